@@ -1,0 +1,28 @@
+"""Solve and benchmark the p-center problem and its relatives."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from pcbench.errors import InputError
+from pcbench.version import __version__
+
+if TYPE_CHECKING:
+    from pcbench.api import load, solve
+    from pcbench.instances.instance import Instance
+    from pcbench.problems.result import Result
+
+__all__ = ["InputError", "Instance", "Result", "__version__", "load", "solve"]
+
+# Imported on first use, so that `pcbench --help` does not wait for numpy.
+_HOMES = {
+    "Instance": "pcbench.instances.instance",
+    "Result": "pcbench.problems.result",
+    "load": "pcbench.api",
+    "solve": "pcbench.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'pcbench' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

@@ -1,0 +1,1 @@
+"""Plan runs, execute them in worker processes, and store their records."""

@@ -1,0 +1,126 @@
+"""From what the user asked for, to a checked list of jobs."""
+
+import hashlib
+import json
+import re
+import threading
+from collections import OrderedDict
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pcbench.errors import InputError
+from pcbench.instances.instance import Instance
+from pcbench.instances.source import Source
+from pcbench.limits import MAX_RUNS
+from pcbench.problems import registry
+from pcbench.problems.options import Options
+from pcbench.version import __version__
+
+_KEPT_BYTES = 2**28
+
+
+@dataclass(frozen=True)
+class Job:
+    source: Source
+    name: str
+    checksum: str
+    options: Options
+
+    @property
+    def id(self) -> str:
+        """The same only for the same content, options and pcbench version."""
+        identity = [__version__, self.name, self.checksum, asdict(self.options)]
+        return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:20]
+
+
+class Shelf:
+    """Loads instances, and keeps the latest ones up to a bounded size."""
+
+    def __init__(self) -> None:
+        self._kept: OrderedDict[Source, tuple[Instance, int]] = OrderedDict()
+        self._bytes = 0
+        self._lock = threading.Lock()
+
+    def get(self, source: Source) -> Instance:
+        with self._lock:
+            if source not in self._kept:
+                instance = source.load()
+                parts = instance.distances.content()
+                size = 2**16 + sum(part.nbytes for part in parts if isinstance(part, np.ndarray))
+                self._kept[source] = instance, size
+                self._bytes += size
+                while self._bytes > _KEPT_BYTES and len(self._kept) > 1:
+                    self._bytes -= self._kept.popitem(last=False)[1][1]
+            return self._kept[source][0]
+
+
+def parse_p(text: str) -> list[int]:
+    """`5`, `5,10,20`, `10-150:10`, or a comma list of such."""
+    values: list[int] = []
+    for part in text.replace(" ", "").split(","):
+        match = re.fullmatch(r"([0-9]{1,18})(?:-([0-9]{1,18})(?::([0-9]{1,18}))?)?", part)
+        if match is None:
+            raise InputError(f"-p {text}: write whole numbers from 1 up: 5, 5,10,20 or 10-150:10")
+        first, last, step = int(match[1]), int(match[2] or match[1]), int(match[3] or 1)
+        if first < 1:
+            raise InputError(f"-p {text}: p must be at least 1")
+        if last < first or step < 1:
+            raise InputError(f"-p {text}: a range must run upwards, in steps of at least 1")
+        span = range(first, last + 1, step)
+        _check_count(len(values) + len(span))
+        values += span
+    return list(dict.fromkeys(values))
+
+
+def plan(
+    shelf: Shelf,
+    sources: Sequence[Source],
+    algorithms: Sequence[str],
+    ps: Sequence[int] | None = None,
+    repeat: int = 1,
+    **common: Any,
+) -> list[Job]:
+    """Loads every instance and checks every option, so that bad input stops before any run.
+
+    Repetitions keep the instance and count the algorithm's seed up.
+    """
+    _check_count(len(sources) * len(algorithms) * len(ps or [0]) * repeat)
+    parameters = _shared_out(
+        common.get("problem", "center"), algorithms, common.pop("parameters", {})
+    )
+    jobs = {}
+    for source in sources:
+        instance = shelf.get(source)
+        if ps is None and instance.p is None:
+            raise InputError(f"{source.spec}: the instance has no p of its own; give one with -p")
+        for p in ps or [instance.p or 1]:
+            for name in algorithms:
+                options = Options(p, algorithm=name, parameters=parameters[name], **common)
+                try:
+                    options = registry.settle(instance, options)
+                except InputError as error:
+                    raise InputError(f"{source.spec}: {error}") from None
+                for seed in range(options.seed, options.seed + repeat):
+                    job = Job(source, instance.name, instance.checksum, replace(options, seed=seed))
+                    jobs[job.id] = job
+    return list(jobs.values())
+
+
+def _shared_out(
+    problem: str, algorithms: Sequence[str], parameters: dict[str, Any]
+) -> dict[str, dict[str, Any]]:
+    """Each setting goes to the algorithms that have it. One that none has goes to all, to fail."""
+    has = {name: registry.algorithm(problem, name).settings.keys() for name in algorithms}
+    nobodys = parameters.keys() - set().union(*has.values())
+    return {
+        name: {key: value for key, value in parameters.items() if key in has[name] | nobodys}
+        for name in algorithms
+    }
+
+
+def _check_count(runs: int) -> None:
+    if runs > MAX_RUNS:
+        raise InputError(f"that is {runs:,} runs, past the limit of {MAX_RUNS:,}")

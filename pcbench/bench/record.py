@@ -1,0 +1,79 @@
+"""The record of a run, as stored in runs.jsonl. docs/records.md describes each field."""
+
+import hashlib
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+from pcbench.bench import machine
+from pcbench.bench.plan import Job
+from pcbench.instances.instance import Instance
+from pcbench.problems.events import Certificate
+from pcbench.problems.result import Result
+
+FORMAT_VERSION = 1
+
+Record = dict[str, Any]
+
+
+def make_record(job: Job, instance: Instance, result: Result) -> Record:
+    options = job.options
+    record = {
+        "format_version": FORMAT_VERSION,
+        "id": job.id,
+        "instance": instance.name,
+        "problem": options.problem,
+        "algorithm": options.algorithm,
+        "solver": options.solver,
+        "n": instance.n,
+        "p": options.p,
+        "seed": options.seed,
+        "status": result.status,
+        "objective": plain(result.objective),
+        "lower_bound": plain(result.lower_bound),
+        "centers": [instance.site_label(site) for site in result.centers],
+        "seconds": round(result.seconds, 6),
+        "message": result.message,
+        "certificate": _certificate(instance, result.certificate),
+        "subproblems": [
+            {
+                **vars(subproblem),
+                "radius": plain(subproblem.radius),
+                "seconds": round(subproblem.seconds, 6),
+                "reduction_seconds": round(subproblem.reduction_seconds, 6),
+            }
+            for subproblem in result.subproblems
+        ],
+        "trace": [[round(at, 6), plain(lower), plain(upper)] for at, lower, upper in result.trace],
+        "options": asdict(options),
+        "source": asdict(job.source),
+        "checksum": instance.checksum,
+        "benchmark": instance.benchmark,
+        "environment": machine.describe(),
+    }
+    return record | {"digest": digest(record)}
+
+
+def digest(record: Record) -> str:
+    """Shows a later edit, by hand or by a faulty disk. It is a checksum, not a signature."""
+    content = {key: value for key, value in record.items() if key != "digest"}
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:20]
+
+
+def plain(number: float | None) -> int | float | None:
+    """127.0 as 127, and infinity, which JSON lacks, as null."""
+    if number is None or not math.isfinite(number):
+        return None
+    return int(number) if float(number).is_integer() and abs(number) <= 2**53 else float(number)
+
+
+def _certificate(instance: Instance, certificate: Certificate | None) -> Record | None:
+    if certificate is None:
+        return None
+    divisor = math.gcd(*certificate.weights)
+    return {
+        "bound": plain(certificate.bound),
+        "clients": [instance.client_label(client) for client in certificate.clients],
+        "weights": [weight // divisor for weight in certificate.weights],
+    }

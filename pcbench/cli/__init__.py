@@ -1,0 +1,56 @@
+"""The command line: one file per command, and the only code that prints.
+
+A command imports what it needs when it runs, so that `--help` is instant.
+"""
+
+import os
+import signal
+import sys
+from typing import NoReturn
+
+import click
+
+from pcbench.cli.fetch import fetch
+from pcbench.cli.listing import listing
+from pcbench.cli.run import run
+from pcbench.errors import InputError
+from pcbench.version import __version__
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="pcbench")
+def cli() -> None:
+    """Solve and benchmark the p-center problem and its relatives.
+
+    Start with: pcbench run pmed1-40 --algo dbr2
+    """
+
+
+for command in run, listing, fetch:
+    cli.add_command(command)
+
+
+def main() -> NoReturn:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # this process needs no thread pool
+    for stream in sys.stdout, sys.stderr:
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        sys.exit(cli.main(prog_name="pcbench", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        sys.exit(2)
+    except click.ClickException as error:
+        _fail(error.format_message(), 2)
+    except InputError as error:
+        _fail(str(error), 2)
+    except (click.Abort, KeyboardInterrupt):
+        _fail("interrupted", 130)
+    except OSError as error:
+        _fail(str(error), 1)
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    printable = "".join(character if character.isprintable() else " " for character in message)
+    click.echo(f"pcbench: {printable}", err=True)
+    sys.exit(status)

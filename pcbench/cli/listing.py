@@ -1,0 +1,49 @@
+"""`pcbench list`"""
+
+import re
+import textwrap
+
+import click
+
+from pcbench.problems import registry
+
+
+@click.command("list")
+@click.argument("topic", type=click.Choice(["algorithms", "instances"]), required=False)
+def listing(topic: str | None) -> None:
+    """Show the algorithms and instances."""
+    for name, show in ("algorithms", _algorithms), ("instances", _instances):
+        if topic in (None, name):
+            show()
+
+
+def _algorithms() -> None:
+    for problem_name, problem in registry.PROBLEMS.items():
+        click.secho(f"Algorithms for --problem {problem_name}", bold=True)
+        users: dict[str, list[str]] = {}
+        for name, algorithm in problem.algorithms.items():
+            click.echo(f"  {name:<16}{algorithm.summary}")
+            for key, setting in algorithm.settings.items():
+                values = "|".join(setting.choices) or setting.default
+                users.setdefault(f"--set {key}={values}: {setting.meaning}", []).append(name)
+        for text, names in users.items():
+            _paragraph(f"{text} ({', '.join(names)})")
+        click.echo()
+
+
+def _instances() -> None:
+    from pcbench.instances import catalog, library
+
+    on_disk = {path.name.lower().removesuffix(".gz") for path in library.local_files()}
+    entries = catalog.entries().values()
+    here = sum(entry.filename.lower() in on_disk for entry in entries)
+    click.secho("Instances", bold=True)
+    _paragraph("Built in: example20")
+    _paragraph("Generated from --seed, at any size: euc100, rand100, graph200")
+    _paragraph("OR-Library: pmed1-40")
+    _paragraph("TSPLIB: " + ", ".join(e.name for e in entries if re.search("tsp$", e.suffix)))
+    _paragraph(f"{here} of {len(entries)} are on disk; the rest download on first use.")
+
+
+def _paragraph(text: str) -> None:
+    click.echo(textwrap.fill(text, 100, initial_indent="  ", subsequent_indent="      "))

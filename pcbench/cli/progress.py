@@ -1,0 +1,94 @@
+"""Progress on standard error: live bounds on a terminal, a line per run elsewhere."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import Progress, SpinnerColumn, TaskID, TextColumn, TimeElapsedColumn
+
+from pcbench.bench.campaign import Watcher
+from pcbench.bench.plan import Job
+from pcbench.bench.record import Record
+from pcbench.cli.output import say
+from pcbench.problems.events import Bound, Event, Incumbent
+from pcbench.report.runs import p_text
+from pcbench.report.table import show
+
+_LOG_EVERY_SECONDS = 10.0
+
+
+class _Bounds:
+    def __init__(self, job: Job) -> None:
+        self.name = show(f"{job.name} p={p_text(job.options.p)} {job.options.algorithm}")
+        self.lower, self.upper = 0.0, math.inf
+
+    def take(self, event: Event) -> None:
+        if isinstance(event, Incumbent):
+            self.upper = event.value
+        elif isinstance(event, Bound):
+            self.lower = max(self.lower, event.value)
+
+    def __str__(self) -> str:
+        return f"{self.name}: bounds {show(self.lower)} to {show(self.upper)}"
+
+
+class _Live:
+    def __init__(self, progress: Progress, total: int) -> None:
+        self._progress = progress
+        self._total, self._done = total, 0
+        self._overall = progress.add_task(f"0 of {total} runs done")
+        self._running: dict[int, tuple[TaskID, _Bounds]] = {}
+
+    def started(self, job: Job) -> None:
+        bounds = _Bounds(job)
+        self._running[id(job)] = self._progress.add_task(bounds.name), bounds
+
+    def reported(self, job: Job, event: Event) -> None:
+        task, bounds = self._running[id(job)]
+        bounds.take(event)
+        self._progress.update(task, description=str(bounds))
+
+    def finished(self, job: Job, record: Record) -> None:
+        if id(job) in self._running:
+            self._progress.remove_task(self._running.pop(id(job))[0])
+        self._done += 1
+        self._progress.update(self._overall, description=f"{self._done} of {self._total} runs done")
+
+
+class _Log:
+    """For a file or a CI log: quiet on quick work, and a line now and then on long work."""
+
+    def __init__(self, total: int) -> None:
+        self._total, self._done = total, 0
+        self._last = time.monotonic()
+        self._running: dict[int, _Bounds] = {}
+
+    def started(self, job: Job) -> None:
+        self._running[id(job)] = _Bounds(job)
+
+    def reported(self, job: Job, event: Event) -> None:
+        self._running[id(job)].take(event)
+        self._now_and_then(str(self._running[id(job)]))
+
+    def finished(self, job: Job, record: Record) -> None:
+        self._running.pop(id(job), None)
+        self._done += 1
+        self._now_and_then(f"{_Bounds(job).name}: {record['status']}")
+
+    def _now_and_then(self, message: str) -> None:
+        if time.monotonic() - self._last >= _LOG_EVERY_SECONDS:
+            self._last = time.monotonic()
+            say(f"[{self._done}/{self._total}] {message}")
+
+
+@contextmanager
+def watching(total: int) -> Iterator[Watcher]:
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield _Log(total)
+        return
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as progress:
+        yield _Live(progress, total)

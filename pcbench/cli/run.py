@@ -1,0 +1,120 @@
+"""`pcbench run`"""
+
+import json
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pcbench.errors import InputError
+from pcbench.problems import registry
+from pcbench.problems.spec import SOLVERS
+
+MAX_JOBS = 1024
+
+
+@click.command()
+@click.argument("specs", metavar="SPEC...", nargs=-1, required=True)
+@click.option("--problem", type=click.Choice(list(registry.PROBLEMS)), default="center")
+@click.option("--algo", default="auto", metavar="A,B", help="Algorithms; see `pcbench list`.")
+@click.option("-p", metavar="P", help="5, or 5,10,20, or 10-150:10. Default: the instance's own.")
+@click.option("--solver", type=click.Choice(SOLVERS), help="Default: the algorithm's faster one.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="For one run.")
+@click.option("--subproblem-limit", type=float, metavar="SECONDS", help="For one solver call.")
+@click.option("--reduce/--no-reduce", default=True, help="The set-cover reduction rules (on).")
+@click.option("--tolerance", default=0.0, metavar="GAP", help="Stop at this relative gap.")
+@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="An algorithm's own.")
+@click.option(
+    "--rounding",
+    type=click.Choice(["nearest", "floor", "ceil", "none"]),
+    help="Of distances. Default: the format's own rule.",
+)
+@click.option("--truncate-coordinates", is_flag=True, help="Calik's convention for u1817.")
+@click.option("--weights", metavar="uniform:1:10", help="Draw client weights from the seed.")
+@click.option("--seed", default=0, help="For generated data and for the algorithms (0).")
+@click.option("--repeat", type=click.IntRange(1), default=1, help="Runs each, with rising seeds.")
+@click.option("--jobs", type=click.IntRange(1, MAX_JOBS), default=1, help="Runs at once (1).")
+@click.option("--threads", type=click.IntRange(1, 256), default=1, help="Within a run (1).")
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The run folder; runs finished there are not repeated. Default: new, under results/.",
+)
+@click.option(
+    "--format", "form", type=click.Choice(["table", "json", "csv", "md", "tex"]), default="table"
+)
+def run(
+    specs: tuple[str, ...],
+    algo: str,
+    p: str | None,
+    settings: tuple[str, ...],
+    repeat: int,
+    jobs: int,
+    out: Path | None,
+    form: str,
+    **options: Any,
+) -> int:
+    """Solve instances and record the results.
+
+    A SPEC is a library name or range (pmed7, pmed1-40, u1817), the first nodes of one
+    (d15112:2500), example20, a generated instance (euc100, rand100, graph200), or a file.
+    """
+    from pcbench.cli.running import local_workers, new_folder, run_missing
+
+    algorithms = list(dict.fromkeys(name.strip() for name in algo.split(",")))
+    for name in algorithms:
+        registry.algorithm(options["problem"], name)
+    with local_workers(jobs) as workers:
+        for worker in workers[:2]:
+            worker.preload(options["problem"], algorithms[0])
+
+        from pcbench.bench.plan import Shelf, parse_p, plan
+        from pcbench.bench.store import Store
+        from pcbench.instances.source import Source, expand
+
+        loading = {key: options.pop(key) for key in ("rounding", "truncate_coordinates", "weights")}
+        sources = [
+            Source(name, seed=options["seed"], **loading) for spec in specs for name in expand(spec)
+        ]
+        shelf, ps = Shelf(), None if p is None else parse_p(p)
+        planned = plan(
+            shelf, sources, algorithms, ps, repeat, parameters=_pairs(settings), **options
+        )
+        with Store(out or new_folder()) as store:
+            run_missing(planned, shelf, store, workers)
+            return _present(store, [job.id for job in planned], form)
+
+
+def _pairs(settings: tuple[str, ...]) -> dict[str, str]:
+    if wrong := [setting for setting in settings if "=" not in setting]:
+        raise InputError(f"--set {wrong[0]}: write NAME=VALUE")
+    return dict(setting.split("=", 1) for setting in settings)
+
+
+def _present(store: Any, run_ids: list[str], form: str) -> int:
+    from pcbench.atomic import write_atomically
+    from pcbench.cli.output import print_table, say
+    from pcbench.report.runs import fault, run_name, runs_for_people, runs_for_programs
+    from pcbench.report.table import to_csv
+
+    flat = runs_for_programs(store.records(run_ids))
+    if form == "json":
+        _print_json(store.records(run_ids))
+    else:
+        print_table(flat if form == "csv" else runs_for_people(store.records(run_ids)), form)
+    write_atomically(store.folder / "summary.csv", to_csv(flat))
+    say(f"Records: {store.path}")
+    faults = [(record, cause) for record in store.records(run_ids) if (cause := fault(record))]
+    for record, cause in faults:
+        say(f"FAILED {run_name(record)}: {cause}")
+    return 1 if faults else 0
+
+
+def _print_json(records: Iterable[dict[str, Any]]) -> None:
+    opening = "[\n"
+    for record in records:
+        sys.stdout.write(opening + json.dumps(record))
+        opening = ",\n"
+    sys.stdout.write("\n]\n")

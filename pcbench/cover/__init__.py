@@ -1,0 +1,1 @@
+"""Can p sites cover these clients? Reductions, bounds, search and proof."""

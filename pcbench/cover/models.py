@@ -1,0 +1,62 @@
+"""The papers' ways of putting the covering question to a solver.
+
+In each, y[j] = 1 opens site j, and `covers[i, j]` says that it would cover client i.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from pcbench.arrays import Bools, Ints
+from pcbench.cover.answer import NO, UNKNOWN, Answer, Verdict, refuting_weights
+from pcbench.solvers.backend import Outcome, Settings, solve
+from pcbench.solvers.model import Model, sums
+
+CoverMethod = Callable[[Bools, int, Settings], Answer]
+
+
+def set_cover(covers: Bools, budget: int, settings: Settings) -> Answer:
+    """Calik's P_h: every client is covered and sum(y) <= p; stop at the first solution.
+
+    Minimising sum(y) changes no answer, and lets the LP bound end the search.
+    """
+    model = Model()
+    y = model.add_variables(covers.shape[1], cost=1)
+    model.add_rows(len(covers), sums(covers, y), lower=1)
+    model.add_row(y, upper=budget)
+    outcome = solve(model, replace(settings, first_solution=True, lean=True))
+    return _cover_in(outcome, y, covers, budget) or (NO if outcome.infeasible else UNKNOWN)
+
+
+def pc_sc2(covers: Bools, budget: int, settings: Settings) -> Answer:
+    """Shih's PC-SC2: min z, where z + (sum of y over i's sites) >= 1 and sum(y) = p."""
+    model = Model()
+    y = model.add_variables(covers.shape[1])
+    z = model.add_variables(1, cost=1)
+    model.add_rows(len(covers), sums(covers, y), (np.arange(len(covers)), z, 1), lower=1)
+    count = min(budget, len(y))
+    model.add_row(y, lower=count, upper=count)
+    outcome = solve(model, replace(settings, lean=True))
+    return _cover_in(outcome, y, covers, budget) or (NO if outcome.bound > 0.5 else UNKNOWN)
+
+
+def fractional_cover(covers: Bools, budget: int, settings: Settings) -> Answer:
+    """Calik's RP_h: P_h with y >= 0 in place of binary y. A YES has no sites."""
+    model = Model()
+    y = model.add_variables(covers.shape[1], cost=1, upper=np.inf, integer=False)
+    model.add_rows(len(covers), sums(covers, y), lower=1)
+    outcome = solve(model, replace(settings, solver="glop"))
+    if outcome.duals is None:
+        return UNKNOWN
+    weights = refuting_weights(covers, outcome.duals, budget)
+    return Answer(Verdict.YES) if weights is None else Answer(Verdict.NO, weights=weights)
+
+
+def _cover_in(outcome: Outcome, y: Ints, covers: Bools, budget: int) -> Answer | None:
+    """A YES, if the solver's point really is a cover."""
+    if outcome.values is None:
+        return None
+    sites = np.flatnonzero(outcome.values[y] > 0.5)
+    is_cover = len(sites) <= budget and covers[:, sites].any(axis=1).all()
+    return Answer(Verdict.YES, sites) if is_cover else None

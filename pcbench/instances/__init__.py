@@ -1,0 +1,1 @@
+"""Instances: what they hold, and how they are read, generated and downloaded."""

@@ -1,0 +1,127 @@
+"""Distances from clients (rows) to sites (columns), as a matrix or from coordinates."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from pcbench.arrays import Floats, Ints
+from pcbench.instances.metrics import FORMULAS, ROUNDINGS
+
+# Work in pieces of about this many entries, so that temporary arrays stay small.
+_PIECE_ENTRIES = 2**19
+
+Selection = Ints | slice
+ALL = slice(None)
+
+
+def pieces(count: int, entries_each: int) -> Iterator[slice]:
+    """Split range(count) so that each piece holds a bounded number of entries."""
+    step = max(1, _PIECE_ENTRIES // max(1, entries_each))
+    return (slice(start, min(start + step, count)) for start in range(0, count, step))
+
+
+class Distances(ABC):
+    """`inf` means unreachable. Only `matrix` takes memory quadratic in the size."""
+
+    rounding: str
+
+    @property
+    @abstractmethod
+    def shape(self) -> tuple[int, int]: ...
+
+    @abstractmethod
+    def block(self, clients: Selection, sites: Selection) -> Floats:
+        """The distances between some clients and some sites, from the definition."""
+
+    @abstractmethod
+    def head(self, count: int) -> "Distances":
+        """The same distances among the first `count` nodes."""
+
+    @abstractmethod
+    def content(self) -> tuple[Any, ...]:
+        """Everything that defines the distances, for the checksum."""
+
+    @cached_property
+    def matrix(self) -> Floats:
+        return self._build_matrix()
+
+    def _build_matrix(self) -> Floats:
+        matrix = np.empty(self.shape)
+        for clients in pieces(*self.shape):
+            matrix[clients] = self.block(clients, ALL)
+        return matrix
+
+    def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
+        """For each client, the distance to the nearest of `sites`, and that site."""
+        distance = np.empty(self.shape[0])
+        chosen = np.empty(self.shape[0], np.int64)
+        for clients in pieces(self.shape[0], len(sites)):
+            block = self.block(clients, sites)
+            distance[clients], chosen[clients] = block.min(axis=1), sites[block.argmin(axis=1)]
+        return distance, chosen
+
+    def rounded(self, rounding: str) -> Self:
+        return replace(self, rounding=rounding)  # type: ignore[type-var]
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A worker rebuilds the matrix faster than a pipe carries it.
+        return {name: value for name, value in vars(self).items() if name != "matrix"}
+
+
+@dataclass(frozen=True, eq=False)
+class Matrix(Distances):
+    values: Floats
+    rounding: str = "none"
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.values.shape[0], self.values.shape[1]
+
+    def block(self, clients: Selection, sites: Selection) -> Floats:
+        return ROUNDINGS[self.rounding](self.values[clients][:, sites])
+
+    def _build_matrix(self) -> Floats:
+        return np.ascontiguousarray(self.block(ALL, ALL))
+
+    def head(self, count: int) -> "Matrix":
+        return replace(self, values=self.values[:count, :count].copy())
+
+    def content(self) -> tuple[Any, ...]:
+        return "matrix", self.values, self.rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Points(Distances):
+    """Coordinates, one row per point. Without `sites`, every client is a site."""
+
+    clients: Floats
+    sites: Floats | None = None
+    metric: str = "euclidean"
+    rounding: str = "none"
+
+    @property
+    def site_points(self) -> Floats:
+        return self.clients if self.sites is None else self.sites
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.clients), len(self.site_points)
+
+    def block(self, clients: Selection, sites: Selection) -> Floats:
+        a = self.clients[clients].T[:, :, None]
+        b = self.site_points[sites].T[:, None, :]
+        block = ROUNDINGS[self.rounding](FORMULAS[self.metric](a, b))
+        if self.metric == "geo" and self.sites is None:  # the formula gives 1 on the diagonal
+            nodes = np.arange(len(self.clients))
+            block[nodes[clients, None] == nodes[sites]] = 0
+        return block
+
+    def head(self, count: int) -> "Points":
+        return replace(self, clients=self.clients[:count].copy())
+
+    def content(self) -> tuple[Any, ...]:
+        return "points", self.clients, self.sites, self.metric, self.rounding

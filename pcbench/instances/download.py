@@ -1,0 +1,47 @@
+"""Download one file from the first address that has the right content."""
+
+import time
+import urllib.request
+from http.client import HTTPException
+from pathlib import Path
+
+from pcbench.atomic import write_atomically
+from pcbench.errors import InputError
+from pcbench.instances import catalog, files
+
+SILENCE_SECONDS = 15.0
+TOTAL_SECONDS = 120.0
+MAX_BYTES = 2**26  # the largest library file has 2 MB
+
+
+def download(addresses: list[str], checksum: str, path: Path) -> str:
+    """Store the file at `path`, whole or not at all, and return its text."""
+    failures = []
+    for address in addresses:
+        try:
+            content = files.unpack(_get(address))
+            text = files.decode(content)
+            if catalog.checksum(text) != checksum:
+                raise InputError("wrong checksum")
+        except (OSError, ValueError, HTTPException) as error:
+            failures.append(f"{address}: {error}")
+            continue
+        try:
+            write_atomically(path, content)
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from None
+        return text
+    raise InputError(f"the download failed ({'; '.join(failures)})")
+
+
+def _get(address: str) -> bytes:
+    deadline = time.monotonic() + TOTAL_SECONDS
+    content = bytearray()
+    with urllib.request.urlopen(address, timeout=SILENCE_SECONDS) as response:
+        while piece := response.read1(2**16):
+            content += piece
+            if len(content) > MAX_BYTES:
+                raise InputError("far larger than any library file")
+            if time.monotonic() > deadline:
+                raise TimeoutError("timed out")
+    return bytes(content)

@@ -1,0 +1,73 @@
+"""From a file's bytes to its text: gzip, encodings and line ends."""
+
+import codecs
+import gzip
+import io
+import zlib
+from pathlib import Path
+
+from pcbench.errors import InputError
+from pcbench.limits import MAX_FILE_BYTES
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file's content, unpacked."""
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"the file is past the limit of {MAX_FILE_BYTES >> 20} MB")
+        with path.open("rb") as file:
+            return unpack(file.read(MAX_FILE_BYTES))
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror or error}") from None
+
+
+def unpack(content: bytes) -> bytes:
+    if not content.startswith(b"\x1f\x8b"):
+        return content
+    try:
+        # Measure first, so that a small file cannot claim a great deal of memory.
+        with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
+            if file.seek(MAX_FILE_BYTES + 1) > MAX_FILE_BYTES:
+                raise InputError(f"unpacked, it is past the limit of {MAX_FILE_BYTES >> 20} MB")
+        return gzip.decompress(content)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip data is damaged: {error}") from None
+
+
+def decode(content: bytes) -> str:
+    """Text with \\n line ends. What is not Unicode is taken as Windows-1252."""
+    for encoding in _encodings(content):
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" in text:
+            break
+        text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+        if not text.strip():
+            raise InputError("the file is empty")
+        return text
+    raise InputError("this is a binary file, not text in UTF-8, UTF-16 or Windows-1252")
+
+
+def _encodings(content: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return (encoding,)
+    # Unmarked UTF-16 shows itself by a zero in every other byte.
+    start = content[:2000]
+    for zeros, encoding in (start[1::2], "utf-16-le"), (start[::2], "utf-16-be"):
+        if zeros.count(0) > 0.8 * len(zeros):
+            return (encoding,)
+    return "utf-8", "cp1252"
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path))

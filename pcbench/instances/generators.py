@@ -1,0 +1,75 @@
+"""Instances that need no file: Shih's example, and seeded random ones."""
+
+import math
+from collections.abc import Callable
+from importlib.resources import files
+
+import numpy as np
+
+from pcbench.arrays import Floats
+from pcbench.errors import InputError
+from pcbench.instances.distances import Matrix, Points
+from pcbench.instances.instance import Instance
+from pcbench.instances.network import Network
+from pcbench.limits import matrix_shortfall
+
+DEFAULT_P = 5
+
+
+def example20() -> Instance:
+    """The 20 sites of Shih (2005), Tables 4 and 5."""
+
+    def table(name: str) -> Floats:
+        text = (files("pcbench.instances") / "data" / f"example20-{name}.csv").read_text()
+        return np.loadtxt(text.splitlines(), delimiter=",", skiprows=1)[:, 1:]
+
+    demands, setup, construction, transport = table("sites").T
+    return Instance(
+        Matrix(table("distances")),
+        p=3,
+        demands=demands,
+        setup_costs=setup,
+        construction_costs=construction,
+        transport_costs=transport,
+    )
+
+
+def points_in_square(n: int, rng: np.random.Generator) -> Instance:
+    """Shih's Euc100 at any size. The side grows with n, so rounding stays as fine as his."""
+    points = rng.uniform(0, 10 * math.sqrt(n), (n, 2))
+    return Instance(Points(points, rounding="nearest"), p=DEFAULT_P)
+
+
+def random_matrix(n: int, rng: np.random.Generator) -> Instance:
+    """Shih's Rand100 at any size: symmetric, whole, uniform on 0 to 100, and not metric."""
+    if shortfall := matrix_shortfall(n, n):
+        raise InputError(f"a {n} x {n} matrix needs {shortfall}")
+    upper = np.triu(rng.integers(0, 101, (n, n)), 1)
+    return Instance(Matrix((upper + upper.T).astype(np.float64)), p=DEFAULT_P)
+
+
+def random_network(n: int, rng: np.random.Generator) -> Instance:
+    """Like pmed: connected, n * n / 50 edges up to 20 per node, lengths from 1 to 100."""
+    tree = np.column_stack([np.arange(1, n), rng.integers(0, np.arange(1, n))])
+    others = rng.integers(0, n, (max(0, min(n * n // 50, 20 * n) - len(tree)), 2))
+    ends = rng.permutation(n)[np.vstack([tree, others])]
+    lengths = rng.integers(1, 101, len(ends)).astype(np.float64)
+    return Instance(Network.from_edges(n, ends, lengths), p=DEFAULT_P)
+
+
+GENERATORS: dict[str, Callable[[int, np.random.Generator], Instance]] = {
+    "euc": points_in_square,
+    "rand": random_matrix,
+    "graph": random_network,
+}
+
+
+def draw(recipe: str, count: int, rng: np.random.Generator, option: str) -> Floats:
+    """Whole numbers from a recipe such as `uniform:1:10`, both ends included."""
+    kind, *ends = recipe.lower().split(":")
+    if kind != "uniform" or len(ends) != 2 or not all(e.isdecimal() and len(e) < 16 for e in ends):
+        raise InputError(f"{option} {recipe}: write uniform:LOW:HIGH with whole numbers")
+    low, high = map(int, ends)
+    if low > high:
+        raise InputError(f"{option} {recipe}: the low end is above the high end")
+    return rng.integers(low, high + 1, count).astype(np.float64)

@@ -1,0 +1,72 @@
+"""Find a library file on disk, or download it."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from pcbench.errors import InputError
+from pcbench.instances import catalog, files
+from pcbench.instances.catalog import Entry
+
+
+def cache_folder() -> Path:
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("PCBENCH_CACHE") or user_cache_path("pcbench") / "instances")
+
+
+def local_files() -> Iterator[Path]:
+    """Every file in the places where instances are looked up, in the order of looking."""
+    data = os.environ.get("PCBENCH_DATA")
+    for folder in ([Path(data).expanduser()] if data else []) + [Path("instances"), cache_folder()]:
+        for parent, subfolders, names in os.walk(folder):
+            subfolders.sort()
+            yield from (Path(parent, name) for name in sorted(names))
+
+
+def find(filename: str) -> Path | None:
+    wanted = filename.lower(), filename.lower() + ".gz"
+    return next((path for path in local_files() if path.name.lower() in wanted), None)
+
+
+def obtain(entry: Entry) -> tuple[Path, str]:
+    """The path and the checked text of a library file, downloaded if it is not on disk."""
+    path = find(entry.filename)
+    if path is not None:
+        try:
+            text = files.read_text(path)
+            if catalog.checksum(text) == entry.checksum:
+                return path, text
+            cause = f"its checksum is not that of the library's {entry.name}"
+        except InputError as error:
+            cause = str(error)
+        if path.parent != cache_folder() or _offline():
+            raise InputError(
+                f"{path}: {cause}; delete it to get a new copy, or give its path to use it as it is"
+            )
+    if _offline():
+        raise InputError(f"{entry.name}: not on disk, and PCBENCH_OFFLINE is set; {_advice(entry)}")
+    return _download(entry)
+
+
+def _download(entry: Entry) -> tuple[Path, str]:
+    from pcbench.instances.download import download
+
+    mirror = os.environ.get("PCBENCH_MIRROR")
+    addresses = [f"{mirror.rstrip('/')}/{entry.filename}"] if mirror else entry.addresses
+    path = cache_folder() / entry.filename
+    try:
+        return path, download(addresses, entry.checksum, path)
+    except InputError as error:
+        raise InputError(f"{entry.name}: {error}; {_advice(entry)}") from None
+
+
+def _offline() -> bool:
+    return os.environ.get("PCBENCH_OFFLINE", "").lower() not in ("", "0", "false", "no")
+
+
+def _advice(entry: Entry) -> str:
+    return (
+        f"put {entry.filename} in ./instances, under $PCBENCH_DATA or in {cache_folder()} "
+        f"(it is at {entry.addresses[0]})"
+    )

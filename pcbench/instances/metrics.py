@@ -1,0 +1,81 @@
+"""Distance formulas and rounding rules, on whole arrays.
+
+A formula takes coordinates as (dimension, clients, 1) and (dimension, 1, sites).
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pcbench.arrays import Floats
+
+Formula = Callable[[Floats, Floats], Floats]
+
+_TSPLIB_PI = 3.141592
+_TSPLIB_EARTH_KM = 6378.388
+
+
+def _squared(a: Floats, b: Floats) -> Floats:
+    total = np.square(a[0] - b[0])
+    for axis in range(1, len(a)):
+        gap = a[axis] - b[axis]
+        total += np.square(gap, out=gap)
+    return total  # type: ignore[no-any-return]
+
+
+def euclidean(a: Floats, b: Floats) -> Floats:
+    squared = _squared(a, b)
+    return np.sqrt(squared, out=squared)
+
+
+def manhattan(a: Floats, b: Floats) -> Floats:
+    return np.asarray(np.abs(a - b).sum(axis=0))
+
+
+def maximum(a: Floats, b: Floats) -> Floats:
+    return np.asarray(np.abs(a - b).max(axis=0))
+
+
+def pseudo_euclidean(a: Floats, b: Floats) -> Floats:
+    return np.sqrt(_squared(a, b) / 10)
+
+
+def tsplib_geographic(a: Floats, b: Floats) -> Floats:
+    """TSPLIB's GEO: coordinates are DDD.MM, and pi has six decimals."""
+
+    def radians(angle: Floats) -> Floats:
+        degrees = np.trunc(angle)
+        return _TSPLIB_PI * (degrees + 5 * (angle - degrees) / 3) / 180
+
+    (lat_a, lon_a), (lat_b, lon_b) = radians(a), radians(b)
+    q1, q2, q3 = np.cos(lon_a - lon_b), np.cos(lat_a - lat_b), np.cos(lat_a + lat_b)
+    cosine = np.clip(0.5 * ((1 + q1) * q2 - (1 - q1) * q3), -1, 1)
+    return np.asarray(_TSPLIB_EARTH_KM * np.arccos(cosine))
+
+
+def _crystallography(*speeds: float) -> Formula:
+    def formula(a: Floats, b: Floats) -> Floats:
+        gaps = np.abs(a - b)
+        gaps[0] = np.minimum(gaps[0], np.abs(gaps[0] - 360))
+        return np.asarray(100 * (gaps / np.reshape(speeds, (3, 1, 1))).max(axis=0))
+
+    return formula
+
+
+FORMULAS: dict[str, Formula] = {
+    "euclidean": euclidean,
+    "manhattan": manhattan,
+    "maximum": maximum,
+    "att": pseudo_euclidean,
+    "geo": tsplib_geographic,
+    "xray1": _crystallography(1, 1, 1),
+    "xray2": _crystallography(1.25, 1.5, 1.15),
+}
+
+ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
+    "nearest": lambda d: np.floor(d + 0.5),  # halves go up, unlike np.round
+    "floor": np.floor,
+    "ceil": np.ceil,
+    "none": lambda d: d,
+    "next": lambda d: np.floor(d + 1),  # GEO's own rule
+}

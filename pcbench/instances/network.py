@@ -1,0 +1,117 @@
+"""Shortest-path distances on an undirected network."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from pcbench.arrays import Array, Floats, Ints
+from pcbench.instances.distances import Distances, Selection
+from pcbench.instances.metrics import ROUNDINGS
+
+# Past this, Dijkstra from every node is quicker than the cubic kernel.
+FLOYD_WARSHALL_NODES = 2500
+
+
+def decimal_scale(values: Floats) -> float | None:
+    """The least power of ten that makes all the values whole, with their sum still exact."""
+    for digits in range(16):
+        scale = 10.0**digits
+        whole = np.rint(values * scale)
+        if whole.sum() >= 2**53:
+            break
+        if np.array_equal(whole / scale, values):
+            return scale
+    return None
+
+
+@dataclass(frozen=True, eq=False)
+class Network(Distances):
+    """`edges` holds each pair once, as (lower node, higher node).
+
+    The first `client_count` nodes are the clients; `site_nodes` are the sites.
+    """
+
+    node_count: int
+    edges: Ints
+    lengths: Floats
+    client_count: int
+    site_nodes: Ints
+    rounding: str = "none"
+
+    @classmethod
+    def from_edges(cls, node_count: int, ends: Array, lengths: Floats) -> "Network":
+        """Where a pair is listed twice, in either direction, the last length wins."""
+        ends = np.sort(ends.astype(np.int64).reshape(-1, 2), axis=1)
+        usable = ends[:, 0] != ends[:, 1]
+        ends, lengths = ends[usable][::-1], lengths[usable][::-1]
+        _, last = np.unique(ends[:, 0] * node_count + ends[:, 1], return_index=True)
+        last = last[np.isfinite(lengths[last])]
+        return cls(node_count, ends[last], lengths[last], node_count, np.arange(node_count))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.client_count, len(self.site_nodes)
+
+    @cached_property
+    def scale(self) -> float | None:
+        """Paths are summed in whole multiples of 1 / scale, so 0.1 + 0.2 is exactly 0.3."""
+        return decimal_scale(self.lengths)
+
+    @property
+    def scaled_lengths(self) -> Floats:
+        return self.lengths if self.scale is None else np.rint(self.lengths * self.scale)
+
+    def _unscaled(self, paths: Array) -> Floats:
+        return ROUNDINGS[self.rounding](paths / (self.scale or 1.0))
+
+    @cached_property
+    def graph(self) -> Any:
+        from scipy.sparse import csr_array
+
+        tails, heads = self.edges.T.astype(np.int32)
+        both_ways = np.append(tails, heads), np.append(heads, tails)
+        return csr_array((np.tile(self.scaled_lengths, 2), both_ways), (self.node_count,) * 2)
+
+    def block(self, clients: Selection, sites: Selection) -> Floats:
+        from scipy.sparse.csgraph import dijkstra
+
+        rows, columns = np.arange(self.client_count)[clients], self.site_nodes[sites]
+        if len(rows) <= len(columns):
+            return self._unscaled(dijkstra(self.graph, indices=rows)[:, columns])
+        return self._unscaled(dijkstra(self.graph, indices=columns)[:, rows].T)
+
+    def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
+        from scipy.sparse.csgraph import dijkstra
+
+        nodes = self.site_nodes[sites]
+        paths, _, origins = dijkstra(
+            self.graph, indices=nodes, min_only=True, return_predecessors=True
+        )
+        site_at = np.full(self.node_count, sites[0])
+        site_at[nodes] = sites
+        origins = np.where(origins < 0, nodes[0], origins)[: self.client_count]
+        return self._unscaled(paths[: self.client_count]), site_at[origins]
+
+    def _build_matrix(self) -> Floats:
+        if self.node_count > FLOYD_WARSHALL_NODES:
+            return super()._build_matrix()
+        from pcbench.instances.floyd_warshall import all_pairs
+
+        paths = all_pairs(self.node_count, self.edges, self.scaled_lengths)
+        return self._unscaled(paths[: self.client_count].take(self.site_nodes, axis=1))
+
+    def parts(self) -> Ints:
+        """The number of each node's connected part."""
+        from scipy.sparse.csgraph import connected_components
+
+        return np.asarray(connected_components(self.graph, directed=False)[1], np.int64)
+
+    def head(self, count: int) -> "Network":
+        """Paths may still pass through the later nodes."""
+        return replace(self, client_count=count, site_nodes=np.arange(count))
+
+    def content(self) -> tuple[Any, ...]:
+        nodes = self.node_count, self.client_count, self.site_nodes
+        return "network", *nodes, self.edges, self.lengths, self.rounding

@@ -1,0 +1,1 @@
+"""One parser per file format. Each takes text and returns an Instance."""

@@ -1,0 +1,88 @@
+"""Rows of numbers that remember their line, so that an error can name it."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from pcbench.arrays import Array, Floats
+from pcbench.errors import InputError
+from pcbench.instances.instance import LARGEST_NUMBER
+
+NUMBER = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity)", re.IGNORECASE)
+
+Line = tuple[int, str]
+
+
+def split_lines(text: str) -> list[Line]:
+    """The number and the text of each line that is not blank."""
+    return [line for line in enumerate(text.split("\n"), start=1) if line[1].strip()]
+
+
+def refuse_non_numbers(lines: list[Line]) -> None:
+    for number, text in lines:
+        if text.strip("0123456789 \t"):
+            for word in text.split():
+                if not NUMBER.fullmatch(word):
+                    raise InputError(f"line {number}: {word[:40]!r} is not a number")
+
+
+def whole_numbers(line: Line, meaning: str) -> list[int]:
+    """A header line such as `n edges p`."""
+    number, words = line[0], line[1].split()
+    if len(words) != len(meaning.split()) or not all(
+        word.isdecimal() and len(word) < 19 for word in words
+    ):
+        found = " ".join(words)[:60]
+        raise InputError(f"line {number}: expected the whole numbers `{meaning}`, not {found!r}")
+    return [int(word) for word in words]
+
+
+@dataclass(frozen=True)
+class Rows:
+    values: Floats
+    lines: list[Line]
+
+    @classmethod
+    def parse(cls, lines: list[Line], count: int, meaning: str, things: str, after: int) -> "Rows":
+        """Exactly `count` lines, each with the columns that `meaning` names."""
+        shape = count, len(meaning.split())
+        values = np.empty((0, 0))
+        with suppress(ValueError):  # the slow reading below names the fault
+            if lines:
+                values = np.loadtxt([text for _, text in lines], comments=None, ndmin=2)
+        if values.shape != shape or np.isnan(values).any():
+            _check_layout(lines, count, meaning, things, after)
+            refuse_non_numbers(lines)
+            values = np.array([text.split() for _, text in lines], np.float64).reshape(shape)
+        rows = cls(values, lines)
+        too_large = np.isfinite(values) & (np.abs(values) > LARGEST_NUMBER)
+        rows.refuse(too_large, f"a number is past the limit of {LARGEST_NUMBER:g}")
+        return rows
+
+    def refuse(self, wrong: Array, cause: str) -> None:
+        """Fail at the first row in which `wrong` holds."""
+        if wrong.any():
+            number, text = self.lines[np.argwhere(wrong)[0, 0]]
+            raise InputError(f"line {number}: {cause}: {' '.join(text.split())[:60]}")
+
+
+def _check_layout(lines: list[Line], count: int, meaning: str, things: str, after: int) -> None:
+    width = len(meaning.split())
+    for number, text in lines[:-1] if len(lines) <= count else lines:
+        if (found := len(text.split())) != width:
+            raise InputError(f"line {number}: expected `{meaning}`, not {found} values")
+    if len(lines) > count:
+        raise InputError(
+            f"line {lines[count][0]}: there are {len(lines)} {things}, but the header says {count}"
+        )
+    last, found = (lines[-1][0], len(lines[-1][1].split())) if lines else (after, width)
+    if found > width:
+        raise InputError(f"line {last}: expected `{meaning}`, not {found} values")
+    complete = len(lines) - (found < width)
+    if complete < count:
+        raise InputError(
+            f"line {last}: the data ends after {complete} of {count} {things}; "
+            f"{count - complete} missing"
+        )

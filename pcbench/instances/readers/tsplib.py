@@ -1,0 +1,170 @@
+"""TSPLIB files (Reinelt 1991), parsed by tsplib95.
+
+tsplib95 skips what it does not understand and gives no line numbers, so the text is checked
+here first, and only the parts that define distances are handed to it.
+"""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pcbench.arrays import Floats
+from pcbench.errors import InputError
+from pcbench.instances.distances import Matrix, Points
+from pcbench.instances.instance import Instance
+from pcbench.instances.readers.numbers import Line, Rows, refuse_non_numbers, whole_numbers
+from pcbench.limits import check_node_count
+
+# EDGE_WEIGHT_TYPE: coordinates per node, formula, rounding
+_METRICS = {
+    "EUC_2D": (2, "euclidean", "nearest"),
+    "EUC_3D": (3, "euclidean", "nearest"),
+    "CEIL_2D": (2, "euclidean", "ceil"),
+    "MAN_2D": (2, "manhattan", "nearest"),
+    "MAN_3D": (3, "manhattan", "nearest"),
+    "MAX_2D": (2, "maximum", "nearest"),
+    "MAX_3D": (3, "maximum", "nearest"),
+    "ATT": (2, "att", "ceil"),
+    "GEO": (2, "geo", "next"),
+    "XRAY1": (3, "xray1", "nearest"),
+    "XRAY2": (3, "xray2", "nearest"),
+}
+
+# EDGE_WEIGHT_FORMAT: the triangle that the stream fills row by row, and its offset from the
+# diagonal. One triangle by columns is the other by rows.
+_TRIANGLES = {
+    "UPPER_ROW": ("upper", 1),
+    "LOWER_ROW": ("lower", 1),
+    "UPPER_DIAG_ROW": ("upper", 0),
+    "LOWER_DIAG_ROW": ("lower", 0),
+    "UPPER_COL": ("lower", 1),
+    "LOWER_COL": ("upper", 1),
+    "UPPER_DIAG_COL": ("lower", 0),
+    "LOWER_DIAG_COL": ("upper", 0),
+}
+
+_KEYWORD = re.compile(
+    r"^[^\S\n]*(NAME|TYPE|COMMENT|DIMENSION|CAPACITY|EDGE_WEIGHT_TYPE|EDGE_WEIGHT_FORMAT"
+    r"|EDGE_DATA_FORMAT|NODE_COORD_TYPE|DISPLAY_DATA_TYPE|\w+_SECTION|EOF)\b[^\S\n]*:?(.*)$",
+    re.IGNORECASE | re.MULTILINE,
+)
+_NODE_NUMBER = re.compile(r"\s*[0-9]{1,15}\s")
+
+
+def recognises(text: str) -> bool:
+    pattern = r"^[^\S\n]*(DIMENSION[^\S\n]*:|EDGE_WEIGHT_(TYPE|SECTION)\b|NODE_COORD_SECTION\b)"
+    return bool(re.search(pattern, text[:20_000], re.IGNORECASE | re.MULTILINE))
+
+
+@dataclass
+class _Part:
+    """A keyword's line, and the lines of values that follow it."""
+
+    line: int
+    values: list[Line] = field(default_factory=list)
+
+    @property
+    def word(self) -> str:
+        return self.values[0][1].split()[0].upper() if self.values else ""
+
+
+class _Parts(dict[str, _Part]):
+    def __missing__(self, keyword: str) -> _Part:
+        raise InputError(f"the TSPLIB file has no {keyword}")
+
+
+def parse(text: str) -> Instance:
+    parts = _split(text)
+    dimension = parts["DIMENSION"]
+    (n,) = whole_numbers(dimension.values[0] if dimension.values else (dimension.line, ""), "n")
+    check_node_count(n, f"line {dimension.line}")
+    kind = parts["EDGE_WEIGHT_TYPE"]
+    if kind.word == "EXPLICIT":
+        return Instance(Matrix(_matrix(parts, n)))
+    if kind.word not in _METRICS:
+        raise InputError(
+            f"line {kind.line}: EDGE_WEIGHT_TYPE {kind.word} is not supported; "
+            f"the supported types are {', '.join(_METRICS)} and EXPLICIT"
+        )
+    return _points(parts["NODE_COORD_SECTION"], n, *_METRICS[kind.word])
+
+
+def _split(text: str) -> _Parts:
+    parts, current = _Parts(), _Part(0)
+    for number, line in enumerate(text.split("\n"), start=1):
+        if line.lstrip()[:1].isalpha() and (match := _KEYWORD.match(line)):
+            keyword, line = match[1].upper(), match[2]
+            if keyword == "EOF":
+                break
+            if keyword in parts and keyword != "COMMENT":
+                raise InputError(f"line {number}: {keyword} is given twice")
+            current = parts[keyword] = _Part(number)
+        if line.strip():
+            current.values.append((number, line))
+    return parts
+
+
+def _parsed_by_tsplib95(keyword: str, lines: list[Line]) -> Any:
+    import tsplib95
+
+    body = "\n".join(" ".join(text.split()) for _, text in lines)
+    return tsplib95.parse(f"{keyword}\n{body}\nEOF\n")
+
+
+def _points(section: _Part, n: int, dimensions: int, metric: str, rounding: str) -> Instance:
+    meaning = "node x y z" if dimensions == 3 else "node x y"
+    rows = Rows.parse(section.values, n, meaning, "nodes", section.line)
+    rows.refuse(np.isinf(rows.values), "a coordinate is not finite")
+    not_whole = np.array([not _NODE_NUMBER.match(text) for _, text in section.values])
+    rows.refuse(not_whole, "the node number is not a whole number")
+    repeated = np.ones(n, bool)
+    repeated[np.unique(rows.values[:, 0], return_index=True)[1]] = False
+    rows.refuse(repeated, "the node number is used twice")
+
+    coordinates = _parsed_by_tsplib95("NODE_COORD_SECTION", section.values).node_coords
+    nodes = sorted(coordinates)
+    points = np.array([coordinates[node] for node in nodes], np.float64)
+    labels = None if nodes[0] == 1 and nodes[-1] == n else tuple(nodes)
+    return Instance(
+        Points(points, None, metric, rounding), client_labels=labels, site_labels=labels
+    )
+
+
+def _matrix(parts: _Parts, n: int) -> Floats:
+    layout, section = parts["EDGE_WEIGHT_FORMAT"], parts["EDGE_WEIGHT_SECTION"]
+    if layout.word == "FULL_MATRIX":
+        matrix = _stream(section, n * n, layout.word).reshape(n, n)
+    elif layout.word in _TRIANGLES:
+        side, offset = _TRIANGLES[layout.word]
+        stream = _stream(section, n * (n + 1) // 2 - n * offset, layout.word)
+        matrix = np.zeros((n, n))
+        cells = np.triu_indices(n, offset) if side == "upper" else np.tril_indices(n, -offset)
+        matrix[cells] = matrix.T[cells] = stream
+    else:
+        raise InputError(
+            f"line {layout.line}: EDGE_WEIGHT_FORMAT {layout.word} is not supported; "
+            f"the supported layouts are FULL_MATRIX, {', '.join(_TRIANGLES)}"
+        )
+    np.fill_diagonal(matrix, 0)
+    if (matrix < 0).any():
+        i, j = np.argwhere(matrix < 0)[0]
+        line = next(k for k, text in section.values if matrix[i, j] in map(float, text.split()))
+        raise InputError(f"line {line}: the distance from node {i + 1} to {j + 1} is negative")
+    return matrix
+
+
+def _stream(section: _Part, count: int, layout: str) -> Floats:
+    """A matrix is a stream of numbers, whatever the line breaks."""
+    refuse_non_numbers(section.values)
+    found = sum(len(text.split()) for _, text in section.values)
+    if found != count:
+        line = section.values[-1][0] if section.values else section.line
+        raise InputError(
+            f"line {line}: {layout} needs {count} distances for this DIMENSION, not {found}"
+        )
+    if not count:
+        return np.empty(0)
+    rows = _parsed_by_tsplib95("EDGE_WEIGHT_SECTION", section.values).edge_weights
+    return np.concatenate([np.array(row, np.float64) for row in rows])

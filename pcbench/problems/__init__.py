@@ -1,0 +1,1 @@
+"""The problems, their algorithms and their evaluators."""

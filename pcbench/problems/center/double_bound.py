@@ -1,0 +1,105 @@
+"""The double bound algorithms of Calik (2013), section 4.4.
+
+Each round picks two radii a < b (Table 4.4) and learns whether the optimum is at most a, at most
+b, or above b. DBR asks the set cover P_h at each in turn. DB solves one model, P({a, b}):
+
+    min  rho_a z_a + rho_b z_b
+    s.t. sum of y_j within rho_k of client i >= z_k    for each client i and k in {a, b}
+         z_a + z_b = 1,  sum(y) <= p,  y and z binary
+"""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from pcbench.cover.answer import Verdict
+from pcbench.cover.models import set_cover
+from pcbench.cover.reduce import undominated_clients, undominated_sites
+from pcbench.problems.bracket import Bracket, Reply
+from pcbench.problems.center.question import bracket
+from pcbench.problems.center.relaxation import start_bounds
+from pcbench.problems.center.task import Task
+from pcbench.problems.events import Subproblem
+from pcbench.solvers.backend import solve
+from pcbench.solvers.model import Model, sums
+
+Pair = Callable[[int, int], tuple[int, int]]
+
+
+def half_and_top(low: int, high: int) -> tuple[int, int]:
+    return (low + high) // 2, high
+
+
+def half_and_below_top(low: int, high: int) -> tuple[int, int]:
+    return (low + high) // 2, high - 1
+
+
+def thirds(low: int, high: int) -> tuple[int, int]:
+    third = (high - low) // 3
+    return low + third, low + 2 * third
+
+
+def _separately(choose: Pair) -> Callable[[Task], None]:
+    def algorithm(task: Task) -> None:
+        start_bounds(task)
+        bracket(task, set_cover).narrow(choose)
+
+    return algorithm
+
+
+def _together(choose: Pair) -> Callable[[Task], None]:
+    def algorithm(task: Task) -> None:
+        start_bounds(task)
+        search = bracket(task, set_cover)
+        while search.low < search.high:
+            a, b = choose(search.low, search.high)
+            if a < b and search.radii[a] < task.run.upper and np.isfinite(search.radii[b]):
+                unknown = _ask_both(task, search, a, b)
+            else:
+                unknown = a if search.ask(a) is Verdict.UNKNOWN else None
+            if unknown is not None and not search.walk_around(unknown):
+                return
+
+    return algorithm
+
+
+dbr1, dbr2, dbr3 = map(_separately, (half_and_top, half_and_below_top, thirds))
+db1, db2, db3 = map(_together, (half_and_top, half_and_below_top, thirds))
+
+
+def _ask_both(task: Task, search: Bracket, a: int, b: int) -> int | None:
+    """Solve P({a, b}). Returns the index of a radius that a time-out left open."""
+    run = task.run
+    run.checkpoint()
+    start = time.perf_counter()
+    covers = [task.costs.matrix <= search.radii[k] for k in (a, b)]
+    sites = np.arange(task.costs.shape[1])
+    if run.options.reduce:
+        sites = undominated_sites(np.vstack(covers))
+        covers = [cover[:, sites] for cover in covers]
+        covers = [cover[undominated_clients(cover)] for cover in covers]
+    reduction_seconds = time.perf_counter() - start if run.options.reduce else 0.0
+
+    model = Model()
+    y = model.add_variables(len(sites))
+    z = model.add_variables(2, cost=[0, 1])  # the same order as the radii, and always whole
+    for cover, chosen in zip(covers, z, strict=True):
+        model.add_rows(len(cover), sums(cover, y), (np.arange(len(cover)), chosen, -1), lower=0)
+    model.add_row(z, lower=1, upper=1)
+    model.add_row(y, upper=task.p)
+    outcome = solve(model, replace(run.solver_settings(), lean=True))
+
+    if outcome.values is not None:
+        task.offer(sites[outcome.values[y] > 0.5])
+    verdicts = []
+    for index, refuted in (a, outcome.bound > 0.5), (b, outcome.infeasible):
+        otherwise = Verdict.NO if refuted else Verdict.UNKNOWN
+        verdict = Verdict.YES if run.upper <= search.radii[index] else otherwise
+        verdicts.append(search.settle(index, Reply(verdict)))
+    index, verdict = (b, verdicts[1]) if verdicts[0] is Verdict.NO else (a, verdicts[0])
+    size, seconds = (sum(map(len, covers)), len(sites)), time.perf_counter() - start
+    radius = float(search.radii[index])
+    run.log(Subproblem("two-radii", radius, *size, verdict.value, seconds, reduction_seconds))
+    return index if verdict is Verdict.UNKNOWN else None

@@ -1,0 +1,32 @@
+"""The p-center objective, from the instance alone. No algorithm shares this code."""
+
+import numpy as np
+
+from pcbench.arrays import Floats, Ints
+from pcbench.instances.instance import Instance
+from pcbench.problems.events import Solution
+from pcbench.problems.options import Options
+from pcbench.problems.result import WrongSolution
+
+
+def evaluate(instance: Instance, options: Options, solution: Solution) -> float:
+    sites = checked_sites(instance, options.p, solution.centers)
+    return float(weighted(instance, instance.distances.nearest(sites)[0]).max())
+
+
+def checked_sites(instance: Instance, p: int, centers: tuple[int, ...]) -> Ints:
+    if not all(type(site) is int and 0 <= site < instance.site_count for site in centers):
+        raise WrongSolution(f"a center is not one of the {instance.site_count} sites")
+    if len(set(centers)) < len(centers):
+        raise WrongSolution("a center is listed twice")
+    if not 1 <= len(centers) <= p:
+        raise WrongSolution(f"there are {len(centers)} centers, and p is {p}")
+    return np.array(centers, np.int64)
+
+
+def weighted(instance: Instance, distances: Floats) -> Floats:
+    """Each client's weight times its distance, which must be finite."""
+    if np.isinf(distances).any():
+        client = instance.client_label(int(distances.argmax()))
+        raise WrongSolution(f"client {client} cannot reach its center")
+    return distances if instance.weights is None else instance.weights * distances

@@ -1,0 +1,34 @@
+"""The algorithms for the vertex p-center problem."""
+
+from pcbench.problems.spec import Algorithm, Problem, Setting
+
+_BOUNDS = {
+    "bounds": Setting(
+        "quick",
+        "start from LB2 and UB2, also from val(RP3), or from none",
+        ("quick", "rp3", "none"),
+    )
+}
+
+
+def _double_bound(name: str, summary: str) -> Algorithm:
+    return Algorithm(f"double_bound:{name}", f"Calik: {summary}", settings=_BOUNDS)
+
+
+CENTER = Problem(
+    "pcbench.problems.center",
+    {
+        "auto": _double_bound("dbr2", "the same as dbr2"),
+        "dbr1": _double_bound("dbr1", "a set cover at the middle radius"),
+        "dbr2": _double_bound("dbr2", "set covers at the middle radius and just below the top"),
+        "dbr3": _double_bound("dbr3", "set covers at one and two thirds"),
+        "db1": _double_bound("db1", "dbr1's two radii in one model"),
+        "db2": _double_bound("db2", "dbr2's two radii in one model"),
+        "db3": _double_bound("db3", "dbr3's two radii in one model"),
+        "sbsearch": Algorithm("sbsearch:sbsearch", "Shih: binary search with the model PC-SC2"),
+        "gonzalez": Algorithm("bounds:gonzalez", "Heuristic: farthest first (UB1 and LB2)", ()),
+        "ub2": Algorithm("bounds:ub2", "Heuristic: UB1, then a 1-center per cluster", ()),
+        "lb1": Algorithm("bounds:lb1", "Bound only: from nearest neighbours", ()),
+        "rp3": Algorithm("relaxation:rp3", "Bound: val(RP3), by binary search on LPs", ()),
+    },
+)

@@ -1,0 +1,22 @@
+"""val(RP3), the strongest LP-based bound of Calik (2013), section 4.3.2."""
+
+from pcbench.cover.models import fractional_cover
+from pcbench.problems.center.bounds import ub2
+from pcbench.problems.center.question import bracket
+from pcbench.problems.center.task import Task
+
+
+def rp3(task: Task) -> None:
+    """Algorithm 1: binary search between LB2 and UB2 for the least radius whose LP is feasible.
+
+    The LP at radius r: y >= 0, sum(y) <= p, and y sums to at least 1 within r of each client.
+    """
+    ub2(task)
+    bracket(task, fractional_cover).narrow()
+
+
+def start_bounds(task: Task) -> None:
+    """The bounds that the `bounds` setting asks an exact method to start from."""
+    {"none": Task.offer_any, "quick": ub2, "rp3": rp3}[str(task.run.options.parameters["bounds"])](
+        task
+    )

@@ -1,0 +1,38 @@
+"""Run one algorithm in this process."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from pcbench.instances.instance import Instance
+from pcbench.problems import registry
+from pcbench.problems.events import Event
+from pcbench.problems.options import Options
+from pcbench.problems.run import Finished, Run
+
+
+def preload(problem: str, algorithm: str) -> tuple[Any, Any]:
+    """Import the problem's `prepare` and the algorithm, which loads or compiles their kernels."""
+    code = registry.algorithm(problem, algorithm).code
+    return registry.load(problem, "task:prepare"), registry.load(problem, code)
+
+
+def execute(
+    instance: Instance,
+    options: Options,
+    report: Callable[[Event], None],
+    on_start: Callable[[], None] = lambda: None,
+) -> float:
+    """Returns the seconds taken, without imports, compilation or the distance matrix."""
+    method = registry.algorithm(options.problem, options.algorithm)
+    prepare, algorithm = preload(options.problem, options.algorithm)
+    if method.needs_matrix:
+        _ = instance.matrix
+    anonymous = replace(instance, name="", benchmark=None)
+
+    on_start()
+    run = Run(options, report)
+    with suppress(Finished):
+        algorithm(prepare(anonymous, run))
+    return run.elapsed

@@ -1,0 +1,51 @@
+"""Everything about a run but its instance."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+
+from pcbench.errors import InputError
+
+Parameter = int | float | str
+
+MAX_SECONDS = 1e8
+
+
+@dataclass(frozen=True)
+class Options:
+    p: int
+    problem: str = "center"
+    algorithm: str = "auto"
+    solver: str | None = None
+    time_limit: float | None = None
+    subproblem_limit: float | None = None
+    reduce: bool = True
+    tolerance: float = 0.0
+    seed: int = 0
+    threads: int = 1
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    """The settings of one algorithm, which `pcbench list` shows."""
+
+    def __post_init__(self) -> None:
+        for name, least in ("p", 1), ("seed", 0), ("threads", 1):
+            object.__setattr__(self, name, _whole(name, getattr(self, name), least))
+        for name in "time_limit", "subproblem_limit":
+            object.__setattr__(self, name, _seconds(name, getattr(self, name)))
+        if not isinstance(self.tolerance, Real) or not 0 <= self.tolerance < math.inf:
+            raise InputError(f"the tolerance must be a number from 0 up, not {self.tolerance}")
+        object.__setattr__(self, "tolerance", float(self.tolerance))
+
+
+def _whole(name: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number, at least {least}, not {value!r}")
+    return int(value)
+
+
+def _seconds(name: str, value: object) -> float | None:
+    if value is None:
+        return None
+    if not isinstance(value, Real) or not float(value) > 0:
+        raise InputError(f"the {name.replace('_', ' ')} must be above 0 seconds, not {value!r}")
+    return None if float(value) > MAX_SECONDS else float(value)

@@ -1,0 +1,35 @@
+"""The simple reasons for which an instance has no solution."""
+
+import math
+
+import numpy as np
+
+from pcbench.instances.distances import Matrix
+from pcbench.instances.instance import Instance
+from pcbench.instances.network import Network
+from pcbench.problems.run import Finished, Run
+
+_COUNT_WORDS = dict(enumerate(["two", "three", "four", "five", "six", "seven"], start=2))
+
+
+def refute(run: Run, reason: str) -> None:
+    run.prove(math.inf, reason=reason)
+    raise Finished
+
+
+def refute_by_reach(instance: Instance, run: Run) -> None:
+    """End the run if a client reaches no site, or the network has more parts than centers."""
+    distances, p = instance.distances, run.options.p
+    stranded = np.zeros(0, bool)
+    if isinstance(distances, Matrix):
+        stranded = np.asarray(np.isinf(distances.values).all(axis=1))
+    elif isinstance(distances, Network):
+        if "matrix" in vars(distances) and distances.matrix[:, 0].max() < math.inf:
+            return
+        parts = distances.parts()
+        stranded = ~np.isin(parts[: instance.n], parts[distances.site_nodes])
+        if (count := len(np.unique(parts[: instance.n]))) > p:
+            words = _COUNT_WORDS.get(count, count)
+            refute(run, f"the network has {words} parts, each needs a center, and p is {p}")
+    if stranded.any():
+        refute(run, f"no site can reach client {instance.client_label(int(stranded.argmax()))}")

@@ -1,0 +1,91 @@
+"""Find problems and algorithms by name, and refuse what they cannot do."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from pcbench.errors import InputError, did_you_mean
+from pcbench.problems.center.methods import CENTER
+from pcbench.problems.options import Options, Parameter
+from pcbench.problems.spec import SOLVERS, Algorithm, Problem, Setting
+
+if TYPE_CHECKING:
+    from pcbench.instances.instance import Instance
+    from pcbench.problems.events import Solution
+
+PROBLEMS: dict[str, Problem] = {"center": CENTER}
+
+
+def problem(name: str) -> Problem:
+    if name not in PROBLEMS:
+        raise InputError(f"there is no problem {name!r}; choose from {', '.join(PROBLEMS)}")
+    return PROBLEMS[name]
+
+
+def algorithm(problem_name: str, name: str) -> Algorithm:
+    known = problem(problem_name).algorithms
+    if name not in known:
+        raise InputError(
+            f"there is no algorithm {name!r} for {problem_name}{did_you_mean(name, known)}; "
+            f"choose from {', '.join(known)}"
+        )
+    return known[name]
+
+
+def load(problem_name: str, code: str) -> Any:
+    module, function = code.split(":")
+    return getattr(import_module(f"{problem(problem_name).package}.{module}"), function)
+
+
+def evaluator(options: Options) -> Callable[["Instance", Options, "Solution"], float]:
+    return load(options.problem, "evaluate:evaluate")  # type: ignore[no-any-return]
+
+
+def settle(instance: "Instance", options: Options) -> Options:
+    """The options with the algorithm's defaults filled in, if it can run on this instance."""
+    from pcbench.limits import matrix_shortfall
+
+    name = options.algorithm
+    method = algorithm(options.problem, name)
+    if method.needs_matrix and (shortfall := matrix_shortfall(*instance.distances.shape)):
+        raise InputError(
+            f"{name} needs the full {instance.n:,} x {instance.site_count:,} distance matrix, "
+            f"which takes {shortfall}; for the center problem, `auto` works without it"
+        )
+    if unknown := options.parameters.keys() - method.settings.keys():
+        offered = ", ".join(method.settings) or "none"
+        raise InputError(f"{name} has no setting {min(unknown)!r}; its settings: {offered}")
+    parameters = {
+        key: _converted(key, options.parameters.get(key, setting.default), setting)
+        for key, setting in method.settings.items()
+    }
+    return replace(options, solver=_solver(options, method), parameters=parameters)
+
+
+def _solver(options: Options, method: Algorithm) -> str | None:
+    if not method.solvers and options.solver in (None, *SOLVERS):
+        return None
+    if options.solver is None:
+        return method.solvers[0]
+    if options.solver not in method.solvers:
+        choices = " or ".join(method.solvers or SOLVERS)
+        raise InputError(f"{options.algorithm} cannot use {options.solver}; choose {choices}")
+    return options.solver
+
+
+def _converted(name: str, value: Parameter, setting: Setting) -> Parameter:
+    if setting.choices:
+        if value not in setting.choices:
+            raise InputError(f"{name} must be one of {', '.join(setting.choices)}, not {value!r}")
+        return value
+    kind = type(setting.default)
+    try:
+        number: float = kind(str(value))  # type: ignore[assignment]
+    except ValueError:
+        number = -1
+    if not 0 <= number < math.inf:
+        whole = "whole " if kind is int else ""
+        raise InputError(f"{name} must be a {whole}number from 0 up, not {value!r}")
+    return number

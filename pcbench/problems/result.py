@@ -1,0 +1,106 @@
+"""The checked outcome of a run."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pcbench.instances.instance import Instance
+from pcbench.problems import registry
+from pcbench.problems.events import Bound, Certificate, Event, Incumbent, Subproblem
+from pcbench.problems.options import Options
+
+# Sums of fractions depend on their order in the last digits, and the evaluator has its own order.
+ROUNDING_ERROR = 1e-12
+
+
+class WrongSolution(Exception):
+    """An evaluator's objection."""
+
+
+@dataclass(frozen=True)
+class Result:
+    status: str
+    """optimal, feasible, infeasible, unknown or error."""
+    objective: float | None
+    lower_bound: float | None
+    """Proved; None when the instance is infeasible."""
+    centers: tuple[Any, ...]
+    """Site indices from 0."""
+    seconds: float
+    message: str | None = None
+    certificate: Certificate | None = None
+    subproblems: tuple[Subproblem, ...] = ()
+    trace: tuple[tuple[float, float, float | None], ...] = ()
+    """(seconds, lower bound, upper bound) at each change."""
+
+    def __post_init__(self) -> None:
+        bounds_meet = self.objective is not None and self.objective == self.lower_bound
+        if self.status == "optimal" and not bounds_meet:
+            raise ValueError("optimal means that the bounds meet")
+
+
+def conclude(
+    instance: Instance,
+    options: Options,
+    events: Sequence[Event],
+    seconds: float,
+    error: str | None = None,
+) -> Result:
+    """Judge what an algorithm reported. Its own word on the objective is not taken."""
+    incumbent = next((e for e in reversed(events) if isinstance(e, Incumbent)), None)
+    bounds = [e for e in events if isinstance(e, Bound)]
+    best_bound = max(bounds, key=lambda bound: bound.value, default=Bound(0, 0.0))
+    certificates = [bound.certificate for bound in bounds if bound.certificate]
+    result = Result(
+        status="unknown",
+        objective=None,
+        lower_bound=best_bound.value,
+        centers=(),
+        seconds=seconds,
+        certificate=certificates[-1] if certificates else None,
+        subproblems=tuple(e for e in events if isinstance(e, Subproblem)),
+        trace=_trace(events),
+    )
+    try:
+        if incumbent is not None:
+            result = _with_solution(result, instance, options, incumbent, best_bound.value)
+        elif best_bound.value == math.inf:
+            reason = best_bound.reason or f"no solution with p = {options.p} serves every client"
+            result = replace(result, status="infeasible", lower_bound=None, message=reason)
+    except WrongSolution as objection:
+        message = f"wrong answer: {objection}"
+        return replace(result, status="error", lower_bound=None, certificate=None, message=message)
+    return result if error is None else replace(result, status="error", message=error)
+
+
+def _with_solution(
+    result: Result, instance: Instance, options: Options, incumbent: Incumbent, lower: float
+) -> Result:
+    objective = registry.evaluator(options)(instance, options, incumbent.solution)
+    if not math.isclose(objective, incumbent.value, rel_tol=ROUNDING_ERROR):
+        raise WrongSolution(f"the solution is worth {objective}, not the claimed {incumbent.value}")
+    if lower > incumbent.value:
+        raise WrongSolution(f"the lower bound {lower} is above a solution worth {objective}")
+    proved = lower == incumbent.value
+    return replace(
+        result,
+        status="optimal" if proved else "feasible",
+        objective=objective,
+        lower_bound=objective if proved else min(lower, objective),
+        centers=incumbent.solution.centers,
+    )
+
+
+def _trace(events: Sequence[Event]) -> tuple[tuple[float, float, float | None], ...]:
+    lower, upper = 0.0, None
+    trace = []
+    for event in events:
+        if isinstance(event, Incumbent):
+            upper = event.value
+        elif isinstance(event, Bound) and lower < event.value < math.inf:
+            lower = event.value
+        else:
+            continue
+        trace.append((event.at, lower, upper))
+    return tuple(trace)

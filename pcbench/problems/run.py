@@ -1,0 +1,81 @@
+"""One run of one algorithm: its clock, its bounds and its incumbent."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from pcbench.problems.events import Bound, Certificate, Event, Incumbent, Solution, Subproblem
+from pcbench.problems.options import Options
+
+if TYPE_CHECKING:
+    from pcbench.solvers.backend import Settings
+
+
+class Finished(Exception):
+    """Raised by `Run.checkpoint` when there is no gap or no time left."""
+
+
+class Run:
+    def __init__(self, options: Options, report: Callable[[Event], None]) -> None:
+        self.options = options
+        self.lower = 0.0
+        self.upper = math.inf
+        self.solution: Solution | None = None
+        self._certified = 0.0
+        self._report = report
+        self._lock = threading.Lock()
+        self._start = time.perf_counter()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def remaining(self) -> float:
+        return (self.options.time_limit or math.inf) - self.elapsed
+
+    @property
+    def subproblem_seconds(self) -> float:
+        return min(self.remaining, self.options.subproblem_limit or math.inf)
+
+    @property
+    def finished(self) -> bool:
+        """The gap is relative to the lower bound, as in Shih's section 3."""
+        allowed = self.lower * (1 + self.options.tolerance)
+        return self.upper <= allowed or self.remaining <= 0
+
+    def checkpoint(self) -> None:
+        if self.finished:
+            raise Finished
+
+    def offer(self, value: float, solution: Solution) -> None:
+        with self._lock:
+            if value < self.upper:
+                self.upper, self.solution = float(value), solution
+                self._report(Incumbent(self.elapsed, self.upper, solution))
+
+    def prove(
+        self, bound: float, certificate: Certificate | None = None, reason: str | None = None
+    ) -> None:
+        """Record that no solution is better than `bound`."""
+        with self._lock:
+            certifies_more = certificate is not None and bound > self._certified
+            if bound > self.lower or certifies_more:
+                self.lower = max(self.lower, float(bound))
+                self._certified = bound if certifies_more else self._certified
+                self._report(Bound(self.elapsed, float(bound), certificate, reason))
+
+    def log(self, subproblem: Subproblem) -> None:
+        with self._lock:
+            self._report(subproblem)
+
+    def solver_settings(self) -> "Settings":
+        """For one solver call that starts now."""
+        from pcbench.solvers.backend import Settings
+
+        options = self.options
+        return Settings(
+            options.solver or "cp-sat", self.subproblem_seconds, options.threads, options.seed
+        )

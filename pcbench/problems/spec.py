@@ -1,0 +1,36 @@
+"""How a problem and an algorithm describe themselves. Code is named, not imported, because
+importing it loads solvers and kernels."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from pcbench.problems.options import Parameter
+
+SOLVERS = ("cp-sat", "scip")
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A parameter of one algorithm, given as `--set NAME=VALUE`."""
+
+    default: Parameter
+    meaning: str
+    choices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    code: str
+    """`module:function`, below the problem's package. The function takes the problem's task."""
+    summary: str
+    solvers: tuple[str, ...] = SOLVERS
+    """The first is the default. Empty when it calls no integer solver."""
+    needs_matrix: bool = True
+    settings: Mapping[str, Setting] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Problem:
+    package: str
+    """Holds `task.prepare(instance, run)` and `evaluate.evaluate(instance, options, solution)`."""
+    algorithms: Mapping[str, Algorithm]

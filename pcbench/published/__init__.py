@@ -1,0 +1,1 @@
+"""Published figures, for comparison only. No algorithm imports this package."""

@@ -1,0 +1,58 @@
+"""Known optima, by the data and distance convention that they hold for."""
+
+import csv
+from collections.abc import Mapping
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+Key = tuple[str, str, str]
+"""Problem, `Instance.benchmark`, p."""
+
+
+def printed_rows(name: str) -> list[dict[str, str]]:
+    text = (files("pcbench.published") / "data" / f"{name}.csv").read_text()
+    return list(csv.DictReader(text.splitlines()))
+
+
+def known_optimum(record: Mapping[str, Any]) -> float | None:
+    return _optima().get((record["problem"], record.get("benchmark") or "", str(record["p"])))
+
+
+def contradiction(record: Mapping[str, Any]) -> str | None:
+    """How a record's bounds exclude the published optimum, if they do."""
+    optimum = known_optimum(record)
+    if optimum is None:
+        return None
+    objective, lower = record["objective"], record["lower_bound"]
+    if record["status"] == "infeasible":
+        return f"infeasible, but the published optimum is {optimum:.15g}"
+    if objective is not None and objective < optimum:
+        return f"the objective {objective} is below the published optimum {optimum:.15g}"
+    if lower is not None and lower > optimum:
+        return f"the lower bound {lower} is above the published optimum {optimum:.15g}"
+    return None
+
+
+# What Calik's rows were computed on; docs/papers.md explains each.
+_CALIK_DATA = {
+    "u1817": "u1817 nearest truncated",
+    "d15112": "d15112:2500 nearest",
+    "pcb3038": "pcb3038 nearest",
+}
+
+
+@cache
+def _optima() -> dict[Key, float]:
+    optima: dict[Key, float] = {}
+    for row in printed_rows("shih-1"):
+        optima["center", row["instance"], row["p"]] = float(row["opt"])
+    for row in printed_rows("shih-8"):
+        optima["center", "example20", row["p"]] = float(row["radius"])
+    for row in printed_rows("optima-center-tsplib"):
+        optima["center", f"{row['instance']} nearest", row["p"]] = float(row["radius"])
+    for table in "calik-4.7", "calik-4.8", "calik-4.9":
+        for row in printed_rows(table):
+            if row["opt"]:
+                optima["center", _CALIK_DATA[row["instance"]], row["p"]] = float(row["opt"])
+    return optima

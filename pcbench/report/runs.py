@@ -1,0 +1,73 @@
+"""One row per run."""
+
+import json
+from collections.abc import Iterable
+
+from pcbench.bench.record import Record, plain
+from pcbench.published.optima import contradiction, known_optimum
+from pcbench.report.table import Cell, Table, seconds
+
+_CSV_FIELDS = (
+    "instance", "problem", "algorithm", "solver", "n", "p", "seed", "status", "objective",
+    "lower_bound", "published", "seconds", "centers", "message",
+)  # fmt: skip
+
+
+def run_name(record: Record) -> str:
+    return f"{record['instance']} p={p_text(record['p'])} {record['algorithm']}"
+
+
+def p_text(p: int | list[int] | tuple[int, ...]) -> int | str:
+    return p if isinstance(p, int) else "+".join(map(str, p))
+
+
+def fault(record: Record) -> str | None:
+    """Why a run counts as failed."""
+    return (
+        record.get("message") or "error" if record["status"] == "error" else contradiction(record)
+    )
+
+
+def runs_for_people(records: Iterable[Record]) -> Table:
+    headers = ["instance", "n", "p", "algorithm", "seed", "status", "objective", "bound"]
+    headers += ["published", "seconds", "centers"]
+    rows: list[list[Cell]] = []
+    notes = []
+    for record in records:
+        row = [record["instance"], record["n"], p_text(record["p"]), record["algorithm"]]
+        row += [record[field] for field in ("seed", "status", "objective", "lower_bound")]
+        rows.append([*row, known_optimum(record), seconds(record["seconds"]), _names(record)])
+        if not fault(record) and (remark := record.get("message")):
+            notes.append(f"{run_name(record)}: {remark}")
+
+    def says_something(column: int) -> bool:
+        values = {row[column] for row in rows}
+        if headers[column] == "seed":
+            return len(values) > 1
+        return values != {None} or headers[column] not in ("published", "centers")
+
+    shown = [column for column in range(len(headers)) if says_something(column)]
+    return Table(
+        [headers[k] for k in shown], [[row[k] for k in shown] for row in rows], notes=notes
+    )
+
+
+def runs_for_programs(records: Iterable[Record]) -> Table:
+    """Fixed columns named as the record's fields, with every digit."""
+    rows = []
+    for record in records:
+        flat = record | {
+            "p": p_text(record["p"]),
+            "published": plain(known_optimum(record)),
+            "centers": json.dumps(record["centers"], ensure_ascii=False),
+        }
+        rows.append([flat.get(field) for field in _CSV_FIELDS])
+    return Table(_CSV_FIELDS, rows)
+
+
+def _names(record: Record) -> str | None:
+    """The centers, where the user has named them."""
+    centers = record["centers"]
+    if not centers or not all(isinstance(center, str) for center in centers):
+        return None
+    return ", ".join(centers[:10]) + (f" and {len(centers) - 10} more" if len(centers) > 10 else "")

@@ -1,0 +1,1 @@
+"""The only code that imports OR-Tools: a sparse model in, an outcome out."""

@@ -1,0 +1,95 @@
+"""Hand a Model to CP-SAT, SCIP or GLOP."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from ortools.linear_solver.python import model_builder_helper as ortools
+
+from pcbench.arrays import Floats
+from pcbench.solvers.model import Model
+
+_Status = ortools.SolveStatus
+
+# On covers that are already reduced, CP-SAT's preparation costs more than its search.
+_CP_SAT_LEAN = (
+    "cp_model_presolve:false cp_model_probing_level:0 symmetry_level:0 "
+    "add_lp_constraints_lazily:false"
+)
+
+
+class SolverError(RuntimeError):
+    """The solver failed, which says nothing about the model's feasibility."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    solver: str
+    seconds: float = math.inf
+    threads: int = 1
+    seed: int = 0
+    first_solution: bool = False
+    lean: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """With neither values nor `infeasible`, the solver ran out of time."""
+
+    values: Floats | None = None
+    optimal: bool = False
+    infeasible: bool = False
+    bound: float = -math.inf
+    duals: Floats | None = None
+
+
+def solve(model: Model, settings: Settings) -> Outcome:
+    if settings.seconds <= 0:
+        return Outcome()
+    helper = ortools.ModelBuilderHelper()
+    helper.fill_model_from_sparse_data(
+        model.lower, model.upper, model.cost, model.row_lower, model.row_upper, model.matrix()
+    )
+    for variable in np.flatnonzero(model.integer).tolist():
+        helper.set_var_integrality(variable, True)
+    solver = ortools.ModelSolverHelper("sat" if settings.solver == "cp-sat" else settings.solver)
+    solver.set_solver_specific_parameters(_parameters(settings))
+    if math.isfinite(settings.seconds):
+        solver.set_time_limit_in_seconds(settings.seconds)
+    solver.solve(helper)
+
+    status = solver.status()
+    if status == _Status.INFEASIBLE:
+        return Outcome(infeasible=True, bound=math.inf)
+    if status == _Status.OPTIMAL and settings.solver == "glop":
+        return Outcome(
+            solver.variable_values(), True, False, solver.objective_value(), solver.dual_values()
+        )
+    if status in (_Status.OPTIMAL, _Status.FEASIBLE):
+        bound = -math.inf if settings.solver == "glop" else solver.best_objective_bound()
+        return Outcome(solver.variable_values(), status == _Status.OPTIMAL, bound=bound)
+    stopped = _Status.NOT_SOLVED, _Status.UNKNOWN_STATUS, _Status.ABNORMAL
+    if status in stopped and math.isfinite(settings.seconds):
+        return Outcome()
+    raise SolverError(f"{settings.solver} ended with {status.name}: {solver.status_string()}")
+
+
+def _parameters(settings: Settings) -> str:
+    seed = settings.seed % (2**31 - 1)
+    if settings.solver == "glop":
+        return "use_dual_simplex:true"
+    if settings.solver == "scip":
+        return "\n".join(
+            [
+                f"limits/solutions = {1 if settings.first_solution else -1}",
+                "limits/gap = 0",
+                "misc/catchctrlc = FALSE",
+                "timing/clocktype = 2",
+                f"randomization/randomseedshift = {seed}",
+            ]
+        )
+    return (
+        f"num_workers:{settings.threads} random_seed:{seed} linearization_level:2 "
+        f"stop_after_first_solution:{str(settings.first_solution).lower()} "
+        f"absolute_gap_limit:0 catch_sigint_signal:false {_CP_SAT_LEAN if settings.lean else ''}"
+    )

@@ -1,0 +1,80 @@
+"""A linear model, built from whole arrays of variables and rows."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from pcbench.arrays import Array, Floats, Ints
+
+Term = tuple[ArrayLike, ArrayLike, ArrayLike]
+"""Rows (counted within one call of `add_rows`), variables and coefficients, broadcast together."""
+
+
+class Model:
+    """Minimises `cost`."""
+
+    def __init__(self) -> None:
+        self.cost: Floats = np.empty(0)
+        self.lower: Floats = np.empty(0)
+        self.upper: Floats = np.empty(0)
+        self.integer = np.empty(0, bool)
+        self.row_lower: Floats = np.empty(0)
+        self.row_upper: Floats = np.empty(0)
+        self._terms: list[list[Array]] = []
+
+    def add_variables(
+        self,
+        count: int,
+        *,
+        cost: ArrayLike = 0,
+        lower: ArrayLike = 0,
+        upper: ArrayLike = 1,
+        integer: bool = True,
+    ) -> Ints:
+        """Binary unless told otherwise. Returns their indices."""
+        first = len(self.cost)
+        self.cost = _extended(self.cost, cost, count)
+        self.lower = _extended(self.lower, lower, count)
+        self.upper = _extended(self.upper, upper, count)
+        self.integer = _extended(self.integer, integer, count)
+        return np.arange(first, first + count)
+
+    def add_rows(
+        self, count: int, *terms: Term, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
+    ) -> None:
+        for term in terms:
+            rows, variables, coefficients = (a.ravel() for a in np.broadcast_arrays(*term))
+            self._terms.append([rows + len(self.row_lower), variables, coefficients])
+        self.row_lower = _extended(self.row_lower, lower, count)
+        self.row_upper = _extended(self.row_upper, upper, count)
+
+    def add_row(
+        self,
+        variables: Ints,
+        coefficients: ArrayLike = 1,
+        *,
+        lower: float = -np.inf,
+        upper: float = np.inf,
+    ) -> None:
+        self.add_rows(1, (0, variables, coefficients), lower=lower, upper=upper)
+
+    def matrix(self) -> Any:
+        shape = len(self.row_lower), len(self.cost)
+        if not self._terms:
+            return sparse.csr_matrix(shape)
+        rows, variables, values = (np.concatenate(part) for part in zip(*self._terms, strict=True))
+        matrix = sparse.csr_matrix((values.astype(np.float64), (rows, variables)), shape)
+        matrix.eliminate_zeros()
+        return matrix
+
+
+def sums(selects: Array, variables: Ints, coefficient: float = 1) -> Term:
+    """Row i sums the variables for which `selects[i]` is true."""
+    rows, columns = np.nonzero(selects)
+    return rows, variables[columns], coefficient
+
+
+def _extended(values: Array, more: ArrayLike, count: int) -> Array:
+    return np.append(values, np.broadcast_to(more, count))
