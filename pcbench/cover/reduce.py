@@ -8,11 +8,13 @@ They repeat until none applies. The least number of sites that covers everyone i
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from pcbench.arrays import Bits, Bools, Ints
 from pcbench.compiled import helper, kernel
+from pcbench.cover.answer import Answer, Verdict
 from pcbench.cover.bits import (
     ONE,
     count_bits,
@@ -30,35 +32,56 @@ from pcbench.cover.bits import (
 class Reduced:
     """`covers[i, j]`: site `sites[j]` covers client `clients[i]`. `forced` sites are open."""
 
-    covers: Bools
+    bits: Bits
     clients: Ints
     sites: Ints
     forced: Ints
     forcing_clients: Ints
     """The client that forced each of those sites."""
 
-    @classmethod
-    def untouched(cls, covers: Bools) -> "Reduced":
-        none = np.empty(0, np.int64)
-        return cls(covers, np.arange(covers.shape[0]), np.arange(covers.shape[1]), none, none)
+    @cached_property
+    def covers(self) -> Bools:
+        return unpack(self.bits, len(self.sites))
 
     def with_forced(self, columns: Ints) -> Ints:
         """A solution of the reduced cover as sites of the whole one."""
         return np.append(self.forced, self.sites[columns])
 
+    def evident_answer(self, budget: int) -> Answer | None:
+        """For the `budget` that is left after the forced sites, if no search is needed."""
+        if budget < 0 or (budget == 0 and len(self.clients)):
+            return Answer(Verdict.NO, weights=(np.arange(len(self.clients)) == 0).astype(np.int64))
+        return None if len(self.clients) else Answer(Verdict.YES, np.empty(0, np.int64))
 
-def reduce(covers: Bools) -> Reduced:
+    def whole_weights(self, weights: Ints | None) -> tuple[Ints | None, Ints | None]:
+        """The clients and weights that refute the whole cover, from weights that refute this one.
+
+        A site that reaches a forcing client reaches no other client that is weighted here, so
+        each forcing client can weigh as much as the heaviest site.
+        """
+        if weights is None:
+            return None, None
+        used = np.flatnonzero(weights)
+        heaviest = (weights[used] @ unpack(self.bits[used], len(self.sites))).max(initial=1)
+        clients = np.append(self.clients[used], self.forcing_clients)
+        return clients, np.append(weights[used], np.full(len(self.forced), heaviest))
+
+
+def reduce(covers: Bools, enabled: bool = True) -> Reduced:
     """Every client must have a site."""
-    return reduce_bits(pack(covers), covers.shape[1])
+    return reduce_bits(pack(covers), covers.shape[1], enabled)
 
 
-def reduce_bits(by_client: Bits, site_count: int) -> Reduced:
+def reduce_bits(by_client: Bits, site_count: int, enabled: bool = True) -> Reduced:
+    if not enabled:
+        none = np.empty(0, np.int64)
+        return Reduced(by_client, np.arange(len(by_client)), np.arange(site_count), none, none)
     live_clients, live_sites = _everyone(len(by_client)), _everyone(site_count)
     by_site = transpose(by_client, site_count)
     forced = _apply_rules(by_client, by_site, live_clients, live_sites)
     clients, sites = members(live_clients), members(live_sites)
-    covers = unpack(by_site[sites], len(by_client)).T[clients]
-    return Reduced(np.ascontiguousarray(covers), clients, sites, forced[:, 1], forced[:, 0])
+    bits = transpose(by_site[sites], len(by_client))[clients]
+    return Reduced(bits, clients, sites, forced[:, 1], forced[:, 0])
 
 
 def undominated_sites(covers: Bools) -> Ints:

@@ -9,10 +9,11 @@ from typing import Any, Self
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.instances.metrics import FORMULAS, ROUNDINGS
+from pcbench.instances.metrics import FORMULAS, ROUNDINGS, closest_of_few
 
 # Work in pieces of about this many entries, so that temporary arrays stay small.
 _PIECE_ENTRIES = 2**19
+_TREE_FROM_SITES = 100
 
 Selection = Ints | slice
 ALL = slice(None)
@@ -56,20 +57,21 @@ class Distances(ABC):
         return matrix
 
     def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
-        """For each client, the distance to the nearest of `sites`, and that site."""
+        """For each client, the distance to the nearest of `sites`, and its position among them."""
         distance = np.empty(self.shape[0])
         chosen = np.empty(self.shape[0], np.int64)
         for clients in pieces(self.shape[0], len(sites)):
             block = self.block(clients, sites)
-            distance[clients], chosen[clients] = block.min(axis=1), sites[block.argmin(axis=1)]
+            distance[clients], chosen[clients] = block.min(axis=1), block.argmin(axis=1)
         return distance, chosen
 
     def rounded(self, rounding: str) -> Self:
         return replace(self, rounding=rounding)  # type: ignore[type-var]
 
     def __getstate__(self) -> dict[str, Any]:
-        # A worker rebuilds the matrix faster than a pipe carries it.
-        return {name: value for name, value in vars(self).items() if name != "matrix"}
+        # A worker rebuilds what is cached faster than a pipe carries it.
+        fields = getattr(self, "__dataclass_fields__", ())
+        return {name: value for name, value in vars(self).items() if name in fields}
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,13 +114,31 @@ class Points(Distances):
         return len(self.clients), len(self.site_points)
 
     def block(self, clients: Selection, sites: Selection) -> Floats:
-        a = self.clients[clients].T[:, :, None]
-        b = self.site_points[sites].T[:, None, :]
+        a, b = self._axes[0][:, clients, None], self._axes[1][:, sites][:, None]
         block = ROUNDINGS[self.rounding](FORMULAS[self.metric](a, b))
         if self.metric == "geo" and self.sites is None:  # the formula gives 1 on the diagonal
             nodes = np.arange(len(self.clients))
             block[nodes[clients, None] == nodes[sites]] = 0
         return block
+
+    @cached_property
+    def _axes(self) -> tuple[Floats, Floats]:
+        """Clients and sites with each axis contiguous, which numpy's loops need for speed."""
+        clients = np.ascontiguousarray(self.clients.T)
+        return clients, clients if self.sites is None else np.ascontiguousarray(self.sites.T)
+
+    def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
+        if self.metric != "euclidean" or len(self.clients) * len(sites) < _PIECE_ENTRIES // 16:
+            return super().nearest(sites)
+        clients, centers = self._axes[0], self._axes[1][:, sites]
+        if len(sites) <= _TREE_FROM_SITES:
+            distance, position = closest_of_few(clients, centers)
+        else:
+            from scipy.spatial import KDTree
+
+            position = KDTree(centers.T).query(self.clients)[1]
+            distance = FORMULAS[self.metric](clients, centers[:, position])
+        return ROUNDINGS[self.rounding](distance), position
 
     def head(self, count: int) -> "Points":
         return replace(self, clients=self.clients[:count].copy())

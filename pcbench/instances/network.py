@@ -89,10 +89,10 @@ class Network(Distances):
         paths, _, origins = dijkstra(
             self.graph, indices=nodes, min_only=True, return_predecessors=True
         )
-        site_at = np.full(self.node_count, sites[0])
-        site_at[nodes] = sites
+        position = np.zeros(self.node_count, np.int64)
+        position[nodes] = np.arange(len(nodes))
         origins = np.where(origins < 0, nodes[0], origins)[: self.client_count]
-        return self._unscaled(paths[: self.client_count]), site_at[origins]
+        return self._unscaled(paths[: self.client_count]), position[origins]
 
     def _build_matrix(self) -> Floats:
         if self.node_count > FLOYD_WARSHALL_NODES:

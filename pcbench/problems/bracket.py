@@ -26,7 +26,7 @@ class Reply:
     """With a NO: the client weights that prove it, where there are such."""
 
     def certificate(self, bound: float) -> Certificate | None:
-        if self.clients is None or self.weights is None:
+        if self.clients is None or self.weights is None or bound == math.inf:
             return None
         return Certificate(bound, tuple(self.clients.tolist()), tuple(self.weights.tolist()))
 
@@ -72,7 +72,7 @@ class Bracket:
         elif reply.verdict is Verdict.NO:
             self.low = max(self.low, index + 1)
             bound = float(self.radii[index + 1])
-            self.run.prove(bound, reply.certificate(bound) if bound < math.inf else None)
+            self.run.prove(bound, reply.certificate(bound))
         else:
             self._timed_out.add(index)
         return reply.verdict

@@ -36,11 +36,14 @@ class Costs:
     def column(self, site: int) -> Floats:
         return self.block(ALL, slice(site, site + 1))[:, 0]
 
-    def to_nearest(self, sites: Ints) -> Floats:
-        """Each client's cost when `sites` are open."""
-        if self.has_matrix or not len(sites):
-            return np.asarray(self.block(ALL, sites).min(axis=1, initial=np.inf))
-        return self._weighted(self.distances.nearest(sites)[0][:, None], ALL)[:, 0]
+    def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
+        """Each client's cost when `sites` are open, and its site's position among them."""
+        if self.has_matrix:
+            block = self.matrix.take(sites, axis=1)
+            position = block.argmin(axis=1)
+            return block[np.arange(len(block)), position], position
+        distance, position = self.distances.nearest(sites)
+        return self._weighted(distance[:, None], ALL)[:, 0], position
 
     def _weighted(self, block: Floats, clients: Selection) -> Floats:
         if self.weights is None:

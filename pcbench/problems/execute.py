@@ -3,13 +3,17 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
+from pcbench.instances.distances import Matrix
 from pcbench.instances.instance import Instance
+from pcbench.instances.network import FLOYD_WARSHALL_NODES, Network
 from pcbench.problems import registry
 from pcbench.problems.events import Event
 from pcbench.problems.options import Options
 from pcbench.problems.run import Finished, Run
+from pcbench.problems.spec import SOLVERS
 
 
 def preload(problem: str, algorithm: str) -> tuple[Any, Any]:
@@ -27,7 +31,9 @@ def execute(
     """Returns the seconds taken, without imports, compilation or the distance matrix."""
     method = registry.algorithm(options.problem, options.algorithm)
     prepare, algorithm = preload(options.problem, options.algorithm)
-    if method.needs_matrix:
+    if options.solver in SOLVERS:
+        import_module("pcbench.solvers.backend")
+    if method.needs_matrix or _matrix_pays(instance):
         _ = instance.matrix
     anonymous = replace(instance, name="", benchmark=None)
 
@@ -36,3 +42,11 @@ def execute(
     with suppress(Finished):
         algorithm(prepare(anonymous, run))
     return run.elapsed
+
+
+def _matrix_pays(instance: Instance) -> bool:
+    """For an algorithm that can do without it."""
+    distances = instance.distances
+    if isinstance(distances, Network):
+        return distances.node_count <= FLOYD_WARSHALL_NODES
+    return isinstance(distances, Matrix) or instance.n * instance.site_count <= 2**22

@@ -77,5 +77,8 @@ class Run:
 
         options = self.options
         return Settings(
-            options.solver or "cp-sat", self.subproblem_seconds, options.threads, options.seed
+            "scip" if options.solver == "scip" else "cp-sat",
+            self.subproblem_seconds,
+            options.threads,
+            options.seed,
         )

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pcbench.problems.options import Parameter
 
 SOLVERS = ("cp-sat", "scip")
+BUILT_IN = "built-in"
 
 
 @dataclass(frozen=True)

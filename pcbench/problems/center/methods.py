@@ -1,6 +1,6 @@
 """The algorithms for the vertex p-center problem."""
 
-from pcbench.problems.spec import Algorithm, Problem, Setting
+from pcbench.problems.spec import BUILT_IN, SOLVERS, Algorithm, Problem, Setting
 
 _BOUNDS = {
     "bounds": Setting(
@@ -18,7 +18,12 @@ def _double_bound(name: str, summary: str) -> Algorithm:
 CENTER = Problem(
     "pcbench.problems.center",
     {
-        "auto": _double_bound("dbr2", "the same as dbr2"),
+        "auto": Algorithm(
+            "auto:auto",
+            "Ours, and the fastest: local search, then a proof by LP or branch and cut",
+            (BUILT_IN, *SOLVERS),
+            needs_matrix=False,
+        ),
         "dbr1": _double_bound("dbr1", "a set cover at the middle radius"),
         "dbr2": _double_bound("dbr2", "set covers at the middle radius and just below the top"),
         "dbr3": _double_bound("dbr3", "set covers at one and two thirds"),
@@ -26,6 +31,13 @@ CENTER = Problem(
         "db2": _double_bound("db2", "dbr2's two radii in one model"),
         "db3": _double_bound("db3", "dbr3's two radii in one model"),
         "sbsearch": Algorithm("sbsearch:sbsearch", "Shih: binary search with the model PC-SC2"),
+        "local-search": Algorithm(
+            "auto:local_search",
+            "Heuristic: weighted swap search at falling radii",
+            (),
+            needs_matrix=False,
+            settings={"patience": Setting(0.0, "work at one radius, in about seconds; 0 chooses")},
+        ),
         "gonzalez": Algorithm("bounds:gonzalez", "Heuristic: farthest first (UB1 and LB2)", ()),
         "ub2": Algorithm("bounds:ub2", "Heuristic: UB1, then a 1-center per cluster", ()),
         "lb1": Algorithm("bounds:lb1", "Bound only: from nearest neighbours", ()),

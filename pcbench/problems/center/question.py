@@ -4,10 +4,10 @@ import time
 
 import numpy as np
 
-from pcbench.arrays import Bools, Ints
+from pcbench.arrays import Bools
 from pcbench.cover.answer import NO, Answer, Verdict
 from pcbench.cover.models import CoverMethod
-from pcbench.cover.reduce import Reduced, reduce
+from pcbench.cover.reduce import reduce
 from pcbench.problems.bracket import Bracket, Question, Reply
 from pcbench.problems.center.task import Task
 from pcbench.problems.events import Subproblem
@@ -26,36 +26,19 @@ def covering_question(task: Task, method: CoverMethod) -> Question:
         if not (reached := covers.any(axis=1)).all():
             _log(task, method, radius, covers, NO, start, 0.0)
             return Reply(Verdict.NO, np.flatnonzero(~reached)[:1], np.ones(1, np.int64))
-        reduced = reduce(covers) if run.options.reduce else Reduced.untouched(covers)
+        reduced = reduce(covers, run.options.reduce)
         reduction_seconds = time.perf_counter() - start if run.options.reduce else 0.0
 
         budget = task.p - len(reduced.forced)
-        if budget < 0 or (budget == 0 and len(reduced.clients)):
-            answer = Answer(Verdict.NO, weights=(np.arange(len(reduced.clients)) == 0).astype(int))
-        elif not len(reduced.clients):
-            answer = Answer(Verdict.YES, np.empty(0, np.int64))
-        else:
-            answer = method(reduced.covers, budget, run.solver_settings())
+        answer = reduced.evident_answer(budget) or method(
+            reduced.covers, budget, run.solver_settings()
+        )
         _log(task, method, radius, reduced.covers, answer, start, reduction_seconds)
         if answer.sites is not None:
             task.offer(reduced.with_forced(answer.sites))
-        if answer.weights is None:
-            return Reply(answer.verdict)
-        return Reply(Verdict.NO, *unreduced_weights(reduced, answer.weights))
+        return Reply(answer.verdict, *reduced.whole_weights(answer.weights))
 
     return ask
-
-
-def unreduced_weights(reduced: Reduced, weights: Ints) -> tuple[Ints, Ints]:
-    """The clients and weights that refute the whole cover, from those for the reduced one.
-
-    A site that reaches a forcing client reaches no other client that is weighted here, so each
-    forcing client can weigh as much as the heaviest site.
-    """
-    used = np.flatnonzero(weights)
-    heaviest = (weights[used] @ reduced.covers[used]).max(initial=1)
-    clients = np.append(reduced.clients[used], reduced.forcing_clients)
-    return clients, np.append(weights[used], np.full(len(reduced.forced), heaviest))
 
 
 def _log(

@@ -25,7 +25,7 @@ class Task:
     def offer(self, sites: Ints) -> Floats:
         """Submit a set of centers. Returns each client's cost."""
         sites = np.unique(sites)
-        costs = self.costs.to_nearest(sites)
+        costs = self.costs.nearest(sites)[0]
         self.run.offer(float(costs.max()), Solution(tuple(sites.tolist())))
         return costs
 

@@ -1,0 +1,120 @@
+"""Search and proof take turns on one cover, until either of them answers."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from pcbench.arrays import Bits
+from pcbench.cover.answer import UNKNOWN, Answer, Verdict
+from pcbench.cover.reduce import Reduced
+from pcbench.cover.swaps import SwapSearch
+
+_FIRST_SLICE, _LONGEST_SLICE = 1_000_000, 20_000_000
+
+
+class Proof(Protocol):
+    answer: Answer | None
+    """UNKNOWN when it has given up."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def promising(self) -> bool: ...
+
+    def step(self) -> int:
+        """Returns the work done, or 0 if there is none for this thread now."""
+
+
+@dataclass(frozen=True)
+class Rules:
+    provers: tuple[Callable[[Reduced, int], Proof], ...]
+    """Each takes over if the one before gives up. With none, there is only search."""
+    seed: int
+    threads: int
+    stop: Callable[[], bool]
+
+
+class Contest:
+    """Turns go by work counted, not by the clock, so a run on one thread is reproducible."""
+
+    def __init__(self, reduced: Reduced, budget: int, start: Bits, rules: Rules) -> None:
+        self.reduced, self.budget, self.rules = reduced, budget, rules
+        self.answer = reduced.evident_answer(budget)
+        self.answered_by = "swaps" if self.answer is None else "reductions"
+        self.search_work = self.proof_work = 0
+        self._start = start
+        self._searches: dict[int, SwapSearch] = {}
+        self._provers = list(rules.provers)
+        self._proof: Proof | None = None
+        self._lock = threading.Lock()
+        # Most covers that exist are found in less time than their LP takes.
+        self._head_start = 2_000_000 + 4 * len(reduced.clients) * len(reduced.sites)
+
+    @property
+    def work(self) -> int:
+        return self.search_work + self.proof_work
+
+    @property
+    def promising(self) -> bool:
+        return self._proof is not None and self._proof.promising
+
+    def play(self, until_work: float, proof_only: bool = False) -> Answer:
+        """Go on until there is an answer, or this much work has been done in all."""
+        if self.answer is None:
+            self._take_turns(0, min(until_work, self._head_start), proof_only)
+        if self.answer is None and self.work < until_work:
+            with ThreadPoolExecutor(self.rules.threads) as pool:
+                arguments = ((k, until_work, proof_only) for k in range(1, self.rules.threads))
+                others = [pool.submit(self._take_turns, *each) for each in arguments]
+                try:
+                    self._take_turns(0, until_work, proof_only)
+                except BaseException:
+                    self.answer = UNKNOWN  # so that the other threads stop too
+                    raise
+                for other in others:
+                    other.result()
+        return self.answer or UNKNOWN
+
+    def _take_turns(self, thread: int, until_work: float, proof_only: bool) -> None:
+        while self.answer is None and self.work < until_work and not self.rules.stop():
+            if not (self._proofs_turn(proof_only) and self._prove()):
+                self._search(thread)
+
+    def _proofs_turn(self, proof_only: bool) -> bool:
+        if self.search_work < (_FIRST_SLICE if proof_only else self._head_start):
+            return False
+        share = 4 if self._proof is None or self._proof.promising else 0.1
+        return proof_only or self.proof_work <= share * self.search_work
+
+    def _prove(self) -> bool:
+        with self._lock:
+            if self._proof is None and self._provers:
+                self._proof = self._provers.pop(0)(self.reduced, self.budget)
+            proof = self._proof
+        if proof is None:
+            return False
+        work = proof.step()
+        with self._lock:
+            self.proof_work += work
+            if proof.answer is UNKNOWN:
+                self._proof = None if self._proof is proof else self._proof
+            elif proof.answer is not None:
+                self.answer, self.answered_by = proof.answer, proof.name
+        return work > 0
+
+    def _search(self, thread: int) -> None:
+        if thread not in self._searches:
+            seed = int(np.random.default_rng([self.rules.seed, thread]).integers(2**62))
+            cover = self.reduced.bits, len(self.reduced.sites)
+            self._searches[thread] = SwapSearch(*cover, self.budget, self._start, seed)
+        search = self._searches[thread]
+        work = search.advance(min(max(_FIRST_SLICE, self.search_work // 4), _LONGEST_SLICE))
+        with self._lock:
+            self.search_work += work
+            if not search.uncovered:
+                self.answer, self.answered_by = Answer(Verdict.YES, search.sites), "swaps"

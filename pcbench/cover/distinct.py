@@ -1,0 +1,72 @@
+"""With few clients and very many sites, most sites cover exactly what another does."""
+
+import numpy as np
+
+from pcbench.arrays import Array, Bits, Ints
+from pcbench.compiled import kernel
+from pcbench.cover.bits import ONE, has, lowest_bit
+
+
+@kernel("int64(uint64[:, ::1], uint32[::1], int64[::1], int64[::1], int64)")
+def _refine(rows: Bits, group: Array, size: Ints, split_to: Ints, count: int) -> int:
+    """Each row moves the sites that it reaches out of their groups, into new ones."""
+    touched, free, free_count = np.empty(len(size), np.int64), np.empty(len(size), np.int64), 0
+    for old in range(count):
+        if size[old] == 0:
+            free[free_count] = old
+            free_count += 1
+    for row in rows:
+        touched_count = 0
+        for index in range(len(row)):
+            word = row[index]
+            while word:
+                site = 64 * index + lowest_bit(word)
+                word &= word - ONE
+                old = group[site]
+                if split_to[old] < 0:
+                    if free_count:
+                        free_count -= 1
+                        split_to[old] = free[free_count]
+                    else:
+                        split_to[old] = count
+                        count += 1
+                    touched[touched_count] = old
+                    touched_count += 1
+                group[site] = split_to[old]
+                size[old] -= 1
+                size[split_to[old]] += 1
+        for old in touched[:touched_count]:
+            split_to[old] = -1
+            if size[old] == 0:
+                free[free_count] = old
+                free_count += 1
+    return count
+
+
+@kernel("uint64[:, ::1](uint64[:, ::1], int64[::1])")
+def columns_of(bits: Bits, columns: Ints) -> Bits:
+    taken = np.zeros((len(bits), (len(columns) + 63) >> 6), np.uint64)
+    for row in range(len(bits)):
+        source = bits[row]
+        for k in range(len(columns)):
+            taken[row, k >> 6] |= np.uint64(has(source, columns[k])) << np.uint64(k & 63)
+    return taken
+
+
+class SiteGroups:
+    """Sites that cover the same clients, kept up to date as clients are added."""
+
+    def __init__(self, site_count: int) -> None:
+        self._group = np.zeros(site_count, np.uint32)
+        self._size = np.zeros(2 * site_count + 1, np.int64)
+        self._size[0] = site_count
+        self._split_to = np.full(len(self._size), -1)
+        self._count = 1
+
+    def add_clients(self, rows: Bits) -> None:
+        self._count = _refine(rows, self._group, self._size, self._split_to, self._count)
+
+    def one_of_each(self) -> Ints:
+        site = np.full(self._count, -1)
+        site[self._group] = np.arange(len(self._group))
+        return np.sort(site[site >= 0])

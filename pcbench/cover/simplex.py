@@ -1,0 +1,193 @@
+"""A covering LP that can be copied, restricted and solved again from where it stood."""
+
+from copy import copy
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from pcbench.arrays import Array, Bools, Floats, Ints
+from pcbench.cover import pivot
+from pcbench.cover.pivot import Basis, Sparse
+
+# Unit costs make the dual so degenerate that the method stalls. Lowering each cost a little
+# ends that, and duals for lower costs are still feasible for the true ones.
+_PERTURBATION = 2e-5
+_SPARE_ROOM = 40
+_PIVOTS_BETWEEN_CHECKS = 400
+
+INACTIVE = -1e9
+"""The right side of a row that is kept up to date but constrains nothing."""
+
+
+@dataclass(frozen=True)
+class DualProof:
+    """Multipliers y >= 0 give sum_j load[j] x[j] >= total for every solution x."""
+
+    load: Floats
+    total: float
+    """Already lowered by more than any rounding error in it and in the loads."""
+
+    def refutes(self, budget: int) -> bool:
+        return bool(self.total > budget * self.load.max(initial=0))
+
+    def useless_columns(self, budget: int) -> Bools:
+        """Reduced-cost fixing: no solution within the budget holds one of these."""
+        return np.asarray(self.load + (budget - 1) * self.load.max(initial=0) < self.total)
+
+
+def sparse_rows(matrix: Array) -> Sparse:
+    flat = np.flatnonzero(matrix)
+    rows, columns = np.divmod(flat, max(1, matrix.shape[1]))
+    start = np.searchsorted(rows, np.arange(len(matrix) + 1))
+    values = matrix.ravel()[flat].astype(np.float32)
+    return Sparse(start.astype(np.uint32), columns.astype(np.uint32), values)
+
+
+class Simplex:
+    """min sum(x) subject to Ax >= b and x >= 0. It starts as the LP of a cover."""
+
+    def __init__(self, covers: Bools) -> None:
+        m, n = covers.shape
+        self.by_row = sparse_rows(covers)
+        self.by_column = pivot.transposed(self.by_row, n)
+        self.cost: Floats = np.random.default_rng(0).uniform(1 - _PERTURBATION, 1, n)
+        self.pivots = 0
+        self._unchecked_pivots = 0
+        self.basis = _slack_basis(
+            self.cost, np.append(np.zeros(n), np.ones(m)), np.zeros(n + m, bool)
+        )
+
+    @property
+    def n(self) -> int:
+        return len(self.cost)
+
+    @property
+    def x(self) -> Floats:
+        return self.basis.value[: self.n]
+
+    @property
+    def activity(self) -> Floats:
+        return self.basis.value[self.n :]
+
+    @property
+    def right_side(self) -> Floats:
+        """Only that of a row that is not tight may be changed."""
+        return self.basis.lower[self.n :]
+
+    @property
+    def duals(self) -> Floats:
+        return self.basis.reduced_cost[self.n :]
+
+    @property
+    def closed(self) -> Bools:
+        """Columns held at zero. Set an entry to close one."""
+        return self.basis.fixed[: self.n]
+
+    @property
+    def objective(self) -> float:
+        return float(self.duals @ self.right_side)
+
+    def copy(self) -> Self:
+        twin = copy(self)
+        twin.basis = _with_room(Basis._make([*self.basis[:3], *map(np.copy, self.basis[3:])]))
+        return twin
+
+    def solve(self, cutoff: float, max_pivots: int) -> int:
+        """Stop early once the objective passes `cutoff`. Returns a status of `pivot`."""
+        last = self.pivots + max_pivots
+        while True:
+            if self._unchecked_pivots >= _PIVOTS_BETWEEN_CHECKS:
+                self._mend_drift()
+            room, allowed = cutoff - self.objective, min(last - self.pivots, _PIVOTS_BETWEEN_CHECKS)
+            status, done = pivot.dual_simplex(
+                self.by_row, self.by_column, self.basis, room, allowed
+            )
+            self.pivots += done
+            self._unchecked_pivots += done
+            if status == pivot.OUT_OF_ROOM:
+                self.basis = _with_room(self.basis)
+            elif status != pivot.OUT_OF_PIVOTS or self.pivots >= last:
+                return status
+
+    def dual_proof(self) -> DualProof:
+        """Valid whatever the pivots did, since it is computed afresh from the rows."""
+        duals = np.where((self.duals > 0) & np.isfinite(self.duals), self.duals, 0)
+        load = np.where(self.closed, 0, pivot.times(self.by_column, duals))
+        margin = 1e-7 * (1 + duals @ (1 + np.abs(self.right_side)))
+        return DualProof(load, float(duals @ self.right_side - margin))
+
+    def add_rows(self, matrix: Array, right_side: Floats) -> None:
+        """`matrix` is dense, with small whole entries."""
+        old, new, first = self.by_row, sparse_rows(matrix), len(self.activity)
+        self.by_row = Sparse(
+            np.append(old.start, old.start[-1] + new.start[1:]),
+            np.append(old.indices, new.indices),
+            np.append(old.value, new.value),
+        )
+        self.by_column = pivot.transposed(self.by_row, self.n)
+        zeros = np.zeros(len(matrix))
+        more = np.full(len(matrix), -1), zeros, zeros, zeros, right_side, zeros.astype(bool)
+        self.basis = Basis._make([*self.basis[:4], *map(np.append, self.basis[4:], more)])
+        pivot.price_new_rows(self.by_row, self.basis, self.n, first)
+
+    def drop(self, rows: Bools, columns: Bools) -> tuple[Ints, Ints]:
+        """Remove those that the basis does not need. Returns the rows and columns that stay."""
+        n, basis, k = self.n, self.basis, self.basis.size[0]
+        stays = ~np.append(columns, rows) | (basis.position >= 0)
+        kept_rows, kept_columns = np.flatnonzero(stays[n:]), np.flatnonzero(stays[:n])
+        new_column = np.where(stays[:n], np.cumsum(stays[:n]) - 1, -1)
+        self.by_row = pivot.submatrix(self.by_row, kept_rows, new_column)
+        self.by_column = pivot.transposed(self.by_row, len(kept_columns))
+        self.cost = self.cost[kept_columns]
+        basis.columns[:k] = new_column[basis.columns[:k]]
+        basis.rows[:k] = np.cumsum(stays[n:])[basis.rows[:k]] - 1
+        self.basis = Basis._make([*basis[:4], *(part[stays] for part in basis[4:])])
+        return kept_rows, kept_columns
+
+    def _mend_drift(self) -> None:
+        """Invert the basis afresh if rounding errors have built up; start again if it is lost."""
+        self._unchecked_pivots = 0
+        basis, n, k = self.basis, self.n, self.basis.size[0]
+        columns, rows = basis.columns[:k], basis.rows[:k]
+        primal_error = np.abs(pivot.times(self.by_row, self.x) - self.activity).max(initial=0)
+        dual_error = np.abs(pivot.times(self.by_column, self.duals) - self.cost)[columns]
+        if primal_error < 1e-7 and dual_error.max(initial=0) < 1e-6:
+            return
+        block = pivot.submatrix(self.by_row, rows, basis.position[:n])
+        dense = np.zeros((k, k))
+        dense[np.repeat(np.arange(k), np.diff(block.start)), block.indices] = block.value
+        try:
+            inverse = basis.inverse[:k, :k] = np.linalg.inv(dense)
+        except np.linalg.LinAlgError:
+            inverse = np.full((1, 1), np.inf)
+        if not np.abs(inverse).max(initial=0) < 1e9:
+            self.basis = _slack_basis(self.cost, basis.lower, basis.fixed)
+            return
+        basis.value[:] = basis.reduced_cost[:] = 0
+        self.x[columns] = inverse @ self.right_side[rows]
+        self.activity[:] = pivot.times(self.by_row, self.x)
+        self.activity[rows] = self.right_side[rows]
+        self.duals[rows] = self.cost[columns] @ inverse
+        basis.reduced_cost[:n] = self.cost - pivot.times(self.by_column, self.duals)
+
+
+def _slack_basis(cost: Floats, lower: Floats, fixed: Bools) -> Basis:
+    total, none = len(lower), np.empty(0, np.int64)
+    reduced_cost = np.append(cost, np.zeros(total - len(cost)))
+    per_variable = np.full(total, -1), np.zeros(total), reduced_cost, np.ones(total), lower, fixed
+    return _with_room(Basis(np.empty((0, 0)), none, none, np.zeros(1, np.int64), *per_variable))
+
+
+def _with_room(basis: Basis) -> Basis:
+    """With a new inverse, columns and rows that have room to grow."""
+    k = int(basis.size[0])
+    capacity = (k + k // 16 + _SPARE_ROOM) // 8 * 8
+    inverse = np.empty((capacity, capacity))
+    columns, rows = np.empty((2, capacity), np.int64)
+    inverse[:k, :k], columns[:k], rows[:k] = (
+        basis.inverse[:k, :k],
+        basis.columns[:k],
+        basis.rows[:k],
+    )
+    return Basis(inverse, columns, rows, *basis[3:])

@@ -1,0 +1,238 @@
+"""Look for a cover of a given size by swapping sites.
+
+The search keeps the budget of sites open. Each step takes a random uncovered client, and makes
+the swap that covers it and leaves the least weight uncovered. Clients that stay uncovered grow
+heavier, which moves the search on. The idea is that of Zhang, Lü, Su, Li, Fang and Ma (IJCAI
+2020); the scores are kept up to date as in Resende and Werneck's swap search for the p-median.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import types
+
+from pcbench.arrays import Array, Bits, Ints
+from pcbench.compiled import helper, kernel
+from pcbench.cover.bits import ONE, count_bits, has, lowest_bit, transpose
+
+_MAX_TABLE_ENTRIES = 2**25
+_MAX_WEIGHT = 2**18  # keeps the 32-bit scores from overflowing
+_BARRED = 2**30
+
+# Entries of `State.counters`.
+UNCOVERED, SWAPS, LAST_SLOT, LAST_CLOSED, RANDOM = range(5)
+
+
+class Lists(NamedTuple):
+    start: Array
+    members: Array
+
+
+class State(NamedTuple):
+    """An open site sits in a slot."""
+
+    open_site: Ints
+    times_covered: Array
+    slot_sum: Array
+    """Of the slots that cover each client, so its only slot when it has one."""
+    weight: Array
+    gain: Array
+    """Per site: the uncovered weight that it would cover."""
+    loss: Array
+    """Per slot: the weight that it alone covers."""
+    regained: Array
+    """[site, slot]: the part of the slot's loss that the site covers too. With one row only, it
+    is too large to keep, and is worked out when needed."""
+    uncovered: Array
+    place: Array
+    last_moved: Ints
+    counters: Ints
+
+
+_I, _S = types.int64[::1], types.int32[::1]
+_LISTS = types.NamedUniTuple(types.uint32[::1], 2, Lists)
+_STATE = types.NamedTuple([_I, _S, _S, _S, _S, _S, types.int32[:, ::1], _S, _S, _I, _I], State)
+_BITS = types.uint64[:, ::1]
+
+
+@kernel(_LISTS(_BITS))
+def _lists(bits: Bits) -> Lists:
+    start = np.zeros(len(bits) + 1, np.uint32)
+    for row in range(len(bits)):
+        start[row + 1] = start[row]
+        for word in bits[row]:
+            start[row + 1] += count_bits(word)
+    members, count = np.empty(start[-1], np.uint32), 0
+    for row in range(len(bits)):
+        for index in range(bits.shape[1]):
+            word = bits[row, index]
+            while word:
+                members[count] = 64 * index + lowest_bit(word)
+                count += 1
+                word &= word - ONE
+    return Lists(start, members)
+
+
+@helper
+def _random_below(counters: Ints, limit: int) -> int:
+    counters[RANDOM] = counters[RANDOM] * 6364136223846793005 + 1442695040888963407
+    return int((((counters[RANDOM] >> 33) & 0x7FFFFFFF) * limit) >> 31)
+
+
+@kernel(types.int64(_LISTS, _LISTS, _BITS, _STATE, types.int64, types.int64))
+def _move(
+    sites_of: Lists, clients_of: Lists, by_site: Bits, state: State, slot: int, site: int
+) -> int:
+    """Put a site in a slot. Only clients that just one of the old and new site covers change."""
+    _, times, slot_sum, weight, gain, loss, regained, uncovered, place, _, counters = state
+    start, members = sites_of
+    old, work, tabled = state.open_site[slot], 0, len(regained) > 1
+    for step, own, other in ((1, site, old), (-1, old, site)):
+        if own < 0:
+            continue
+        for e in range(clients_of.start[own], clients_of.start[own + 1]):
+            client = clients_of.members[e]
+            if other >= 0 and has(by_site[other], client):
+                continue
+            others = times[client] - (step < 0)
+            others_slot = slot_sum[client] - (slot if step < 0 else 0)
+            times[client] += step
+            slot_sum[client] += step * slot
+            if others > 1:
+                continue
+            first, last = np.uint64(start[client]), np.uint64(start[client + 1])
+            work += start[client + 1] - start[client]
+            change = step * weight[client]
+            if others == 0:
+                for f in range(first, last):
+                    gain[members[f]] -= change
+                if step > 0:
+                    counters[UNCOVERED] -= 1
+                    moved = uncovered[counters[UNCOVERED]]
+                    uncovered[place[client]], place[moved] = moved, place[client]
+                else:
+                    uncovered[counters[UNCOVERED]], place[client] = client, counters[UNCOVERED]
+                    counters[UNCOVERED] += 1
+            owner = np.uint64(slot if others == 0 else others_slot)
+            change = change if others == 0 else -change
+            loss[owner] += change
+            if tabled:
+                for f in range(first, last):
+                    regained[members[f], owner] += change
+    state.open_site[slot] = site
+    return work
+
+
+@kernel(types.int64(_LISTS, _LISTS, _BITS, _STATE, types.int64))
+def _search(sites_of: Lists, clients_of: Lists, by_site: Bits, state: State, effort: int) -> int:
+    """Swap until everyone is covered or the effort is spent. Returns the work done."""
+    open_site, times, slot_sum, weight, gain, loss, regained, uncovered, _, moved, counters = state
+    slots, work, tabled = len(open_site), 0, len(regained) > 1
+    while counters[UNCOVERED] and work < effort:
+        client = uncovered[_random_below(counters, counters[UNCOVERED])]
+        first, last = sites_of.start[client], sites_of.start[client + 1]
+        # The last swap may not be undone at once.
+        barred = counters[LAST_SLOT] if slots > 1 else -1
+        if barred >= 0:
+            loss[barred] += _BARRED
+        best, best_site, best_slot, best_age = 2 * _BARRED, -1, -1, 0
+        for e in range(first, last):
+            site = sites_of.members[e]
+            if site == counters[LAST_CLOSED] and last - first > 1:
+                continue
+            row = np.uint64(site if tabled else 0)
+            if not tabled:
+                regained[0, :] = 0
+                for f in range(clients_of.start[site], clients_of.start[site + 1]):
+                    if times[clients_of.members[f]] == 1:
+                        regained[0, slot_sum[clients_of.members[f]]] += weight[
+                            clients_of.members[f]
+                        ]
+                work += clients_of.start[site + 1] - clients_of.start[site]
+            least = np.int32(2**31 - 1)
+            for slot in range(slots):
+                least = min(least, np.int32(loss[slot] - regained[row, slot]))
+            if least - gain[site] <= best:
+                for slot in range(slots):
+                    if loss[slot] - regained[row, slot] == least:
+                        age = moved[site] + moved[open_site[slot]]
+                        if least - gain[site] < best or age < best_age:
+                            best, best_age = least - gain[site], age
+                            best_site, best_slot = site, slot
+        if barred >= 0:
+            loss[barred] -= _BARRED
+
+        counters[SWAPS] += 1
+        counters[LAST_SLOT], counters[LAST_CLOSED] = best_slot, open_site[best_slot]
+        moved[best_site] = moved[open_site[best_slot]] = counters[SWAPS]
+        work += _move(sites_of, clients_of, by_site, state, best_slot, best_site)
+        work += 300 + (last - first) * (8 + slots // 4)
+
+        if best >= 0 and counters[UNCOVERED]:
+            client = uncovered[_random_below(counters, counters[UNCOVERED])]
+            if weight[client] < _MAX_WEIGHT:
+                weight[client] += 1
+                for e in range(sites_of.start[client], sites_of.start[client + 1]):
+                    gain[sites_of.members[e]] += 1
+    return work
+
+
+@kernel(_I(_BITS, _BITS))
+def closest_sets(sets: Bits, wanted: Bits) -> Ints:
+    """For each row of `wanted`, the row of `sets` that shares the most with it."""
+    closest = np.zeros(len(wanted), np.int64)
+    for w in range(len(wanted)):
+        most = -1
+        for s in range(len(sets)):
+            shared = 0
+            for index in range(sets.shape[1]):
+                shared += count_bits(sets[s, index] & wanted[w, index])
+            if shared > most:
+                most, closest[w] = shared, s
+    return closest
+
+
+class SwapSearch:
+    """Resumable, and the same for the same seed. Every client must have a site."""
+
+    def __init__(
+        self, by_client: Bits, site_count: int, budget: int, start: Bits, seed: int
+    ) -> None:
+        """`start` holds, for each site of an earlier solution, the clients that it covers."""
+        n, slots = len(by_client), min(budget, site_count)
+        by_site = transpose(by_client, site_count)
+        self._cover = _lists(by_client), _lists(by_site), by_site
+        table_rows = site_count if site_count * slots <= _MAX_TABLE_ENTRIES else 1
+        self._state = state = State(
+            open_site=np.full(slots, -1),
+            times_covered=np.zeros(n, np.int32),
+            slot_sum=np.zeros(n, np.int32),
+            weight=np.ones(n, np.int32),
+            gain=np.diff(self._cover[1].start).astype(np.int32),
+            loss=np.zeros(slots, np.int32),
+            regained=np.zeros((table_rows, slots), np.int32),
+            uncovered=np.arange(n, dtype=np.int32),
+            place=np.arange(n, dtype=np.int32),
+            last_moved=np.zeros(site_count, np.int64),
+            counters=np.array([n, 0, -1, -1, seed % 2**63]),
+        )
+        inherited = closest_sets(by_site, start[start.any(axis=1)][:slots])
+        for slot in range(slots):
+            site = inherited[slot] if slot < len(inherited) else state.gain.argmax()
+            _move(*self._cover, state, slot, int(site))
+
+    @property
+    def swaps(self) -> int:
+        return int(self._state.counters[SWAPS])
+
+    @property
+    def uncovered(self) -> int:
+        return int(self._state.counters[UNCOVERED])
+
+    @property
+    def sites(self) -> Ints:
+        return np.unique(self._state.open_site)
+
+    def advance(self, effort: int) -> int:
+        """Returns the work done, in steps of about a nanosecond."""
+        return _search(*self._cover, self._state, effort)

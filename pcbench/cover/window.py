@@ -1,0 +1,73 @@
+"""The costs of some clients, kept only as far as they matter between two bounds."""
+
+import numpy as np
+
+from pcbench.arrays import Array, Bits, Floats
+from pcbench.compiled import kernel
+
+
+@kernel(
+    "int64(float64[:, ::1], float64, float64, uint64[:, ::1], int64[::1], uint32[::1], f8[::1])"
+)
+def _sort_out(
+    block: Floats, lower: float, upper: float, below: Bits, ends: Array, sites: Array, costs: Floats
+) -> int:
+    count = 0
+    for row in range(len(block)):
+        for site in range(np.uint64(block.shape[1])):
+            cost = block[row, site]
+            below[row, site >> np.uint64(6)] |= np.uint64(cost < lower) << (site & np.uint64(63))
+            sites[count], costs[count] = site, cost
+            count += (cost >= lower) & (cost < upper)
+        ends[row] = count
+    return count
+
+
+@kernel("void(uint64[:, ::1], int64[::1], uint32[::1], float64[::1], float64)")
+def _add_cheaper(bits: Bits, ends: Array, sites: Array, costs: Floats, limit: float) -> None:
+    start = 0
+    for row in range(len(bits)):
+        for e in range(np.uint64(start), np.uint64(ends[row])):
+            bits[row, sites[e] >> 6] |= np.uint64(costs[e] < limit) << np.uint64(sites[e] & 63)
+        start = ends[row]
+
+
+@kernel("UniTuple(float64, 2)(float64[::1], float64)")
+def _neighbours(costs: Floats, limit: float) -> tuple[float, float]:
+    below, above = -np.inf, np.inf
+    for cost in costs:
+        if (cost > below) & (cost < above):  # rarely true, so well predicted
+            if cost < limit:
+                below = cost
+            else:
+                above = cost
+    return below, above
+
+
+class Window:
+    """A cost below `lower` is one bit, one from `upper` up is nothing, and the rest are listed."""
+
+    def __init__(self, block: Floats, lower: float, upper: float) -> None:
+        self._below = np.zeros((len(block), -(-block.shape[1] // 64)), np.uint64)
+        self._ends = np.empty(len(block), np.int64)
+        sites, costs = np.empty(block.size + 1, np.uint32), np.empty(block.size + 1)
+        block = np.ascontiguousarray(block)
+        count = _sort_out(block, lower, upper, self._below, self._ends, sites, costs)
+        self._sites, self._costs = sites[:count].copy(), costs[:count].copy()
+
+    def cheaper_than(self, limit: float) -> Bits:
+        bits = self._below.copy()
+        _add_cheaper(bits, self._ends, self._sites, self._costs, limit)
+        return bits
+
+    def first_cost_from(self, limit: float) -> float:
+        return _neighbours(self._costs, limit)[1]
+
+    def last_cost_below(self, limit: float) -> float:
+        return _neighbours(self._costs, limit)[0]
+
+    def narrow(self, lower: float, upper: float) -> None:
+        self._below = self.cheaper_than(lower)
+        kept = np.flatnonzero((self._costs >= lower) & (self._costs < upper))
+        self._ends = np.searchsorted(kept, self._ends)
+        self._sites, self._costs = self._sites[kept], self._costs[kept]

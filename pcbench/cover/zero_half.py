@@ -1,0 +1,136 @@
+"""{0, 1/2} cuts (Caprara and Fischetti 1996), found by Gaussian elimination modulo 2.
+
+Add up some rows whose right sides have an odd sum, halve, and round everything up. The result
+holds for all whole x >= 0, whichever rows are taken. It cuts off the LP's point when the rows'
+slack, plus x over the columns whose sum is odd, is below 1.
+"""
+
+import numpy as np
+from numba import types
+
+from pcbench.arrays import Array, Bits, Floats, Ints
+from pcbench.compiled import helper, kernel
+from pcbench.cover.bits import ONE, flip, has, lowest_bit, unpack
+from pcbench.cover.pivot import SPARSE, Sparse
+from pcbench.cover.simplex import Simplex
+
+_MAX_SLACK = 0.3
+_MAX_WEIGHT = 0.9
+_SUMS_KEPT = 300
+_MAX_COSINE = 0.9
+_MAX_ENTRY = 1000  # far within what 32-bit floats hold exactly
+
+_F, _I = types.float64[::1], types.int64[::1]
+
+
+def find_cuts(
+    lp: Simplex, count: int, tries: int, rng: np.random.Generator
+) -> tuple[Array, Floats]:
+    """Up to `count` deep cuts that point in different directions, and their right sides."""
+    x, slack = np.maximum(lp.x, 0), np.maximum(lp.activity - lp.right_side, 0)
+    rows, columns = np.flatnonzero(slack < _MAX_SLACK), np.flatnonzero(x > 1e-6)
+    found = []
+    for attempt in range(tries):
+        rows = rows[np.argsort(slack[rows] + 1e-3 * rng.random(len(rows)))]
+        columns = columns[np.argsort(-x[columns] * (1 + attempt / 2 * rng.random(len(columns))))]
+        sums = _violated_sums(lp.by_row, lp.right_side, rows, slack, columns, x, _MAX_WEIGHT)
+        chosen = unpack(sums, len(columns) + len(rows))[:, len(columns) :]
+        chosen = chosen[np.argsort(chosen.sum(axis=1), kind="stable")[:_SUMS_KEPT]]
+        found.append(_halved(lp.by_row, lp.right_side, rows, chosen, lp.n))
+    cuts = np.vstack(found)
+    cuts = cuts[cuts.max(axis=1) <= _MAX_ENTRY]
+    left, right = cuts[:, :-1], cuts[:, -1]
+    norm = np.sqrt(np.einsum("ij,ij->i", left, left)) + 1e-9
+    depth = (right - left @ x.astype(np.float32)) / norm
+    picked: list[int] = []
+    while len(picked) < count and depth.max(initial=0) > 1e-4:
+        picked.append(best := int(depth.argmax()))
+        depth[left @ left[best] > _MAX_COSINE * norm * norm[best]] = depth[best] = 0
+    return left[picked], right[picked].astype(np.float64)
+
+
+@helper
+def _weight(bits: Bits, weights: Floats, limit: float) -> float:
+    total = 0.0
+    for index in range(len(bits)):
+        word = bits[index]
+        while word and total < limit:
+            total += weights[64 * index + lowest_bit(word)]
+            word &= word - ONE
+    return total
+
+
+@kernel(types.uint64[:, ::1](SPARSE, _F, _I, _F, _I, _F, types.float64))
+def _violated_sums(
+    by_row: Sparse,
+    right_side: Floats,
+    rows: Ints,
+    slack: Floats,
+    columns: Ints,
+    x: Floats,
+    limit: float,
+) -> Bits:
+    """Clear the odd entries of `columns` in turn, each with the first of `rows` that can.
+
+    A sum is a bitset: its odd columns, the rows in it, and last whether its right side is odd.
+    """
+    k, m = len(columns), len(rows)
+    place = np.full(len(x), -1)
+    weights = np.zeros(64 * ((k + m) // 64 + 1))
+    for c in range(k):
+        place[columns[c]], weights[c] = c, x[columns[c]]
+    sums = np.zeros((m, len(weights) // 64), np.uint64)
+    for r in range(m):
+        for e in range(by_row.start[rows[r]], by_row.start[rows[r] + 1]):
+            if place[by_row.indices[e]] >= 0 and int(by_row.value[e]) & 1:
+                flip(sums[r], place[by_row.indices[e]])
+        flip(sums[r], k + r)
+        weights[k + r] = slack[rows[r]]
+        if int(right_side[rows[r]]) & 1:
+            flip(sums[r], k + m)
+
+    found, count = np.empty((4 * m, sums.shape[1]), np.uint64), 0
+    used = np.zeros(m, np.bool_)
+    for c in range(k):
+        source = -1
+        for r in range(m):
+            if not used[r] and has(sums[r], c):
+                source = r
+                break
+        if source < 0:
+            continue
+        used[source] = True
+        for r in range(m):
+            if r != source and has(sums[r], c):
+                for w in range(sums.shape[1]):
+                    sums[r, w] ^= sums[source, w]
+                if (
+                    count < len(found)
+                    and has(sums[r], k + m)
+                    and _weight(sums[r], weights, limit) < limit
+                ):
+                    for w in range(sums.shape[1]):
+                        found[count, w] = sums[r, w]
+                    count += 1
+    return found[:count]
+
+
+@kernel(types.float32[:, ::1](SPARSE, _F, _I, types.boolean[:, :], types.int64))
+def _halved(by_row: Sparse, right_side: Floats, rows: Ints, chosen: Array, n: int) -> Array:
+    """One cut per row of `chosen`, with its right side last.
+
+    No entry is negative, so a sum that passes exact arithmetic also passes `_MAX_ENTRY`.
+    """
+    cuts = np.zeros((len(chosen), n + 1), np.float32)
+    for c in range(len(chosen)):
+        cut = cuts[c]
+        for r in range(len(rows)):
+            if chosen[c, r]:
+                cut[n] += right_side[rows[r]]
+                for e in range(
+                    np.uint64(by_row.start[rows[r]]), np.uint64(by_row.start[rows[r] + 1])
+                ):
+                    cut[by_row.indices[e]] += by_row.value[e]
+        for j in range(n + 1):
+            cut[j] = np.ceil(cut[j] * np.float32(0.5))
+    return cuts

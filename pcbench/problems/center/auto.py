@@ -1,0 +1,125 @@
+"""pcbench's own exact method, and the local search inside it.
+
+Both put the covering question at falling radii. A swap search answers nearly every yes within
+milliseconds, so what is left is one proof that nothing beats the incumbent: by reductions, by the
+LP, or by branch and cut. docs/algorithms.md gives the reasons for each part.
+"""
+
+import math
+from collections.abc import Callable
+
+from pcbench.cover.answer import Verdict
+from pcbench.cover.branch_and_cut import BranchAndCut
+from pcbench.cover.contest import Proof, Rules
+from pcbench.cover.reduce import Reduced
+from pcbench.problems.center.attempt import Attempt
+from pcbench.problems.center.bounds import far_apart_bound, farthest_first
+from pcbench.problems.center.task import Task
+from pcbench.problems.center.working_set import WorkingSet
+from pcbench.problems.run import Run
+from pcbench.problems.spec import BUILT_IN
+
+# Effort is counted in steps of about a nanosecond.
+_QUICK_EFFORT = 10**7
+_FIRST_TOP_EFFORT = 10**9
+
+# Past this many clients, the dense inverse of our simplex method costs more than CP-SAT's LP.
+_BUILT_IN_CLIENTS = 8000
+
+
+def auto(task: Task) -> None:
+    """Exact. The model at each radius is the set cover: min sum(y), every client covered."""
+    Descent(task, provers(task.run)).go(patience=math.inf)
+
+
+def local_search(task: Task) -> None:
+    """The swap search alone. It ends at the time limit, or when one radius uses up its patience."""
+    patience = float(task.run.options.parameters["patience"])
+    if not patience:
+        size = task.costs.shape[1] * task.p
+        patience = 1e-3 * size if task.run.options.time_limit else min(2e-5 * size, 5)
+    Descent(task, ()).go(patience * 1e9)
+
+
+def provers(run: Run) -> tuple[Callable[[Reduced, int], Proof], ...]:
+    def by_solver(reduced: Reduced, budget: int) -> Proof:
+        from pcbench.cover.solver_proof import SolverProof
+
+        return SolverProof(reduced.covers, budget, run.solver_settings)
+
+    def built_in(reduced: Reduced, budget: int) -> Proof:
+        if len(reduced.clients) > _BUILT_IN_CLIENTS:
+            return by_solver(reduced, budget)
+        return BranchAndCut(reduced.covers, budget, run.options.seed)
+
+    return (built_in, by_solver) if run.options.solver == BUILT_IN else (by_solver,)
+
+
+class Descent:
+    def __init__(self, task: Task, provers: tuple[Callable[[Reduced, int], Proof], ...]) -> None:
+        self.run = run = task.run
+        self.sites, far_apart = farthest_first(task, [0])
+        task.offer(self.sites)
+        proof = far_apart_bound(task, far_apart)
+        run.prove(proof.bound, proof if proof.bound < math.inf else None)
+        run.checkpoint()
+        self.working = WorkingSet(task, far_apart)
+        self.rules = Rules(provers, run.options.seed, run.options.threads, lambda: run.finished)
+
+    def go(self, patience: float) -> None:
+        run = self.run
+        floor = run.lower
+        while True:
+            self._bisect(floor)
+            before = run.upper
+            if self._attack_top(patience) is not Verdict.YES:
+                return
+            # Where radii lie close together, one success suggests that more are near.
+            floor = run.upper - 4 * (before - run.upper)
+
+    def _bisect(self, floor: float) -> None:
+        """Quick attempts between `floor` and the incumbent. One that fails only steers."""
+        run = self.run
+        while (limit := self._between(max(floor, run.lower), run.upper)) < run.upper:
+            attempt = self._attempt(limit)
+            if attempt.play(_QUICK_EFFORT) is Verdict.UNKNOWN:
+                floor = limit
+            self.sites = attempt.sites
+
+    def _attack_top(self, patience: float) -> Verdict:
+        """Beat the incumbent or prove it best, now and then stopping to raise the lower bound."""
+        run = self.run
+        attempt = self._attempt(run.upper)
+        effort = min(patience, _FIRST_TOP_EFFORT)
+        while (verdict := attempt.play(effort)) is Verdict.UNKNOWN:
+            if effort >= patience or attempt.seconds >= (run.options.subproblem_limit or math.inf):
+                break
+            if self.rules.provers:
+                self._raise_bound(effort / 8 if attempt.promising else effort / 2)
+            if run.upper < attempt.limit:
+                return Verdict.YES
+            effort = min(patience, 2 * effort)
+        self.sites = attempt.sites
+        return verdict
+
+    def _raise_bound(self, effort: float) -> None:
+        """Bisect with proofs, so that a run that is cut short still has a good bound."""
+        run, ceiling = self.run, self.run.upper
+        while effort > 0 and (limit := self._between(run.lower, ceiling)) < ceiling:
+            attempt = self._attempt(limit)
+            if attempt.play(effort, proof_only=True) is not Verdict.NO:
+                ceiling = min(limit, run.upper)
+            effort -= attempt.work
+
+    def _between(self, low: float, high: float) -> float:
+        """A limit above `low`, about halfway; `high` or more if no cost lies between them."""
+        if high == math.inf:
+            return high
+        limit = self.working.first_cost_from(math.nextafter(low + (high - low) / 2, math.inf))
+        return (
+            limit if limit < high else self.working.first_cost_from(math.nextafter(low, math.inf))
+        )
+
+    def _attempt(self, limit: float) -> Attempt:
+        self.run.checkpoint()
+        return Attempt(self.working, limit, self.sites, self.rules)

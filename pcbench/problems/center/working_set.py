@@ -1,0 +1,70 @@
+"""The clients that a search looks at: all of them, or a subset that grows.
+
+With few centers, a few hundred well-placed clients decide the radius (Contardo, Iori and Kramer
+2019). If no p sites cover the subset, none cover everyone; and sites that cover the subset either
+cover everyone, or show which clients to add. No full matrix is needed.
+"""
+
+import math
+
+import numpy as np
+
+from pcbench.arrays import Bits, Ints
+from pcbench.cover.window import Window
+from pcbench.instances.distances import ALL, pieces
+from pcbench.problems.center.task import Task
+from pcbench.problems.events import Solution
+
+# A subset ends with some tens of clients per center, and must save enough to pay for its rounds.
+_SUBSET_FROM_CLIENTS_PER_CENTER = 100
+_SUBSET_FROM_CLIENTS = 1000
+
+
+class WorkingSet:
+    def __init__(self, task: Task, far_apart: Ints) -> None:
+        self.task = task
+        self.clients = np.empty(0, np.int64)
+        self._windows: dict[int, Window] = {}  # by the row of their first client
+        self._bounds = task.run.lower, task.run.upper
+        n = task.costs.shape[0]
+        self.is_subset = n > max(_SUBSET_FROM_CLIENTS, _SUBSET_FROM_CLIENTS_PER_CENTER * task.p)
+        self.add(np.unique(far_apart) if self.is_subset else np.arange(n))
+
+    def add(self, clients: Ints) -> None:
+        run, costs = self.task.run, self.task.costs
+        for piece in pieces(len(clients), costs.shape[1]):
+            run.checkpoint()
+            window = Window(costs.block(clients[piece], ALL), run.lower, run.upper)
+            self._windows[len(self.clients)] = window
+            self.clients = np.append(self.clients, clients[piece])
+
+    def cheaper_than(self, limit: float, first_row: int) -> Bits:
+        """Which sites serve each client for less than `limit`, which is within the run's bounds."""
+        lower, upper = self.task.run.lower, self.task.run.upper
+        if upper - lower < (self._bounds[1] - self._bounds[0]) / 2:
+            self._bounds = lower, upper
+            for window in self._windows.values():
+                window.narrow(lower, upper)
+        windows = [window for row, window in self._windows.items() if row >= first_row]
+        return np.vstack([window.cheaper_than(limit) for window in windows])
+
+    def first_cost_from(self, limit: float) -> float:
+        """The least value from `limit` up that these clients' optimum could take."""
+        first = min(window.first_cost_from(limit) for window in self._windows.values())
+        return min(first, self.task.run.upper)
+
+    def last_cost_below(self, limit: float) -> float:
+        last = max(window.last_cost_below(limit) for window in self._windows.values())
+        return last if last > -math.inf else math.nextafter(limit, 0)
+
+    def submit(self, sites: Ints, limit: float) -> bool:
+        """Offer a solution. Unless it serves everyone for less than `limit`, take in the client
+        that each of its sites serves worst."""
+        cost, nearest = self.task.costs.nearest(sites)
+        self.task.run.offer(float(cost.max()), Solution(tuple(sites.tolist())))
+        late = np.flatnonzero(cost >= limit)
+        worst = np.zeros(len(sites))
+        np.maximum.at(worst, nearest[late], cost[late])
+        late = late[cost[late] == worst[nearest[late]]]
+        self.add(late[np.unique(nearest[late], return_index=True)[1]])
+        return not len(late)

@@ -1,0 +1,82 @@
+"""Small seeded instances of awkward kinds, and brute force to judge them by."""
+
+from itertools import combinations
+
+import numpy as np
+
+from pcbench import Instance
+from pcbench.instances.network import Network
+
+KINDS = (
+    "asymmetric", "non-metric", "weighted", "ties", "duplicates", "fractional", "rectangular",
+    "unreachable", "network", "huge", "tiny",
+)  # fmt: skip
+
+
+def small_instance(kind, seed, largest=10):
+    rng = np.random.default_rng([seed, KINDS.index(kind)])
+    n = int(rng.integers(1 if seed % 7 == 6 else 4, largest + 1))
+    if kind == "duplicates":
+        return Instance.from_points(rng.integers(0, 3, (n, 2)))
+    if kind == "fractional":
+        return Instance.from_points(rng.random((n, 2)), weights=rng.random(n) if seed % 2 else None)
+    if kind == "weighted":
+        points = rng.random((n, 2)) * 20
+        return Instance.from_points(points, rounding="nearest", weights=rng.integers(0, 10, n))
+    if kind == "rectangular":
+        return Instance.from_matrix(rng.integers(0, 50, (n, rng.integers(1, largest))))
+    if kind == "network":
+        ends = rng.integers(0, n, (2 * n, 2))
+        return Instance(Network.from_edges(n, ends, rng.integers(0, 30, 2 * n) / 10))
+    matrix = rng.integers(0, 4 if kind == "ties" else 100, (n, n)).astype(float)
+    if kind == "non-metric":
+        matrix = np.minimum(matrix, matrix.T) ** 2
+    if kind == "unreachable":
+        matrix[rng.random((n, n)) < 0.6] = np.inf
+    if kind == "huge":
+        matrix += 2.0**52
+    if kind == "tiny":
+        matrix = 1 + matrix * 1e-13 if seed % 2 else matrix * 1e-30
+    np.fill_diagonal(matrix, 0)
+    return Instance.from_matrix(matrix)
+
+
+def values_of_p(instance):
+    m = instance.site_count
+    return sorted({1, 2, 3, max(1, m - 1), m, m + 2})
+
+
+def cost_matrix(instance):
+    weights = np.ones(instance.n) if instance.weights is None else instance.weights
+    distances = instance.distances.block(slice(None), slice(None))
+    return np.where(
+        np.isinf(distances), np.inf, weights[:, None] * np.nan_to_num(distances, posinf=0)
+    )
+
+
+def site_sets(instance, p):
+    return (list(s) for s in combinations(range(instance.site_count), min(p, instance.site_count)))
+
+
+def brute_force_radius(instance, p):
+    costs = cost_matrix(instance)
+    return min(costs[:, sites].min(axis=1).max() for sites in site_sets(instance, p))
+
+
+def assert_optimal_center(result, instance, p):
+    optimum = brute_force_radius(instance, p)
+    if optimum == np.inf:
+        assert (result.status, result.objective) == ("infeasible", None), result.message
+        return
+    assert result.status == "optimal", result.message
+    assert result.objective == result.lower_bound == optimum
+    assert len(result.centers) <= p
+    assert cost_matrix(instance)[:, list(result.centers)].min(axis=1).max() == optimum
+    assert_certificate_holds(result, instance, p)
+
+
+def assert_certificate_holds(result, instance, p):
+    if (proof := result.certificate) is not None:
+        weights = np.array(proof.weights)
+        reaches = cost_matrix(instance)[list(proof.clients)] < proof.bound
+        assert min(p, instance.site_count) * (weights @ reaches).max() < weights.sum()
