@@ -37,7 +37,7 @@ def test_other_starting_bounds(bounds):
         assert_optimal_center(result, instance, 2)
 
 
-@pytest.mark.parametrize("algorithm", ["gonzalez", "ub2", "lb1", "rp3"])
+@pytest.mark.parametrize("algorithm", ["local-search", "gonzalez", "ub2", "lb1", "rp3"])
 def test_bounds_contain_the_optimum(algorithm):
     for kind in KINDS:
         for seed in range(8):

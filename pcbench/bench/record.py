@@ -4,12 +4,14 @@ import hashlib
 import json
 import math
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from pcbench.bench import machine
 from pcbench.bench.plan import Job
 from pcbench.instances.instance import Instance
-from pcbench.problems.events import Certificate
+from pcbench.problems.events import Certificate, Solution
+from pcbench.problems.options import Options
 from pcbench.problems.result import Result
 
 FORMAT_VERSION = 1
@@ -48,11 +50,21 @@ def make_record(job: Job, instance: Instance, result: Result) -> Record:
         "trace": [[round(at, 6), plain(lower), plain(upper)] for at, lower, upper in result.trace],
         "options": asdict(options),
         "source": asdict(job.source),
+        "folder": str(Path.cwd()) if job.source.reads_files else None,
         "checksum": instance.checksum,
         "benchmark": instance.benchmark,
         "environment": machine.describe(),
     }
     return record | {"digest": digest(record)}
+
+
+def options_of(record: Record) -> Options:
+    return Options(**record["options"] | {"p": record["p"], "problem": record["problem"]})
+
+
+def solution_of(record: Record, instance: Instance) -> Solution:
+    """From labels back to indices."""
+    return Solution(tuple(instance.find_sites(record["centers"]).tolist()))
 
 
 def digest(record: Record) -> str:

@@ -1,5 +1,6 @@
 """The worker process: takes jobs from standard input, and reports on standard output."""
 
+import gc
 import os
 import pickle
 import queue
@@ -25,6 +26,7 @@ def main() -> None:
         except BrokenPipeError:
             _exit()
 
+    gc.set_threshold(200_000)  # importing numba makes many objects, and none is garbage
     from pcbench.problems.execute import execute, preload
 
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()

@@ -3,6 +3,7 @@
 A command imports what it needs when it runs, so that `--help` is instant.
 """
 
+import gc
 import os
 import signal
 import sys
@@ -13,6 +14,7 @@ import click
 from pcbench.cli.fetch import fetch
 from pcbench.cli.listing import listing
 from pcbench.cli.run import run
+from pcbench.cli.verify import verify
 from pcbench.errors import InputError
 from pcbench.version import __version__
 
@@ -26,13 +28,15 @@ def cli() -> None:
     """
 
 
-for command in run, listing, fetch:
+for command in run, verify, listing, fetch:
     cli.add_command(command)
 
 
 def main() -> NoReturn:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # this process needs no thread pool
+    gc.set_threshold(200_000)
+    sys.setswitchinterval(0.0005)  # so that checking one run does not delay the start of the next
     for stream in sys.stdout, sys.stderr:
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:

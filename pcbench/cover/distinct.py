@@ -4,7 +4,7 @@ import numpy as np
 
 from pcbench.arrays import Array, Bits, Ints
 from pcbench.compiled import kernel
-from pcbench.cover.bits import ONE, has, lowest_bit
+from pcbench.cover.bits import ONE, lowest_bit, transpose
 
 
 @kernel("int64(uint64[:, ::1], uint32[::1], int64[::1], int64[::1], int64)")
@@ -47,10 +47,54 @@ def _refine(rows: Bits, group: Array, size: Ints, split_to: Ints, count: int) ->
 def columns_of(bits: Bits, columns: Ints) -> Bits:
     taken = np.zeros((len(bits), (len(columns) + 63) >> 6), np.uint64)
     for row in range(len(bits)):
-        source = bits[row]
-        for k in range(len(columns)):
-            taken[row, k >> 6] |= np.uint64(has(source, columns[k])) << np.uint64(k & 63)
+        for index in range(taken.shape[1]):
+            word = np.uint64(0)
+            for k in range(np.uint64(64 * index), np.uint64(min(64 * index + 64, len(columns)))):
+                column = np.uint64(columns[k])
+                bit = (bits[row, column >> np.uint64(6)] >> (column & np.uint64(63))) & ONE
+                word |= bit << (k & np.uint64(63))
+            taken[row, index] = word
     return taken
+
+
+@kernel("int64[::1](uint64[:, ::1], int64[::1])")
+def _maximal(sets: Bits, largest_first: Ints) -> Ints:
+    """`holders[block, item]` says which of 64 kept sets hold the item."""
+    kept, count = np.empty_like(largest_first), 0
+    holders = np.empty((len(sets) // 64 + 1, 64 * sets.shape[1]), np.uint64)
+    items = np.empty(64 * sets.shape[1], np.uint32)
+    for own in largest_first:
+        size = 0
+        for index in range(sets.shape[1] - 1, -1, -1):  # the latest clients tell sites apart best
+            word = sets[own, index]
+            while word:
+                items[size] = 64 * index + lowest_bit(word)
+                word &= word - ONE
+                size += 1
+        supersets = np.uint64(0)
+        for block in range((count + 63) >> 6):
+            supersets = ~np.uint64(0)
+            for k in range(size):
+                supersets &= holders[block, items[k]]
+                if not supersets:
+                    break
+            if supersets:
+                break
+        if not supersets:
+            if count & 63 == 0:
+                holders[count >> 6, :] = 0
+            for k in range(size):
+                holders[count >> 6, items[k]] |= ONE << np.uint64(count & 63)
+            kept[count] = own
+            count += 1
+    return kept[:count]
+
+
+def maximal_sites(bits: Bits, sites: Ints) -> Ints:
+    """Those of `sites` that no other dominates. Quicker than the general rule when few are left."""
+    sets = transpose(columns_of(bits, sites), len(sites))
+    sizes = np.bitwise_count(sets).sum(axis=1, dtype=np.int64)
+    return np.sort(sites[_maximal(sets, np.argsort(-sizes, kind="stable"))])
 
 
 class SiteGroups:

@@ -51,7 +51,7 @@ class Simplex:
         m, n = covers.shape
         self.by_row = sparse_rows(covers)
         self.by_column = pivot.transposed(self.by_row, n)
-        self.cost: Floats = np.random.default_rng(0).uniform(1 - _PERTURBATION, 1, n)
+        self.cost: Floats = np.random.default_rng(0).uniform(1 - _PERTURBATION, 1, size=(n,))
         self.pivots = 0
         self._unchecked_pivots = 0
         self.basis = _slack_basis(

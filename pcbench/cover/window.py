@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pcbench.arrays import Array, Bits, Floats
+from pcbench.arrays import Array, Bits, Floats, Ints
 from pcbench.compiled import kernel
 
 
@@ -17,7 +17,7 @@ def _sort_out(
         for site in range(np.uint64(block.shape[1])):
             cost = block[row, site]
             below[row, site >> np.uint64(6)] |= np.uint64(cost < lower) << (site & np.uint64(63))
-            sites[count], costs[count] = site, cost
+            sites[count], costs[count] = site, abs(cost)  # never -0.0
             count += (cost >= lower) & (cost < upper)
         ends[row] = count
     return count
@@ -32,15 +32,13 @@ def _add_cheaper(bits: Bits, ends: Array, sites: Array, costs: Floats, limit: fl
         start = ends[row]
 
 
-@kernel("UniTuple(float64, 2)(float64[::1], float64)")
-def _neighbours(costs: Floats, limit: float) -> tuple[float, float]:
-    below, above = -np.inf, np.inf
-    for cost in costs:
-        if (cost > below) & (cost < above):  # rarely true, so well predicted
-            if cost < limit:
-                below = cost
-            else:
-                above = cost
+@kernel("UniTuple(int64, 2)(int64[::1], int64, int64)")
+def _neighbours(costs: Ints, limit: int, infinity: int) -> tuple[int, int]:
+    """On the bits of the costs, which sort as the costs do, and whose min and max vectorise."""
+    below, above = -1, infinity
+    for e in range(len(costs)):
+        below = max(below, costs[e] if costs[e] < limit else -1)
+        above = min(above, infinity if costs[e] < limit else costs[e])
     return below, above
 
 
@@ -60,11 +58,11 @@ class Window:
         _add_cheaper(bits, self._ends, self._sites, self._costs, limit)
         return bits
 
-    def first_cost_from(self, limit: float) -> float:
-        return _neighbours(self._costs, limit)[1]
-
-    def last_cost_below(self, limit: float) -> float:
-        return _neighbours(self._costs, limit)[0]
+    def around(self, limit: float) -> tuple[float, float]:
+        """The last listed cost below `limit` (or 0), and the first from it up (or infinity)."""
+        ends = np.array([limit, np.inf]).view(np.int64)
+        found = np.maximum(_neighbours(self._costs.view(np.int64), *ends), 0).view(np.float64)
+        return float(found[0]), float(found[1])
 
     def narrow(self, lower: float, upper: float) -> None:
         self._below = self.cheaper_than(lower)

@@ -9,11 +9,11 @@ from typing import Any, Self
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.instances.metrics import FORMULAS, ROUNDINGS, closest_of_few
+from pcbench.instances.metrics import FORMULAS, ROUNDINGS
 
 # Work in pieces of about this many entries, so that temporary arrays stay small.
 _PIECE_ENTRIES = 2**19
-_TREE_FROM_SITES = 100
+_TREE_FROM_ENTRIES = 10**7
 
 Selection = Ints | slice
 ALL = slice(None)
@@ -114,7 +114,7 @@ class Points(Distances):
         return len(self.clients), len(self.site_points)
 
     def block(self, clients: Selection, sites: Selection) -> Floats:
-        a, b = self._axes[0][:, clients, None], self._axes[1][:, sites][:, None]
+        a, b = self.axes[0][:, clients, None], self.axes[1][:, sites][:, None]
         block = ROUNDINGS[self.rounding](FORMULAS[self.metric](a, b))
         if self.metric == "geo" and self.sites is None:  # the formula gives 1 on the diagonal
             nodes = np.arange(len(self.clients))
@@ -122,22 +122,19 @@ class Points(Distances):
         return block
 
     @cached_property
-    def _axes(self) -> tuple[Floats, Floats]:
+    def axes(self) -> tuple[Floats, Floats]:
         """Clients and sites with each axis contiguous, which numpy's loops need for speed."""
         clients = np.ascontiguousarray(self.clients.T)
         return clients, clients if self.sites is None else np.ascontiguousarray(self.sites.T)
 
     def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
-        if self.metric != "euclidean" or len(self.clients) * len(sites) < _PIECE_ENTRIES // 16:
+        if self.metric != "euclidean" or len(self.clients) * len(sites) < _TREE_FROM_ENTRIES:
             return super().nearest(sites)
-        clients, centers = self._axes[0], self._axes[1][:, sites]
-        if len(sites) <= _TREE_FROM_SITES:
-            distance, position = closest_of_few(clients, centers)
-        else:
-            from scipy.spatial import KDTree
+        from scipy.spatial import KDTree
 
-            position = KDTree(centers.T).query(self.clients)[1]
-            distance = FORMULAS[self.metric](clients, centers[:, position])
+        clients, centers = self.axes[0], self.axes[1][:, sites]
+        position = KDTree(centers.T).query(self.clients)[1]
+        distance = FORMULAS[self.metric](clients, centers[:, position])
         return ROUNDINGS[self.rounding](distance), position
 
     def head(self, count: int) -> "Points":

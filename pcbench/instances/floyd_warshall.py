@@ -9,28 +9,43 @@ from pcbench.compiled import kernel
 _FAR = 2**14 - 1
 
 
-@kernel(["void(int16[:, ::1], int16[::1])", "void(float64[:, ::1], float64[::1])"])
-def _relax_lower_triangle(paths: Array, via: Array) -> None:
-    """Symmetry halves the work. `via` is a copy of row k, so that the inner loop has no alias."""
-    n = len(paths)
-    for k in range(n):
-        for j in range(n):
-            via[j] = paths[max(k, j), min(k, j)]
+@kernel(["void(int16[:, ::1], int16[:, ::1])", "void(float64[:, ::1], float64[:, ::1])"])
+def _relax(paths: Array, via: Array) -> None:
+    """Symmetry halves the work, and four pivots per pass quarter the memory traffic.
+
+    Only the lower triangle is read. `via` takes the whole rows of the four pivots.
+    """
+    n, number = len(paths), paths.dtype.type
+    a, b, c, d = via[0], via[1], via[2], via[3]
+    for k in range(0, n, 4):
+        for row in range(4):
+            for j in range(n):
+                via[row, j] = paths[max(k + row, j), min(k + row, j)]
+        for pivot in range(4):
+            for row in range(4):
+                if row != pivot:
+                    target, source, step = via[row], via[pivot], via[row, k + pivot]
+                    for j in range(n):
+                        target[j] = min(target[j], number(step + source[j]))
         for i in range(n):
-            row, to_k = paths[i], via[i]
-            # Running on to a multiple of 64 avoids a scalar tail; the extra entries are not read.
-            for j in range(min((i + 64) & ~63, len(via))):
-                row[j] = min(row[j], paths.dtype.type(to_k + via[j]))
+            own, to_a, to_b, to_c, to_d = paths[i], a[i], b[i], c[i], d[i]
+            # Running on to a multiple of 32 avoids a scalar tail.
+            for j in range((i + 32) & ~31):
+                by_ab = min(number(to_a + a[j]), number(to_b + b[j]))
+                by_cd = min(number(to_c + c[j]), number(to_d + d[j]))
+                own[j] = min(own[j], min(by_ab, by_cd))
+    for i in range(n):
+        for j in range(i):
+            paths[j, i] = paths[i, j]
 
 
 def _solve(n: int, edges: Ints, lengths: Floats, dtype: type, far: float) -> Array:
-    width = -(-n // 64) * 64
-    paths: Array = np.full((n, width), far, dtype)
+    padded = -(-n // 32) * 32
+    paths: Array = np.full((padded, padded), far, dtype)
     paths[edges[:, 1], edges[:, 0]] = lengths
-    paths[np.arange(n), np.arange(n)] = 0
-    _relax_lower_triangle(paths, np.full(width, far, dtype))
-    lower = np.tril(paths[:, :n])
-    return lower + lower.T
+    np.fill_diagonal(paths, 0)
+    _relax(paths, np.empty((4, padded), dtype))
+    return paths[:n, :n]
 
 
 def all_pairs(n: int, edges: Ints, lengths: Floats) -> Array:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pcbench.arrays import Floats, Ints
+from pcbench.arrays import Floats
 
 Formula = Callable[[Floats, Floats], Floats]
 
@@ -26,21 +26,6 @@ def _squared(a: Floats, b: Floats) -> Floats:
 def euclidean(a: Floats, b: Floats) -> Floats:
     squared = _squared(a, b)
     return np.sqrt(squared, out=squared)
-
-
-def closest_of_few(clients: Floats, sites: Floats) -> tuple[Floats, Ints]:
-    """Each client's Euclidean distance to its closest site, and which that is.
-
-    Both come as (dimension, count). Clients are taken in runs that stay in the processor's cache.
-    """
-    least, closest = np.full(clients.shape[1], np.inf), np.zeros(clients.shape[1], np.int64)
-    for start in range(0, len(least), 2**14):
-        run = slice(start, start + 2**14)
-        for index, site in enumerate(sites.T):
-            squared = _squared(clients[:, run], site)
-            np.putmask(closest[run], squared < least[run], index)
-            np.minimum(least[run], squared, out=least[run])
-    return np.sqrt(least), closest
 
 
 def manhattan(a: Floats, b: Floats) -> Floats:

@@ -16,6 +16,8 @@ from pcbench.limits import check_node_count
 
 ROUNDING_CHOICES = ("nearest", "floor", "ceil", "none")
 
+_GENERATED = re.compile(f"({'|'.join(generators.GENERATORS)})([0-9]{{1,18}})")
+
 
 @dataclass(frozen=True)
 class Source:
@@ -26,6 +28,12 @@ class Source:
     truncate_coordinates: bool = False
     weights: str | None = None
     seed: int = 0
+
+    @property
+    def reads_files(self) -> bool:
+        """Other than the library's, which are found from anywhere."""
+        name = self.spec.lower().partition(":")[0]
+        return not (name == "example20" or name in catalog.entries() or _GENERATED.fullmatch(name))
 
     def load(self) -> Instance:
         if self.rounding not in (None, *ROUNDING_CHOICES):
@@ -95,7 +103,7 @@ def _open(spec: str, seed: int) -> Instance:
     if entry := catalog.entries().get(name):
         path, text = library.obtain(entry)
         return replace(_parse(path, text), name=entry.name, benchmark=entry.name)
-    if match := re.fullmatch(f"({'|'.join(generators.GENERATORS)})([0-9]{{1,18}})", name):
+    if match := _GENERATED.fullmatch(name):
         check_node_count(int(match[2]), spec)
         generate = generators.GENERATORS[match[1]]
         return replace(generate(int(match[2]), np.random.default_rng(seed)), name=name)

@@ -5,8 +5,11 @@ from functools import cached_property
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.instances.distances import ALL, Selection
+from pcbench.instances.distances import ALL, Points, Selection
 from pcbench.instances.instance import Instance
+from pcbench.problems import planar
+
+_TREE_FROM_SITES = 1000
 
 
 class Costs:
@@ -16,6 +19,12 @@ class Costs:
         self.distances = instance.distances
         self.weights = instance.weights
         self.shape = self.distances.shape
+        self._planar = (
+            isinstance(self.distances, Points)
+            and self.distances.metric == "euclidean"
+            and self.distances.clients.shape[1] == 2
+            and self.distances.rounding in planar.ROUNDING_CODES
+        )
 
     @property
     def has_matrix(self) -> bool:
@@ -28,13 +37,15 @@ class Costs:
     def block(self, clients: Selection, sites: Selection) -> Floats:
         if self.has_matrix:
             return self.matrix[clients][:, sites]
+        if self._planar:
+            return self._weighted(planar.block(*self._coordinates(clients, sites)), clients)
         return self._weighted(self.distances.block(clients, sites), clients)
 
     def row(self, client: int) -> Floats:
         return np.asarray(self.block(slice(client, client + 1), ALL)[0])
 
     def column(self, site: int) -> Floats:
-        return self.block(ALL, slice(site, site + 1))[:, 0]
+        return self.matrix[:, site] if self.has_matrix else self.nearest(np.array([site]))[0]
 
     def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
         """Each client's cost when `sites` are open, and its site's position among them."""
@@ -42,8 +53,16 @@ class Costs:
             block = self.matrix.take(sites, axis=1)
             position = block.argmin(axis=1)
             return block[np.arange(len(block)), position], position
-        distance, position = self.distances.nearest(sites)
+        if self._planar and len(sites) < _TREE_FROM_SITES:
+            distance, position = planar.nearest(*self._coordinates(ALL, sites))
+        else:
+            distance, position = self.distances.nearest(sites)
         return self._weighted(distance[:, None], ALL)[:, 0], position
+
+    def _coordinates(self, clients: Selection, sites: Selection) -> tuple[Floats, Floats, int]:
+        assert isinstance(self.distances, Points)
+        (a, b), rounding = self.distances.axes, planar.ROUNDING_CODES[self.distances.rounding]
+        return np.ascontiguousarray(a[:, clients]), np.ascontiguousarray(b[:, sites]), rounding
 
     def _weighted(self, block: Floats, clients: Selection) -> Floats:
         if self.weights is None:

@@ -7,29 +7,24 @@ import numpy as np
 from pcbench.instances.distances import Matrix
 from pcbench.instances.instance import Instance
 from pcbench.instances.network import Network
-from pcbench.problems.run import Finished, Run
 
 _COUNT_WORDS = dict(enumerate(["two", "three", "four", "five", "six", "seven"], start=2))
 
 
-def refute(run: Run, reason: str) -> None:
-    run.prove(math.inf, reason=reason)
-    raise Finished
-
-
-def refute_by_reach(instance: Instance, run: Run) -> None:
-    """End the run if a client reaches no site, or the network has more parts than centers."""
-    distances, p = instance.distances, run.options.p
+def out_of_reach(instance: Instance, p: int) -> str | None:
+    """Says so if a client reaches no site, or the network has more parts than centers."""
+    distances = instance.distances
     stranded = np.zeros(0, bool)
     if isinstance(distances, Matrix):
         stranded = np.asarray(np.isinf(distances.values).all(axis=1))
     elif isinstance(distances, Network):
         if "matrix" in vars(distances) and distances.matrix[:, 0].max() < math.inf:
-            return
+            return None
         parts = distances.parts()
         stranded = ~np.isin(parts[: instance.n], parts[distances.site_nodes])
         if (count := len(np.unique(parts[: instance.n]))) > p:
             words = _COUNT_WORDS.get(count, count)
-            refute(run, f"the network has {words} parts, each needs a center, and p is {p}")
+            return f"the network has {words} parts, each needs a center, and p is {p}"
     if stranded.any():
-        refute(run, f"no site can reach client {instance.client_label(int(stranded.argmax()))}")
+        return f"no site can reach client {instance.client_label(int(stranded.argmax()))}"
+    return None

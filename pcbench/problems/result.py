@@ -80,9 +80,9 @@ def _with_solution(
     objective = registry.evaluator(options)(instance, options, incumbent.solution)
     if not math.isclose(objective, incumbent.value, rel_tol=ROUNDING_ERROR):
         raise WrongSolution(f"the solution is worth {objective}, not the claimed {incumbent.value}")
-    if lower > incumbent.value:
+    if lower > incumbent.value * (1 + ROUNDING_ERROR):
         raise WrongSolution(f"the lower bound {lower} is above a solution worth {objective}")
-    proved = lower == incumbent.value
+    proved = lower >= incumbent.value
     return replace(
         result,
         status="optimal" if proved else "feasible",

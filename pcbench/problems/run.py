@@ -67,6 +67,12 @@ class Run:
                 self._certified = bound if certifies_more else self._certified
                 self._report(Bound(self.elapsed, float(bound), certificate, reason))
 
+    def refute_if(self, reason: str | None) -> None:
+        """End the run as infeasible, if there is a reason to."""
+        if reason is not None:
+            self.prove(math.inf, reason=reason)
+            raise Finished
+
     def log(self, subproblem: Subproblem) -> None:
         with self._lock:
             self._report(subproblem)

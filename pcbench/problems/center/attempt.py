@@ -9,11 +9,14 @@ from pcbench.arrays import Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.bits import transpose
 from pcbench.cover.contest import Contest, Rules
-from pcbench.cover.distinct import SiteGroups, columns_of
+from pcbench.cover.distinct import SiteGroups, columns_of, maximal_sites
 from pcbench.cover.reduce import reduce_bits
 from pcbench.problems.bracket import Reply
 from pcbench.problems.center.working_set import WorkingSet
 from pcbench.problems.events import Subproblem
+
+_POOL_FROM_SITES_PER_CLIENT = 20
+_POOL_EFFORT = 10**7
 
 
 class Attempt:
@@ -24,8 +27,9 @@ class Attempt:
         self.contest: Contest | None = None
         self.seconds = self._reduction_seconds = 0.0
         self._bits = np.empty((0, -(-self.task.costs.shape[1] // 64)), np.uint64)
-        self._groups = SiteGroups(self.task.costs.shape[1]) if working.is_subset else None
-        self._grouped = 0
+        grouping = working.is_subset and self.task.run.options.reduce
+        self._groups = SiteGroups(self.task.costs.shape[1]) if grouping else None
+        self._pool: Ints | None = None
 
     @property
     def work(self) -> int:
@@ -37,6 +41,7 @@ class Attempt:
 
     def play(self, effort: float, proof_only: bool = False) -> Verdict:
         """Work until there is a verdict, or one cover has taken `effort` in all."""
+        self.task.run.checkpoint()
         start = time.perf_counter()
         verdict = Verdict.UNKNOWN
         try:
@@ -48,36 +53,58 @@ class Attempt:
     def _play(self, effort: float, proof_only: bool) -> Verdict:
         while True:
             self.task.run.checkpoint()
+            sites = None
             if self.contest is None:
-                added = self.working.cheaper_than(self.limit, len(self._bits))
-                self._bits = np.vstack([self._bits, added])
+                self._take_in_new_clients()
                 if not (reached := self._bits.any(axis=1)).all():
                     return self._refuted(np.flatnonzero(~reached)[:1], np.ones(1, np.int64))
-                self.contest = self._new_contest()
-            answer = self.contest.play(effort, proof_only)
-            reduced = self.contest.reduced
-            if answer.verdict is Verdict.NO:
-                return self._refuted(*reduced.whole_weights(answer.weights))
-            if answer.sites is None:
-                return Verdict.UNKNOWN
-            self.sites = np.unique(reduced.with_forced(answer.sites))
+                sites = self._search_the_pool()
+            if sites is None:
+                self.contest = self.contest or self._contest_among(self._candidates(), self.rules)
+                answer, reduced = self.contest.play(effort, proof_only), self.contest.reduced
+                if answer.verdict is Verdict.NO:
+                    return self._refuted(*reduced.whole_weights(answer.weights))
+                if answer.sites is None:
+                    return Verdict.UNKNOWN
+                sites = reduced.with_forced(answer.sites)
+            self.sites = np.unique(sites)
             if self.working.submit(self.sites, self.limit):
                 return Verdict.YES
             self.contest = None
 
-    def _new_contest(self) -> Contest:
-        start = time.perf_counter()
-        bits, sites = self._bits, np.arange(self.task.costs.shape[1])
+    def _take_in_new_clients(self) -> None:
+        added = self.working.cheaper_than(self.limit, len(self._bits))
+        self._bits = np.vstack([self._bits, added])
         if self._groups is not None:
-            self._groups.add_clients(bits[self._grouped :])
-            self._grouped = len(bits)
-            sites = self._groups.one_of_each()
-            bits = columns_of(bits, sites)
-        reduced = reduce_bits(bits, len(sites), self.task.run.options.reduce)
-        reduced = replace(reduced, sites=sites[reduced.sites], forced=sites[reduced.forced])
+            self._groups.add_clients(added)
+
+    def _candidates(self) -> Ints | None:
+        """Sites among which there is a cover if there is any; None for all sites."""
+        if self._groups is None:
+            return None
+        sites = self._groups.one_of_each()
+        if len(sites) > _POOL_FROM_SITES_PER_CLIENT * len(self._bits):
+            sites = self._pool = maximal_sites(self._bits, sites)
+        return sites
+
+    def _search_the_pool(self) -> Ints | None:
+        """The last candidates often still hold a cover. If they do not, that proves nothing."""
+        if self._pool is None or not columns_of(self._bits, self._pool).any(axis=1).all():
+            return None
+        contest = self._contest_among(self._pool, replace(self.rules, provers=(), threads=1))
+        found = contest.play(_POOL_EFFORT).sites
+        return None if found is None else contest.reduced.with_forced(found)
+
+    def _contest_among(self, sites: Ints | None, rules: Rules) -> Contest:
+        start, enabled = time.perf_counter(), self.task.run.options.reduce
+        if sites is None:
+            reduced = reduce_bits(self._bits, self.task.costs.shape[1], enabled)
+        else:
+            reduced = reduce_bits(columns_of(self._bits, sites), len(sites), enabled)
+            reduced = replace(reduced, sites=sites[reduced.sites], forced=sites[reduced.forced])
         self._reduction_seconds += time.perf_counter() - start
-        reach = transpose(columns_of(self._bits[reduced.clients], self.sites), len(self.sites))
-        return Contest(reduced, self.task.p - len(reduced.forced), reach, self.rules)
+        reach = transpose(columns_of(self._bits, self.sites)[reduced.clients], len(self.sites))
+        return Contest(reduced, self.task.p - len(reduced.forced), reach, rules)
 
     def _refuted(self, rows: Ints | None, weights: Ints | None) -> Verdict:
         bound = self.working.first_cost_from(self.limit)

@@ -21,7 +21,8 @@ from pcbench.problems.spec import BUILT_IN
 
 # Effort is counted in steps of about a nanosecond.
 _QUICK_EFFORT = 10**7
-_FIRST_TOP_EFFORT = 10**9
+_FIRST_TOP_EFFORT = 2 * 10**8
+_LP_EFFORT = 10**9
 
 # Past this many clients, the dense inverse of our simplex method costs more than CP-SAT's LP.
 _BUILT_IN_CLIENTS = 8000
@@ -65,6 +66,8 @@ class Descent:
         run.checkpoint()
         self.working = WorkingSet(task, far_apart)
         self.rules = Rules(provers, run.options.seed, run.options.threads, lambda: run.finished)
+        self._climb: Attempt | None = None
+        self._ceiling, self._allowance = math.inf, float(_LP_EFFORT)
 
     def go(self, patience: float) -> None:
         run = self.run
@@ -92,33 +95,50 @@ class Descent:
         attempt = self._attempt(run.upper)
         effort = min(patience, _FIRST_TOP_EFFORT)
         while (verdict := attempt.play(effort)) is Verdict.UNKNOWN:
-            if effort >= patience or attempt.seconds >= (run.options.subproblem_limit or math.inf):
-                break
             if self.rules.provers:
-                self._raise_bound(effort / 8 if attempt.promising else effort / 2)
+                # The first rounds bring the LP's bound; later ones matter if no proof is in sight.
+                share = 1 / 16 if attempt.promising else 1 / 4
+                self._raise_bound(max(share * effort, min(effort, _LP_EFFORT) / 2))
             if run.upper < attempt.limit:
                 return Verdict.YES
+            if effort >= patience or attempt.seconds >= (run.options.subproblem_limit or math.inf):
+                break
             effort = min(patience, 2 * effort)
         self.sites = attempt.sites
         return verdict
 
     def _raise_bound(self, effort: float) -> None:
-        """Bisect with proofs, so that a run that is cut short still has a good bound."""
-        run, ceiling = self.run, self.run.upper
-        while effort > 0 and (limit := self._between(run.lower, ceiling)) < ceiling:
-            attempt = self._attempt(limit)
-            if attempt.play(effort, proof_only=True) is not Verdict.NO:
-                ceiling = min(limit, run.upper)
-            effort -= attempt.work
+        """Search upwards with proofs, so that a run that is cut short still has a good bound.
 
-    def _between(self, low: float, high: float) -> float:
-        """A limit above `low`, about halfway; `high` or more if no cost lies between them."""
+        A proof that passes its allowance is dropped for one at a lower radius. When no radius is
+        left below it, the allowance grows.
+        """
+        run = self.run
+        while effort > 0:
+            if self._climb is None or not run.lower < self._climb.limit < run.upper:
+                self._ceiling = min(self._ceiling, run.upper)
+                limit = self._between(run.lower, self._ceiling, 0.75)
+                if limit >= self._ceiling:
+                    if self._ceiling == run.upper:
+                        return
+                    self._ceiling, self._allowance = run.upper, 4 * self._allowance
+                    continue
+                self._climb = self._attempt(limit)
+            before = self._climb.work
+            verdict = self._climb.play(min(before + effort, self._allowance), proof_only=True)
+            effort -= max(self._climb.work - before, _QUICK_EFFORT)
+            if verdict is Verdict.UNKNOWN and self._climb.work >= self._allowance:
+                self._ceiling, self._climb = self._climb.limit, None
+
+    def _between(self, low: float, high: float, share: float = 0.5) -> float:
+        """A limit that share of the way up; `high` or more if no cost lies between the two."""
         if high == math.inf:
             return high
-        limit = self.working.first_cost_from(math.nextafter(low + (high - low) / 2, math.inf))
-        return (
-            limit if limit < high else self.working.first_cost_from(math.nextafter(low, math.inf))
-        )
+        for target in low + share * (high - low), low:
+            limit = self.working.first_cost_from(math.nextafter(target, math.inf))
+            if limit < high:
+                break
+        return limit
 
     def _attempt(self, limit: float) -> Attempt:
         self.run.checkpoint()

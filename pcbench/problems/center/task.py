@@ -8,7 +8,7 @@ from pcbench.arrays import Floats, Ints
 from pcbench.instances.instance import Instance
 from pcbench.problems.costs import Costs
 from pcbench.problems.events import Solution
-from pcbench.problems.reachability import refute_by_reach
+from pcbench.problems.reachability import out_of_reach
 from pcbench.problems.run import Run
 
 
@@ -41,5 +41,5 @@ class Task:
 
 
 def prepare(instance: Instance, run: Run) -> Task:
-    refute_by_reach(instance, run)
+    run.refute_if(out_of_reach(instance, run.options.p))
     return Task(instance, run)

@@ -16,8 +16,8 @@ from pcbench.problems.center.task import Task
 from pcbench.problems.events import Solution
 
 # A subset ends with some tens of clients per center, and must save enough to pay for its rounds.
-_SUBSET_FROM_CLIENTS_PER_CENTER = 100
-_SUBSET_FROM_CLIENTS = 1000
+_SUBSET_FROM_CLIENTS_PER_CENTER = 50
+_SUBSET_FROM_CLIENTS = 200
 
 
 class WorkingSet:
@@ -50,17 +50,19 @@ class WorkingSet:
 
     def first_cost_from(self, limit: float) -> float:
         """The least value from `limit` up that these clients' optimum could take."""
-        first = min(window.first_cost_from(limit) for window in self._windows.values())
+        first = min(window.around(limit)[1] for window in self._windows.values())
         return min(first, self.task.run.upper)
 
     def last_cost_below(self, limit: float) -> float:
-        last = max(window.last_cost_below(limit) for window in self._windows.values())
-        return last if last > -math.inf else math.nextafter(limit, 0)
+        last = max(window.around(limit)[0] for window in self._windows.values())
+        return last or math.nextafter(limit, 0)
 
     def submit(self, sites: Ints, limit: float) -> bool:
         """Offer a solution. Unless it serves everyone for less than `limit`, take in the client
         that each of its sites serves worst."""
         cost, nearest = self.task.costs.nearest(sites)
+        # Paths summed from the other end may differ in the last digit; the rows here decide.
+        cost[self.clients] = np.minimum(cost[self.clients], math.nextafter(limit, 0))
         self.task.run.offer(float(cost.max()), Solution(tuple(sites.tolist())))
         late = np.flatnonzero(cost >= limit)
         worst = np.zeros(len(sites))

@@ -1,0 +1,94 @@
+"""Recheck a stored record against its instance, with no solver."""
+
+import math
+from contextlib import chdir, suppress
+from dataclasses import dataclass
+
+from pcbench.bench.plan import Shelf
+from pcbench.bench.record import Record, digest, options_of, solution_of
+from pcbench.errors import InputError
+from pcbench.instances.instance import Instance
+from pcbench.instances.source import Source
+from pcbench.problems import registry
+from pcbench.problems.certificate import holds
+from pcbench.problems.events import Certificate
+from pcbench.problems.reachability import out_of_reach
+from pcbench.problems.result import WrongSolution
+
+
+@dataclass(frozen=True)
+class Finding:
+    faults: list[str]
+    bound: str = ""
+    """What the lower bound rests on."""
+    on_trust: bool = False
+
+
+def verify(record: Record, shelf: Shelf) -> Finding:
+    faults, bound, on_trust = [], "", False
+    try:
+        instance = stored_instance(record, shelf)
+        _check_solution(record, instance)
+        bound, on_trust = _check_bound(record, instance)
+    except WrongSolution as objection:
+        faults.append(str(objection))
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, AttributeError) as error:
+        faults.append(f"the record is malformed ({type(error).__name__}: {error})")
+    if record.get("digest") != digest(record):
+        faults.append("the record was changed after it was written")
+    return Finding(faults, bound, on_trust)
+
+
+def stored_instance(record: Record, shelf: Shelf) -> Instance:
+    """Files are looked for from the folder that the run was started in, then from this one."""
+    source = Source(**record["source"])
+    instance = None
+    if record.get("folder"):
+        with suppress(OSError, InputError), chdir(record["folder"]):
+            instance = Shelf().get(source)
+    instance = instance or shelf.get(source)
+    if instance.checksum != record["checksum"]:
+        raise WrongSolution(f"{source.spec} is no longer the instance that was solved")
+    return instance
+
+
+def _check_solution(record: Record, instance: Instance) -> None:
+    status, objective, lower = record["status"], record["objective"], record["lower_bound"]
+    if (objective is None) != (status in ("infeasible", "unknown")) and status != "error":
+        raise WrongSolution(f"the status is {status}, but the objective is {objective}")
+    if objective is None:
+        return
+    options = options_of(record)
+    try:
+        solution = solution_of(record, instance)
+    except InputError as error:
+        raise WrongSolution(str(error)) from None
+    value = registry.evaluator(options)(instance, options, solution)
+    if value != objective:
+        raise WrongSolution(f"the solution is worth {value:.17g}, not {objective}")
+    if lower > objective or (status == "optimal" and lower < objective):
+        raise WrongSolution(f"the status is {status}, but the bounds are {lower} and {objective}")
+
+
+def _check_bound(record: Record, instance: Instance) -> tuple[str, bool]:
+    if record["status"] == "infeasible" and out_of_reach(instance, options_of(record).p):
+        return "infeasibility rechecked", False
+    lower = math.inf if record["status"] == "infeasible" else record["lower_bound"] or 0
+    certified = 0
+    if stored := record.get("certificate"):
+        try:
+            clients = tuple(instance.find_clients(stored["clients"]).tolist())
+        except InputError as error:
+            raise WrongSolution(f"the certificate is wrong: {error}") from None
+        certified = stored["bound"]
+        if not holds(
+            Certificate(certified, clients, tuple(stored["weights"])), instance, record["p"]
+        ):
+            raise WrongSolution(f"the certificate does not prove the bound {certified}")
+    if lower <= certified:
+        return "certified", False
+    if certified:
+        return f"certified up to {certified}, then the solver's word", True
+    return "the solver's word alone", True

@@ -1,0 +1,27 @@
+"""Check a certificate from the instance alone, in whole numbers and with no solver."""
+
+import numpy as np
+
+from pcbench.instances.distances import ALL, pieces
+from pcbench.instances.instance import Instance
+from pcbench.problems.events import Certificate
+
+
+def holds(certificate: Certificate, instance: Instance, p: int) -> bool:
+    """Every solution below the bound would have to cover the total weight with p sites."""
+    weights = certificate.weights
+    if len(weights) != len(certificate.clients):
+        return False
+    if not all(type(weight) is int and weight >= 0 for weight in weights):
+        return False
+    total = sum(weights)
+    whole = np.int64 if total < 2**63 else object
+    clients = np.array(certificate.clients, np.int64)
+    load = np.zeros(instance.site_count, whole)
+    for piece in pieces(len(clients), instance.site_count):
+        costs = instance.distances.block(clients[piece], ALL)
+        if instance.weights is not None:
+            with np.errstate(invalid="ignore"):  # 0 times unreachable is not below any bound
+                costs = instance.weights[clients[piece], None] * costs
+        load = load + np.array(weights[piece], whole) @ (costs < certificate.bound).astype(whole)
+    return min(p, instance.site_count) * int(load.max()) < total

@@ -1,0 +1,51 @@
+"""Euclidean distances in the plane, compiled. They equal `Points.block` to the last bit."""
+
+import numpy as np
+
+from pcbench.arrays import Floats, Ints
+from pcbench.compiled import helper, kernel
+
+ROUNDING_CODES = {"none": 0, "nearest": 1, "floor": 2, "ceil": 3}
+
+
+@helper
+def _root_and_round(squares: Floats, rounding: int) -> None:
+    for k in range(len(squares)):
+        distance = np.sqrt(squares[k])
+        rounded = np.ceil(distance) if rounding == 3 else np.floor(distance + 0.5 * (rounding == 1))
+        squares[k] = distance if rounding == 0 else rounded
+
+
+@kernel("float64[:, ::1](float64[:, ::1], float64[:, ::1], int64)")
+def block(clients: Floats, sites: Floats, rounding: int) -> Floats:
+    """Coordinates come as two rows, x and y."""
+    distances = np.empty((clients.shape[1], sites.shape[1]))
+    xs, ys = sites[0], sites[1]
+    for i in range(len(distances)):
+        row, x, y = distances[i], clients[0, i], clients[1, i]
+        for j in range(len(row)):
+            row[j] = (x - xs[j]) * (x - xs[j]) + (y - ys[j]) * (y - ys[j])
+        _root_and_round(row, rounding)
+    return distances
+
+
+@kernel("Tuple((float64[::1], int64[::1]))(float64[:, ::1], float64[:, ::1], int64)")
+def nearest(clients: Floats, sites: Floats, rounding: int) -> tuple[Floats, Ints]:
+    least, position = np.full(clients.shape[1], np.inf), np.zeros(clients.shape[1], np.int64)
+    for start in range(0, len(least), 1024):  # a run that stays in the processor's cache
+        run = slice(start, start + 1024)
+        xs, ys, run_least, run_position = (
+            clients[0, run],
+            clients[1, run],
+            least[run],
+            position[run],
+        )
+        for j in range(sites.shape[1]):
+            x, y = sites[0, j], sites[1, j]
+            for i in range(len(xs)):
+                squared = (xs[i] - x) * (xs[i] - x) + (ys[i] - y) * (ys[i] - y)
+                closer = squared < run_least[i]
+                run_position[i] = j if closer else run_position[i]
+                run_least[i] = squared if closer else run_least[i]
+    _root_and_round(least, rounding)
+    return least, position

@@ -1,0 +1,125 @@
+import numpy as np
+import pytest
+from cases import KINDS, assert_certificate_holds, assert_optimal_center, small_instance
+
+import pcbench
+from pcbench import Instance
+from pcbench.cover import swaps
+from pcbench.cover.bits import pack
+from pcbench.instances import network
+from pcbench.instances.distances import ALL
+from pcbench.problems import execute
+from pcbench.problems.center import attempt, working_set
+from pcbench.problems.costs import Costs
+from pcbench.published.optima import printed_rows
+
+
+@pytest.fixture
+def as_if_huge(monkeypatch):
+    """Send small instances down the paths for large ones: no matrix, a subset, a pool."""
+    monkeypatch.setattr(execute, "_matrix_pays", lambda instance: False)
+    monkeypatch.setattr(working_set, "_SUBSET_FROM_CLIENTS", 0)
+    monkeypatch.setattr(working_set, "_SUBSET_FROM_CLIENTS_PER_CENTER", 0)
+    monkeypatch.setattr(attempt, "_POOL_FROM_SITES_PER_CLIENT", 0)
+    monkeypatch.setattr(swaps, "_MAX_TABLE_ENTRIES", 0)
+
+
+def agree_with_brute_force(**options):
+    for kind in KINDS:
+        for seed in range(12):
+            instance = small_instance(kind, seed, largest=14)
+            for p in 1, 2, 3, 5:
+                result = pcbench.solve(instance, p, reduce=seed % 3 > 0, **options)
+                assert_optimal_center(result, instance, p)
+
+
+def test_agrees_with_brute_force():
+    agree_with_brute_force()
+
+
+def test_agrees_with_brute_force_without_a_matrix(as_if_huge):
+    agree_with_brute_force()
+
+
+@pytest.mark.parametrize(
+    ("spec", "p"), [("euc300", 4), ("euc200", 17), ("graph250", 6), ("rand50", 4)]
+)
+@pytest.mark.parametrize("weights", [None, "uniform:1:10"])
+def test_agrees_with_dbr2(spec, p, weights):
+    instance = pcbench.load(spec, weights=weights, rounding="none")
+    expected = pcbench.solve(instance, p, algorithm="dbr2").objective
+    for options in {}, {"threads": 2}, {"solver": "scip"}:
+        result = pcbench.solve(instance, p, **options)
+        assert (result.status, result.objective) == ("optimal", expected)
+        assert_certificate_holds(result, instance, p)
+
+
+def test_lengths_that_no_decimal_scale_makes_whole(as_if_huge):
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        ends = np.column_stack(
+            [np.arange(1, 60), np.maximum(0, np.arange(59) - rng.integers(0, 3, 59))]
+        )
+        instance = Instance(network.Network.from_edges(60, ends, rng.random(59) / 3))
+        result = pcbench.solve(instance, 3)
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(
+            pcbench.solve(instance, 3, algorithm="dbr2").objective
+        )
+
+
+@pytest.mark.parametrize("spec", ["euc50000", "graph4000"])
+def test_large_instances_never_build_the_matrix(spec):
+    instance = pcbench.load(spec)
+    assert pcbench.solve(instance, 2).status == "optimal"
+    assert "matrix" not in vars(instance.distances)
+
+
+@pytest.mark.parametrize("rounding", ["none", "nearest", "floor", "ceil"])
+def test_compiled_distances_equal_the_definition(rounding):
+    points = np.random.default_rng(0).integers(0, 4000, (3000, 2)) / 10
+    instance, sites = Instance.from_points(points, rounding=rounding), np.arange(0, 3000, 70)
+    expected = instance.distances.block(ALL, sites)
+    assert np.array_equal(Costs(instance).block(ALL, sites), expected)
+    assert np.array_equal(Costs(instance).nearest(sites)[0], expected.min(axis=1))
+
+
+def test_local_search_is_reproducible_and_finds_the_optimum():
+    instance = pcbench.load("euc300")
+    first, again, other = (
+        pcbench.solve(instance, 20, algorithm="local-search", seed=s) for s in (1, 1, 2)
+    )
+    assert first.centers == again.centers != other.centers
+    assert first.objective == other.objective == pcbench.solve(instance, 20).objective
+
+
+def test_swap_scores_stay_true():
+    rng = np.random.default_rng(0)
+    covers = (
+        (rng.random((80, 70)) < 0.1) | np.eye(80, 70, dtype=bool) | np.eye(80, 70, -10, dtype=bool)
+    )
+    search = swaps.SwapSearch(pack(covers), 70, 6, np.zeros((0, 2), np.uint64), seed=1)
+    search.advance(10**6)
+    state = search._state
+    by_slot = covers[:, state.open_site]
+    alone = by_slot * (by_slot.sum(axis=1) == 1)[:, None] * state.weight[:, None]
+    assert search.uncovered == (~by_slot.any(axis=1)).sum() > 0
+    assert np.array_equal(state.gain, (state.weight * ~by_slot.any(axis=1)) @ covers)
+    assert np.array_equal(state.loss, alone.sum(axis=0))
+    assert np.array_equal(state.regained, covers.T @ alone)
+
+
+@pytest.mark.parametrize("limit", [{"time_limit": 2}, {"subproblem_limit": 0.5}])
+def test_a_run_cut_short_has_both_bounds(limit):
+    result = pcbench.solve(pcbench.load("rand400"), 12, **limit)
+    assert result.status == "feasible"
+    assert 0 < result.lower_bound < result.objective
+
+
+@pytest.mark.library(*(f"pmed{k}" for k in range(1, 41)), "u1060", "usa13509")
+def test_published_optima():
+    rows = [(row["instance"], row["p"], row["opt"]) for row in printed_rows("shih-1")]
+    rows += [("u1060", r["p"], r["radius"]) for r in printed_rows("optima-center-tsplib")[:15]]
+    for name, p, radius in [*rows, ("usa13509", 10, 67075)]:
+        result = pcbench.solve(pcbench.load(name), int(p))
+        assert (result.status, result.objective) == ("optimal", int(radius)), (name, p)

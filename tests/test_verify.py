@@ -1,0 +1,72 @@
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+from conftest import Command
+
+from pcbench.bench.plan import Shelf
+from pcbench.bench.record import digest
+from pcbench.bench.verify import verify
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    command = Command(tmp_path_factory.mktemp("verify"))
+    command(
+        "run", "graph100", "--algo", "rp3,dbr2,auto", "--weights", "uniform:1:5", "--out", "out"
+    )
+    return command.folder / "out"
+
+
+def records(folder):
+    return [json.loads(line) for line in (folder / "runs.jsonl").read_text().splitlines()]
+
+
+def test_says_what_each_bound_rests_on_and_uses_no_solver(folder):
+    arguments = [sys.executable, "-X", "importtime", "-m", "pcbench", "verify", folder]
+    done = subprocess.run(arguments, capture_output=True, text=True, check=True)
+    rp3, dbr2 = done.stdout.splitlines()[2:4]
+    assert rp3.split()[-2:] == ["ok", "certified"]
+    assert "the solver's word" in dbr2
+    assert "ortools" not in done.stderr
+    assert "numba" not in done.stderr
+
+
+def raise_certified_bound(record):
+    record["certificate"]["bound"] = record["objective"] + 1
+
+
+@pytest.mark.parametrize(
+    ("alter", "fault"),
+    [
+        (lambda r: r.update(objective=r["objective"] - 1), "the solution is worth"),
+        (lambda r: r.update(centers=r["centers"][:1]), "the solution is worth"),
+        (lambda r: r.update(centers=[0]), "no site 0"),
+        (lambda r: r.update(p=2), "centers, and p is 2"),
+        (lambda r: r.update(p=50), "does not prove"),
+        (lambda r: r.update(status="optimal", lower_bound=1), "the bounds are 1 and"),
+        (lambda r: r.update(status="infeasible"), "the status is infeasible"),
+        (lambda r: r["source"].update(seed=5), "no longer the instance"),
+        (lambda r: r.pop("centers"), "malformed"),
+        (lambda r: r["certificate"]["weights"].__setitem__(0, -1), "does not prove"),
+        (raise_certified_bound, "does not prove"),
+    ],
+)
+def test_a_wrong_record_fails_even_with_a_fresh_digest(folder, alter, fault):
+    record = records(folder)[0]
+    alter(record)
+    (found,) = verify(record | {"digest": digest(record)}, Shelf()).faults
+    assert fault in found
+
+
+def test_any_alteration_is_exit_1(folder, command, tmp_path):
+    (tmp_path / "runs.jsonl").write_text(json.dumps(records(folder)[1] | {"seconds": 0.0}))
+    assert "changed after it was written" in command("verify", ".", status=1).stdout
+
+
+def test_a_users_file_is_found_from_another_folder(command, inputs, tmp_path):
+    shutil.copy(inputs / "two-islands.txt", tmp_path)
+    command("run", "two-islands.txt", "-p", "1,2", "--out", "out")
+    assert "infeasibility rechecked" in Command(tmp_path / "out")("verify", ".").stdout
