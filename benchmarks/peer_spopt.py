@@ -23,7 +23,8 @@ matrix, start = np.load(sys.argv[1]), time.perf_counter()
 model = PCenter.from_cost_matrix(matrix, p_facilities=int(sys.argv[2])).problem
 model.solve(pulp.HiGHS(msg=False, threads=1, timeLimit={LIMIT_SECONDS}))
 proved = model.sol_status == pulp.LpSolutionOptimal
-print(round(model.objective.value()), "proved" if proved else "unproved", time.perf_counter() - start)
+seconds = time.perf_counter() - start
+print(round(model.objective.value()), "proved" if proved else "unproved", seconds)
 """
 
 

@@ -46,7 +46,7 @@ def large(b):
 
 def pcb3038(b):
     for p in 40, 50, 100, 200:
-        yield f"pcb3038, p = {p}, B/2", measure(f"pcb3038 -p {p} --time-limit {b / 2}")
+        yield f"pcb3038, p = {p}, B/4", measure(f"pcb3038 -p {p} --time-limit {b / 4}")
 
 
 BENCHMARKS = {each.__name__: each for each in (dbr2, pmed, tsplib, u1817, large, pcb3038)}

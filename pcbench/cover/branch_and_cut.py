@@ -44,6 +44,7 @@ class BranchAndCut:
     def __init__(self, covers: Bools, budget: int, seed: int) -> None:
         self.covers, self.budget = covers, budget
         self.answer: Answer | None = None
+        self.lp_solved = False
         self.nodes = 1
         self.progress = 0.0
         """The share of the tree that is closed."""
@@ -103,6 +104,7 @@ class BranchAndCut:
             self.answer = Answer(Verdict.YES, support)
             return [node], pivots
 
+        self.lp_solved = True
         lp.closed[proof.useless_columns(self.budget)] = True
         rows, columns = lp.drop((node.rows == _CUT) | (lp.right_side == INACTIVE), lp.closed)
         node.rows, node.sites = node.rows[rows], node.sites[columns]

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from enum import Enum
 from typing import Protocol
 
 import numpy as np
@@ -16,9 +17,16 @@ from pcbench.cover.swaps import SwapSearch
 _FIRST_SLICE, _LONGEST_SLICE = 1_000_000, 20_000_000
 
 
+class Aim(Enum):
+    ANSWER = "search and proof in turn"
+    PROOF = "a glance at search, then proof alone"
+    LP = "the same, but no further than the plain LP"
+
+
 class Proof(Protocol):
     answer: Answer | None
     """UNKNOWN when it has given up."""
+    lp_solved: bool
 
     @property
     def name(self) -> str: ...
@@ -63,16 +71,20 @@ class Contest:
     def promising(self) -> bool:
         return self._proof is not None and self._proof.promising
 
-    def play(self, until_work: float, proof_only: bool = False) -> Answer:
+    @property
+    def lp_solved(self) -> bool:
+        return self._proof is not None and self._proof.lp_solved
+
+    def play(self, until_work: float, aim: Aim = Aim.ANSWER) -> Answer:
         """Go on until there is an answer, or this much work has been done in all."""
         if self.answer is None:
-            self._take_turns(0, min(until_work, self._head_start), proof_only)
+            self._take_turns(0, min(until_work, self._head_start), aim)
         if self.answer is None and self.work < until_work:
             with ThreadPoolExecutor(self.rules.threads) as pool:
-                arguments = ((k, until_work, proof_only) for k in range(1, self.rules.threads))
+                arguments = ((k, until_work, aim) for k in range(1, self.rules.threads))
                 others = [pool.submit(self._take_turns, *each) for each in arguments]
                 try:
-                    self._take_turns(0, until_work, proof_only)
+                    self._take_turns(0, until_work, aim)
                 except BaseException:
                     self.answer = UNKNOWN  # so that the other threads stop too
                     raise
@@ -80,16 +92,18 @@ class Contest:
                     other.result()
         return self.answer or UNKNOWN
 
-    def _take_turns(self, thread: int, until_work: float, proof_only: bool) -> None:
+    def _take_turns(self, thread: int, until_work: float, aim: Aim) -> None:
         while self.answer is None and self.work < until_work and not self.rules.stop():
-            if not (self._proofs_turn(proof_only) and self._prove()):
+            if aim is Aim.LP and self.lp_solved:
+                break
+            if not (self._proofs_turn(aim) and self._prove()):
                 self._search(thread)
 
-    def _proofs_turn(self, proof_only: bool) -> bool:
-        if self.search_work < (_FIRST_SLICE if proof_only else self._head_start):
+    def _proofs_turn(self, aim: Aim) -> bool:
+        if self.search_work < (self._head_start if aim is Aim.ANSWER else _FIRST_SLICE):
             return False
         share = 4 if self._proof is None or self._proof.promising else 0.1
-        return proof_only or self.proof_work <= share * self.search_work
+        return aim is not Aim.ANSWER or self.proof_work <= share * self.search_work
 
     def _prove(self) -> bool:
         with self._lock:

@@ -20,7 +20,7 @@ class SolverProof:
         self.answer: Answer | None = None
         self._covers, self._budget, self._settings = covers, budget, settings
         self._seconds = 1.0
-        self._lp_solved = False
+        self.lp_solved = False
         self._lock = threading.Lock()
 
     def step(self) -> int:
@@ -29,14 +29,14 @@ class SolverProof:
         try:
             settings = self._settings()
             settings = replace(settings, seconds=min(settings.seconds, self._seconds), threads=1)
-            method = set_cover if self._lp_solved else fractional_cover
+            method = set_cover if self.lp_solved else fractional_cover
             answer = method(self._covers, self._budget, settings)
             if answer.verdict is Verdict.UNKNOWN:
                 self._seconds *= 4
                 return int(settings.seconds * 1e9) + 1
-            if self._lp_solved or answer.verdict is Verdict.NO:
+            if self.lp_solved or answer.verdict is Verdict.NO:
                 self.answer = answer
-            self._lp_solved = True
+            self.lp_solved = True
             return self._covers.size
         finally:
             self._lock.release()

@@ -8,7 +8,7 @@ import numpy as np
 from pcbench.arrays import Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.bits import transpose
-from pcbench.cover.contest import Contest, Rules
+from pcbench.cover.contest import Aim, Contest, Rules
 from pcbench.cover.distinct import SiteGroups, columns_of, maximal_sites
 from pcbench.cover.reduce import reduce_bits
 from pcbench.problems.bracket import Reply
@@ -39,18 +39,22 @@ class Attempt:
     def promising(self) -> bool:
         return self.contest is not None and self.contest.promising
 
-    def play(self, effort: float, proof_only: bool = False) -> Verdict:
+    @property
+    def lp_solved(self) -> bool:
+        return self.contest is not None and self.contest.lp_solved
+
+    def play(self, effort: float, aim: Aim = Aim.ANSWER) -> Verdict:
         """Work until there is a verdict, or one cover has taken `effort` in all."""
         self.task.run.checkpoint()
         start = time.perf_counter()
         verdict = Verdict.UNKNOWN
         try:
-            verdict = self._play(effort, proof_only)
+            verdict = self._play(effort, aim)
             return verdict
         finally:
             self._log(verdict, time.perf_counter() - start)
 
-    def _play(self, effort: float, proof_only: bool) -> Verdict:
+    def _play(self, effort: float, aim: Aim) -> Verdict:
         while True:
             self.task.run.checkpoint()
             sites = None
@@ -61,7 +65,7 @@ class Attempt:
                 sites = self._search_the_pool()
             if sites is None:
                 self.contest = self.contest or self._contest_among(self._candidates(), self.rules)
-                answer, reduced = self.contest.play(effort, proof_only), self.contest.reduced
+                answer, reduced = self.contest.play(effort, aim), self.contest.reduced
                 if answer.verdict is Verdict.NO:
                     return self._refuted(*reduced.whole_weights(answer.weights))
                 if answer.sites is None:

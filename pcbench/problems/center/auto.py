@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from pcbench.cover.answer import Verdict
 from pcbench.cover.branch_and_cut import BranchAndCut
-from pcbench.cover.contest import Proof, Rules
+from pcbench.cover.contest import Aim, Proof, Rules
 from pcbench.cover.reduce import Reduced
 from pcbench.problems.center.attempt import Attempt
 from pcbench.problems.center.bounds import far_apart_bound, farthest_first
@@ -67,7 +67,7 @@ class Descent:
         self.working = WorkingSet(task, far_apart)
         self.rules = Rules(provers, run.options.seed, run.options.threads, lambda: run.finished)
         self._climb: Attempt | None = None
-        self._ceiling, self._allowance = math.inf, float(_LP_EFFORT)
+        self._ceiling, self._allowance = math.inf, 0
 
     def go(self, patience: float) -> None:
         run = self.run
@@ -110,8 +110,8 @@ class Descent:
     def _raise_bound(self, effort: float) -> None:
         """Search upwards with proofs, so that a run that is cut short still has a good bound.
 
-        A proof that passes its allowance is dropped for one at a lower radius. When no radius is
-        left below it, the allowance grows.
+        The first pass uses the LP alone. In later ones each proof has an allowance, which grows
+        whenever no radius is left below the lowest one that ran out.
         """
         run = self.run
         while effort > 0:
@@ -121,14 +121,19 @@ class Descent:
                 if limit >= self._ceiling:
                     if self._ceiling == run.upper:
                         return
-                    self._ceiling, self._allowance = run.upper, 4 * self._allowance
+                    self._ceiling = run.upper
+                    self._allowance = max(4 * self._allowance, _LP_EFFORT)
                     continue
                 self._climb = self._attempt(limit)
-            before = self._climb.work
-            verdict = self._climb.play(min(before + effort, self._allowance), proof_only=True)
-            effort -= max(self._climb.work - before, _QUICK_EFFORT)
-            if verdict is Verdict.UNKNOWN and self._climb.work >= self._allowance:
-                self._ceiling, self._climb = self._climb.limit, None
+            climb, before = self._climb, self._climb.work
+            if self._allowance:
+                verdict = climb.play(min(before + effort, self._allowance), Aim.PROOF)
+                ran_out = climb.work >= self._allowance
+            else:
+                verdict, ran_out = climb.play(before + effort, Aim.LP), climb.lp_solved
+            effort -= max(climb.work - before, _QUICK_EFFORT)
+            if verdict is Verdict.UNKNOWN and ran_out:
+                self._ceiling, self._climb = climb.limit, None
 
     def _between(self, low: float, high: float, share: float = 0.5) -> float:
         """A limit that share of the way up; `high` or more if no cost lies between the two."""
