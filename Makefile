@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: run test lint bench bench-spopt install
+.PHONY: run test lint bench bench-spopt regression results install
 
 run: $(READY)  ## Compare several algorithms on built-in and generated instances
 	$(BIN)/pcbench run example20 euc100 graph200 -p 5,10 --algo auto,dbr2,sbsearch,gonzalez
@@ -21,6 +21,18 @@ bench: $(READY)  ## BENCH="dbr2 auto-pmed" picks benchmarks; the default is all 
 
 bench-spopt: $(READY) .venv-spopt/.installed
 	$(BIN)/python benchmarks/peer_spopt.py .venv-spopt/bin/python
+
+regression: $(READY)  ## A few minutes' subset of the tables, gated on values only
+	rm -rf build/regression
+	$(BIN)/pcbench table 1 4.1 4.2 4.3 --out build/regression --only pmed1-20
+	$(BIN)/pcbench table 4.6 4.10 --out build/regression --only pmed1-10
+	$(BIN)/pcbench table 2 4.7 --out build/regression --only p=120
+	$(BIN)/pcbench check build/regression --against results --values-only
+
+results: $(READY)  ## Bring results/ up to date; delete results/runs.jsonl.gz to redo every run
+	$(BIN)/pcbench table all --out results
+	gzip --force --no-name --best results/runs.jsonl
+	mv results/verdicts.md results/README.md
 
 install: $(READY)
 

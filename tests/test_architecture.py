@@ -5,7 +5,17 @@ import zipfile
 
 from conftest import ROOT
 
-LAYERS = ["instances", "solvers", "cover", "problems", "bench", "published", "report", "cli"]
+LAYERS = [
+    "instances",
+    "solvers",
+    "cover",
+    "problems",
+    "bench",
+    "published",
+    "report",
+    "tables",
+    "cli",
+]
 
 
 def imports():

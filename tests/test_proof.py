@@ -31,7 +31,7 @@ def least_cover(covers, solver="cp-sat"):
     model = Model()
     y = model.add_variables(covers.shape[1], cost=1, integer=solver != "glop")
     model.add_rows(len(covers), sums(covers, y), lower=1)
-    outcome = solve(model, Settings(solver, lean=True))
+    outcome = solve(model, Settings(solver, lean=True, presolve=False))
     assert outcome.optimal
     return outcome.values
 

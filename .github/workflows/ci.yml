@@ -29,6 +29,8 @@ jobs:
       - run: .venv/bin/pcbench fetch all
         env:
           PCBENCH_CACHE: library
-      - run: make test lint
+      - run: make test lint regression
         env:
           PCBENCH_OFFLINE: "1"
+      - if: always()
+        run: cat build/regression/check.md >> "$GITHUB_STEP_SUMMARY" || true

@@ -1,8 +1,10 @@
 """Run a list of jobs on local workers, and store each record as it comes."""
 
+import math
 import queue
 import threading
-from collections.abc import Callable, Iterator, Sequence
+import time
+from collections.abc import Sequence
 from functools import partial
 from typing import Protocol
 
@@ -36,36 +38,44 @@ def instance_of(job: Job, shelf: Shelf) -> Instance:
     return instance
 
 
+Done = tuple[Job, Instance, Report] | BaseException | None
+"""What a feeding thread delivers: a finished run, its own failure, or None when it is through."""
+
+
 def run_locally(
-    jobs: Sequence[Job], shelf: Shelf, store: Store, workers: Sequence[Worker], watcher: Watcher
-) -> None:
-    """Each worker is fed by a thread. Checking and storing happen here, while the next job runs."""
-    waiting = iter(jobs)
-    done: queue.Queue[tuple[Job, Instance, Report] | BaseException] = queue.Queue(len(workers))
-    for worker in workers:
-        feed = worker, waiting, shelf, watcher, done.put
-        threading.Thread(target=_feed, args=feed, daemon=True).start()
-    for _ in jobs:
-        item = done.get()
-        if isinstance(item, BaseException):
-            raise item
-        record = judge(*item)
-        store.append(record)
-        watcher.finished(item[0], record)
-
-
-def _feed(
-    worker: Worker,
-    waiting: Iterator[Job],
+    jobs: Sequence[Job],
     shelf: Shelf,
+    store: Store,
+    workers: Sequence[Worker],
     watcher: Watcher,
-    deliver: Callable[[tuple[Job, Instance, Report] | BaseException], None],
+    start_within: float = math.inf,
 ) -> None:
-    try:
-        for job in waiting:  # taking from a list's iterator is atomic
-            instance = instance_of(job, shelf)
-            watcher.started(job)
-            report = worker.run(instance, job.options, partial(watcher.reported, job))
-            deliver((job, instance, report))
-    except BaseException as error:
-        deliver(error)
+    """Each worker is fed by a thread. Checking and storing happen here, while the next job runs.
+
+    No job starts later than `start_within` seconds from now.
+    """
+    waiting, last_start = iter(jobs), time.monotonic() + start_within
+    done: queue.Queue[Done] = queue.Queue(len(workers))
+
+    def feed(worker: Worker) -> None:
+        try:
+            for job in waiting:  # taking from a list's iterator is atomic
+                if time.monotonic() > last_start:
+                    break
+                instance = instance_of(job, shelf)
+                watcher.started(job)
+                report = worker.run(instance, job.options, partial(watcher.reported, job))
+                done.put((job, instance, report))
+            done.put(None)
+        except BaseException as error:
+            done.put(error)
+
+    for worker in workers:
+        threading.Thread(target=feed, args=(worker,), daemon=True).start()
+    for _ in workers:
+        while (item := done.get()) is not None:
+            if isinstance(item, BaseException):
+                raise item
+            record = judge(*item)
+            store.append(record)
+            watcher.finished(item[0], record)

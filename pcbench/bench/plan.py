@@ -6,7 +6,8 @@ import re
 import threading
 from collections import OrderedDict
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -29,10 +30,10 @@ class Job:
     checksum: str
     options: Options
 
-    @property
+    @cached_property
     def id(self) -> str:
         """The same only for the same content, options and pcbench version."""
-        identity = [__version__, self.name, self.checksum, asdict(self.options)]
+        identity = [__version__, self.name, self.checksum, self.options.chosen()]
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:20]
 
 

@@ -11,7 +11,7 @@ from pcbench.bench import machine
 from pcbench.bench.plan import Job
 from pcbench.instances.instance import Instance
 from pcbench.problems.events import Certificate, Solution
-from pcbench.problems.options import Options
+from pcbench.problems.options import VARIANT_DEFAULTS, Options
 from pcbench.problems.result import Result
 
 FORMAT_VERSION = 1
@@ -36,6 +36,8 @@ def make_record(job: Job, instance: Instance, result: Result) -> Record:
         "lower_bound": plain(result.lower_bound),
         "centers": [instance.site_label(site) for site in result.centers],
         "seconds": round(result.seconds, 6),
+        "timed_out": result.timed_out,
+        "details": {name: plain(value) for name, value in result.details.items()},
         "message": result.message,
         "certificate": _certificate(instance, result.certificate),
         "subproblems": [
@@ -60,6 +62,21 @@ def make_record(job: Job, instance: Instance, result: Result) -> Record:
 
 def options_of(record: Record) -> Options:
     return Options(**record["options"] | {"p": record["p"], "problem": record["problem"]})
+
+
+def question_of(record: Record) -> str:
+    """The same for runs that must have the same optimum."""
+    options = record.get("options", {})
+    variant = [options.get(name, default) for name, default in VARIANT_DEFAULTS.items()]
+    data = record.get("checksum", record["instance"])
+    return json.dumps([data, record["problem"], record["p"], *variant])
+
+
+def method_of(record: Record) -> dict[str, Any]:
+    """How a question was attacked, apart from the seed and the limits."""
+    options = record.get("options", {})
+    method = {name: options.get(name) for name in ("reduce", "tolerance", "threads", "parameters")}
+    return {"algorithm": record["algorithm"], "solver": record.get("solver"), **method}
 
 
 def solution_of(record: Record, instance: Instance) -> Solution:

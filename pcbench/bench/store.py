@@ -1,5 +1,6 @@
 """A run folder: runs.jsonl, with one record per line, appended as each run ends."""
 
+import io
 import json
 import os
 from collections.abc import Iterator
@@ -10,10 +11,13 @@ from typing import BinaryIO, Self
 
 from filelock import FileLock, Timeout
 
+from pcbench.atomic import write_atomically
 from pcbench.bench.record import FORMAT_VERSION, Record
 from pcbench.errors import InputError
+from pcbench.instances.files import read_bytes
 
 RUNS = "runs.jsonl"
+ARCHIVE = "runs.jsonl.gz"
 
 _REQUIRED = (
     "instance",
@@ -34,14 +38,25 @@ class StoreError(OSError):
 def read_records(folder: Path) -> list[Record]:
     """A run that was done again, after an error, counts once: as its latest record."""
     path = folder if folder.is_file() else folder / RUNS
+    if not path.exists() and (folder / ARCHIVE).exists():
+        path = folder / ARCHIVE
     try:
-        with path.open("rb") as file:
+        with _open(path) as file:
             latest = {record.get("id", at): record for at, _, record in _scan(file, path)}
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if not latest:
         raise InputError(f"{path}: there are no records")
     return list(latest.values())
+
+
+def _open(path: Path) -> BinaryIO:
+    if path.suffix != ".gz":
+        return path.open("rb")
+    try:
+        return io.BytesIO(read_bytes(path))
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def _scan(file: BinaryIO, path: Path) -> Iterator[tuple[int, int, Record]]:
@@ -100,6 +115,8 @@ class Store:
         self._lock.release()
 
     def _index(self) -> None:
+        if not self.path.exists() and (self.folder / ARCHIVE).exists():
+            write_atomically(self.path, _open(self.folder / ARCHIVE).read())
         with self.path.open("a+b") as file:
             file.seek(0)
             whole = 0

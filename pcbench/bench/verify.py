@@ -28,7 +28,7 @@ def verify(record: Record, shelf: Shelf) -> Finding:
     faults, bound, on_trust = [], "", False
     try:
         instance = stored_instance(record, shelf)
-        _check_solution(record, instance)
+        check_solution(record, instance)
         bound, on_trust = _check_bound(record, instance)
     except WrongSolution as objection:
         faults.append(str(objection))
@@ -54,7 +54,7 @@ def stored_instance(record: Record, shelf: Shelf) -> Instance:
     return instance
 
 
-def _check_solution(record: Record, instance: Instance) -> None:
+def check_solution(record: Record, instance: Instance) -> None:
     status, objective, lower = record["status"], record["objective"], record["lower_bound"]
     if (objective is None) != (status in ("infeasible", "unknown")) and status != "error":
         raise WrongSolution(f"the status is {status}, but the objective is {objective}")

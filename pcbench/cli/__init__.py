@@ -11,9 +11,11 @@ from typing import NoReturn
 
 import click
 
+from pcbench.cli.check import check
 from pcbench.cli.fetch import fetch
 from pcbench.cli.listing import listing
 from pcbench.cli.run import run
+from pcbench.cli.table import table
 from pcbench.cli.verify import verify
 from pcbench.errors import InputError
 from pcbench.version import __version__
@@ -28,7 +30,7 @@ def cli() -> None:
     """
 
 
-for command in run, verify, listing, fetch:
+for command in run, table, check, verify, listing, fetch:
     cli.add_command(command)
 
 

@@ -9,10 +9,10 @@ from pcbench.problems import registry
 
 
 @click.command("list")
-@click.argument("topic", type=click.Choice(["algorithms", "instances"]), required=False)
+@click.argument("topic", type=click.Choice(["algorithms", "tables", "instances"]), required=False)
 def listing(topic: str | None) -> None:
-    """Show the algorithms and instances."""
-    for name, show in ("algorithms", _algorithms), ("instances", _instances):
+    """Show the algorithms, tables and instances."""
+    for name, show in ("algorithms", _algorithms), ("tables", _tables), ("instances", _instances):
         if topic in (None, name):
             show()
 
@@ -29,6 +29,15 @@ def _algorithms() -> None:
         for text, names in users.items():
             _paragraph(f"{text} ({', '.join(names)})")
         click.echo()
+
+
+def _tables() -> None:
+    from pcbench.tables.config import built_in, folder, read_config
+
+    click.secho("Tables", bold=True)
+    for table_id in built_in():
+        click.echo(f"  {table_id:<16}{read_config(table_id).title}")
+    click.echo(f"  To define your own, copy a file from {folder()}\n")
 
 
 def _instances() -> None:

@@ -30,7 +30,7 @@ def print_table(table: Table, form: str = "table") -> None:
         click.secho(show(table.title), bold=True)
     if len(table.rows) > _RICH_ROWS:
         _print_plainly(table)
-    else:
+    elif table.rows:
         _print_with_rich(table)
     for note in table.notes:
         click.echo(show(note))

@@ -1,5 +1,6 @@
 """What the commands that solve have in common: workers, a run folder and progress."""
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -40,7 +41,11 @@ def new_folder() -> Path:
 
 
 def run_missing(
-    jobs: Sequence["Job"], shelf: "Shelf", store: "Store", workers: Sequence[Worker]
+    jobs: Sequence["Job"],
+    shelf: "Shelf",
+    store: "Store",
+    workers: Sequence[Worker],
+    start_within: float = math.inf,
 ) -> None:
     from pcbench.bench.campaign import run_locally
     from pcbench.cli.output import say
@@ -51,7 +56,7 @@ def run_missing(
         say(f"{len(jobs) - len(missing)} of {len(jobs)} runs are already in {store.folder}")
     try:
         with watching(len(missing)) as watcher:
-            run_locally(missing, shelf, store, workers, watcher)
+            run_locally(missing, shelf, store, workers, watcher, start_within)
     except (KeyboardInterrupt, OSError):
         say(f"Finished runs are kept. To go on, give the same command with --out {store.folder}")
         raise

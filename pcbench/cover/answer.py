@@ -14,6 +14,8 @@ class Verdict(StrEnum):
     YES = "feasible"
     NO = "infeasible"
     UNKNOWN = "unknown"
+    NOT_FOUND = "not found"
+    """A heuristic's failure, where UNKNOWN is a time-out."""
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from pcbench.arrays import Bools, Ints
-from pcbench.cover.answer import NO, UNKNOWN, Answer, Verdict, refuting_weights
+from pcbench.cover.answer import NO, UNKNOWN, Answer, Verdict
 from pcbench.solvers.backend import Outcome, Settings, solve
 from pcbench.solvers.model import Model, sums
 
@@ -25,7 +25,7 @@ def set_cover(covers: Bools, budget: int, settings: Settings) -> Answer:
     y = model.add_variables(covers.shape[1], cost=1)
     model.add_rows(len(covers), sums(covers, y), lower=1)
     model.add_row(y, upper=budget)
-    outcome = solve(model, replace(settings, first_solution=True, lean=True))
+    outcome = solve(model, replace(settings, first_solution=True, lean=True, presolve=False))
     return _cover_in(outcome, y, covers, budget) or (NO if outcome.infeasible else UNKNOWN)
 
 
@@ -41,16 +41,28 @@ def pc_sc2(covers: Bools, budget: int, settings: Settings) -> Answer:
     return _cover_in(outcome, y, covers, budget) or (NO if outcome.bound > 0.5 else UNKNOWN)
 
 
-def fractional_cover(covers: Bools, budget: int, settings: Settings) -> Answer:
-    """Calik's RP_h: P_h with y >= 0 in place of binary y. A YES has no sites."""
+def maximal_cover(covers: Bools, budget: int, settings: Settings) -> Answer:
+    """Leave as few clients uncovered as p sites can. Stops once that is known not to be none."""
     model = Model()
-    y = model.add_variables(covers.shape[1], cost=1, upper=np.inf, integer=False)
-    model.add_rows(len(covers), sums(covers, y), lower=1)
-    outcome = solve(model, replace(settings, solver="glop"))
-    if outcome.duals is None:
-        return UNKNOWN
-    weights = refuting_weights(covers, outcome.duals, budget)
-    return Answer(Verdict.YES) if weights is None else Answer(Verdict.NO, weights=weights)
+    y = model.add_variables(covers.shape[1])
+    uncovered = model.add_variables(len(covers), cost=1)
+    model.add_rows(len(covers), sums(covers, y), (np.arange(len(covers)), uncovered, 1), lower=1)
+    model.add_row(y, upper=budget)
+    outcome = solve(model, replace(settings, lean=True, stop_at_positive_bound=True))
+    return _cover_in(outcome, y, covers, budget) or (NO if outcome.bound > 5e-5 else UNKNOWN)
+
+
+def greedy_cover(covers: Bools, budget: int, settings: Settings) -> Answer:
+    """Keep opening the site that covers the most uncovered clients. Failure proves nothing."""
+    uncovered, gain, sites = np.ones(len(covers), bool), covers.sum(axis=0), []
+    for _ in range(budget):
+        sites.append(gain.argmax())
+        newly = uncovered & covers[:, sites[-1]]
+        gain -= covers[newly].sum(axis=0)
+        uncovered &= ~newly
+        if not uncovered.any():
+            return Answer(Verdict.YES, np.array(sites))
+    return Answer(Verdict.NOT_FOUND)
 
 
 def _cover_in(outcome: Outcome, y: Ints, covers: Bools, budget: int) -> Answer | None:

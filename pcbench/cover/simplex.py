@@ -16,6 +16,9 @@ _PERTURBATION = 2e-5
 _SPARE_ROOM = 40
 _PIVOTS_BETWEEN_CHECKS = 400
 
+MAX_ROWS = 8000
+"""Past this, the dense inverse costs more than a general solver's sparse one."""
+
 INACTIVE = -1e9
 """The right side of a row that is kept up to date but constrains nothing."""
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from pcbench.arrays import Bools
 from pcbench.cover.answer import Answer, Verdict
-from pcbench.cover.models import fractional_cover, set_cover
+from pcbench.cover.fractional import fractional_cover
+from pcbench.cover.models import set_cover
 from pcbench.solvers.backend import Settings
 
 

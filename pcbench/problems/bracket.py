@@ -73,7 +73,7 @@ class Bracket:
             self.low = max(self.low, index + 1)
             bound = float(self.radii[index + 1])
             self.run.prove(bound, reply.certificate(bound))
-        else:
+        elif reply.verdict is Verdict.UNKNOWN:
             self._timed_out.add(index)
         return reply.verdict
 
@@ -86,6 +86,19 @@ class Bracket:
                     return
                 if verdict is not Verdict.NO:
                     break
+
+    def steer(self) -> None:
+        """Binary search in which anything but a YES sends the search upwards."""
+        floor = self.low
+        while floor < self.high:
+            index = (floor + self.high) // 2
+            if self.ask(index) is not Verdict.YES:
+                floor = index + 1
+
+    def halfway(self, low: int, high: int) -> tuple[int]:
+        """A chooser that halves the interval of values, where `middle` halves the list."""
+        value = (self.radii[low] + self.radii[high]) / 2
+        return (min(high - 1, int(np.searchsorted(self.radii, value, side="right")) - 1),)
 
     def walk_around(self, index: int) -> bool:
         """After a time-out, as in Calik's section 4.5.1: go up until a YES, then down until a NO.

@@ -52,4 +52,12 @@ class Subproblem:
     reduction_seconds: float = 0.0
 
 
-Event = Incumbent | Bound | Subproblem
+@dataclass(frozen=True)
+class Note:
+    """A figure that a paper's table has a column for, such as a starting bound."""
+
+    name: str
+    value: float
+
+
+Event = Incumbent | Bound | Subproblem | Note

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 
 from pcbench.errors import InputError
@@ -10,6 +10,9 @@ from pcbench.errors import InputError
 Parameter = int | float | str
 
 MAX_SECONDS = 1e8
+
+VARIANT_DEFAULTS: dict[str, object] = {}
+"""The options that change the problem itself, and so its optimum."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,11 @@ class Options:
         if not isinstance(self.tolerance, Real) or not 0 <= self.tolerance < math.inf:
             raise InputError(f"the tolerance must be a number from 0 up, not {self.tolerance}")
         object.__setattr__(self, "tolerance", float(self.tolerance))
+
+    def chosen(self) -> dict[str, object]:
+        """Those that are not at their default, so that a new option changes no run's identity."""
+        defaults = {each.name: each.default for each in fields(self)}
+        return {name: value for name, value in vars(self).items() if value != defaults[name]}
 
 
 def _whole(name: str, value: object, least: int) -> int:

@@ -1,13 +1,13 @@
 """The checked outcome of a run."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pcbench.instances.instance import Instance
 from pcbench.problems import registry
-from pcbench.problems.events import Bound, Certificate, Event, Incumbent, Subproblem
+from pcbench.problems.events import Bound, Certificate, Event, Incumbent, Note, Subproblem
 from pcbench.problems.options import Options
 
 # Sums of fractions depend on their order in the last digits, and the evaluator has its own order.
@@ -33,6 +33,9 @@ class Result:
     subproblems: tuple[Subproblem, ...] = ()
     trace: tuple[tuple[float, float, float | None], ...] = ()
     """(seconds, lower bound, upper bound) at each change."""
+    details: Mapping[str, float] = field(default_factory=dict)
+    timed_out: bool = False
+    """A time limit left a gap that the algorithm would have gone on to narrow."""
 
     def __post_init__(self) -> None:
         bounds_meet = self.objective is not None and self.objective == self.lower_bound
@@ -61,6 +64,7 @@ def conclude(
         certificate=certificates[-1] if certificates else None,
         subproblems=tuple(e for e in events if isinstance(e, Subproblem)),
         trace=_trace(events),
+        details={e.name: e.value for e in events if isinstance(e, Note)},
     )
     try:
         if incumbent is not None:
@@ -71,7 +75,17 @@ def conclude(
     except WrongSolution as objection:
         message = f"wrong answer: {objection}"
         return replace(result, status="error", lower_bound=None, certificate=None, message=message)
-    return result if error is None else replace(result, status="error", message=error)
+    if error is not None:
+        return replace(result, status="error", message=error)
+    return replace(result, timed_out=_timed_out(result, options))
+
+
+def _timed_out(result: Result, options: Options) -> bool:
+    objective = math.inf if result.objective is None else result.objective
+    if result.lower_bound is None or objective <= result.lower_bound * (1 + options.tolerance):
+        return False
+    unanswered = any(subproblem.verdict == "unknown" for subproblem in result.subproblems)
+    return unanswered or result.seconds >= (options.time_limit or math.inf)
 
 
 def _with_solution(

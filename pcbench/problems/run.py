@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from pcbench.problems.events import Bound, Certificate, Event, Incumbent, Solution, Subproblem
+from pcbench.problems.events import Bound, Certificate, Event, Incumbent, Note, Solution, Subproblem
 from pcbench.problems.options import Options
 
 if TYPE_CHECKING:
@@ -76,6 +76,10 @@ class Run:
     def log(self, subproblem: Subproblem) -> None:
         with self._lock:
             self._report(subproblem)
+
+    def note(self, name: str, value: float) -> None:
+        with self._lock:
+            self._report(Note(name, float(value)))
 
     def solver_settings(self) -> "Settings":
         """For one solver call that starts now."""

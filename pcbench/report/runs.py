@@ -1,6 +1,7 @@
 """One row per run."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable
 
 from pcbench.bench.record import Record, plain
@@ -71,3 +72,10 @@ def _names(record: Record) -> str | None:
     if not centers or not all(isinstance(center, str) for center in centers):
         return None
     return ", ".join(centers[:10]) + (f" and {len(centers) - 10} more" if len(centers) > 10 else "")
+
+
+def machines(records: Iterable[Record]) -> list[str]:
+    """Each distinct hardware and set of versions."""
+    form = "{cpu} ({cores} cores, {system}), pcbench {pcbench}, OR-Tools {ortools}"
+    described = (defaultdict(lambda: "?", record.get("environment") or {}) for record in records)
+    return sorted({form.format_map(environment) for environment in described})

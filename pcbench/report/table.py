@@ -54,7 +54,8 @@ def to_markdown(table: Table) -> str:
         "---:|" if table.is_numeric(k) else "---|" for k in range(len(table.headers))
     )
     lines = [f"### {markdown_text(table.title)}", ""] if table.title else []
-    lines += [line(table.headers), rule, *map(line, [*table.rows, *table.summary])]
+    if table.rows:
+        lines += [line(table.headers), rule, *map(line, [*table.rows, *table.summary])]
     if table.notes:
         lines += ["", *(f"- {markdown_text(note)}" for note in table.notes)]
     return "\n".join(lines) + "\n"
@@ -72,6 +73,8 @@ def to_csv(table: Table) -> str:
     csv.writer(output, lineterminator="\n").writerows(map(csv_text, row) for row in rows)
     return output.getvalue()
 
+
+_WIDE_COLUMNS = 9
 
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
@@ -98,14 +101,21 @@ def to_latex(table: Table) -> str:
         return " & ".join(map(latex_text, cells)) + r" \\"
 
     alignment = "".join("r" if table.is_numeric(k) else "l" for k in range(len(table.headers)))
-    lines = [r"% Needs \usepackage{booktabs}", r"\begin{table}", r"\centering\scriptsize"]
+    lines = [
+        r"% Needs booktabs; graphicx fits a wide table to the page.",
+        r"\begin{table}",
+        r"\centering\scriptsize",
+    ]
     if table.title:
         lines.append(rf"\caption{{{latex_text(table.title)}}}")
+    wide = len(table.headers) > _WIDE_COLUMNS
+    if wide:
+        lines += [r"\providecommand{\resizebox}[3]{#3}", r"\resizebox{\textwidth}{!}{%"]
     lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", line(table.headers), r"\midrule"]
     lines += map(line, table.rows)
     if table.summary:
         lines += [r"\midrule", *map(line, table.summary)]
-    lines += [r"\bottomrule", r"\end{tabular}"]
+    lines += [r"\bottomrule", r"\end{tabular}" + "}" * wide]
     lines += (rf"\par\raggedright {latex_text(note)}" for note in table.notes)
     return "\n".join([*lines, r"\end{table}"]) + "\n"
 

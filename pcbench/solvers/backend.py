@@ -11,11 +11,8 @@ from pcbench.solvers.model import Model
 
 _Status = ortools.SolveStatus
 
-# On covers that are already reduced, CP-SAT's preparation costs more than its search.
-_CP_SAT_LEAN = (
-    "cp_model_presolve:false cp_model_probing_level:0 symmetry_level:0 "
-    "add_lp_constraints_lazily:false"
-)
+# On covering models, CP-SAT's preparation costs more than its search.
+_CP_SAT_LEAN = "cp_model_probing_level:0 symmetry_level:0 add_lp_constraints_lazily:false"
 
 
 class SolverError(RuntimeError):
@@ -29,7 +26,11 @@ class Settings:
     threads: int = 1
     seed: int = 0
     first_solution: bool = False
+    stop_at_positive_bound: bool = False
+    """For a whole objective: stop once the bound is 0.0001 of the best value or more."""
     lean: bool = False
+    presolve: bool = True
+    """For CP-SAT. On a plain set cover it only repeats the reduction rules, more slowly."""
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def _parameters(settings: Settings) -> str:
         return "\n".join(
             [
                 f"limits/solutions = {1 if settings.first_solution else -1}",
-                "limits/gap = 0",
+                f"limits/gap = {1e4 if settings.stop_at_positive_bound else 0}",
                 "misc/catchctrlc = FALSE",
                 "timing/clocktype = 2",
                 f"randomization/randomseedshift = {seed}",
@@ -91,5 +92,7 @@ def _parameters(settings: Settings) -> str:
     return (
         f"num_workers:{settings.threads} random_seed:{seed} linearization_level:2 "
         f"stop_after_first_solution:{str(settings.first_solution).lower()} "
+        f"relative_gap_limit:{1 - 1e-7 if settings.stop_at_positive_bound else 0} "
+        f"cp_model_presolve:{str(settings.presolve).lower()} "
         f"absolute_gap_limit:0 catch_sigint_signal:false {_CP_SAT_LEAN if settings.lean else ''}"
     )

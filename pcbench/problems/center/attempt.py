@@ -122,6 +122,8 @@ class Attempt:
         if self.contest is not None:
             method = self.contest.answered_by
             size = len(self.contest.reduced.clients), len(self.contest.reduced.sites)
+        if verdict is Verdict.UNKNOWN and not self.rules.provers:
+            verdict = Verdict.NOT_FOUND
         radius = self.working.last_cost_below(self.limit)
         self.task.run.log(
             Subproblem(method, radius, *size, verdict.value, seconds, self._reduction_seconds)

@@ -12,6 +12,7 @@ from pcbench.cover.answer import Verdict
 from pcbench.cover.branch_and_cut import BranchAndCut
 from pcbench.cover.contest import Aim, Proof, Rules
 from pcbench.cover.reduce import Reduced
+from pcbench.cover.simplex import MAX_ROWS
 from pcbench.problems.center.attempt import Attempt
 from pcbench.problems.center.bounds import far_apart_bound, farthest_first
 from pcbench.problems.center.task import Task
@@ -23,9 +24,6 @@ from pcbench.problems.spec import BUILT_IN
 _QUICK_EFFORT = 10**7
 _FIRST_TOP_EFFORT = 2 * 10**8
 _LP_EFFORT = 10**9
-
-# Past this many clients, the dense inverse of our simplex method costs more than CP-SAT's LP.
-_BUILT_IN_CLIENTS = 8000
 
 
 def auto(task: Task) -> None:
@@ -49,7 +47,7 @@ def provers(run: Run) -> tuple[Callable[[Reduced, int], Proof], ...]:
         return SolverProof(reduced.covers, budget, run.solver_settings)
 
     def built_in(reduced: Reduced, budget: int) -> Proof:
-        if len(reduced.clients) > _BUILT_IN_CLIENTS:
+        if len(reduced.clients) > MAX_ROWS:
             return by_solver(reduced, budget)
         return BranchAndCut(reduced.covers, budget, run.options.seed)
 

@@ -31,6 +31,15 @@ CENTER = Problem(
         "db2": _double_bound("db2", "dbr2's two radii in one model"),
         "db3": _double_bound("db3", "dbr3's two radii in one model"),
         "sbsearch": Algorithm("sbsearch:sbsearch", "Shih: binary search with the model PC-SC2"),
+        "p1": Algorithm("direct:p1", "Daskin's assignment model, in one piece"),
+        "p2": Algorithm("direct:p2", "Elloumi et al.'s model, in one piece", settings=_BOUNDS),
+        "p3": Algorithm("direct:p3", "Calik's model, in one piece", settings=_BOUNDS),
+        "p4": Algorithm("direct:p4", "Calik's tightened model, in one piece", settings=_BOUNDS),
+        "daskin": Algorithm("daskin:daskin", "Daskin: bisection on maximal covering"),
+        "ilhan-pinar": Algorithm(
+            "ilhan_pinar:ilhan_pinar", "Ilhan and Pinar: LPs, then IPs upwards"
+        ),
+        "elloumi": Algorithm("elloumi:elloumi", "Elloumi et al.: LB*, UB*, then binary search"),
         "local-search": Algorithm(
             "auto:local_search",
             "Heuristic: weighted swap search at falling radii",

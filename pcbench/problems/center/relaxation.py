@@ -1,6 +1,8 @@
 """val(RP3), the strongest LP-based bound of Calik (2013), section 4.3.2."""
 
-from pcbench.cover.models import fractional_cover
+from collections.abc import Callable
+
+from pcbench.cover.fractional import fractional_cover
 from pcbench.problems.center.bounds import ub2
 from pcbench.problems.center.question import bracket
 from pcbench.problems.center.task import Task
@@ -17,6 +19,12 @@ def rp3(task: Task) -> None:
 
 def start_bounds(task: Task) -> None:
     """The bounds that the `bounds` setting asks an exact method to start from."""
-    {"none": Task.offer_any, "quick": ub2, "rp3": rp3}[str(task.run.options.parameters["bounds"])](
-        task
-    )
+    run = task.run
+    methods: dict[object, Callable[[Task], None]] = {
+        "none": Task.offer_any,
+        "quick": ub2,
+        "rp3": rp3,
+    }
+    methods[run.options.parameters["bounds"]](task)
+    run.note("start_lower", run.lower)
+    run.note("start_upper", run.upper)

@@ -1,6 +1,5 @@
 """p-SBsearch, from Shih (2005), section 2."""
 
-from pcbench.cover.answer import Verdict
 from pcbench.cover.models import pc_sc2
 from pcbench.problems.center.question import bracket
 from pcbench.problems.center.task import Task
@@ -15,8 +14,4 @@ def sbsearch(task: Task) -> None:
     """
     search = bracket(task, pc_sc2)
     task.offer_any()
-    floor = 0
-    while floor < search.high:
-        index = (floor + search.high) // 2
-        if search.ask(index) is not Verdict.YES:
-            floor = index + 1
+    search.steer()

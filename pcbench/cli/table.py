@@ -1,0 +1,111 @@
+"""`pcbench table`"""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+
+from pcbench.cli.run import MAX_JOBS
+from pcbench.errors import InputError
+
+
+@click.command()
+@click.argument("ids", metavar="ID...", nargs=-1, required=True)
+@click.option(
+    "--budget",
+    type=click.Choice(["laptop", "paper"]),
+    default="laptop",
+    help="laptop (the default) ends a table within about 20 minutes; paper has the paper's limits.",
+)
+@click.option(
+    "--only", multiple=True, metavar="ROWS", help="Such as pmed1-10, or u1817,p=20,40, or 1-3."
+)
+@click.option("--jobs", type=click.IntRange(1, MAX_JOBS), help="Runs at once (2).")
+@click.option(
+    "--out", type=click.Path(file_okay=False, path_type=Path), help="Give it again to resume."
+)
+@click.option("--format", "form", type=click.Choice(["table", "md", "csv", "tex"]), default="table")
+@click.option("--dry-run", is_flag=True, help="Check the tables and state the time; run nothing.")
+def table(
+    ids: tuple[str, ...],
+    budget: str,
+    only: tuple[str, ...],
+    jobs: int | None,
+    out: Path | None,
+    form: str,
+    dry_run: bool,
+) -> int:
+    """Reproduce published tables, with a verdict on each row.
+
+    An ID is one that `pcbench list` shows (1, 4.7), `all`, or the path of your own TOML file.
+    Exit 1 if a row differs from the printed one for no documented reason.
+    """
+    from pcbench.atomic import write_atomically
+    from pcbench.bench.machine import core_count
+    from pcbench.bench.plan import Shelf
+    from pcbench.bench.store import Store
+    from pcbench.cli.output import print_table, say, write_table
+    from pcbench.cli.running import local_workers, new_folder, run_missing
+    from pcbench.report.runs import machines
+    from pcbench.report.table import to_markdown
+    from pcbench.tables.config import Config, built_in, read_config
+    from pcbench.tables.layout import overview, reproduce
+    from pcbench.tables.rows import Selection, in_running_order, plan_rows, worst_case_seconds
+
+    names = dict.fromkeys(
+        name for each in ids for name in (built_in() if each == "all" else [each])
+    )
+    configs = [read_config(name) for name in names]
+    if len({config.id for config in configs}) < len(configs):
+        raise InputError("two of the tables have the same name, so one would overwrite the other")
+    shelf, selection, workers = Shelf(), Selection.parse(only), jobs or min(2, core_count())
+    planned = [(c, rows) for c in configs if (rows := plan_rows(c, budget, selection, shelf))]
+    if not planned:
+        raise InputError(f"--only {','.join(only)} picks no row")
+
+    def start_within(config: Config) -> float:
+        minutes = config.laptop_core_minutes if budget == "laptop" else None
+        return math.inf if minutes is None else 60 * minutes / workers
+
+    def announce(finished: Callable[[str], bool]) -> None:
+        for config, rows in planned:
+            left = [job for job in in_running_order(rows) if not finished(job.id)]
+            worst = _duration(worst_case_seconds(left, workers, start_within(config)))
+            say(
+                f"Table {config.id}: {len(left)} runs to do, {workers} at once; worst case: {worst}"
+            )
+
+    if dry_run:
+        announce(lambda run_id: False)
+        return 0
+    done, hardware = [], set()
+    with Store(out or new_folder()) as store, local_workers(workers) as pool:
+        announce(store.is_finished)
+        for config, rows in planned:
+            needed = in_running_order(rows)
+            run_missing(needed, shelf, store, pool, start_within(config))
+            stored = {record["id"]: record for record in store.records([job.id for job in needed])}
+            hardware.update(machines(stored.values()))
+            done.append(reproduce(config, budget, rows, stored))
+            write_table(done[-1].table, store.folder, f"table-{config.id}")
+            print_table(done[-1].table, form)
+        picked = "".join(f" --only {rows}" for rows in only)
+        command = f"pcbench table {' '.join(ids)} --budget {budget}{picked} --jobs {workers}"
+        notes = [f"Command: {command}", *(f"Machine: {each}" for each in sorted(hardware))]
+        notes.append(
+            "Each table is in table-ID.md, .csv and .tex, with the reason for each difference."
+        )
+        write_atomically(store.folder / "verdicts.md", to_markdown(overview(done, notes)))
+    if len(done) > 1 and form == "table":
+        print_table(overview(done, []))
+    say(f"Tables and records: {store.folder}")
+    return int(any(verdict.kind.fails for each in done for verdict in each.verdicts))
+
+
+def _duration(seconds: float) -> str:
+    if seconds == math.inf:
+        return "no bound, since a run has no time limit"
+    if seconds > 7200:
+        return f"{seconds / 3600:.1f} hours"
+    return f"{math.ceil(seconds / 60)} minutes" if seconds > 120 else f"{seconds:.0f} seconds"

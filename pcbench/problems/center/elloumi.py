@@ -1,0 +1,24 @@
+"""Elloumi, Labbé and Pochet (2004), as Shih (2005) and Calik (2013, section 3.1) describe it."""
+
+from pcbench.cover.fractional import fractional_cover
+from pcbench.cover.models import greedy_cover, set_cover
+from pcbench.problems.center.question import bracket
+from pcbench.problems.center.task import Task
+
+
+def elloumi(task: Task) -> None:
+    """Bsearch finds the bounds, and BsearchEx searches between them with set covers.
+
+    LB* is the least radius at which the cover's LP needs at most p sites. UB* comes from a binary
+    search above it with the greedy cover. The set cover is: every client covered, sum(y) <= p.
+    """
+    run = task.run
+    task.offer_any()
+    relaxed = bracket(task, fractional_cover)
+    relaxed.narrow()
+    if relaxed.low == relaxed.high:
+        run.note("lb_star", run.lower)
+    bracket(task, greedy_cover).steer()
+    run.note("ub_star", run.upper)
+    run.note("bound_seconds", run.elapsed)
+    bracket(task, set_cover).narrow()

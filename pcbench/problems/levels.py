@@ -1,0 +1,56 @@
+"""Models whose objective is one of a sorted list of radii."""
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from pcbench.arrays import Floats, Ints
+from pcbench.limits import memory_shortfall
+from pcbench.problems.events import Subproblem
+from pcbench.problems.run import Run
+from pcbench.solvers.backend import solve
+from pcbench.solvers.model import Model
+
+# Up to this, a solver's tolerances cannot confuse one whole number with the next.
+_LARGEST_SAFE = 10**5
+_BYTES_PER_NONZERO = 250
+
+
+def check_model_size(nonzeros: int) -> None:
+    if shortfall := memory_shortfall(nonzeros * _BYTES_PER_NONZERO):
+        raise MemoryError(f"a model with {nonzeros:,} non-zeros takes {shortfall}; try `auto`")
+
+
+class Levels:
+    """Radii that are not small whole numbers go to the solver as their ranks, which have the same
+    order and lose nothing."""
+
+    def __init__(self, radii: Floats) -> None:
+        self.radii = radii
+        usable = radii[-1] <= _LARGEST_SAFE and np.array_equal(radii, np.rint(radii))
+        self.whole: Floats = radii if usable else np.arange(len(radii), dtype=np.float64)
+
+    def whole_for(self, costs: Floats) -> Floats:
+        return self.whole[np.searchsorted(self.radii, costs)]
+
+    def choose_one(self, model: Model) -> Ints:
+        """Add z, with sum(z) = 1 and the objective sum_k rho_k z_k."""
+        z = model.add_variables(len(self.radii), cost=self.whole)
+        model.add_row(z, lower=1, upper=1)
+        return z
+
+    def minimise(
+        self, run: Run, model: Model, offer: Callable[[Floats], None], size: tuple[int, int]
+    ) -> None:
+        start = time.perf_counter()
+        outcome = solve(model, run.solver_settings())
+        if outcome.values is not None:
+            offer(outcome.values)
+        level = np.searchsorted(self.whole, outcome.bound - 0.01)
+        run.prove(self.radii[level] if level < len(self.radii) else math.inf)
+        verdict = (
+            "infeasible" if outcome.infeasible else "optimal" if outcome.optimal else "unknown"
+        )
+        run.log(Subproblem("whole-model", None, *size, verdict, time.perf_counter() - start))

@@ -1,0 +1,149 @@
+"""The CI gate: wrong values, lost proofs and slowdowns."""
+
+import json
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from xml.etree import ElementTree
+
+from pcbench.bench.plan import Shelf
+from pcbench.bench.record import Record, method_of, question_of
+from pcbench.bench.verify import check_solution, stored_instance
+from pcbench.errors import InputError
+from pcbench.problems.result import ROUNDING_ERROR, WrongSolution
+from pcbench.report.runs import fault, run_name
+from pcbench.report.table import Cell, Table, show
+
+
+@dataclass
+class Case:
+    kind: str
+    name: str
+    seconds: float = 0.0
+    failures: list[str] = field(default_factory=list)
+    skipped: str | None = None
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """A run is too slow past ratio x (its old time) + noise."""
+
+    ratio: float
+    noise_seconds: float
+
+    def objection(self, before: float, now: float) -> list[str]:
+        if now <= self.ratio * before + self.noise_seconds:
+            return []
+        return [
+            f"slowdown: {now:.2f} s against {before:.2f} s, "
+            f"past {self.ratio:g} times that plus {self.noise_seconds:g} s"
+        ]
+
+
+def check_values(records: Sequence[Record], baseline: Sequence[Record]) -> list[Case]:
+    solutions: dict[str, Record] = {}
+    proofs: dict[str, Record] = {}
+    for record in [*records, *baseline]:
+        question = question_of(record)
+        solutions[question] = min(solutions.get(question, record), record, key=_found)
+        proofs[question] = max(proofs.get(question, record), record, key=_proved)
+    shelf, cases = Shelf(), []
+    for record in records:
+        case = Case("values", f"{run_name(record)} seed={record.get('seed')}", record["seconds"])
+        case.failures += filter(None, [fault(record)])
+        question = question_of(record)
+        for proof, solution in (record, solutions[question]), (proofs[question], record):
+            if _proved(proof) > _found(solution) * (1 + ROUNDING_ERROR):
+                case.failures.append(
+                    f"contradiction: {run_name(proof)} proves {show(_proved(proof))}, "
+                    f"but {run_name(solution)} finds {show(_found(solution))}"
+                )
+        try:
+            check_solution(record, stored_instance(record, shelf))
+        except WrongSolution as objection:
+            case.failures.append(str(objection))
+        except (InputError, KeyError, TypeError) as error:
+            case.skipped = f"the solution was not recomputed: {error}"
+        cases.append(case)
+    return cases
+
+
+def compare(
+    records: Sequence[Record], baseline: Sequence[Record], allowance: Allowance
+) -> list[Case]:
+    """Runs pair up by instance, problem and method. Repetitions count by their median time."""
+    now, before = _by_method(records), _by_method(baseline)
+    if not now.keys() & before.keys():
+        raise InputError("the two folders have no run in common, so nothing can be compared")
+    cases, total_before, total_now = [], 0.0, 0.0
+    for key, old in before.items():
+        case = Case("against", run_name(old[0]))
+        cases.append(case)
+        if key not in now:
+            case.skipped = "only the baseline has this run"
+        elif all(map(_is_proved, old)) and not all(map(_is_proved, now[key])):
+            case.failures.append("lost proof: the baseline proved this run")
+        elif not any(record.get("timed_out") for record in old):
+            was, case.seconds = (
+                statistics.median(r["seconds"] for r in runs) for runs in (old, now[key])
+            )
+            case.failures += allowance.objection(was, case.seconds)
+            total_before, total_now = total_before + was, total_now + case.seconds
+    # Many quick runs can each hide in the noise, but not their sum.
+    return [
+        *cases,
+        Case("against", "all runs together", 0, allowance.objection(total_before, total_now)),
+    ]
+
+
+def _by_method(records: Sequence[Record]) -> dict[str, list[Record]]:
+    groups = defaultdict(list)
+    for record in records:
+        groups[json.dumps([question_of(record), method_of(record)], sort_keys=True)].append(record)
+    return groups
+
+
+def _is_proved(record: Record) -> bool:
+    return record["status"] in ("optimal", "infeasible")
+
+
+def _found(record: Record) -> float:
+    return math.inf if record["objective"] is None else float(record["objective"])
+
+
+def _proved(record: Record) -> float:
+    return math.inf if record["status"] == "infeasible" else float(record["lower_bound"] or 0)
+
+
+def summary(cases: Sequence[Case], notes: Sequence[str]) -> Table:
+    failed = [case for case in cases if case.failures]
+    rows: list[list[Cell]] = [[c.name, why] for c in failed for why in dict.fromkeys(c.failures)]
+    skipped = [case.skipped for case in cases if case.skipped and not case.failures]
+    counts = f"{len(cases) - len(failed) - len(skipped)} checks passed, {len(failed)} failed"
+    reasons = [f"Skipped {skipped.count(why)}: {why}" for why in dict.fromkeys(skipped)]
+    title = f"pcbench check {'FAILED' if failed else 'passed'}: {counts}, {len(skipped)} skipped"
+    return Table(["run", "failure"], rows, title, notes=[*notes, *reasons])
+
+
+def junit(cases: Sequence[Case]) -> bytes:
+    failed = sum(bool(case.failures) for case in cases)
+    skipped = sum(bool(case.skipped) and not case.failures for case in cases)
+    counts = {
+        "tests": str(len(cases)),
+        "failures": str(failed),
+        "errors": "0",
+        "skipped": str(skipped),
+    }
+    root = ElementTree.Element("testsuites", counts)
+    suite = ElementTree.SubElement(root, "testsuite", counts, name="pcbench")
+    for case in cases:
+        names = {"classname": f"pcbench.{case.kind}", "name": show(case.name)}
+        element = ElementTree.SubElement(suite, "testcase", names, time=f"{case.seconds:.3f}")
+        if case.failures:
+            ElementTree.SubElement(element, "failure", message=show("; ".join(case.failures)))
+        elif case.skipped:
+            ElementTree.SubElement(element, "skipped", message=show(case.skipped))
+    ElementTree.indent(root)
+    return bytes(ElementTree.tostring(root, "utf-8", xml_declaration=True))

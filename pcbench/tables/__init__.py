@@ -1,0 +1,1 @@
+"""Published tables: their configs, the runs they need, their verdicts and their layout."""

@@ -1,0 +1,114 @@
+"""What a column can show of a row's records."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+from pcbench.bench.record import Record
+from pcbench.report.table import Cell, Figure, seconds, show
+
+
+@dataclass(frozen=True)
+class Value:
+    """A cell, and the number behind it for verdicts and summary lines."""
+
+    cell: Cell
+    number: float | None = None
+    timed_out: bool = False
+
+
+def joint_bounds(records: Iterable[Record]) -> tuple[float, float]:
+    """The best that the runs of one row prove together."""
+    lower, upper = 0.0, math.inf
+    for record in records:
+        proved = math.inf if record["status"] == "infeasible" else record["lower_bound"] or 0
+        found = math.inf if record["objective"] is None else record["objective"]
+        lower, upper = max(lower, proved), min(upper, found)
+    return lower, upper
+
+
+def interval(lower: float, upper: float) -> Cell:
+    if lower == math.inf:
+        return "infeasible"
+    return upper if lower == upper else Figure(f"[{show(lower)}, {show(upper)}]")
+
+
+def _bounds(own: list[Record], row: list[Record]) -> Value:
+    lower, upper = joint_bounds(own)
+    return Value(interval(lower, upper), upper if lower == upper else None)
+
+
+def _plain(side: int) -> Callable[[list[Record], list[Record]], Value]:
+    def value(own: list[Record], row: list[Record]) -> Value:
+        number = joint_bounds(own)[side]
+        return Value(None) if number == math.inf else Value(number, number, _timed_out(own))
+
+    return value
+
+
+def _seconds(own: list[Record], row: list[Record]) -> Value:
+    total = sum(record["seconds"] for record in own)
+    if not _timed_out(own):
+        return Value(seconds(total), total)
+    lower, upper = map(show, joint_bounds(own))
+    return Value(Figure(f">{total:.0f} [{lower}, {upper}]"), total, True)
+
+
+def _reduction_seconds(own: list[Record], row: list[Record]) -> Value:
+    total = sum(each["reduction_seconds"] for record in own for each in record["subproblems"])
+    return Value(seconds(total), total, _timed_out(own))
+
+
+def _ratio(a: float, b: float, digits: int, scale: int = 1) -> Value:
+    if not (0 < b < math.inf and math.isfinite(a)):
+        return Value(None)
+    return Value(Figure(f"{scale * a / b:.{digits}f}"), scale * a / b)
+
+
+def _gap(own: list[Record], row: list[Record]) -> Value:
+    lower, upper = joint_bounds(own)
+    return _ratio(upper - lower, lower, 3)
+
+
+def _gap_percent(own: list[Record], row: list[Record]) -> Value:
+    lower, upper = joint_bounds(own)
+    return _ratio(upper - lower, upper, 2, 100)
+
+
+def _from_best(side: int, scale: int) -> Callable[[list[Record], list[Record]], Value]:
+    def value(own: list[Record], row: list[Record]) -> Value:
+        best = joint_bounds(row)[1]
+        return _ratio(abs(joint_bounds(own)[side] - best), best, 2, scale)
+
+    return value
+
+
+def _timed_out(records: list[Record]) -> bool:
+    return any(record.get("timed_out") for record in records)
+
+
+SHOWN = {
+    "bounds": _bounds,
+    "lower_bound": _plain(0),
+    "objective": _plain(1),
+    "seconds": _seconds,
+    "reduction_seconds": _reduction_seconds,
+    "gap": _gap,
+    "gap_percent": _gap_percent,
+    "lower_bound_error": _from_best(0, 1),
+    "lower_bound_error_percent": _from_best(0, 100),
+    "objective_error": _from_best(1, 1),
+}
+
+
+def value_of(what: str, run: str | None, records: Mapping[str, Record]) -> Value:
+    """For one run, or with none named, for all the row's runs together."""
+    row = list(records.values())
+    own = row if run is None else [records[run]] if run in records else []
+    if not own or (run is not None and own[0]["status"] == "error"):
+        return Value("error" if own else "not run")
+    if what in SHOWN:
+        return SHOWN[what](own, row)
+    number = own[0].get("details", {}).get(what.removeprefix("details."))
+    is_time = number is not None and what.endswith("seconds")
+    return Value(seconds(number) if is_time else number, number, number is None and _timed_out(own))
