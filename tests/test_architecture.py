@@ -44,5 +44,6 @@ def test_the_wheel_runs_outside_the_checkout(command, tmp_path):
     (wheel,) = tmp_path.glob("*.whl")
     zipfile.ZipFile(wheel).extractall(tmp_path)  # `python -m` prefers the current folder
     assert command.records("example20", "--algo", "gonzalez")[0]["objective"] == 55
+    assert "4.12" in command("list", "tables").stdout
     where = [sys.executable, "-c", "import pcbench; print(pcbench.__file__)"]
     assert str(tmp_path) in subprocess.check_output(where, cwd=tmp_path, text=True)

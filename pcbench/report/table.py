@@ -63,6 +63,8 @@ def to_markdown(table: Table) -> str:
 
 def csv_text(cell: Cell) -> Cell:
     """A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    if isinstance(cell, float) and cell.is_integer() and abs(cell) <= 2**53:
+        return int(cell)
     is_text = isinstance(cell, str) and not isinstance(cell, Figure)
     return f"'{cell}" if is_text and re.match(r"\s*[=+\-@]|[\t\r]", str(cell)) else cell
 

@@ -28,6 +28,7 @@ class Settings:
     first_solution: bool = False
     stop_at_positive_bound: bool = False
     """For a whole objective: stop once the bound is 0.0001 of the best value or more."""
+    absolute_gap: float = 0.0
     lean: bool = False
     presolve: bool = True
     """For CP-SAT. On a plain set cover it only repeats the reduction rules, more slowly."""
@@ -84,6 +85,7 @@ def _parameters(settings: Settings) -> str:
             [
                 f"limits/solutions = {1 if settings.first_solution else -1}",
                 f"limits/gap = {1e4 if settings.stop_at_positive_bound else 0}",
+                f"limits/absgap = {settings.absolute_gap}",
                 "misc/catchctrlc = FALSE",
                 "timing/clocktype = 2",
                 f"randomization/randomseedshift = {seed}",
@@ -94,5 +96,5 @@ def _parameters(settings: Settings) -> str:
         f"stop_after_first_solution:{str(settings.first_solution).lower()} "
         f"relative_gap_limit:{1 - 1e-7 if settings.stop_at_positive_bound else 0} "
         f"cp_model_presolve:{str(settings.presolve).lower()} "
-        f"absolute_gap_limit:0 catch_sigint_signal:false {_CP_SAT_LEAN if settings.lean else ''}"
+        f"absolute_gap_limit:{settings.absolute_gap} catch_sigint_signal:false {_CP_SAT_LEAN if settings.lean else ''}"
     )

@@ -95,7 +95,7 @@ def _summary(kind: str, values: list[Value]) -> Cell:
     mean = statistics.fmean(numbers)
     if kind == "cv":
         return (
-            Figure(f"{100 * statistics.stdev(numbers) / mean:.1f}")
+            Figure(f"{100 * statistics.pstdev(numbers) / mean:.1f}")
             if len(numbers) > 1 and mean
             else None
         )

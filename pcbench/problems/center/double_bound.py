@@ -83,18 +83,19 @@ def _ask_both(task: Task, search: Bracket, a: int, b: int) -> int | None:
     reduction_seconds = time.perf_counter() - start if run.options.reduce else 0.0
 
     model = Model()
-    y = model.add_variables(len(sites))
-    z = model.add_variables(2, cost=[0, 1])  # the same order as the radii, and always whole
+    # Counting the sites guides the search, but weighs too little to decide between the radii.
+    y = model.add_variables(len(sites), cost=1)
+    z = model.add_variables(2, cost=[0, 2 * task.p + 2])
     for cover, chosen in zip(covers, z, strict=True):
         model.add_rows(len(cover), sums(cover, y), (np.arange(len(cover)), chosen, -1), lower=0)
     model.add_row(z, lower=1, upper=1)
     model.add_row(y, upper=task.p)
-    outcome = solve(model, replace(run.solver_settings(), lean=True))
+    outcome = solve(model, replace(run.solver_settings(), lean=True, absolute_gap=task.p + 0.5))
 
     if outcome.values is not None:
         task.offer(sites[outcome.values[y] > 0.5])
     verdicts = []
-    for index, refuted in (a, outcome.bound > 0.5), (b, outcome.infeasible):
+    for index, refuted in (a, outcome.bound > task.p + 0.5), (b, outcome.infeasible):
         otherwise = Verdict.NO if refuted else Verdict.UNKNOWN
         verdict = Verdict.YES if run.upper <= search.radii[index] else otherwise
         verdicts.append(search.settle(index, Reply(verdict)))

@@ -1,0 +1,156 @@
+import csv
+import re
+import shutil
+import subprocess
+
+import pytest
+from conftest import ROOT
+
+from pcbench import InputError
+from pcbench.bench.plan import Shelf
+from pcbench.report.table import Table, to_latex
+from pcbench.tables.cells import Value, value_of
+from pcbench.tables.config import built_in, read_config
+from pcbench.tables.layout import _summary
+from pcbench.tables.rows import Row, Selection, in_running_order, plan_rows, worst_case_seconds
+from pcbench.tables.verdict import Kind, judge_row
+
+OWN = """
+printed = "shih-8"
+claims = [{ optimum = "radius" }]
+summary = ["average"]
+[[rows]]
+instances = "example20"
+p = "1-3"
+[runs.dbr2]
+laptop.time_limit = 30
+"""
+
+
+def record(lower, upper, **more):
+    status = "optimal" if lower == upper else "feasible"
+    fields = {"problem": "center", "p": 1, "seconds": 2.0, "timed_out": lower < upper}
+    return {"status": status, "lower_bound": lower, "objective": upper, **fields, **more}
+
+
+def verdict(table, name, p, *records):
+    config = read_config(table)
+    printed = next(r for r in config.printed if (r["instance"], r["p"]) == (name, str(p)))
+    runs = dict(zip(config.runs, records, strict=False))
+    return judge_row(config, Row(name, 0, p, {}, printed), runs).kind
+
+
+@pytest.mark.parametrize(
+    ("row", "bounds", "kind"),
+    [
+        (("1", "pmed1", 5), [(127, 127)], Kind.MATCHES),
+        (("1", "pmed1", 5), [(127, 130), (100, 127)], Kind.MATCHES),
+        (("1", "pmed1", 5), [(120, 127)], Kind.CONTAINS),
+        (("1", "pmed1", 5), [(126, 126)], Kind.UNEXPLAINED),
+        (("1", "pmed1", 5), [(127, 127), (100, 126)], Kind.FAILED),
+        (("2", "u1817", 60), [(163, 163)], Kind.DIFFERS),
+        (("2", "u1817", 60), [(164, 164)], Kind.UNEXPLAINED),
+        (("2", "u1817", 20), [(309, 309)], Kind.IMPROVES),
+        (("4.1", "pmed1", 5), [(121, 162), (127, 127)], Kind.MATCHES),
+        (("4.1", "pmed1", 5), [(122, 162), (127, 127)], Kind.UNEXPLAINED),
+        (("4.8", "pcb3038", 40), [(300, 336)], Kind.IMPROVES),
+        (("4.8", "pcb3038", 40), [(300, 340)], Kind.CONTAINS),
+        (("4.8", "pcb3038", 100), [(190, 206)], Kind.DIFFERS),
+        (("4.10", "pmed1", 5), [(700, 700)], Kind.NOT_COMPARABLE),
+    ],
+)
+def test_verdicts(row, bounds, kind):
+    assert verdict(*row, *(record(*each) for each in bounds)) is kind
+
+
+def test_a_time_out_shows_its_bounds_and_marks_the_average():
+    timed_out = value_of("seconds", "a", {"a": record(5, 9)})
+    assert timed_out.cell == ">2 [5, 9]"
+    assert _summary("average", [timed_out, Value(4, 4.0)]) == ">3.00"
+
+
+def test_summary_lines_are_shihs():
+    times = [Value(None, float(row["sbsearch_seconds"])) for row in read_config("1").printed]
+    assert _summary("maximum", times) == "27.20"
+    assert float(_summary("average", times)) == pytest.approx(3.8, abs=0.05)
+    assert float(_summary("cv", times)) == pytest.approx(161.6, abs=0.5)
+
+
+@pytest.mark.library
+def test_every_table_has_the_printed_rows_and_fits_a_laptop():
+    shelf = Shelf()
+    for config in map(read_config, built_in()):
+        rows = plan_rows(config, "laptop", Selection(), shelf)
+        assert [row.printed for row in rows] == config.printed, config.id
+        worst = worst_case_seconds(in_running_order(rows), 2, 30 * config.laptop_core_minutes)
+        assert worst <= 21 * 60, config.id
+
+
+def test_only_picks_rows():
+    def picked(*texts):
+        rows = plan_rows(read_config("3"), "paper", Selection.parse(texts), Shelf())
+        return [(row.name, row.p) for row in rows]
+
+    assert picked("RAND100,p=5,15") == [("rand100", 5), ("rand100", 15)]
+    assert picked("3-4") == [("euc100", 15), ("rand100", 5)]
+
+
+def test_a_users_table_is_written_in_every_form_and_resumes(command, tmp_path):
+    (tmp_path / "mine.toml").write_text(OWN)
+    first = command("table", "mine.toml", "--out", "out", "--only", "p=1-2")
+    assert "2 runs to do" in first.stderr
+    assert "worst case: " in first.stderr
+    assert "1 runs to do" in command("table", "mine.toml", "--out", "out").stderr
+    rows = list(csv.DictReader((tmp_path / "out" / "table-mine.csv").read_text().splitlines()))
+    assert [row["Opt"] for row in rows[:3]] == ["65", "43", "35"]
+    assert rows[3]["instance"] == "Average"
+    assert "matches: 3 of 3" in (tmp_path / "out" / "table-mine.md").read_text()
+
+
+def test_a_difference_with_no_reason_is_exit_1(command, tmp_path):
+    (tmp_path / "mine.toml").write_text(OWN + 'weights = "uniform:2:2"')
+    assert "No reason is documented" in command("table", "mine.toml", status=1).stdout
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_latex_compiles(tmp_path):
+    tables = "".join(path.read_text() + "\\clearpage" for path in (ROOT / "results").glob("*.tex"))
+    awkward = Table(
+        ["a_b"], [["[1] R&D_50% #$ {~^\\} <b>"], ["* Åby"]], "50% & more", notes=["* a_b"]
+    )
+    body = to_latex(awkward) + tables
+    document = (
+        rf"\documentclass{{article}}\usepackage{{booktabs}}\begin{{document}}{body}\end{{document}}"
+    )
+    (tmp_path / "all.tex").write_text(document)
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", "all.tex"], cwd=tmp_path, capture_output=True
+    )
+    assert done.returncode == 0, done.stdout[-2000:]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (
+            "laptop.time_limit",
+            "laptop.timelimit",
+            "unknown key `timelimit` .did you mean time_limit",
+        ),
+        ("= 30", '= "long"', "`time_limit` must be a number"),
+        ('"radius"', '"size"', "no column 'size'"),
+        ("[runs.dbr2]", "[runs.dbr2", "line 8"),
+        ('p = "1-3"', "p = 0", "rows 1: .*at least 1"),
+        ("summary", "format_version = 2\nsummary", "upgrade pcbench"),
+    ],
+)
+def test_faults_in_a_config_are_named(tmp_path, old, new, message):
+    (tmp_path / "bad.toml").write_text(OWN.replace(old, new))
+    with pytest.raises(InputError, match=rf"bad\.toml.*{message}"):
+        read_config(str(tmp_path / "bad.toml"))
+
+
+def test_the_manuals_example_runs(command, tmp_path):
+    (example,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / "tables.md").read_text(), re.S)
+    (tmp_path / "mine.toml").write_text(example)
+    assert "not comparable: 6 of 6" in command("table", "mine.toml").stdout
