@@ -13,7 +13,7 @@ import pcbench
 from pcbench.published.optima import printed_rows
 
 EXACT = ["auto", "dbr1", "dbr2", "dbr3", "db1", "db2", "db3", "sbsearch"]
-EXACT += ["p1", "p2", "p3", "p4", "daskin", "ilhan-pinar", "elloumi"]
+EXACT += ["p1", "p2", "p3", "p4", "daskin", "ilhan-pinar", "elloumi", "benders"]
 PMED = [f"pmed{k}" for k in range(1, 41)]
 
 

@@ -4,13 +4,15 @@ import hashlib
 import json
 import math
 from dataclasses import asdict
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 from pcbench.bench import machine
 from pcbench.bench.plan import Job
+from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
-from pcbench.problems.events import Certificate, Solution
+from pcbench.problems.events import Certificate, EdgePoint, Share, Solution
 from pcbench.problems.options import VARIANT_DEFAULTS, Options
 from pcbench.problems.result import Result
 
@@ -34,8 +36,9 @@ def make_record(job: Job, instance: Instance, result: Result) -> Record:
         "status": result.status,
         "objective": plain(result.objective),
         "lower_bound": plain(result.lower_bound),
-        "centers": [instance.site_label(site) for site in result.centers],
+        "centers": [_labelled(instance, center) for center in result.centers],
         "seconds": round(result.seconds, 6),
+        **_more_of_solution(instance, result),
         "timed_out": result.timed_out,
         "details": {name: plain(value) for name, value in result.details.items()},
         "message": result.message,
@@ -81,7 +84,38 @@ def method_of(record: Record) -> dict[str, Any]:
 
 def solution_of(record: Record, instance: Instance) -> Solution:
     """From labels back to indices."""
-    return Solution(tuple(instance.find_sites(record["centers"]).tolist()))
+    centers = record["centers"]
+    if record["problem"] == "absolute":
+        offsets = [Fraction(offset) for offset in record["exact_offsets"]]
+        if [float(offset) for offset in offsets] != [center["offset"] for center in centers]:
+            raise InputError("the offsets are not the exact ones")
+        ends = instance.find_sites([end for center in centers for end in center["edge"]]).tolist()
+        return Solution(tuple(map(EdgePoint, zip(ends[::2], ends[1::2], strict=True), offsets)))
+    assignment = None
+    if stored := record.get("assignment"):
+        clients = instance.find_clients([entry["client"] for entry in stored]).tolist()
+        sites = instance.find_sites([entry["site"] for entry in stored]).tolist()
+        assignment = tuple(map(Share, clients, sites, (entry["share"] for entry in stored)))
+    return Solution(tuple(instance.find_sites(centers).tolist()), assignment)
+
+
+def _labelled(instance: Instance, center: Any) -> Any:
+    if isinstance(center, EdgePoint):
+        ends = [instance.site_label(end) for end in center.edge]
+        return {"edge": ends, "offset": plain(float(center.offset))}
+    return instance.site_label(center)
+
+
+def _more_of_solution(instance: Instance, result: Result) -> Record:
+    if result.centers and isinstance(result.centers[0], EdgePoint):
+        return {"exact_offsets": [str(center.offset) for center in result.centers]}
+    if result.assignment is None:
+        return {}
+    entries = (
+        {"client": instance.client_label(i), "site": instance.site_label(j), "share": plain(share)}
+        for i, j, share in result.assignment
+    )
+    return {"assignment": list(entries)}
 
 
 def digest(record: Record) -> str:

@@ -10,8 +10,10 @@ from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
 from pcbench.problems import registry
+from pcbench.problems.capacitated.requirements import lack_of_capacity
 from pcbench.problems.certificate import holds
 from pcbench.problems.events import Certificate
+from pcbench.problems.options import Options
 from pcbench.problems.reachability import out_of_reach
 from pcbench.problems.result import WrongSolution
 
@@ -72,12 +74,20 @@ def check_solution(record: Record, instance: Instance) -> None:
         raise WrongSolution(f"the status is {status}, but the bounds are {lower} and {objective}")
 
 
+def _evident_infeasibility(instance: Instance, options: Options) -> str | None:
+    if options.problem == "capacitated" and (reason := lack_of_capacity(instance, options)):
+        return reason
+    return out_of_reach(instance, options.p)
+
+
 def _check_bound(record: Record, instance: Instance) -> tuple[str, bool]:
-    if record["status"] == "infeasible" and out_of_reach(instance, options_of(record).p):
+    if record["status"] == "infeasible" and _evident_infeasibility(instance, options_of(record)):
         return "infeasibility rechecked", False
     lower = math.inf if record["status"] == "infeasible" else record["lower_bound"] or 0
     certified = 0
     if stored := record.get("certificate"):
+        if record["problem"] == "absolute":
+            raise WrongSolution("a certificate over the nodes says nothing of points on edges")
         try:
             clients = tuple(instance.find_clients(stored["clients"]).tolist())
         except InputError as error:

@@ -49,7 +49,9 @@ def _instances() -> None:
     click.secho("Instances", bold=True)
     _paragraph("Built in: example20")
     _paragraph("Generated from --seed, at any size: euc100, rand100, graph200")
-    _paragraph("OR-Library: pmed1-40")
+    _paragraph("OR-Library: pmed1-40, pmedcap1-20")
+    _paragraph("SJC: " + ", ".join(e.name for e in entries if e.suffix == ".dat"))
+    _paragraph("With random demands and capacities for p centers: NAME-capP, d3, d4")
     _paragraph("TSPLIB: " + ", ".join(e.name for e in entries if re.search("tsp$", e.suffix)))
     _paragraph(f"{here} of {len(entries)} are on disk; the rest download on first use.")
 

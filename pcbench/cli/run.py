@@ -33,6 +33,13 @@ MAX_JOBS = 1024
 )
 @click.option("--truncate-coordinates", is_flag=True, help="Calik's convention for u1817.")
 @click.option("--weights", metavar="uniform:1:10", help="Draw client weights from the seed.")
+@click.option(
+    "--allocation",
+    type=click.Choice(["single", "multiple"]),
+    default="single",
+    help="For capacitated: whether a client's demand may be split.",
+)
+@click.option("--self-assignment", is_flag=True, help="For capacitated: a center serves itself.")
 @click.option("--seed", default=0, help="For generated data and for the algorithms (0).")
 @click.option("--repeat", type=click.IntRange(1), default=1, help="Runs each, with rising seeds.")
 @click.option("--jobs", type=click.IntRange(1, MAX_JOBS), default=1, help="Runs at once (1).")

@@ -90,11 +90,14 @@ def _maximal(sets: Bits, largest_first: Ints) -> Ints:
     return kept[:count]
 
 
-def maximal_sites(bits: Bits, sites: Ints) -> Ints:
-    """Those of `sites` that no other dominates. Quicker than the general rule when few are left."""
-    sets = transpose(columns_of(bits, sites), len(sites))
+def maximal_sets(sets: Bits) -> Ints:
+    """The rows that no other contains. Quicker than the general rule when few are left."""
     sizes = np.bitwise_count(sets).sum(axis=1, dtype=np.int64)
-    return np.sort(sites[_maximal(sets, np.argsort(-sizes, kind="stable"))])
+    return np.sort(_maximal(sets, np.argsort(-sizes, kind="stable")))
+
+
+def maximal_sites(bits: Bits, sites: Ints) -> Ints:
+    return sites[maximal_sets(transpose(columns_of(bits, sites), len(sites)))]
 
 
 class SiteGroups:

@@ -20,6 +20,9 @@ _ADDRESSES = {
         "/archives/problems/tsp/{}",
         "http://comopt.ifi.uni-heidelberg.de/software/TSPLIB95/tsp/{}.gz",
     ),
+    ".dat": (
+        _GITHUB + "/dagoquevedo/cvpcp/bae51044c378109d3adce5b02b7b90d6fed89d20/Datasets/Lorena/{}",
+    ),
     ".atsp": (
         _GITHUB + "/rhgrant10/tsplib95/57e73472ac2bdf64562b0c1cafa058395591da0a"
         "/archives/problems/atsp/{}",
@@ -42,6 +45,11 @@ class Entry:
         return [address.format(self.filename) for address in _ADDRESSES[self.suffix]]
 
     @property
+    def part(self) -> int | None:
+        """Which problem of a file that holds several."""
+        return int(self.name.removeprefix("pmedcap")) if self.name.startswith("pmedcap") else None
+
+    @property
     def suffix(self) -> str:
         return PurePath(self.filename).suffix
 
@@ -57,10 +65,14 @@ def checksum(text: str) -> str:
     """Of the tokens, since copies differ in line ends, spacing and comments."""
     if ":" in text:
         text = _REMARKS.sub("", text).replace(":", " ")
+    first, _, rest = text.lstrip().partition("\n")
+    if len(header := first.split()) == 5:  # SJC's `n p`, in some copies `set number n p bound`
+        text = f"{header[2]} {header[3]} {rest}"
     return hashlib.sha256(" ".join(text.split()).encode()).hexdigest()
 
 
-def identify(text: str) -> Entry | None:
+def identify(text: str, part: int | None = None) -> Entry | None:
     """The library instance that has this content, whatever its file is called."""
     digest = checksum(text)
-    return next((entry for entry in entries().values() if entry.checksum == digest), None)
+    same = (entry for entry in entries().values() if entry.checksum == digest)
+    return next((entry for entry in same if entry.part == part), None)

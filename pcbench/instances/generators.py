@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from importlib.resources import files
 
 import numpy as np
@@ -61,6 +62,38 @@ GENERATORS: dict[str, Callable[[int, np.random.Generator], Instance]] = {
     "euc": points_in_square,
     "rand": random_matrix,
     "graph": random_network,
+}
+
+
+def with_capacities(base: Instance, p: int, rng: np.random.Generator, floor: bool) -> Instance:
+    """Calik's recipe for D3 and D4 (section 6.3): demands are uniform on 1 to 500, and capacities
+    on 1 to twice the mean that p centers would need at 80% load."""
+    if p < 1:
+        raise InputError(f"{base.name}-cap{p}: p must be at least 1")
+    demands = rng.integers(1, 501, base.n)
+    largest = 2 * math.ceil(demands.sum() * 10 / (8 * p))
+    capacities = rng.integers(1, largest + 1, base.site_count)
+    distances = base.distances
+    return replace(
+        base,
+        distances=distances.rounded("floor")
+        if floor and isinstance(distances, Points)
+        else distances,
+        name=f"{base.name}-cap{p}",
+        p=p,
+        demands=demands.astype(np.float64),
+        capacities=capacities.astype(np.float64),
+        benchmark=None,
+    )
+
+
+SETS = {
+    "d3": [
+        f"pmed{number}-cap{p}"
+        for number, n in ((21, 500), (26, 600), (31, 700), (35, 800), (38, 900))
+        for p in (5, 10, n // 10)
+    ],
+    "d4": [f"d1291-cap{p}" for p in (5, 10, 100, 129, 500)],
 }
 
 

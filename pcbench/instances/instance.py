@@ -38,6 +38,8 @@ class Instance:
     transport_costs: Floats | None = None
     client_labels: tuple[Label, ...] | None = None
     site_labels: tuple[Label, ...] | None = None
+    open_sites: tuple[int, ...] = ()
+    """Indices of sites that are open already. They count towards p."""
     benchmark: str | None = None
     """The library data and distance convention, when they are exactly a published one's."""
 
@@ -46,6 +48,10 @@ class Instance:
             if (values := getattr(self, name)) is not None:
                 count = self.n if name in CLIENT_ATTRIBUTES else self.site_count
                 object.__setattr__(self, name, _checked_attribute(name, values, count))
+        for site in self.open_sites:
+            if not isinstance(site, int | np.integer) or not 0 <= site < self.site_count:
+                raise InputError(f"open site {site!r} is not an index below {self.site_count}")
+        object.__setattr__(self, "open_sites", tuple(sorted(set(map(int, self.open_sites)))))
 
     @classmethod
     def from_matrix(cls, distances: ArrayLike, **attributes: Any) -> "Instance":
@@ -73,6 +79,11 @@ class Instance:
     @property
     def site_count(self) -> int:
         return self.distances.shape[1]
+
+    @property
+    def same_nodes(self) -> bool:
+        """Whether client i is site i."""
+        return self.n == self.site_count and self.client_labels == self.site_labels
 
     @property
     def matrix(self) -> Floats:
@@ -108,6 +119,7 @@ class Instance:
         for name in (*CLIENT_ATTRIBUTES, *SITE_ATTRIBUTES, "client_labels", "site_labels"):
             if getattr(self, name) is not None:
                 parts += [name, getattr(self, name)]
+        parts += self.open_sites
         for part in parts:
             if isinstance(part, np.ndarray):
                 digest.update(repr(part.shape).encode())

@@ -7,23 +7,12 @@ from typing import Any
 import numpy as np
 
 from pcbench.arrays import Array, Floats, Ints
+from pcbench.decimals import decimal_scale
 from pcbench.instances.distances import Distances, Selection
 from pcbench.instances.metrics import ROUNDINGS
 
 # Past this, Dijkstra from every node is quicker than the cubic kernel.
 FLOYD_WARSHALL_NODES = 2500
-
-
-def decimal_scale(values: Floats) -> float | None:
-    """The least power of ten that makes all the values whole, with their sum still exact."""
-    for digits in range(16):
-        scale = 10.0**digits
-        whole = np.rint(values * scale)
-        if whole.sum() >= 2**53:
-            break
-        if np.array_equal(whole / scale, values):
-            return scale
-    return None
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +46,7 @@ class Network(Distances):
     @cached_property
     def scale(self) -> float | None:
         """Paths are summed in whole multiples of 1 / scale, so 0.1 + 0.2 is exactly 0.3."""
-        return decimal_scale(self.lengths)
+        return decimal_scale(self.lengths, terms=self.node_count)
 
     @property
     def scaled_lengths(self) -> Floats:

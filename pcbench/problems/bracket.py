@@ -4,7 +4,6 @@ Nearly every p-center method is a way of choosing radii for this search. The bou
 time-outs and the deadline are handled here, once.
 """
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -12,7 +11,7 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.cover.answer import Verdict
-from pcbench.problems.events import Certificate
+from pcbench.problems.events import certificate
 from pcbench.problems.run import Run
 
 
@@ -24,11 +23,6 @@ class Reply:
     clients: Ints | None = None
     weights: Ints | None = None
     """With a NO: the client weights that prove it, where there are such."""
-
-    def certificate(self, bound: float) -> Certificate | None:
-        if self.clients is None or self.weights is None or bound == math.inf:
-            return None
-        return Certificate(bound, tuple(self.clients.tolist()), tuple(self.weights.tolist()))
 
 
 Question = Callable[[float], Reply]
@@ -72,7 +66,7 @@ class Bracket:
         elif reply.verdict is Verdict.NO:
             self.low = max(self.low, index + 1)
             bound = float(self.radii[index + 1])
-            self.run.prove(bound, reply.certificate(bound))
+            self.run.prove(bound, certificate(bound, reply.clients, reply.weights))
         elif reply.verdict is Verdict.UNKNOWN:
             self._timed_out.add(index)
         return reply.verdict

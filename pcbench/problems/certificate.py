@@ -14,14 +14,15 @@ def holds(certificate: Certificate, instance: Instance, p: int) -> bool:
         return False
     if not all(type(weight) is int and weight >= 0 for weight in weights):
         return False
-    total = sum(weights)
-    whole = np.int64 if total < 2**63 else object
-    clients = np.array(certificate.clients, np.int64)
-    load = np.zeros(instance.site_count, whole)
+    whole = np.int64 if sum(weights) < 2**63 else object
+    clients, open_sites = np.array(certificate.clients, np.int64), list(instance.open_sites)
+    load, total = np.zeros(instance.site_count, whole), 0
     for piece in pieces(len(clients), instance.site_count):
         costs = instance.distances.block(clients[piece], ALL)
         if instance.weights is not None:
             with np.errstate(invalid="ignore"):  # 0 times unreachable is not below any bound
                 costs = instance.weights[clients[piece], None] * costs
-        load = load + np.array(weights[piece], whole) @ (costs < certificate.bound).astype(whole)
-    return min(p, instance.site_count) * int(load.max()) < total
+        serves = costs < certificate.bound
+        counted = np.array(weights[piece], whole) * ~serves[:, open_sites].any(axis=1)
+        load, total = load + counted @ serves.astype(whole), total + int(counted.sum())
+    return (min(p, instance.site_count) - len(open_sites)) * int(load.max()) < total

@@ -13,9 +13,13 @@ _TREE_FROM_SITES = 1000
 
 
 class Costs:
-    """Uses the distance matrix if it has been built, and otherwise only the parts asked for."""
+    """Uses the distance matrix if it has been built, and otherwise only the parts asked for.
 
-    def __init__(self, instance: Instance) -> None:
+    No cost exceeds the client's cost at the `open_sites`. So an algorithm that only chooses the
+    other centers need not know that some are open.
+    """
+
+    def __init__(self, instance: Instance, open_sites: tuple[int, ...] = ()) -> None:
         self.distances = instance.distances
         self.weights = instance.weights
         self.shape = self.distances.shape
@@ -25,6 +29,10 @@ class Costs:
             and self.distances.clients.shape[1] == 2
             and self.distances.rounding in planar.ROUNDING_CODES
         )
+        self._cap: Floats | None = None
+        if open_sites:
+            distance = self.distances.nearest(np.array(open_sites))[0]
+            self._cap = self._weighted(distance[:, None], ALL)
 
     @property
     def has_matrix(self) -> bool:
@@ -65,8 +73,7 @@ class Costs:
         return np.ascontiguousarray(a[:, clients]), np.ascontiguousarray(b[:, sites]), rounding
 
     def _weighted(self, block: Floats, clients: Selection) -> Floats:
-        if self.weights is None:
-            return block
-        # Even a client of weight 0 must be reachable.
-        weights = self.weights[clients, None]
-        return np.multiply(weights, block, out=block.copy(), where=np.isfinite(block))
+        if self.weights is not None:  # even a client of weight 0 must be reachable
+            weights = self.weights[clients, None]
+            block = np.multiply(weights, block, out=block.copy(), where=np.isfinite(block))
+        return block if self._cap is None else np.minimum(block, self._cap[clients])

@@ -1,14 +1,35 @@
 """What an algorithm reports as it goes. A Result is made from these alone, so a run that is
 ended from outside loses nothing that it had found."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from pcbench.arrays import Ints
+
+
+class EdgePoint(NamedTuple):
+    """A point on the edge between two nodes, at an exact distance from the first."""
+
+    edge: tuple[int, int]
+    offset: Fraction
+
+
+class Share(NamedTuple):
+    """The part of a client's demand that a site serves."""
+
+    client: int
+    site: int
+    share: float = 1.0
 
 
 @dataclass(frozen=True)
 class Solution:
     centers: tuple[Any, ...]
-    """Site indices from 0."""
+    """Site indices from 0, or for the absolute problem EdgePoints."""
+    assignment: tuple[Share, ...] | None = None
+    """None when every client goes to its nearest center."""
 
 
 @dataclass(frozen=True)
@@ -22,6 +43,12 @@ class Certificate:
     bound: float
     clients: tuple[int, ...]
     weights: tuple[int, ...]
+
+
+def certificate(bound: float, clients: Ints | None, weights: Ints | None) -> Certificate | None:
+    if clients is None or weights is None or bound == math.inf:
+        return None
+    return Certificate(float(bound), tuple(clients.tolist()), tuple(weights.tolist()))
 
 
 @dataclass(frozen=True)

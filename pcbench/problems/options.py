@@ -11,7 +11,7 @@ Parameter = int | float | str
 
 MAX_SECONDS = 1e8
 
-VARIANT_DEFAULTS: dict[str, object] = {}
+VARIANT_DEFAULTS: dict[str, object] = {"allocation": "single", "self_assignment": False}
 """The options that change the problem itself, and so its optimum."""
 
 
@@ -27,6 +27,8 @@ class Options:
     tolerance: float = 0.0
     seed: int = 0
     threads: int = 1
+    allocation: str = "single"
+    self_assignment: bool = False
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     """The settings of one algorithm, which `pcbench list` shows."""
 
@@ -35,6 +37,8 @@ class Options:
             object.__setattr__(self, name, _whole(name, getattr(self, name), least))
         for name in "time_limit", "subproblem_limit":
             object.__setattr__(self, name, _seconds(name, getattr(self, name)))
+        if self.allocation not in ("single", "multiple"):
+            raise InputError(f"the allocation is single or multiple, not {self.allocation!r}")
         if not isinstance(self.tolerance, Real) or not 0 <= self.tolerance < math.inf:
             raise InputError(f"the tolerance must be a number from 0 up, not {self.tolerance}")
         object.__setattr__(self, "tolerance", float(self.tolerance))

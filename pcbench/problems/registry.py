@@ -7,15 +7,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from pcbench.errors import InputError, did_you_mean
+from pcbench.problems.absolute.methods import ABSOLUTE
+from pcbench.problems.capacitated.methods import CAPACITATED
 from pcbench.problems.center.methods import CENTER
-from pcbench.problems.options import Options, Parameter
+from pcbench.problems.options import VARIANT_DEFAULTS, Options, Parameter
 from pcbench.problems.spec import SOLVERS, Algorithm, Problem, Setting
 
 if TYPE_CHECKING:
     from pcbench.instances.instance import Instance
     from pcbench.problems.events import Solution
 
-PROBLEMS: dict[str, Problem] = {"center": CENTER}
+PROBLEMS: dict[str, Problem] = {"center": CENTER, "absolute": ABSOLUTE, "capacitated": CAPACITATED}
 
 
 def problem(name: str) -> Problem:
@@ -49,6 +51,7 @@ def settle(instance: "Instance", options: Options) -> Options:
 
     name = options.algorithm
     method = algorithm(options.problem, name)
+    _check_problem(instance, options)
     if method.needs_matrix and (shortfall := matrix_shortfall(*instance.distances.shape)):
         raise InputError(
             f"{name} needs the full {instance.n:,} x {instance.site_count:,} distance matrix, "
@@ -64,11 +67,24 @@ def settle(instance: "Instance", options: Options) -> Options:
     return replace(options, solver=_solver(options, method), parameters=parameters)
 
 
+def _check_problem(instance: "Instance", options: Options) -> None:
+    own = problem(options.problem)
+    for name, default in VARIANT_DEFAULTS.items():
+        if getattr(options, name) != default and name not in own.variants:
+            owner = next(key for key, each in PROBLEMS.items() if name in each.variants)
+            raise InputError(f"--{name.replace('_', '-')} is for --problem {owner}")
+    if own.requirements is not None:
+        load(options.problem, own.requirements)(instance, options)
+    if instance.open_sites and len(instance.open_sites) > options.p:
+        raise InputError(f"{len(instance.open_sites)} sites are open, and p is only {options.p}")
+
+
 def _solver(options: Options, method: Algorithm) -> str | None:
     if not method.solvers and options.solver in (None, *SOLVERS):
         return None
     if options.solver is None:
-        return method.solvers[0]
+        splitting = options.allocation == "multiple" and method.splitting_solver
+        return splitting or method.solvers[0]
     if options.solver not in method.solvers:
         choices = " or ".join(method.solvers or SOLVERS)
         raise InputError(f"{options.algorithm} cannot use {options.solver}; choose {choices}")

@@ -7,7 +7,7 @@ from typing import Any
 
 from pcbench.instances.instance import Instance
 from pcbench.problems import registry
-from pcbench.problems.events import Bound, Certificate, Event, Incumbent, Note, Subproblem
+from pcbench.problems.events import Bound, Certificate, Event, Incumbent, Note, Share, Subproblem
 from pcbench.problems.options import Options
 
 # Sums of fractions depend on their order in the last digits, and the evaluator has its own order.
@@ -26,8 +26,10 @@ class Result:
     lower_bound: float | None
     """Proved; None when the instance is infeasible."""
     centers: tuple[Any, ...]
-    """Site indices from 0."""
+    """Site indices from 0, or for the absolute problem EdgePoints."""
     seconds: float
+    assignment: tuple[Share, ...] | None = None
+    """None when every client goes to its nearest center."""
     message: str | None = None
     certificate: Certificate | None = None
     subproblems: tuple[Subproblem, ...] = ()
@@ -103,6 +105,7 @@ def _with_solution(
         objective=objective,
         lower_bound=objective if proved else min(lower, objective),
         centers=incumbent.solution.centers,
+        assignment=incumbent.solution.assignment,
     )
 
 

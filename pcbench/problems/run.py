@@ -4,7 +4,8 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 from pcbench.problems.events import Bound, Certificate, Event, Incumbent, Note, Solution, Subproblem
 from pcbench.problems.options import Options
@@ -80,6 +81,19 @@ class Run:
     def note(self, name: str, value: float) -> None:
         with self._lock:
             self._report(Note(name, float(value)))
+
+    def part(self, time_share: float = 1.0, bounds_count: bool = False, **changes: Any) -> "Run":
+        """A run with bounds of its own, for a related problem. Its subproblems are logged here,
+        and with `bounds_count` its lower bounds hold here too."""
+
+        def relay(event: Event) -> None:
+            if isinstance(event, Subproblem):
+                self.log(event)
+            elif isinstance(event, Bound) and bounds_count:
+                self.prove(event.value, event.certificate, event.reason)
+
+        seconds = max(time_share * self.remaining, 1e-9)
+        return Run(replace(self.options, time_limit=seconds, tolerance=0.0, **changes), relay)
 
     def solver_settings(self) -> "Settings":
         """For one solver call that starts now."""

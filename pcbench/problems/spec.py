@@ -28,6 +28,8 @@ class Algorithm:
     """The first is the default. Empty when it calls no integer solver."""
     needs_matrix: bool = True
     settings: Mapping[str, Setting] = field(default_factory=dict)
+    splitting_solver: str | None = None
+    """The default solver where demand may be split, if that differs."""
 
 
 @dataclass(frozen=True)
@@ -35,3 +37,7 @@ class Problem:
     package: str
     """Holds `task.prepare(instance, run)` and `evaluate.evaluate(instance, options, solution)`."""
     algorithms: Mapping[str, Algorithm]
+    variants: tuple[str, ...] = ()
+    """Which options of `VARIANT_DEFAULTS` it has."""
+    requirements: str | None = None
+    """`module:function` that refuses an instance or options which the problem cannot take."""

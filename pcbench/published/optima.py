@@ -6,6 +6,8 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+from pcbench.problems.options import VARIANT_DEFAULTS
+
 Key = tuple[str, str, str]
 """Problem, `Instance.benchmark`, p."""
 
@@ -16,6 +18,9 @@ def printed_rows(name: str) -> list[dict[str, str]]:
 
 
 def known_optimum(record: Mapping[str, Any]) -> float | None:
+    options = record.get("options", {})
+    if any(options.get(name, usual) != usual for name, usual in VARIANT_DEFAULTS.items()):
+        return None
     return _optima().get((record["problem"], record.get("benchmark") or "", str(record["p"])))
 
 
@@ -40,6 +45,7 @@ _CALIK_DATA = {
     "d15112": "d15112:2500 nearest",
     "pcb3038": "pcb3038 nearest",
 }
+_WRONG_IN_TABLE_5_1 = ("pmed5", "pmed11", "pmed29", "pmed35")
 
 
 @cache
@@ -55,4 +61,10 @@ def _optima() -> dict[Key, float]:
         for row in printed_rows(table):
             if row["opt"]:
                 optima["center", _CALIK_DATA[row["instance"]], row["p"]] = float(row["opt"])
+    for row in printed_rows("calik-5.1"):
+        if row["instance"] not in _WRONG_IN_TABLE_5_1:
+            optima["absolute", row["instance"], row["p"]] = float(row["absolute_opt"])
+    for row in printed_rows("calik-6.1") + printed_rows("calik-6.2"):
+        optima["capacitated", f"{row['instance']} floor", row["p"]] = float(row["opt"])
+        optima["center", f"{row['instance']} floor", row["p"]] = float(row["lb"])
     return optima

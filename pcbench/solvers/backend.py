@@ -91,10 +91,15 @@ def _parameters(settings: Settings) -> str:
                 f"randomization/randomseedshift = {seed}",
             ]
         )
-    return (
-        f"num_workers:{settings.threads} random_seed:{seed} linearization_level:2 "
-        f"stop_after_first_solution:{str(settings.first_solution).lower()} "
-        f"relative_gap_limit:{1 - 1e-7 if settings.stop_at_positive_bound else 0} "
-        f"cp_model_presolve:{str(settings.presolve).lower()} "
-        f"absolute_gap_limit:{settings.absolute_gap} catch_sigint_signal:false {_CP_SAT_LEAN if settings.lean else ''}"
-    )
+    parameters = {
+        "num_workers": settings.threads,
+        "random_seed": seed,
+        "linearization_level": 2,
+        "stop_after_first_solution": settings.first_solution,
+        "relative_gap_limit": 1 - 1e-7 if settings.stop_at_positive_bound else 0,
+        "absolute_gap_limit": settings.absolute_gap,
+        "cp_model_presolve": settings.presolve,
+        "catch_sigint_signal": False,
+    }
+    text = " ".join(f"{name}:{str(value).lower()}" for name, value in parameters.items())
+    return f"{text} {_CP_SAT_LEAN}" if settings.lean else text

@@ -28,6 +28,8 @@ _SETTING_KEYS = SOURCE_KEYS | {
     "tolerance": float,
     "seed": int,
     "threads": int,
+    "allocation": str,
+    "self_assignment": bool,
     "parameters": dict,
 }
 

@@ -11,52 +11,29 @@ from pcbench.cover.bits import transpose
 from pcbench.cover.contest import Aim, Contest, Rules
 from pcbench.cover.distinct import SiteGroups, columns_of, maximal_sites
 from pcbench.cover.reduce import reduce_bits
-from pcbench.problems.bracket import Reply
 from pcbench.problems.center.working_set import WorkingSet
-from pcbench.problems.events import Subproblem
+from pcbench.problems.contests import ContestAttempt
+from pcbench.problems.events import certificate
 
 _POOL_FROM_SITES_PER_CLIENT = 20
 _POOL_EFFORT = 10**7
 
 
-class Attempt:
-    def __init__(self, working: WorkingSet, limit: float, start: Ints, rules: Rules) -> None:
-        """`start` holds sites to search from."""
-        self.working, self.limit, self.sites, self.rules = working, limit, start, rules
-        self.task = working.task
-        self.contest: Contest | None = None
-        self.seconds = self._reduction_seconds = 0.0
+class CoverAttempt(ContestAttempt):
+    def __init__(self, working: WorkingSet, limit: float, rules: Rules) -> None:
+        super().__init__(working.task.run, limit, rules)
+        self.working, self.task = working, working.task
         self._bits = np.empty((0, -(-self.task.costs.shape[1] // 64)), np.uint64)
-        grouping = working.is_subset and self.task.run.options.reduce
+        grouping = working.is_subset and self.run.options.reduce
         self._groups = SiteGroups(self.task.costs.shape[1]) if grouping else None
         self._pool: Ints | None = None
 
-    @property
-    def work(self) -> int:
-        return 0 if self.contest is None else self.contest.work
-
-    @property
-    def promising(self) -> bool:
-        return self.contest is not None and self.contest.promising
-
-    @property
-    def lp_solved(self) -> bool:
-        return self.contest is not None and self.contest.lp_solved
-
-    def play(self, effort: float, aim: Aim = Aim.ANSWER) -> Verdict:
-        """Work until there is a verdict, or one cover has taken `effort` in all."""
-        self.task.run.checkpoint()
-        start = time.perf_counter()
-        verdict = Verdict.UNKNOWN
-        try:
-            verdict = self._play(effort, aim)
-            return verdict
-        finally:
-            self._log(verdict, time.perf_counter() - start)
+    def _radius(self) -> float:
+        return self.working.last_cost_below(self.limit)
 
     def _play(self, effort: float, aim: Aim) -> Verdict:
         while True:
-            self.task.run.checkpoint()
+            self.run.checkpoint()
             sites = None
             if self.contest is None:
                 self._take_in_new_clients()
@@ -71,8 +48,9 @@ class Attempt:
                 if answer.sites is None:
                     return Verdict.UNKNOWN
                 sites = reduced.with_forced(answer.sites)
-            self.sites = np.unique(sites)
-            if self.working.submit(self.sites, self.limit):
+            if self.working.submit(
+                np.unique(sites if len(sites) else self.working.sites), self.limit
+            ):
                 return Verdict.YES
             self.contest = None
 
@@ -100,32 +78,20 @@ class Attempt:
         return None if found is None else contest.reduced.with_forced(found)
 
     def _contest_among(self, sites: Ints | None, rules: Rules) -> Contest:
-        start, enabled = time.perf_counter(), self.task.run.options.reduce
+        start, enabled = time.perf_counter(), self.run.options.reduce
         if sites is None:
             reduced = reduce_bits(self._bits, self.task.costs.shape[1], enabled)
         else:
             reduced = reduce_bits(columns_of(self._bits, sites), len(sites), enabled)
             reduced = replace(reduced, sites=sites[reduced.sites], forced=sites[reduced.forced])
-        self._reduction_seconds += time.perf_counter() - start
-        reach = transpose(columns_of(self._bits, self.sites)[reduced.clients], len(self.sites))
+        self.reduction_seconds += time.perf_counter() - start
+        reach = transpose(
+            columns_of(self._bits, self.working.sites)[reduced.clients], len(self.working.sites)
+        )
         return Contest(reduced, self.task.p - len(reduced.forced), reach, rules)
 
     def _refuted(self, rows: Ints | None, weights: Ints | None) -> Verdict:
         bound = self.working.first_cost_from(self.limit)
-        reply = Reply(Verdict.NO, None if rows is None else self.working.clients[rows], weights)
-        self.task.run.prove(bound, reply.certificate(bound))
+        clients = None if rows is None else self.working.clients[rows]
+        self.run.prove(bound, certificate(bound, clients, weights))
         return Verdict.NO
-
-    def _log(self, verdict: Verdict, seconds: float) -> None:
-        self.seconds += seconds
-        method, size = "reductions", (len(self._bits), self.task.costs.shape[1])
-        if self.contest is not None:
-            method = self.contest.answered_by
-            size = len(self.contest.reduced.clients), len(self.contest.reduced.sites)
-        if verdict is Verdict.UNKNOWN and not self.rules.provers:
-            verdict = Verdict.NOT_FOUND
-        radius = self.working.last_cost_below(self.limit)
-        self.task.run.log(
-            Subproblem(method, radius, *size, verdict.value, seconds, self._reduction_seconds)
-        )
-        self._reduction_seconds = 0.0

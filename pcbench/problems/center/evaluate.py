@@ -21,6 +21,8 @@ def checked_sites(instance: Instance, p: int, centers: tuple[int, ...]) -> Ints:
         raise WrongSolution("a center is listed twice")
     if not 1 <= len(centers) <= p:
         raise WrongSolution(f"there are {len(centers)} centers, and p is {p}")
+    if closed := set(instance.open_sites) - set(centers):
+        raise WrongSolution(f"site {instance.site_label(min(closed))} must be open")
     return np.array(centers, np.int64)
 
 

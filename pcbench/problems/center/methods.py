@@ -40,6 +40,7 @@ CENTER = Problem(
             "ilhan_pinar:ilhan_pinar", "Ilhan and Pinar: LPs, then IPs upwards"
         ),
         "elloumi": Algorithm("elloumi:elloumi", "Elloumi et al.: LB*, UB*, then binary search"),
+        "benders": Algorithm("benders:benders", "Calik: Benders decomposition", settings=_BOUNDS),
         "local-search": Algorithm(
             "auto:local_search",
             "Heuristic: weighted swap search at falling radii",

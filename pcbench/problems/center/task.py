@@ -7,7 +7,7 @@ import numpy as np
 from pcbench.arrays import Floats, Ints
 from pcbench.instances.instance import Instance
 from pcbench.problems.costs import Costs
-from pcbench.problems.events import Solution
+from pcbench.problems.events import Solution, certificate
 from pcbench.problems.reachability import out_of_reach
 from pcbench.problems.run import Run
 
@@ -15,18 +15,20 @@ from pcbench.problems.run import Run
 class Task:
     def __init__(self, instance: Instance, run: Run) -> None:
         self.run = run
-        self.costs = Costs(instance)
-        self.p = min(run.options.p, instance.site_count)
-        self.same_nodes = (
-            instance.n == instance.site_count and instance.client_labels == instance.site_labels
-        )
-        """Whether client i is site i."""
+        self.open_sites = instance.open_sites
+        self.costs = Costs(instance, self.open_sites)
+        self.p = min(run.options.p, instance.site_count) - len(self.open_sites)
+        """How many centers are left to choose."""
+        self.same_nodes = instance.same_nodes
+
+    def solution(self, sites: Ints) -> Solution:
+        return Solution(tuple(sorted({*sites.tolist(), *self.open_sites})))
 
     def offer(self, sites: Ints) -> Floats:
         """Submit a set of centers. Returns each client's cost."""
-        sites = np.unique(sites)
+        sites = sites if len(sites) else np.array(self.open_sites)
         costs = self.costs.nearest(sites)[0]
-        self.run.offer(float(costs.max()), Solution(tuple(sites.tolist())))
+        self.run.offer(float(costs.max()), self.solution(sites))
         return costs
 
     def offer_any(self) -> None:
@@ -42,4 +44,10 @@ class Task:
 
 def prepare(instance: Instance, run: Run) -> Task:
     run.refute_if(out_of_reach(instance, run.options.p))
-    return Task(instance, run)
+    task = Task(instance, run)
+    if not task.p:
+        costs = task.offer(np.empty(0, np.int64))
+        worst = int(costs.argmax())
+        run.prove(costs[worst], certificate(costs[worst], np.array([worst]), np.ones(1, np.int64)))
+        run.checkpoint()
+    return task

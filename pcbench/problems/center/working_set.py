@@ -13,7 +13,6 @@ from pcbench.arrays import Bits, Ints
 from pcbench.cover.window import Window
 from pcbench.instances.distances import ALL, pieces
 from pcbench.problems.center.task import Task
-from pcbench.problems.events import Solution
 
 # A subset ends with some tens of clients per center, and must save enough to pay for its rounds.
 _SUBSET_FROM_CLIENTS_PER_CENTER = 50
@@ -21,7 +20,9 @@ _SUBSET_FROM_CLIENTS = 200
 
 
 class WorkingSet:
-    def __init__(self, task: Task, far_apart: Ints) -> None:
+    def __init__(self, task: Task, far_apart: Ints, sites: Ints) -> None:
+        self.sites = sites
+        """The last sites found, for the next search to start from."""
         self.task = task
         self.clients = np.empty(0, np.int64)
         self._windows: dict[int, Window] = {}  # by the row of their first client
@@ -60,10 +61,11 @@ class WorkingSet:
     def submit(self, sites: Ints, limit: float) -> bool:
         """Offer a solution. Unless it serves everyone for less than `limit`, take in the client
         that each of its sites serves worst."""
+        self.sites = sites
         cost, nearest = self.task.costs.nearest(sites)
         # Paths summed from the other end may differ in the last digit; the rows here decide.
         cost[self.clients] = np.minimum(cost[self.clients], math.nextafter(limit, 0))
-        self.task.run.offer(float(cost.max()), Solution(tuple(sites.tolist())))
+        self.task.run.offer(float(cost.max()), self.task.solution(sites))
         late = np.flatnonzero(cost >= limit)
         worst = np.zeros(len(sites))
         np.maximum.at(worst, nearest[late], cost[late])

@@ -1,0 +1,89 @@
+"""The two formats with demands and capacities. In both, distances are rounded down.
+
+pmedcap: the count of problems, then for each `number best`, `n p capacity` and `id x y demand`.
+SJC: `n p` (or `set number n p bound`), then `x y capacity demand`.
+"""
+
+import numpy as np
+
+from pcbench.arrays import Floats
+from pcbench.errors import InputError
+from pcbench.instances.distances import Points
+from pcbench.instances.instance import Instance
+from pcbench.instances.readers.numbers import NUMBER, Line, Rows, split_lines, whole_numbers
+from pcbench.limits import check_node_count
+
+
+def _first_widths(text: str) -> list[int]:
+    lines = [line.split() for _, line in split_lines(text[:2000])[:3]]
+    return [len(words) if all(map(NUMBER.fullmatch, words)) else 0 for words in lines]
+
+
+def is_pmedcap(text: str) -> bool:
+    return _first_widths(text) in ([1, 2, 3], [2, 3, 4])
+
+
+def problem_count(text: str) -> int:
+    """Of a file that holds several; otherwise 0."""
+    if _first_widths(text) != [1, 2, 3]:
+        return 0
+    count = len(_problems(text))
+    return count if count > 1 else 0
+
+
+def _problems(text: str) -> list[list[Line]]:
+    lines, count = split_lines(text), 1
+    if len(lines[0][1].split()) == 1:
+        (count,) = whole_numbers(lines.pop(0), "problems")
+    problems: list[list[Line]] = []
+    start = 0
+    while start + 1 < len(lines) and len(problems) < count:
+        (n,) = whole_numbers((lines[start + 1][0], lines[start + 1][1].split()[0]), "n")
+        last = len(problems) == count - 1
+        problems.append(lines[start + 1 : None if last else start + 2 + n])
+        start += 2 + n
+    if len(problems) != count or not count:
+        raise InputError(
+            f"line {lines[-1][0]}: the data ends after {len(problems)} of {count} problems"
+        )
+    return problems
+
+
+def parse_pmedcap(text: str, part: int | None) -> Instance:
+    problems = _problems(text)
+    if part is None and len(problems) == 1:
+        part = 1
+    if part is None or not 1 <= part <= len(problems):
+        raise InputError(
+            f"it holds {len(problems)} problems; pick one by adding #1 to #{len(problems)}"
+        )
+    header, *lines = problems[part - 1]
+    sizes = Rows.parse([header], 1, "n p capacity", "headers", header[0])
+    sizes.refuse(sizes.values < 0, "the capacity is negative")
+    n, p = whole_numbers((header[0], " ".join(header[1].split()[:2])), "n p")
+    rows = _nodes(header, lines, n, p, "id x y demand")
+    return _instance(rows, rows.values[:, 1:3], np.full(n, sizes.values[0, 2]), p)
+
+
+def parse_sjc(text: str) -> Instance:
+    header, *lines = split_lines(text)
+    words = header[1].split()
+    n, p = whole_numbers((header[0], " ".join(words[2:4] if len(words) == 5 else words)), "n p")
+    rows = _nodes(header, lines, n, p, "x y capacity demand")
+    rows.refuse(rows.values[:, 2] < 0, "the capacity is negative")
+    return _instance(rows, rows.values[:, :2], rows.values[:, 2], p)
+
+
+def _nodes(header: Line, lines: list[Line], n: int, p: int, meaning: str) -> Rows:
+    check_node_count(n, f"line {header[0]}")
+    if p < 1:
+        raise InputError(f"line {header[0]}: p must be at least 1, not {p}")
+    return Rows.parse(lines, n, meaning, "nodes", header[0])
+
+
+def _instance(rows: Rows, points: Floats, capacities: Floats, p: int) -> Instance:
+    demands = rows.values[:, 3]
+    rows.refuse(np.isinf(points), "a coordinate is not finite")
+    rows.refuse((demands < 0) | np.isinf(demands), "the demand is negative or not finite")
+    distances = Points(np.ascontiguousarray(points), rounding="floor")
+    return Instance(distances, p=p, demands=demands, capacities=capacities)

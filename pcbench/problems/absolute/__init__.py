@@ -1,0 +1,1 @@
+"""The absolute p-center problem: centers may lie anywhere on an edge."""

@@ -1,0 +1,161 @@
+"""pcbench's own exact method for the absolute p-center problem."""
+
+import math
+import time
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from pcbench.arrays import Bits, Ints
+from pcbench.cover.answer import Verdict
+from pcbench.cover.bits import pack, transpose, unpack
+from pcbench.cover.contest import Aim, Contest
+from pcbench.cover.distinct import maximal_sets
+from pcbench.cover.reduce import reduce_bits
+from pcbench.problems.absolute.bounds import start_from_nodes
+from pcbench.problems.absolute.codes import encode
+from pcbench.problems.absolute.sweep import covering_points
+from pcbench.problems.absolute.task import Point, Task
+from pcbench.problems.center.auto import Covering
+from pcbench.problems.center.nested import solve_center
+from pcbench.problems.center.task import Task as VertexTask
+from pcbench.problems.contests import ContestAttempt, rules_for
+from pcbench.problems.descent import QUICK_EFFORT, Descent
+
+_SUBSET_FROM_CLIENTS_PER_CENTER = 20
+
+
+def auto(task: Task) -> None:
+    """The vertex method, on the few points per edge that matter at each radius.
+
+    The model is the set cover. A point covers the most when some client is just within reach, so
+    the intersection points are never listed.
+    """
+
+    def quick_vertex_search(vertex: VertexTask) -> None:
+        Descent(vertex.run, Covering(vertex, can_prove=True)).go(10 * QUICK_EFFORT)
+
+    start_from_nodes(task, solve_center(task.instance, task.run.part(0.25), quick_vertex_search))
+    Descent(task.run, Edges(task)).go()
+
+
+class Edges:
+    """The ground for a Descent."""
+
+    can_prove = True
+
+    def __init__(self, task: Task) -> None:
+        self.task, self.rules = task, rules_for(task.run)
+        is_subset = task.n > _SUBSET_FROM_CLIENTS_PER_CENTER * task.p
+        self.clients = np.arange(1 if is_subset else task.n)
+        self.points: list[Point] = []
+        """The last centers found, for the next search to start from."""
+        # With equal weights every radius is a multiple of this; otherwise it spaces the bisection.
+        self.step = task.class_weights[-1] / 2
+        if len(task.class_weights) > 1:
+            self.step = (task.best or self.step * task.beyond) / 1024
+
+    def first_limit_from(self, value: float) -> float:
+        steps = math.floor(Fraction(value) * self.task.scale / self.step)
+        return next(
+            limit
+            for k in range(3)
+            if (limit := self.task.in_units((steps + k) * self.step)) >= value
+        )
+
+    def attempt(self, limit: float) -> "EdgeAttempt":
+        if limit == self.task.run.upper:
+            return EdgeAttempt(self, limit, self.task.best)
+        return EdgeAttempt(
+            self, limit, round(Fraction(limit) * self.task.scale / self.step) * self.step
+        )
+
+
+class EdgeAttempt(ContestAttempt):
+    def __init__(self, ground: Edges, limit: float, exact_limit: Fraction | None) -> None:
+        super().__init__(ground.task.run, limit, ground.rules)
+        self.ground, self.task, self.exact_limit = ground, ground.task, exact_limit
+        codes, self._unit = encode(self.task.reaches(exact_limit, strictly=True))
+        self._reach = codes[self.task.weight_class]
+        self._unserved = self.task.unserved_by_open_sites(self._reach, self._unit)
+
+    def _radius(self) -> float:
+        return self.limit
+
+    def _play(self, effort: float, aim: Aim) -> Verdict:
+        ground = self.ground
+        while True:
+            self.run.checkpoint()
+            self.contest = self.contest or self._new_contest()
+            answer = self.contest.play(effort, aim)
+            if answer.verdict is Verdict.NO:
+                self.run.prove(self.limit)
+            if answer.sites is None:
+                return answer.verdict
+            ground.points = self._placed(self.contest.reduced.with_forced(answer.sites))
+            missed = self._worst_missed(*self.task.offer(ground.points))
+            if not missed:
+                return Verdict.YES
+            ground.clients, self.contest = np.append(ground.clients, missed), None
+
+    def _new_contest(self) -> Contest:
+        start, task = time.perf_counter(), self.task
+        self._clients = clients = self.ground.clients[self._unserved[self.ground.clients]]
+        self._spare = np.ascontiguousarray(
+            self._reach[clients] - task.paths[:, clients] * self._unit
+        )
+        self._sets, self._places = covering_points(
+            self._spare, task.edges, task.lengths * self._unit
+        )
+        sites = maximal_sets(self._sets) if self.run.options.reduce else np.arange(len(self._sets))
+        reduced = reduce_bits(
+            transpose(self._sets[sites], len(clients)), len(sites), self.run.options.reduce
+        )
+        reduced = replace(reduced, sites=sites[reduced.sites], forced=sites[reduced.forced])
+        self.reduction_seconds += time.perf_counter() - start
+        return Contest(
+            reduced,
+            task.p - len(reduced.forced),
+            self._reach_of_last_points(reduced.clients),
+            self.rules,
+        )
+
+    def _reach_of_last_points(self, rows: Ints) -> Bits:
+        """Floats will do, since this only seeds a search."""
+        spare, reach = (
+            self._spare[:, rows] / self._unit,
+            np.zeros((len(self.ground.points), len(rows)), bool),
+        )
+        for index, (k, m, length, offset) in enumerate(self.ground.points):
+            reach[index] = (spare[k] + 0.5 >= float(offset)) | (
+                spare[m] + 0.5 >= float(length - offset)
+            )
+        return pack(reach)
+
+    def _placed(self, sites: Ints) -> list[Point]:
+        """Move each chosen point to the best place on its edge for the clients that it covers."""
+        task, points = self.task, []
+        for site, covered in zip(
+            sites.tolist(), unpack(self._sets[sites], len(self._clients)), strict=True
+        ):
+            edge, offset = self._places[site]
+            if edge < 0:
+                points.append(Point(site, site))
+                continue
+            (k, m), length = task.edges[edge].tolist(), int(task.lengths[edge])
+            via_k = covered & (self._spare[k] >= offset)
+            points.append(
+                task.place(k, m, length, self._clients[via_k], self._clients[covered & ~via_k])
+            )
+        return points
+
+    def _worst_missed(self, costs: list[Fraction | None], centers: Ints) -> list[int]:
+        """For each center, its costliest client if that is not below the limit."""
+        limit = math.inf if self.exact_limit is None else self.exact_limit
+        worst: dict[int, tuple[Fraction | float, int]] = {}
+        for client, (cost, center) in enumerate(zip(costs, centers.tolist(), strict=True)):
+            entry = math.inf if cost is None else cost, client
+            if entry[0] >= limit and entry > worst.get(center, (-1, 0)):
+                worst[center] = entry
+        return [client for _, client in worst.values()]

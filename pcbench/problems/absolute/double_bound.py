@@ -1,0 +1,70 @@
+"""The absolute p-center by DBR2, from Calik (2013), chapter 5."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from pcbench.arrays import Ints
+from pcbench.cover.bits import pack
+from pcbench.cover.models import set_cover
+from pcbench.instances.distances import pieces
+from pcbench.problems.absolute.bounds import start_from_nodes
+from pcbench.problems.absolute.codes import encode, exactly
+from pcbench.problems.absolute.intersections import intersection_points
+from pcbench.problems.absolute.task import Point, Task
+from pcbench.problems.bracket import Bracket, Reply
+from pcbench.problems.center import double_bound as vertex
+from pcbench.problems.center.nested import solve_center
+from pcbench.problems.covering import ask_cover
+from pcbench.problems.levels import check_model_size
+
+
+def dbr2(task: Task) -> None:
+    """Solve the vertex problem for UB_A and LB_A, list the intersection points between them, and
+    run DBR2 with those and the nodes as sites. The model at each radius is the set cover P_h."""
+    run = task.run
+    start_from_nodes(
+        task, solve_center(task.instance, run.part(parameters={"bounds": "quick"}), vertex.dbr2)
+    )
+    between, radii = intersection_points(task)
+    run.note("intersection_points", len(between))
+    exact = {task.in_units(radius): radius for radius in sorted(radii | _node_radii(task))}
+    run.note("preprocess_seconds", run.elapsed)
+
+    points = [Point(node, node) for node in range(task.n)] + between
+    check_model_size(task.n * len(points) // 100)
+    k, m, length = np.array([point[:3] for point in points]).T
+    offsets: dict[Fraction, int] = {}
+    offset_of = np.array([offsets.setdefault(point.offset, len(offsets)) for point in points])
+
+    def offer(sites: Ints) -> None:
+        task.offer([points[site] for site in sites])
+
+    def question(radius: float) -> Reply:
+        reaches = task.reaches(exact[radius], strictly=False)
+        codes, unit = encode([*reaches, *map(exactly, offsets)])
+        if unit * 4 * task.beyond >= 2**63:
+            raise OverflowError("too many distinct points for exact arithmetic; try `auto`")
+        reach, offset = codes[task.weight_class], codes[len(reaches) + offset_of]
+        clients = np.flatnonzero(task.unserved_by_open_sites(reach, unit))
+        rows = [np.empty((0, -(-len(points) // 64)), np.uint64)]
+        for piece in pieces(len(clients), len(points)):
+            spare = reach[clients[piece], None] - task.paths[clients[piece]] * unit
+            rows.append(pack((offset <= spare[:, k]) | (length * unit - offset <= spare[:, m])))
+        reply = ask_cover(run, set_cover, radius, np.vstack(rows), len(points), task.p, offer)
+        return Reply(reply.verdict)
+
+    search = Bracket(run, np.array(list(exact)), question)
+    run.note("radii", len(search.radii))
+    search.narrow(vertex.half_and_below_top)
+
+
+def _node_radii(task: Task) -> set[Fraction]:
+    radii: set[Fraction] = set()
+    for index, weight in enumerate(task.class_weights):
+        paths = np.unique(task.paths[task.weight_class == index])
+        wanted = (paths < task.beyond) & (
+            paths * task.in_units(weight) <= task.run.upper * (1 + 1e-9)
+        )
+        radii.update(weight * path for path in paths[wanted].tolist())
+    return radii

@@ -1,0 +1,14 @@
+"""The algorithms for the absolute p-center problem."""
+
+from pcbench.problems.spec import BUILT_IN, SOLVERS, Algorithm, Problem
+
+ABSOLUTE = Problem(
+    "pcbench.problems.absolute",
+    {
+        "auto": Algorithm(
+            "auto:auto", "Ours: only the points that matter at each radius", (BUILT_IN, *SOLVERS)
+        ),
+        "dbr2": Algorithm("double_bound:dbr2", "Calik: all intersection points, then dbr2"),
+    },
+    requirements="requirements:check",
+)

@@ -1,0 +1,1 @@
+"""The capacitated p-center problem, with single or multiple allocation."""

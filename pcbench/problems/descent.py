@@ -1,0 +1,126 @@
+"""How `auto` chooses radii, for every problem whose objective is a radius.
+
+A heuristic answers nearly every yes within milliseconds, and a proof can take minutes. So bisect
+with quick attempts, and spend the real effort on one radius: just below the incumbent.
+"""
+
+import math
+from typing import Protocol
+
+from pcbench.cover.answer import Verdict
+from pcbench.cover.contest import Aim
+from pcbench.problems.run import Run
+
+# Effort is counted in steps of about a nanosecond.
+QUICK_EFFORT = 10**7
+_FIRST_TOP_EFFORT = 2 * 10**8
+_LP_EFFORT = 10**9
+
+
+class Attempt(Protocol):
+    """To serve every client for less than `limit`. It gives the Run what it finds or proves."""
+
+    limit: float
+    seconds: float
+
+    @property
+    def work(self) -> int: ...
+
+    @property
+    def promising(self) -> bool:
+        """Whether a proof is in sight."""
+
+    @property
+    def lp_solved(self) -> bool: ...
+
+    def play(self, effort: float, aim: Aim = Aim.ANSWER) -> Verdict:
+        """Go on from where it paused, until `work` reaches `effort`."""
+
+
+class Ground(Protocol):
+    can_prove: bool
+
+    def attempt(self, limit: float) -> Attempt: ...
+
+    def first_limit_from(self, value: float) -> float:
+        """The least limit from `value` up that is worth an attempt."""
+
+
+class Descent:
+    def __init__(self, run: Run, ground: Ground) -> None:
+        self.run, self.ground = run, ground
+        self._climb: Attempt | None = None
+        self._ceiling, self._allowance = math.inf, 0
+
+    def go(self, patience: float = math.inf) -> None:
+        run = self.run
+        floor = run.lower
+        while True:
+            self._bisect(floor)
+            before = run.upper
+            if self._attack_top(patience) is not Verdict.YES:
+                return
+            # Where radii lie close together, one success suggests that more are near.
+            floor = run.upper - 4 * (before - run.upper)
+
+    def _bisect(self, floor: float) -> None:
+        """Quick attempts between `floor` and the incumbent. One that fails only steers."""
+        run = self.run
+        while (limit := self._between(max(floor, run.lower), run.upper)) < run.upper:
+            if self.ground.attempt(limit).play(QUICK_EFFORT) is Verdict.UNKNOWN:
+                floor = limit
+
+    def _attack_top(self, patience: float) -> Verdict:
+        """Beat the incumbent or prove it best, now and then stopping to raise the lower bound."""
+        run = self.run
+        attempt = self.ground.attempt(run.upper)
+        effort = min(patience, _FIRST_TOP_EFFORT)
+        while (verdict := attempt.play(effort)) is Verdict.UNKNOWN:
+            if self.ground.can_prove:
+                # The first rounds bring the LP's bound; later ones matter if no proof is in sight.
+                share = 1 / 16 if attempt.promising else 1 / 4
+                self._raise_bound(max(share * effort, min(effort, _LP_EFFORT) / 2))
+            if run.upper < attempt.limit:
+                return Verdict.YES
+            if effort >= patience or attempt.seconds >= (run.options.subproblem_limit or math.inf):
+                break
+            effort = min(patience, 2 * effort)
+        return verdict
+
+    def _raise_bound(self, effort: float) -> None:
+        """Search upwards with proofs, so that a run that is cut short still has a good bound.
+
+        The first pass uses the LP alone. In later ones each proof has an allowance, which grows
+        whenever no radius is left below the lowest one that ran out.
+        """
+        run = self.run
+        while effort > 0:
+            if self._climb is None or not run.lower < self._climb.limit < run.upper:
+                self._ceiling = min(self._ceiling, run.upper)
+                limit = self._between(run.lower, self._ceiling, 0.75)
+                if limit >= self._ceiling:
+                    if self._ceiling == run.upper:
+                        return
+                    self._ceiling = run.upper
+                    self._allowance = max(4 * self._allowance, _LP_EFFORT)
+                    continue
+                self._climb = self.ground.attempt(limit)
+            climb, before = self._climb, self._climb.work
+            if self._allowance:
+                verdict = climb.play(min(before + effort, self._allowance), Aim.PROOF)
+                ran_out = climb.work >= self._allowance
+            else:
+                verdict, ran_out = climb.play(before + effort, Aim.LP), climb.lp_solved
+            effort -= max(climb.work - before, QUICK_EFFORT)
+            if verdict is Verdict.UNKNOWN and ran_out:
+                self._ceiling, self._climb = climb.limit, None
+
+    def _between(self, low: float, high: float, share: float = 0.5) -> float:
+        """A limit that share of the way up; `high` or more if no cost lies between the two."""
+        if high == math.inf:
+            return high
+        for target in low + share * (high - low), low:
+            limit = self.ground.first_limit_from(math.nextafter(target, math.inf))
+            if limit < high:
+                break
+        return limit
