@@ -10,7 +10,8 @@ from pcbench.cover.answer import Verdict
 from pcbench.cover.contest import Aim
 from pcbench.cover.pivot import transposed
 from pcbench.cover.simplex import sparse_rows
-from pcbench.problems.capacitated.models import Centers, decide, decide_allocation, one_radius
+from pcbench.problems.capacitated.compact import compact_allocation, prefer_better_sites
+from pcbench.problems.capacitated.models import Centers, decide, decide_allocation
 from pcbench.problems.capacitated.packing import pack_clients
 from pcbench.problems.capacitated.row_search import meet_rows
 from pcbench.problems.capacitated.task import Task, Within
@@ -21,6 +22,7 @@ from pcbench.problems.events import Subproblem
 from pcbench.problems.spec import BUILT_IN
 
 _CUTS_CARRIED = 100
+_HINTS = 12
 _PACKING_STEPS = 1500
 _SEARCH_ALONE = 10 * QUICK_EFFORT
 
@@ -73,14 +75,16 @@ class CapacityAttempt:
         below = ground.radii[ground.radii < limit]
         self.within = Within(self.task, float(below[-1]) if len(below) else -1.0)
         self.seconds, self.work, self.lp_solved = 0.0, 0, False
-        self._needs_whole_model = False
+        self._needs_whole_model, self._packing_work = False, 0
         self._cuts: list[tuple[Ints, int]] = []
         demands = self.task.demands
         reach = self.within.allowed * np.minimum(
             self.task.capacities / np.maximum(demands, 1)[:, None], 1
         )
         self._rows = np.where(demands[:, None] > 0, reach, self.within.allowed).astype(np.float32)
-        self._weights = np.ones(len(demands))
+        # The first rows hold the latest hints; until then any site meets them.
+        self._rows = np.vstack([np.ones((_HINTS, self._rows.shape[1]), np.float32), self._rows])
+        self._weights, self._hints = np.ones(len(self._rows)), 0
         if not self.within.hopeless:
             self._learn([np.ones(len(demands), bool), *ground.short_sets[-_CUTS_CARRIED:]])
         self._chosen = self._filled(ground.centers)
@@ -137,6 +141,7 @@ class CapacityAttempt:
             effort -= work + 3 * self._rows.size + 500_000
             if met and self._allocate(self._chosen):
                 return Verdict.YES
+            effort, self._packing_work = effort - self._packing_work, 0
         return Verdict.UNKNOWN
 
     def _allocate(self, centers: Ints) -> bool:
@@ -149,14 +154,20 @@ class CapacityAttempt:
             return False
         if not task.may_split:
             center, seed = sent.argmax(axis=0), int(self.ground.rng.integers(2**31))
-            choices, capacities = self.within.choices(centers), task.capacities[centers]
-            overload = pack_clients(choices, task.demands, capacities, center, _PACKING_STEPS, seed)
+            allowed, fixed = self.within.allowed, len(task.open_sites)
+            if task.self_assignment:
+                allowed, fixed = allowed.copy(), len(centers)
+                allowed[:, centers] = self.within.choices(centers)
+            amounts = task.demands, task.capacities
+            overload = pack_clients(allowed, *amounts, centers, fixed, center, _PACKING_STEPS, seed)
+            self._packing_work += _PACKING_STEPS * (3 * len(center) + allowed.size // task.p // 4)
             if overload.any():
                 # No proof, so only the search is told to open something new near the trouble.
                 nearby = self.within.allowed[overload[center] > 0].any(axis=0)
                 nearby[centers] = False
                 if nearby.any():
-                    self._add_search_row(nearby.astype(np.float64))
+                    self._rows[self._hints % _HINTS] = nearby
+                    self._hints += 1
                 self._needs_whole_model = True
                 return False
             sent = (center == np.arange(len(centers))[:, None]).astype(np.int64)
@@ -172,10 +183,11 @@ class CapacityAttempt:
             centers = Centers(self.within, settings)
             centers.model.cost[centers.y] = 1
             centers.add_covering()
+            prefer_better_sites(centers)
             for cut in self._cuts:
                 centers.require(*cut)
             if self._needs_whole_model:
-                return decide_allocation("cp2", one_radius(centers), settings)
+                return decide_allocation("cp2", compact_allocation(centers), settings)
             verdict, values = decide("centers", centers, settings)
             if values is None:
                 return verdict

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcbench.arrays import Array, Floats, Ints
+from pcbench.arrays import Array, Bools, Floats, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.problems.capacitated.task import Within
 from pcbench.problems.events import Subproblem
@@ -60,9 +60,13 @@ class Allocation:
     demands and capacities, whole amounts lose nothing.
     """
 
-    def __init__(self, centers: Centers, in_amounts: bool = False) -> None:
+    def __init__(
+        self, centers: Centers, in_amounts: bool = False, sites: Bools | None = None
+    ) -> None:
+        """With `sites`, the others get no x: they must have room for all that they reach."""
         self.centers, self.task, self.model = centers, centers.task, centers.model
-        self.clients, self.sites = np.nonzero(centers.within.allowed)
+        self._assigned = np.ones(len(centers.y), bool) if sites is None else sites
+        self.clients, self.sites = np.nonzero(centers.within.allowed & self._assigned)
         task, y, whole = self.task, centers.y, centers.solver == "cp-sat"
         demands = task.demands / centers.unit
         in_amounts = task.may_split and (in_amounts or whole)
@@ -101,6 +105,10 @@ class Allocation:
         costs = np.full(task.costs.shape, np.inf)
         used = self.clients[values[self.x] > 0.5], self.sites[values[self.x] > 0.5]
         costs[used] = task.costs[used]
+        roomy = centers[~self._assigned[centers]]
+        costs[:, roomy] = np.where(
+            self.centers.within.allowed[:, roomy], task.costs[:, roomy], np.inf
+        )
         if task.self_assignment:
             costs[centers, centers] = -1
         sent = (costs.argmin(axis=1) == centers[:, None]).astype(np.int64)
