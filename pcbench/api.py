@@ -25,14 +25,22 @@ def load(
     truncate_coordinates: bool = False,
     weights: str | None = None,
     seed: int = 0,
+    deviations: str | None = None,
+    attributes: str | os.PathLike[str] | None = None,
+    sites: str | os.PathLike[str] | None = None,
+    open: str | None = None,
 ) -> Instance:
     """Load any spec that `pcbench run` takes. The keywords are its options of the same names."""
-    return Source(os.fspath(spec), rounding, truncate_coordinates, weights, seed).load()
+    paths = (None if path is None else os.fspath(path) for path in (attributes, sites))
+    drawn = weights, seed, deviations
+    return Source(
+        os.fspath(spec), rounding, truncate_coordinates, *drawn, next(paths), next(paths), open
+    ).load()
 
 
 def solve(
     instance: Instance,
-    p: int | None = None,
+    p: int | tuple[int, ...] | None = None,
     problem: str = "center",
     algorithm: str = "auto",
     time_limit: float | None = None,

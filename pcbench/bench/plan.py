@@ -58,10 +58,13 @@ class Shelf:
             return self._kept[source][0]
 
 
-def parse_p(text: str) -> list[int]:
-    """`5`, `5,10,20`, `10-150:10`, or a comma list of such."""
-    values: list[int] = []
+def parse_p(text: str) -> list[Any]:
+    """A comma list of `5`, `10-150:10`, or for multi-median `2+1`."""
+    values: list[Any] = []
     for part in text.replace(" ", "").split(","):
+        if re.fullmatch(r"[0-9]{1,18}(\+[0-9]{1,18})+", part):
+            values.append(tuple(map(int, part.split("+"))))
+            continue
         match = re.fullmatch(r"([0-9]{1,18})(?:-([0-9]{1,18})(?::([0-9]{1,18}))?)?", part)
         if match is None:
             raise InputError(f"-p {text}: write whole numbers from 1 up: 5, 5,10,20 or 10-150:10")
@@ -80,7 +83,7 @@ def plan(
     shelf: Shelf,
     sources: Sequence[Source],
     algorithms: Sequence[str],
-    ps: Sequence[int] | None = None,
+    ps: Sequence[Any] | None = None,
     repeat: int = 1,
     **common: Any,
 ) -> list[Job]:

@@ -31,7 +31,7 @@ def make_record(job: Job, instance: Instance, result: Result) -> Record:
         "algorithm": options.algorithm,
         "solver": options.solver,
         "n": instance.n,
-        "p": options.p,
+        "p": list(options.p) if isinstance(options.p, tuple) else options.p,
         "seed": options.seed,
         "status": result.status,
         "objective": plain(result.objective),
@@ -91,6 +91,8 @@ def solution_of(record: Record, instance: Instance) -> Solution:
             raise InputError("the offsets are not the exact ones")
         ends = instance.find_sites([end for center in centers for end in center["edge"]]).tolist()
         return Solution(tuple(map(EdgePoint, zip(ends[::2], ends[1::2], strict=True), offsets)))
+    if record["problem"] == "multi-median":
+        return Solution(tuple(tuple(instance.find_sites(each).tolist()) for each in centers))
     assignment = None
     if stored := record.get("assignment"):
         clients = instance.find_clients([entry["client"] for entry in stored]).tolist()
@@ -103,6 +105,8 @@ def _labelled(instance: Instance, center: Any) -> Any:
     if isinstance(center, EdgePoint):
         ends = [instance.site_label(end) for end in center.edge]
         return {"edge": ends, "offset": plain(float(center.offset))}
+    if isinstance(center, tuple):
+        return [instance.site_label(site) for site in center]
     return instance.site_label(center)
 
 

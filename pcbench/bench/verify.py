@@ -77,7 +77,7 @@ def check_solution(record: Record, instance: Instance) -> None:
 def _evident_infeasibility(instance: Instance, options: Options) -> str | None:
     if options.problem == "capacitated" and (reason := lack_of_capacity(instance, options)):
         return reason
-    return out_of_reach(instance, options.p)
+    return None if isinstance(options.p, tuple) else out_of_reach(instance, options.p)
 
 
 def _check_bound(record: Record, instance: Instance) -> tuple[str, bool]:
@@ -86,8 +86,8 @@ def _check_bound(record: Record, instance: Instance) -> tuple[str, bool]:
     lower = math.inf if record["status"] == "infeasible" else record["lower_bound"] or 0
     certified = 0
     if stored := record.get("certificate"):
-        if record["problem"] == "absolute":
-            raise WrongSolution("a certificate over the nodes says nothing of points on edges")
+        if record["problem"] not in ("center", "capacitated"):
+            raise WrongSolution(f"a certificate says nothing of the {record['problem']} problem")
         try:
             clients = tuple(instance.find_clients(stored["clients"]).tolist())
         except InputError as error:

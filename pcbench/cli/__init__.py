@@ -7,6 +7,7 @@ import gc
 import os
 import signal
 import sys
+import warnings
 from typing import NoReturn
 
 import click
@@ -41,6 +42,7 @@ def main() -> NoReturn:
     sys.setswitchinterval(0.0005)  # so that checking one run does not delay the start of the next
     for stream in sys.stdout, sys.stderr:
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    warnings.showwarning = _warn
     try:
         sys.exit(cli.main(prog_name="pcbench", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
@@ -56,7 +58,14 @@ def main() -> NoReturn:
         _fail(str(error), 1)
 
 
+def _warn(message: Warning | str, *where: object, **more: object) -> None:
+    click.echo(f"pcbench: warning: {_printable(str(message))}", err=True)
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
 def _fail(message: str, status: int) -> NoReturn:
-    printable = "".join(character if character.isprintable() else " " for character in message)
-    click.echo(f"pcbench: {printable}", err=True)
+    click.echo(f"pcbench: {_printable(message)}", err=True)
     sys.exit(status)

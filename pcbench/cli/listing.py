@@ -6,6 +6,7 @@ import textwrap
 import click
 
 from pcbench.problems import registry
+from pcbench.problems.spec import BY_SIZE
 
 
 @click.command("list")
@@ -24,7 +25,9 @@ def _algorithms() -> None:
         for name, algorithm in problem.algorithms.items():
             click.echo(f"  {name:<16}{algorithm.summary}")
             for key, setting in algorithm.settings.items():
-                values = "|".join(setting.choices) or setting.default
+                values = "|".join(setting.choices) or (
+                    "N" if setting.default == BY_SIZE else setting.default
+                )
                 users.setdefault(f"--set {key}={values}: {setting.meaning}", []).append(name)
         for text, names in users.items():
             _paragraph(f"{text} ({', '.join(names)})")
@@ -48,7 +51,9 @@ def _instances() -> None:
     here = sum(entry.filename.lower() in on_disk for entry in entries)
     click.secho("Instances", bold=True)
     _paragraph("Built in: example20")
-    _paragraph("Generated from --seed, at any size: euc100, rand100, graph200")
+    _paragraph(
+        "Generated from --seed, at any size: euc100, rand100, graph200, uncertain20, multi15x3"
+    )
     _paragraph("OR-Library: pmed1-40, pmedcap1-20")
     _paragraph("SJC: " + ", ".join(e.name for e in entries if e.suffix == ".dat"))
     _paragraph("With random demands and capacities for p centers: NAME-capP, d3, d4")

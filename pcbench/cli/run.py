@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from pcbench.cli.loading import loading_options, take_loading
 from pcbench.errors import InputError
 from pcbench.problems import registry
 from pcbench.problems.spec import SOLVERS
@@ -19,20 +20,18 @@ MAX_JOBS = 1024
 @click.argument("specs", metavar="SPEC...", nargs=-1, required=True)
 @click.option("--problem", type=click.Choice(list(registry.PROBLEMS)), default="center")
 @click.option("--algo", default="auto", metavar="A,B", help="Algorithms; see `pcbench list`.")
-@click.option("-p", metavar="P", help="5, or 5,10,20, or 10-150:10. Default: the instance's own.")
+@click.option(
+    "-p",
+    metavar="P",
+    help="5, or 5,10,20, 10-150:10; 2+1 for multi-median. Default: the instance's own.",
+)
 @click.option("--solver", type=click.Choice(SOLVERS), help="Default: the algorithm's faster one.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For one run.")
 @click.option("--subproblem-limit", type=float, metavar="SECONDS", help="For one solver call.")
 @click.option("--reduce/--no-reduce", default=True, help="The set-cover reduction rules (on).")
 @click.option("--tolerance", default=0.0, metavar="GAP", help="Stop at this relative gap.")
 @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="An algorithm's own.")
-@click.option(
-    "--rounding",
-    type=click.Choice(["nearest", "floor", "ceil", "none"]),
-    help="Of distances. Default: the format's own rule.",
-)
-@click.option("--truncate-coordinates", is_flag=True, help="Calik's convention for u1817.")
-@click.option("--weights", metavar="uniform:1:10", help="Draw client weights from the seed.")
+@loading_options
 @click.option(
     "--allocation",
     type=click.Choice(["single", "multiple"]),
@@ -40,7 +39,8 @@ MAX_JOBS = 1024
     help="For capacitated: whether a client's demand may be split.",
 )
 @click.option("--self-assignment", is_flag=True, help="For capacitated: a center serves itself.")
-@click.option("--seed", default=0, help="For generated data and for the algorithms (0).")
+@click.option("--gamma", type=float, help="For robust: how many deviations count.")
+@click.option("--robust-model", type=click.Choice(["shared", "per-client"]), default="shared")
 @click.option("--repeat", type=click.IntRange(1), default=1, help="Runs each, with rising seeds.")
 @click.option("--jobs", type=click.IntRange(1, MAX_JOBS), default=1, help="Runs at once (1).")
 @click.option("--threads", type=click.IntRange(1, 256), default=1, help="Within a run (1).")
@@ -81,7 +81,7 @@ def run(
         from pcbench.bench.store import Store
         from pcbench.instances.source import Source, expand
 
-        loading = {key: options.pop(key) for key in ("rounding", "truncate_coordinates", "weights")}
+        loading = take_loading(options)
         sources = [
             Source(name, seed=options["seed"], **loading) for spec in specs for name in expand(spec)
         ]

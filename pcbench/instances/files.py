@@ -71,3 +71,19 @@ def _encodings(content: bytes) -> tuple[str, ...]:
 
 def read_text(path: Path) -> str:
     return decode(read_bytes(path))
+
+
+def read_sheet_or_text(path: Path, part: int | None = None) -> tuple[str, int | None]:
+    """A workbook's sheet comes as tab-separated text, and uses up `part` to pick it."""
+    content = read_bytes(path)
+    if content.startswith(b"PK\x03\x04"):
+        from pcbench.instances.workbook import sheet_as_text
+
+        return sheet_as_text(content, part), None
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is an old or protected Excel file; save it as .xlsx or CSV")
+    return decode(content), part
+
+
+def is_named_as_table(path: Path) -> bool:
+    return path.name.lower().removesuffix(".gz").endswith((".csv", ".tsv", ".xlsx"))

@@ -58,27 +58,45 @@ def random_network(n: int, rng: np.random.Generator) -> Instance:
     return Instance(Network.from_edges(n, ends, lengths), p=DEFAULT_P)
 
 
+def uncertain_weights(n: int, rng: np.random.Generator) -> Instance:
+    """For Taghavi and Shavandi's tables. Weights are uniform on 10 to 100, as they say. The rest
+    they leave open: points lie in a square of side 100, and a weight may deviate by up to 30%."""
+    points, weights = rng.uniform(0, 100, (n, 2)), rng.integers(10, 101, n).astype(np.float64)
+    deviations = np.round(weights * rng.uniform(0, 0.3, n), 2)
+    distances = Points(points, rounding="nearest")
+    return Instance(distances, p=DEFAULT_P, weights=weights, deviations=deviations)
+
+
+def several_types(n: int, types: int, rng: np.random.Generator) -> Instance:
+    """Boffey and Karkazis's P1 to P10: a matrix for each type, whole and uniform on 1 to 1000."""
+    if not types:
+        raise InputError("there must be at least one type of facility")
+    if shortfall := matrix_shortfall(n * types, n):
+        raise InputError(f"{types} matrices of {n} x {n} need {shortfall}")
+    first, *others = map(Matrix, rng.integers(1, 1001, (types, n, n)).astype(np.float64))
+    return Instance(first, p=(1,) * types, other_types=tuple(others))
+
+
 GENERATORS: dict[str, Callable[[int, np.random.Generator], Instance]] = {
     "euc": points_in_square,
     "rand": random_matrix,
     "graph": random_network,
+    "uncertain": uncertain_weights,
 }
 
 
-def with_capacities(base: Instance, p: int, rng: np.random.Generator, floor: bool) -> Instance:
+def with_capacities(base: Instance, p: int, rng: np.random.Generator) -> Instance:
     """Calik's recipe for D3 and D4 (section 6.3): demands are uniform on 1 to 500, and capacities
     on 1 to twice the mean that p centers would need at 80% load."""
     if p < 1:
-        raise InputError(f"{base.name}-cap{p}: p must be at least 1")
+        raise InputError("p must be at least 1")
     demands = rng.integers(1, 501, base.n)
     largest = 2 * math.ceil(demands.sum() * 10 / (8 * p))
     capacities = rng.integers(1, largest + 1, base.site_count)
     distances = base.distances
     return replace(
         base,
-        distances=distances.rounded("floor")
-        if floor and isinstance(distances, Points)
-        else distances,
+        distances=distances.rounded("floor") if isinstance(distances, Points) else distances,
         name=f"{base.name}-cap{p}",
         p=p,
         demands=demands.astype(np.float64),

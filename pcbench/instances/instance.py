@@ -1,6 +1,7 @@
 """The Instance: distances, and what is known about each client and site."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -28,7 +29,7 @@ class Instance:
 
     distances: Distances
     name: str = ""
-    p: int | None = None
+    p: int | tuple[int, ...] | None = None
     weights: Floats | None = None
     demands: Floats | None = None
     deviations: Floats | None = None
@@ -40,6 +41,8 @@ class Instance:
     site_labels: tuple[Label, ...] | None = None
     open_sites: tuple[int, ...] = ()
     """Indices of sites that are open already. They count towards p."""
+    other_types: tuple[Distances, ...] = ()
+    """For multi-median, the distances for the second type of facility and up."""
     benchmark: str | None = None
     """The library data and distance convention, when they are exactly a published one's."""
 
@@ -90,6 +93,11 @@ class Instance:
         """The unweighted distances. Built on first use."""
         return self.distances.matrix
 
+    def distances_by_type(self, types: int) -> tuple[Distances, ...]:
+        return (
+            (self.distances, *self.other_types) if self.other_types else (self.distances,) * types
+        )
+
     def client_label(self, client: int) -> Label:
         return int(client) + 1 if self.client_labels is None else self.client_labels[client]
 
@@ -109,7 +117,11 @@ class Instance:
             raise InputError(f"cannot take the first {count} nodes of {size}")
         per_node = (*CLIENT_ATTRIBUTES, *SITE_ATTRIBUTES, "client_labels", "site_labels")
         kept = {name: v[:count] for name in per_node if (v := getattr(self, name)) is not None}
-        return replace(self, distances=self.distances.head(count), **kept)
+        return self.with_distances(lambda distances: distances.head(count), **kept)
+
+    def with_distances(self, change: Callable[[Distances], Distances], **others: Any) -> "Instance":
+        first, *rest = map(change, (self.distances, *self.other_types))
+        return replace(self, distances=first, other_types=tuple(rest), **others)
 
     @cached_property
     def checksum(self) -> str:
@@ -120,6 +132,7 @@ class Instance:
             if getattr(self, name) is not None:
                 parts += [name, getattr(self, name)]
         parts += self.open_sites
+        parts += (part for distances in self.other_types for part in distances.content())
         for part in parts:
             if isinstance(part, np.ndarray):
                 digest.update(repr(part.shape).encode())

@@ -13,6 +13,7 @@ Formula = Callable[[Floats, Floats], Floats]
 
 _TSPLIB_PI = 3.141592
 _TSPLIB_EARTH_KM = 6378.388
+_MEAN_EARTH_KM = 6371.0088
 
 
 def _squared(a: Floats, b: Floats) -> Floats:
@@ -53,6 +54,14 @@ def tsplib_geographic(a: Floats, b: Floats) -> Floats:
     return np.asarray(_TSPLIB_EARTH_KM * np.arccos(cosine))
 
 
+def great_circle(a: Floats, b: Floats) -> Floats:
+    """Kilometres between (latitude, longitude) in degrees, by the haversine formula."""
+    (lat_a, lon_a), (lat_b, lon_b) = np.radians(a), np.radians(b)
+    across = np.cos(lat_a) * np.cos(lat_b) * np.sin(np.abs(lon_a - lon_b) / 2) ** 2
+    haversine = np.sin(np.abs(lat_a - lat_b) / 2) ** 2 + across
+    return np.asarray(2 * _MEAN_EARTH_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
+
+
 def _crystallography(*speeds: float) -> Formula:
     def formula(a: Floats, b: Floats) -> Floats:
         gaps = np.abs(a - b)
@@ -68,6 +77,7 @@ FORMULAS: dict[str, Formula] = {
     "maximum": maximum,
     "att": pseudo_euclidean,
     "geo": tsplib_geographic,
+    "great-circle": great_circle,
     "xray1": _crystallography(1, 1, 1),
     "xray2": _crystallography(1.25, 1.5, 1.15),
 }

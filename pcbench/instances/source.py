@@ -1,24 +1,22 @@
-"""From a spec such as `pmed7`, `euc100`, `d15112:2500` or a path, to an Instance."""
+"""A spec together with the options that shape its instance."""
 
-import os
 import re
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from pcbench.errors import InputError, did_you_mean
-from pcbench.instances import catalog, files, generators, library
-from pcbench.instances.distances import Points
+from pcbench.errors import InputError
+from pcbench.instances import extras, generators, specs
+from pcbench.instances.distances import Distances, Points
 from pcbench.instances.instance import Instance
-from pcbench.instances.readers import capacitated, detect
-from pcbench.limits import check_node_count
+from pcbench.instances.specs import expand, is_file
+
+__all__ = ["Source", "expand"]
 
 ROUNDING_CHOICES = ("nearest", "floor", "ceil", "none")
 
-_WITH_CAPACITIES = re.compile(r"(.+)-cap([0-9]{1,9})", re.IGNORECASE)
-_GENERATED = re.compile(f"({'|'.join(generators.GENERATORS)})([0-9]{{1,18}})")
+_SUFFIXES = re.compile(r"(.+?)(?::([0-9]{1,18}))?(?:-cap([0-9]{1,9}))?", re.IGNORECASE | re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -30,12 +28,23 @@ class Source:
     truncate_coordinates: bool = False
     weights: str | None = None
     seed: int = 0
+    deviations: str | None = None
+    attributes: str | None = None
+    sites: str | None = None
+    open: str | None = None
 
     @property
     def reads_files(self) -> bool:
         """Other than the library's, which are found from anywhere."""
-        name = re.sub(r"(:[0-9]+)?(-cap[0-9]+)?$", "", self.spec.lower())
-        return not (name == "example20" or name in catalog.entries() or _GENERATED.fullmatch(name))
+        return bool(self.attributes or self.sites) or not specs.is_named(self._parts()[0])
+
+    def _parts(self) -> tuple[str, int | None, int | None]:
+        """NAME[:N][-capP]"""
+        match = None if is_file(self.spec) else _SUFFIXES.fullmatch(self.spec)
+        if match is None:
+            return self.spec, None, None
+        head, p = (None if text is None else int(text) for text in match.groups()[1:])
+        return match[1], head, p
 
     def load(self) -> Instance:
         if self.rounding not in (None, *ROUNDING_CHOICES):
@@ -43,118 +52,56 @@ class Source:
             raise InputError(f"rounding {self.rounding!r} is not one of {choices}")
         if not isinstance(self.seed, int | np.integer) or self.seed < 0:
             raise InputError(f"the seed must be a whole number from 0 up, not {self.seed!r}")
-        if (match := _WITH_CAPACITIES.fullmatch(self.spec)) and not _is_file(self.spec):
-            base = replace(self, spec=match[1]).load()
-            rng = np.random.default_rng([self.seed, 2])
-            return generators.with_capacities(base, int(match[2]), rng, floor=self.rounding is None)
-        match = re.fullmatch(r"(.+):([0-9]{1,18})", self.spec)
-        if match is None or _is_file(self.spec):
-            return self._adjusted(_open(self.spec, self.seed), None)
-        return self._adjusted(_open(match[1], self.seed), int(match[2]))
-
-    def _adjusted(self, instance: Instance, head: int | None) -> Instance:
-        name, benchmark = instance.name, instance.benchmark
+        base, head, p = self._parts()
+        whole = specs.open_spec(base, self.seed)
         try:
-            if head is not None:
-                name += f":{head}"
-                benchmark = benchmark and (
-                    benchmark if head == instance.n else f"{benchmark}:{head}"
-                )
-                instance = instance.head(head)
-            instance = self._with_convention(instance)
+            instance = whole if head is None else _first_nodes(whole, head)
+            if p is not None:
+                instance = generators.with_capacities(instance, p, self._stream(2))
+            instance = self._with_users_parts(self._with_drawn_values(instance), whole)
+            instance = instance.with_distances(self._in_convention)
         except InputError as error:
             raise InputError(f"{self.spec}: {error}") from None
-        if self.weights is not None:
-            rng = np.random.default_rng([self.seed, 1])  # not the generators' own stream
-            weights = generators.draw(self.weights, instance.n, rng, "--weights")
-            instance, benchmark = replace(instance, weights=weights), None
-        if benchmark and isinstance(instance.distances, Points):
-            benchmark += f" {instance.distances.rounding}"
-            benchmark += " truncated" if self.truncate_coordinates else ""
-        return replace(instance, name=name, benchmark=benchmark)
+        return replace(instance, benchmark=self._benchmark(instance))
 
-    def _with_convention(self, instance: Instance) -> Instance:
-        distances = instance.distances
+    def _stream(self, number: int) -> np.random.Generator:
+        """Each kind of value has its own, so that drawing one does not change another."""
+        return np.random.default_rng([self.seed, number])
+
+    def _with_drawn_values(self, instance: Instance) -> Instance:
+        for name, stream in ("weights", 1), ("deviations", 3):
+            if (recipe := getattr(self, name)) is not None:
+                values = generators.draw(recipe, instance.n, self._stream(stream), f"--{name}")
+                instance = replace(instance, **{name: values})  # type: ignore[arg-type]
+        return instance
+
+    def _with_users_parts(self, instance: Instance, whole: Instance) -> Instance:
+        if self.sites is not None:
+            instance = extras.with_sites(instance, Path(self.sites))
+        if self.attributes is not None:
+            drawn = [name for name in ("weights", "deviations") if getattr(self, name)]
+            instance = extras.with_attributes(instance, Path(self.attributes), whole, drawn)
+        return instance if self.open is None else extras.with_open_sites(instance, self.open)
+
+    def _in_convention(self, distances: Distances) -> Distances:
         if self.truncate_coordinates:
             if not isinstance(distances, Points):
                 raise InputError("--truncate-coordinates needs coordinates, and this has none")
-            distances = replace(distances, clients=np.trunc(distances.clients))
-        if self.rounding is not None:
-            distances = distances.rounded(self.rounding)
-        return replace(instance, distances=distances)
+            sites = None if distances.sites is None else np.trunc(distances.sites)
+            distances = replace(distances, clients=np.trunc(distances.clients), sites=sites)
+        return distances if self.rounding is None else distances.rounded(self.rounding)
+
+    def _benchmark(self, instance: Instance) -> str | None:
+        if not instance.benchmark or self.weights or self.attributes or self.sites or self.open:
+            return None
+        if not isinstance(instance.distances, Points):
+            return instance.benchmark
+        truncated = " truncated" if self.truncate_coordinates else ""
+        return f"{instance.benchmark} {instance.distances.rounding}{truncated}"
 
 
-def expand(spec: str) -> list[str]:
-    """The names in a range such as `pmed1-40`, in a set, or in a file of several problems."""
-    if spec.lower() in generators.SETS:
-        return generators.SETS[spec.lower()]
-    if _is_file(spec):
-        return [f"{spec}#{k + 1}" for k in range(_problem_count(Path(spec)))] or [spec]
-    match = re.fullmatch(
-        r"(pmed|pmedcap)([0-9]{1,18})-(?:\1)?([0-9]{1,18})(:[0-9]+)?", spec.lower()
-    )
-    if match is None:
-        return [spec]
-    family, first, last = match[1], int(match[2]), int(match[3])
-    count = sum(bool(re.fullmatch(family + "[0-9]+", name)) for name in catalog.entries())
-    if not 1 <= first <= last <= count:
-        raise InputError(f"{spec}: the range must run upwards within {family}1-{count}")
-    return [f"{family}{number}{match[4] or ''}" for number in range(first, last + 1)]
-
-
-def _problem_count(path: Path) -> int:
-    with suppress(InputError):  # loading will say what is wrong
-        if path.stat().st_size < 2**24:
-            return capacitated.problem_count(files.read_text(path))
-    return 0
-
-
-def _is_file(spec: str) -> bool:
-    return os.path.exists(spec) and not os.path.isdir(spec)  # noqa: PTH110, PTH112 (never raise)
-
-
-def _open(spec: str, seed: int) -> Instance:
-    name = spec.lower()
-    if name == "example20":
-        return replace(generators.example20(), name=name, benchmark=name)
-    if entry := catalog.entries().get(name):
-        path, text = library.obtain(entry)
-        return replace(_parse(path, text, entry.part), name=entry.name, benchmark=entry.name)
-    if match := _GENERATED.fullmatch(name):
-        check_node_count(int(match[2]), spec)
-        generate = generators.GENERATORS[match[1]]
-        return replace(generate(int(match[2]), np.random.default_rng(seed)), name=name)
-    picked = None if _is_file(spec) else re.fullmatch(r"(.+)#([0-9]{1,9})", spec)
-    path, part = (_locate(picked[1]), int(picked[2])) if picked else (_locate(spec), None)
-    try:
-        text = files.read_text(path)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    entry = catalog.identify(text, part)
-    name = _stem(path) if part is None else f"{_stem(path)}#{part}"
-    return replace(_parse(path, text, part), name=name, benchmark=entry.name if entry else None)
-
-
-def _locate(spec: str) -> Path:
-    if _is_file(spec):
-        return Path(spec)
-    for path in library.local_files():
-        if spec.lower() in (path.name.lower(), _stem(path).lower()):
-            return path
-    if os.path.isdir(spec):  # noqa: PTH112
-        raise InputError(f"{spec}: this is a folder; name the files in it")
-    if len(expand(spec)) > 1:
-        raise InputError(f"{spec}: a range is several instances; load them one at a time")
-    hint = did_you_mean(spec, [*catalog.entries(), "example20"])
-    raise InputError(f"{spec}: no such file or instance{hint}; `pcbench list` shows the names")
-
-
-def _stem(path: Path) -> str:
-    return Path(path.name.removesuffix(".gz")).stem
-
-
-def _parse(path: Path, text: str, part: int | None) -> Instance:
-    try:
-        return detect.parse(text, part)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+def _first_nodes(instance: Instance, count: int) -> Instance:
+    benchmark = instance.benchmark
+    if benchmark and count != instance.n:
+        benchmark += f":{count}"
+    return replace(instance.head(count), name=f"{instance.name}:{count}", benchmark=benchmark)

@@ -34,7 +34,7 @@ def execute(
     if options.solver in SOLVERS:
         import_module("pcbench.solvers.backend")
     if method.needs_matrix or _matrix_pays(instance):
-        _ = instance.matrix
+        _ = [distances.matrix for distances in (instance.distances, *instance.other_types)]
     anonymous = replace(instance, name="", benchmark=None)
 
     on_start()

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
+from typing import Any
 
 from pcbench.errors import InputError
 
@@ -11,13 +12,19 @@ Parameter = int | float | str
 
 MAX_SECONDS = 1e8
 
-VARIANT_DEFAULTS: dict[str, object] = {"allocation": "single", "self_assignment": False}
+VARIANT_DEFAULTS: dict[str, object] = {
+    "allocation": "single",
+    "self_assignment": False,
+    "gamma": None,
+    "robust_model": "shared",
+}
 """The options that change the problem itself, and so its optimum."""
 
 
 @dataclass(frozen=True)
 class Options:
-    p: int
+    p: Any
+    """A whole number; for multi-median, a tuple with one for each type."""
     problem: str = "center"
     algorithm: str = "auto"
     solver: str | None = None
@@ -29,19 +36,31 @@ class Options:
     threads: int = 1
     allocation: str = "single"
     self_assignment: bool = False
+    gamma: float | None = None
+    robust_model: str = "shared"
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     """The settings of one algorithm, which `pcbench list` shows."""
 
     def __post_init__(self) -> None:
-        for name, least in ("p", 1), ("seed", 0), ("threads", 1):
+        several = isinstance(self.p, tuple | list)
+        if self.problem == "multi-median":
+            p: Any = tuple(_whole("p", each, 1) for each in (self.p if several else [self.p]))
+        elif several:
+            raise InputError("a p for each type, such as 2+1, is for --problem multi-median")
+        else:
+            p = _whole("p", self.p, 1)
+        object.__setattr__(self, "p", p)
+        if self.robust_model not in ("shared", "per-client"):
+            raise InputError(f"the robust model is shared or per-client, not {self.robust_model!r}")
+        if self.gamma is not None:
+            object.__setattr__(self, "gamma", _from_zero("gamma", self.gamma))
+        for name, least in ("seed", 0), ("threads", 1):
             object.__setattr__(self, name, _whole(name, getattr(self, name), least))
         for name in "time_limit", "subproblem_limit":
             object.__setattr__(self, name, _seconds(name, getattr(self, name)))
         if self.allocation not in ("single", "multiple"):
             raise InputError(f"the allocation is single or multiple, not {self.allocation!r}")
-        if not isinstance(self.tolerance, Real) or not 0 <= self.tolerance < math.inf:
-            raise InputError(f"the tolerance must be a number from 0 up, not {self.tolerance}")
-        object.__setattr__(self, "tolerance", float(self.tolerance))
+        object.__setattr__(self, "tolerance", _from_zero("the tolerance", self.tolerance))
 
     def chosen(self) -> dict[str, object]:
         """Those that are not at their default, so that a new option changes no run's identity."""
@@ -53,6 +72,12 @@ def _whole(name: str, value: object, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number, at least {least}, not {value!r}")
     return int(value)
+
+
+def _from_zero(name: str, value: object) -> float:
+    if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
+        raise InputError(f"{name} must be a number from 0 up, not {value!r}")
+    return float(value)
 
 
 def _seconds(name: str, value: object) -> float | None:

@@ -10,14 +10,23 @@ from pcbench.errors import InputError, did_you_mean
 from pcbench.problems.absolute.methods import ABSOLUTE
 from pcbench.problems.capacitated.methods import CAPACITATED
 from pcbench.problems.center.methods import CENTER
+from pcbench.problems.median.methods import MEDIAN, MULTI_MEDIAN
 from pcbench.problems.options import VARIANT_DEFAULTS, Options, Parameter
+from pcbench.problems.robust.methods import ROBUST
 from pcbench.problems.spec import SOLVERS, Algorithm, Problem, Setting
 
 if TYPE_CHECKING:
     from pcbench.instances.instance import Instance
     from pcbench.problems.events import Solution
 
-PROBLEMS: dict[str, Problem] = {"center": CENTER, "absolute": ABSOLUTE, "capacitated": CAPACITATED}
+PROBLEMS: dict[str, Problem] = {
+    "center": CENTER,
+    "absolute": ABSOLUTE,
+    "capacitated": CAPACITATED,
+    "robust": ROBUST,
+    "median": MEDIAN,
+    "multi-median": MULTI_MEDIAN,
+}
 
 
 def problem(name: str) -> Problem:
@@ -73,6 +82,8 @@ def _check_problem(instance: "Instance", options: Options) -> None:
         if getattr(options, name) != default and name not in own.variants:
             owner = next(key for key, each in PROBLEMS.items() if name in each.variants)
             raise InputError(f"--{name.replace('_', '-')} is for --problem {owner}")
+    if instance.other_types and options.problem != "multi-median":
+        raise InputError("a matrix for each type of facility is for --problem multi-median")
     if own.requirements is not None:
         load(options.problem, own.requirements)(instance, options)
     if instance.open_sites and len(instance.open_sites) > options.p:
@@ -96,6 +107,8 @@ def _converted(name: str, value: Parameter, setting: Setting) -> Parameter:
         if value not in setting.choices:
             raise InputError(f"{name} must be one of {', '.join(setting.choices)}, not {value!r}")
         return value
+    if value == setting.default:
+        return setting.default
     kind = type(setting.default)
     try:
         number: float = kind(str(value))  # type: ignore[assignment]

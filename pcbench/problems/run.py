@@ -13,6 +13,8 @@ from pcbench.problems.options import Options
 if TYPE_CHECKING:
     from pcbench.solvers.backend import Settings
 
+SUM_TOLERANCE = 1e-9
+
 
 class Finished(Exception):
     """Raised by `Run.checkpoint` when there is no gap or no time left."""
@@ -67,6 +69,11 @@ class Run:
                 self.lower = max(self.lower, float(bound))
                 self._certified = bound if certifies_more else self._certified
                 self._report(Bound(self.elapsed, float(bound), certificate, reason))
+
+    def prove_sum(self, bound: float) -> None:
+        """For an objective that is a sum of fractions, where a bound is only as exact as floats."""
+        meets = bound >= self.upper * (1 - SUM_TOLERANCE)
+        self.prove(self.upper if meets else bound * (1 - SUM_TOLERANCE))
 
     def refute_if(self, reason: str | None) -> None:
         """End the run as infeasible, if there is a reason to."""

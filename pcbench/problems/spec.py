@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pcbench.problems.options import Parameter
 
 SOLVERS = ("cp-sat", "scip")
+BY_SIZE = -1
+"""The default of a whole-number setting that the algorithm takes from the instance's size."""
 BUILT_IN = "built-in"
 
 

@@ -67,4 +67,9 @@ def _optima() -> dict[Key, float]:
     for row in printed_rows("calik-6.1") + printed_rows("calik-6.2"):
         optima["capacitated", f"{row['instance']} floor", row["p"]] = float(row["opt"])
         optima["center", f"{row['instance']} floor", row["p"]] = float(row["lb"])
+    for row in printed_rows("optima-median-pmed"):
+        optima["median", row["instance"], row["p"]] = float(row["opt"])
+    for row in printed_rows("optima-median-tsplib"):
+        if row["lower"] == row["upper"]:
+            optima["median", f"{row['instance']} floor", row["p"]] = float(row["upper"])
     return optima

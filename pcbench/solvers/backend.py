@@ -13,6 +13,7 @@ _Status = ortools.SolveStatus
 
 # On covering models, CP-SAT's preparation costs more than its search.
 _CP_SAT_LEAN = "cp_model_probing_level:0 symmetry_level:0 add_lp_constraints_lazily:false"
+_SCIP_QUICK = "presolving/maxrounds = 0", "separating/maxroundsroot = 0", "separating/maxrounds = 0"
 
 
 class SolverError(RuntimeError):
@@ -29,6 +30,10 @@ class Settings:
     stop_at_positive_bound: bool = False
     """For a whole objective: stop once the bound is 0.0001 of the best value or more."""
     absolute_gap: float = 0.0
+    precise: bool = False
+    """For SCIP, where continuous variables carry the objective."""
+    quick: bool = False
+    """For SCIP, on one of many small models whose LP is nearly whole: no presolve or cuts."""
     lean: bool = False
     presolve: bool = True
     """For CP-SAT. On a plain set cover it only repeats the reduction rules, more slowly."""
@@ -86,6 +91,8 @@ def _parameters(settings: Settings) -> str:
                 f"limits/solutions = {1 if settings.first_solution else -1}",
                 f"limits/gap = {1e4 if settings.stop_at_positive_bound else 0}",
                 f"limits/absgap = {settings.absolute_gap}",
+                f"numerics/feastol = {1e-9 if settings.precise else 1e-6}",
+                *(_SCIP_QUICK if settings.quick else ()),
                 "misc/catchctrlc = FALSE",
                 "timing/clocktype = 2",
                 f"randomization/randomseedshift = {seed}",
@@ -99,6 +106,7 @@ def _parameters(settings: Settings) -> str:
         "relative_gap_limit": 1 - 1e-7 if settings.stop_at_positive_bound else 0,
         "absolute_gap_limit": settings.absolute_gap,
         "cp_model_presolve": settings.presolve,
+        "mip_max_bound": 1e16,  # by default, larger bounds are silently cut to 1e7
         "catch_sigint_signal": False,
     }
     text = " ".join(f"{name}:{str(value).lower()}" for name, value in parameters.items())

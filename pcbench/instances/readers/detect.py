@@ -1,24 +1,82 @@
 """Recognise a file's format by its content."""
 
+import re
+from contextlib import suppress
+
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
-from pcbench.instances.readers import capacitated, pmed, tsplib
+from pcbench.instances.readers import capacitated, pmed, table, tsplib
+from pcbench.instances.readers.grid import read_grid
+from pcbench.instances.readers.spelling import with_plain_numbers
+
+_LETTERS = re.compile(r"(?![eE][-+0-9])[^\W\d_]")
+_TITLE_LINES = 10
 
 
-def parse(text: str, part: int | None = None) -> Instance:
-    """`part` picks one problem of a file that holds several."""
+def parse(text: str, part: int | None = None, tabular: bool = False) -> Instance:
+    """`part` picks one problem of a file that holds several. `tabular` says that the file is named
+    as a table, which decides only where bare numbers could be a matrix or a library format."""
+    if part is None and tsplib.recognises(text):
+        return tsplib.parse(with_plain_numbers(text))
+    numbers = _without_title(text)
+    first_line = "" if numbers is None else numbers.lstrip().partition("\n")[0]
+    delimited = bool(re.search("[,;|\t]", first_line.strip()))
+    if (
+        numbers is not None
+        and numbers != text
+        and (named := table.with_named_columns(read_grid(text)))
+    ):
+        numbers = None
+        if part is None:
+            return named
+    if numbers is not None and not delimited and not first_line.startswith("0"):
+        if instance := _library_format(with_plain_numbers(numbers), part):
+            return instance
+    elif numbers is not None and delimited:
+        # Only a perfect fit tells these from a matrix with as many columns.
+        with suppress(InputError):
+            instance = _library_format(with_plain_numbers(numbers), part)
+            if instance and not (tabular and instance.demands is None):
+                return instance
+        if not tabular and "\t" in first_line and _is_pmed_but_for_its_count(numbers):
+            return pmed.parse(with_plain_numbers(numbers))
+    if part is not None:
+        raise InputError(f"#{part} picks a problem of a pmedcap file or a sheet, and this has none")
+    return table.parse(text)
+
+
+def _without_title(text: str) -> str | None:
+    """The text with its first lines of words blanked, if numbers follow."""
+    *head, rest = text.split("\n", _TITLE_LINES + text[:500].count("\n\n") * 2)
+    lines = [*head, rest]
+    for index, line in enumerate(lines):
+        if _LETTERS.search(re.sub("(?i)inf(inity)?", "", line.partition("\n")[0])):
+            continue
+        if re.search("[0-9]", line):
+            return "\n" * index + "\n".join(lines[index:])
+    return None
+
+
+def _library_format(text: str, part: int | None) -> Instance | None:
     if capacitated.is_pmedcap(text):
         return capacitated.parse_pmedcap(text, part)
-    if part is not None:
-        raise InputError(f"#{part} picks a problem of a pmedcap file, and this is not one")
-    if tsplib.recognises(text):
-        return tsplib.parse(text)
-    first_line = text.lstrip().partition("\n")[0]
-    if len(first_line.split()) == 3:
+    first, second = (line.split() for line in [*text.strip().split("\n", 1), ""][:2])
+    if part is None and len(first) == 3:
         return pmed.parse(text)
-    if len(first_line.split()) in (2, 5):
-        return capacitated.parse_sjc(text)
-    raise InputError(
-        f"the format is not recognised: it has no TSPLIB keywords, and its first line "
-        f"{first_line[:40]!r} does not start a pmed, pmedcap or SJC file"
+    is_sjc = (
+        len(first) in (2, 5)
+        and len(text.strip().partition("\n")[2].strip().partition("\n")[0].split()) == 4
+    )
+    return capacitated.parse_sjc(text) if part is None and is_sjc and second else None
+
+
+def _is_pmed_but_for_its_count(text: str) -> bool:
+    """A damaged pmed file must get its error, and not pass as a matrix of three columns."""
+    header, *edges = (line.split() for line in text.strip().split("\n", 20)[:20] if line.strip())
+    if len(header) != 3 or not all(word.isdecimal() and len(word) < 19 for word in header):
+        return False
+    return all(
+        word.isdecimal() and 1 <= float(word) <= int(header[0])
+        for edge in edges
+        for word in edge[:2]
     )

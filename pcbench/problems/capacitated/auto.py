@@ -22,6 +22,7 @@ from pcbench.problems.events import Subproblem
 from pcbench.problems.spec import BUILT_IN
 
 _CUTS_CARRIED = 100
+_LONGEST_SHORT_CALL = 5
 _HINTS = 12
 _PACKING_STEPS = 1500
 _SEARCH_ALONE = 10 * QUICK_EFFORT
@@ -101,7 +102,11 @@ class CapacityAttempt:
             found = Verdict.NOT_FOUND if verdict is Verdict.UNKNOWN else verdict
             self.run.log(Subproblem("swaps", self.within.radius, *size, found.value, seconds))
         if verdict is Verdict.UNKNOWN and (effort > _SEARCH_ALONE or aim is not Aim.ANSWER):
-            verdict = self._prove(max(2e-9 * share, 0.5))
+            seconds = max(2e-9 * share, 0.5)
+            # The solver starts afresh each time, so once short calls have failed it gets a long one.
+            if aim is Aim.ANSWER and seconds > _LONGEST_SHORT_CALL:
+                seconds = max(seconds, min(30 * seconds, 0.6 * self.run.remaining))
+            verdict = self._prove(seconds)
         if verdict is Verdict.NO:
             self.run.prove(self.limit)
         self.work, self.lp_solved = int(max(effort, self.work)), True

@@ -17,7 +17,7 @@ from pcbench.problems.events import Share, Solution
 from pcbench.problems.reachability import out_of_reach
 from pcbench.problems.run import Run
 
-_LARGEST_TOTAL = 2**44
+_LARGEST_TOTAL = 2**42
 
 
 class Task:

@@ -1,0 +1,173 @@
+"""Delimited text as rows of cells, with its title, empty rows and empty margins taken off."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pcbench.arrays import Array, Floats
+from pcbench.errors import InputError
+from pcbench.instances.instance import LARGEST_NUMBER
+from pcbench.instances.readers.spelling import decimal_mark, looks_numeric, plain_number
+
+_DELIMITERS = "\t;,|"
+
+
+@dataclass(frozen=True)
+class Grid:
+    rows: list[list[str]]
+    lines: list[int]
+    delimiter: str
+
+    def from_row(self, first: int) -> "Grid":
+        return Grid(self.rows[first:], self.lines[first:], self.delimiter)
+
+    def padded(self, width: int) -> "Grid":
+        for line, row in zip(self.lines, self.rows, strict=True):
+            if len(row) > width:
+                hint = "; a decimal comma needs quotes here" if self.delimiter == "," else ""
+                raise InputError(f"line {line}: there are {len(row)} cells, not {width}{hint}")
+        return Grid(
+            [row + [""] * (width - len(row)) for row in self.rows], self.lines, self.delimiter
+        )
+
+    def labels(self, column: int) -> tuple[str, ...]:
+        labels = [row[column] for row in self.rows]
+        check_labels(labels, self.lines)
+        return tuple(labels)
+
+    def numbers(
+        self, columns: Sequence[int], names: Sequence[str], labels: Sequence[object] | None = None
+    ) -> "Numbers":
+        """Blank cells come as NaN, for the caller to refuse or allow."""
+        cells = [[row[column] for column in columns] for row in self.rows]
+        numbers = Numbers(np.empty(0), self.lines, names, labels)
+        joined = "\0".join(map("\0".join, cells))
+        is_plain = not re.search(r"[^0-9.\0eE+-]", joined) and (
+            self.delimiter != ";" or "." not in joined
+        )
+        try:
+            values = np.array(cells if is_plain else [["?"]], np.float64)
+        except ValueError:
+            values = self._spelt_numbers(cells, numbers)
+        numbers = Numbers(values.reshape(len(cells), len(columns)), self.lines, names, labels)
+        overflowed = np.isinf(numbers.values)
+        for row, column in np.argwhere(overflowed):
+            overflowed[row, column] = cells[row][column][-1].isdigit()
+        too_large = overflowed | (
+            np.isfinite(numbers.values) & (np.abs(numbers.values) > LARGEST_NUMBER)
+        )
+        numbers.refuse(too_large, f"is past the limit of {LARGEST_NUMBER:g}")
+        return numbers
+
+    def _spelt_numbers(self, cells: list[list[str]], numbers: "Numbers") -> Floats:
+        # Degrees are never in thousands, so there three decimals settle the mark.
+        degrees = [name in ("lat", "lon") for name in numbers.names]
+        evidence = (
+            (line, cell + "0" * (in_degrees and cell[-1:].isdigit()))
+            for line, row in zip(self.lines, cells, strict=True)
+            for cell, in_degrees in zip(row, degrees, strict=True)
+        )
+        mark = decimal_mark(evidence, self.delimiter)
+        spelt = {cell: plain_number(cell, mark) if cell else "nan" for cell in set().union(*cells)}
+        for r, row in enumerate(cells if None in spelt.values() else []):
+            for c, cell in enumerate(row):
+                if spelt[cell] is None:
+                    raise InputError(f"{numbers.place(r, c)}: {cell[:40]!r} is not a number")
+        return np.array([[spelt[cell] for cell in row] for row in cells], np.float64)
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: Floats
+    lines: Sequence[int]
+    names: Sequence[str]
+    labels: Sequence[object] | None
+
+    def place(self, row: int, column: int) -> str:
+        named = "" if self.labels is None else f"row {self.labels[row]}, "
+        return f"line {self.lines[row]}, {named}column {self.names[column]}"
+
+    def refuse(self, wrong: Array, cause: str) -> None:
+        if wrong.any():
+            row, column = np.argwhere(wrong)[0]
+            value = self.values[row, column]
+            what = "the cell" if np.isnan(value) else f"{value:g}"
+            raise InputError(f"{self.place(row, column)}: {what} {cause}")
+
+    def refuse_in(self, names: Sequence[str], wrong: Array, cause: str) -> None:
+        self.refuse(wrong & np.isin(self.names, names), cause)
+
+    def column(self, name: str) -> Floats:
+        return self.values[:, list(self.names).index(name)]
+
+
+def check_labels(labels: Sequence[str], lines: Sequence[int]) -> None:
+    first_seen: dict[str, int] = {}
+    for label, line in zip(labels, lines, strict=True):
+        if not label:
+            raise InputError(f"line {line}: a label is blank")
+        if label in first_seen:
+            raise InputError(
+                f"line {line}: the label {label!r} is a duplicate of line {first_seen[label]}"
+            )
+        first_seen[label] = line
+
+
+def clean_label(text: str) -> str:
+    return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", "")).strip()
+
+
+def read_grid(text: str) -> Grid:
+    if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel's own hint
+        delimiter, text = declared[1], text[declared.end() - 1 :]
+    else:
+        delimiter = max(_DELIMITERS + " ", key=lambda each: _fit(text[: 2**20], each))
+    rows, lines = _split(text, delimiter)
+    if not rows:
+        raise InputError("the file is empty")
+    margin = min(next(k for k, cell in enumerate(row) if cell) for row in rows)
+    return Grid([row[margin:] for row in rows], lines, delimiter)
+
+
+def _split(
+    text: str, delimiter: str, limit: int | None = None
+) -> tuple[list[list[str]], list[int]]:
+    """Rows without their empty cells at the end."""
+    if delimiter == " ":
+        text = re.sub(r"(?m)^[ \t]+", "", text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    rows, lines, line = [], [], 1
+    try:
+        for cells in reader:
+            row = list(map(str.strip if text.isascii() else clean_label, cells))
+            while row and not row[-1]:
+                row.pop()
+            if row:
+                rows.append(row)
+                lines.append(line)
+            line = reader.line_num + 1
+            if len(rows) == limit:
+                break
+    except csv.Error as error:
+        raise InputError(
+            f"line {line}: a quote is not closed, or a cell is too long ({error})"
+        ) from None
+    return rows, lines
+
+
+def _fit(sample: str, delimiter: str) -> tuple[int, int]:
+    """How well a delimiter splits the first rows: into several cells, and into clean numbers."""
+    try:
+        rows = _split(sample, delimiter, limit=30)[0]
+    except InputError:
+        return -1, 0
+    split = [row for row in rows if len(row) > 1 and any(map(looks_numeric, row))]
+    others = _DELIMITERS.replace(delimiter, "").replace(",", "")
+    stray = sum(any(mark in cell for mark in others for cell in row) for row in split)
+    headers = sum(len(row) > 1 for row in rows) - len(split)
+    return 2 * len(split) - stray - len(split) * (delimiter == " "), headers * (delimiter != " ")

@@ -1,0 +1,20 @@
+"""The algorithms for the p-median and multi-median problems."""
+
+from pcbench.problems.spec import Algorithm, Problem
+
+_SCIP_FIRST = "scip", "cp-sat"
+_SHARED = {
+    "auto": Algorithm(
+        "auto:auto", "Ours: swaps, Lagrangian bounds and fixing, then a small model", _SCIP_FIRST
+    ),
+    "mip": Algorithm("mip:mip", "The plain assignment model", _SCIP_FIRST),
+    "dual-ascent": Algorithm(
+        "dual_ascent:dual_ascent", "Boffey and Karkazis: dual ascent, then branching", ()
+    ),
+}
+_SUBGRADIENT = Algorithm(
+    "narula:subgradient", "Narula et al.: subgradient steps, then branching", ()
+)
+
+MEDIAN = Problem("pcbench.problems.median", _SHARED | {"subgradient": _SUBGRADIENT})
+MULTI_MEDIAN = Problem("pcbench.problems.median", _SHARED, requirements="requirements:check")

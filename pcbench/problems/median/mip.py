@@ -1,0 +1,53 @@
+"""The assignment model, as in Boffey and Karkazis (1984), with the linking constraint put right."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from pcbench.problems.events import Subproblem
+from pcbench.problems.levels import check_model_size
+from pcbench.problems.median.relaxation import CLOSED, OPEN
+from pcbench.problems.median.task import Task
+from pcbench.problems.median.tree import Node
+from pcbench.solvers.model import Model
+from pcbench.solvers.objective import minimise
+
+
+def mip(task: Task) -> None:
+    """min sum c_ij x_ij, where sum_j x_ij = 1, x_ij <= y_j and sum(y) <= p for each type, and no
+    site holds two types."""
+    solve_node(task, Node.root(task))
+
+
+def solve_node(task: Task, node: Node, seconds: float = np.inf) -> None:
+    """The model on what the node has left. What it has dropped must not beat the incumbent."""
+    start, settings = time.perf_counter(), task.run.solver_settings()
+    check_model_size(3 * len(node.offers.cost))
+    usable = node.offers.cost < task.unreachable
+    rows = np.repeat(np.arange(task.types * task.n), np.diff(node.offers.start))[usable]
+    columns, pairs = np.arange(len(node.status)), np.arange(len(rows))
+    model = Model()
+    y = model.add_variables(len(columns), lower=node.status == OPEN, upper=node.status != CLOSED)
+    x = model.add_variables(
+        len(pairs), cost=node.offers.cost[usable], integer=settings.solver == "cp-sat"
+    )
+    model.add_rows(task.types * task.n, (rows, x, 1), lower=1, upper=1)
+    model.add_rows(len(pairs), (pairs, x, 1), (pairs, y[node.offers.column[usable]], -1), upper=0)
+    model.add_rows(task.types, (columns // task.m, y, 1), upper=task.p)
+    if task.types > 1:
+        model.add_rows(task.m, (columns % task.m, y, 1), upper=1)
+
+    # Without an incumbent there is no telling how many digits matter, so look again with one.
+    for _ in range(2):
+        ceiling = task.best
+        limited = replace(settings, seconds=min(seconds, task.run.subproblem_seconds), lean=True)
+        outcome = minimise(model, limited, ceiling)
+        if outcome.values is not None:
+            task.offer(task.by_type(np.flatnonzero(outcome.values[y] > 0.5)))
+        task.prove(outcome.bound)
+        if task.run.finished or not outcome.optimal:
+            break
+    verdict = "infeasible" if outcome.infeasible else "optimal" if outcome.optimal else "unknown"
+    size = task.n, int((node.status != CLOSED).sum())
+    task.run.log(Subproblem("assignment-model", None, *size, verdict, time.perf_counter() - start))

@@ -1,0 +1,225 @@
+"""The Lagrangian relaxation of the median problems, compiled.
+
+Relax "every row is served once" with prices lambda, and "one type per site" with rents theta >= 0.
+A column is then worth its rent plus the sum of min(0, cost - lambda) over the rows, each type takes
+its best p columns, and the bound is sum(lambda) - sum(theta) plus their worth.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import types
+
+from pcbench.arrays import Array, Floats, Ints
+from pcbench.compiled import helper, kernel
+
+FREE, OPEN, CLOSED = 0, 1, 2
+
+
+class Offers(NamedTuple):
+    """For each row, the columns that may still serve it, cheapest first."""
+
+    start: Array
+    column: Array
+    cost: Floats
+
+
+class Prices(NamedTuple):
+    of_rows: Floats
+    rents: Floats
+
+
+_F, _I, _U, _B = types.float64[::1], types.int64[::1], types.uint32[::1], types.int8[::1]
+OFFERS = types.NamedTuple([_U, _U, _F], Offers)
+_PRICES = types.NamedUniTuple(_F, 2, Prices)
+
+
+def all_offers(costs: Floats) -> Offers:
+    kinds, _, m = costs.shape
+    order = np.argsort(costs, axis=2)
+    columns = order + m * np.arange(kinds)[:, None, None]
+    start = np.arange(0, costs.size + 1, m, dtype=np.uint32)
+    return Offers(
+        start, columns.astype(np.uint32).ravel(), np.take_along_axis(costs, order, 2).ravel()
+    )
+
+
+@helper
+def _kth_least(values: Floats, k: int) -> float:
+    """Hoare's selection, counting from 0. It reorders the values."""
+    low, high = 0, len(values) - 1
+    while low < high:
+        pivot, i, j = values[k], low, high
+        while i <= j:
+            while values[i] < pivot:
+                i += 1
+            while values[j] > pivot:
+                j -= 1
+            if i <= j:
+                values[i], values[j] = values[j], values[i]
+                i, j = i + 1, j - 1
+        low, high = i if j < k else low, j if k < i else high
+    return float(values[k])
+
+
+@kernel(types.float64(OFFERS, _I, _B, _PRICES, _F, _B, _F), reorder_sums=True)
+def relax(
+    offers: Offers,
+    p: Ints,
+    status: Array,
+    prices: Prices,
+    worth: Floats,
+    taken: Array,
+    margins: Floats,
+) -> float:
+    """The bound. Fills in each column's worth and whether it is taken, and for each type the worth
+    of the last free column taken and of the first left out."""
+    start, column, cost = offers
+    m, bound = len(prices.rents), 0.0
+    for j in range(m):
+        bound -= prices.rents[j]
+        for kind in range(len(p)):
+            worth[kind * m + j] = prices.rents[j]
+    for row in range(len(start) - 1):
+        price = prices.of_rows[row]
+        bound += price
+        for e in range(np.uint64(start[row]), np.uint64(start[row + 1])):
+            if cost[e] >= price:
+                break
+            worth[column[e]] += cost[e] - price
+    free, values = np.empty(m, np.int64), np.empty(m)
+    for kind in range(len(p)):
+        left, count = p[kind], 0
+        for j in range(kind * m, kind * m + m):
+            taken[j] = status[j] == OPEN
+            left -= taken[j]
+            if status[j] == FREE and worth[j] < 0:
+                free[count], values[count] = j, worth[j]
+                count += 1
+        following = _kth_least(values[:count], left) if count > left else 0.0
+        ties = left
+        for k in range(count):
+            ties -= worth[free[k]] < following
+        last = -np.inf
+        for k in range(count):
+            j = free[k]
+            if worth[j] < following or (worth[j] == following and ties > 0):
+                ties -= worth[j] == following
+                taken[j], last = 1, max(last, worth[j])
+        margins[2 * kind], margins[2 * kind + 1] = last if count >= left else 0.0, following
+    for j in range(len(worth)):
+        bound += worth[j] * taken[j]
+    return bound
+
+
+@kernel(
+    types.float64(
+        OFFERS,
+        _I,
+        _B,
+        _PRICES,
+        types.float64,
+        types.int64,
+        types.int64,
+        types.float64,
+        types.float64,
+        _F,
+    ),
+    reorder_sums=True,
+)
+def climb(
+    offers: Offers,
+    p: Ints,
+    status: Array,
+    best: Prices,
+    cutoff: float,
+    steps: int,
+    patience: int,
+    stride: float,
+    memory: float,
+    usage: Floats,
+) -> float:
+    """Subgradient steps from the prices in `best`, which end as the best found. Returns their bound.
+
+    A step aims at the cut-off, times `stride`, which halves after `patience` steps without a rise.
+    Its direction keeps the share `memory` of the last one. `usage` ends as how often each column
+    was taken of late.
+    """
+    start, column, cost = offers
+    rows, m = len(start) - 1, len(best.rents)
+    prices = Prices(best.of_rows.copy(), best.rents.copy())
+    worth, taken, margins = (
+        np.empty(len(status)),
+        np.empty(len(status), np.int8),
+        np.empty(2 * len(p)),
+    )
+    direction, best_bound, stalled = np.zeros(rows + m), -np.inf, 0
+    for step in range(steps):
+        bound = relax(offers, p, status, prices, worth, taken, margins)
+        stalled += 1
+        if bound > best_bound:
+            best_bound, stalled = bound, 0
+            for row in range(rows):
+                best.of_rows[row] = prices.of_rows[row]
+            for j in range(m):
+                best.rents[j] = prices.rents[j]
+        elif stalled >= patience:
+            stride, stalled = stride / 2, 0
+        weight = max(0.05, 1 / (step + 1))
+        for j in range(len(usage)):
+            usage[j] += weight * (taken[j] - usage[j])
+        if bound > cutoff or stride < 1e-5:
+            break
+
+        keep, norm, errors = memory if step else 0.0, 0.0, 0
+        for row in range(rows):
+            price, missing = prices.of_rows[row], 1
+            for e in range(np.uint64(start[row]), np.uint64(start[row + 1])):
+                if cost[e] >= price:
+                    break
+                missing -= taken[column[e]]
+            direction[row] = keep * direction[row] + (1 - keep) * missing
+            errors += missing != 0
+        for j in range(m if len(p) > 1 else 0):
+            excess = -1
+            for kind in range(len(p)):
+                excess += taken[kind * m + j]
+            excess = excess if prices.rents[j] > 0 else max(excess, 0)
+            direction[rows + j] = keep * direction[rows + j] + (1 - keep) * excess
+            errors += excess != 0
+        for k in range(rows + m):
+            norm += direction[k] * direction[k]
+        if errors == 0 or norm < 1e-12:
+            break
+        length = stride * (max(cutoff - bound, 1e-7 * abs(cutoff)) + 1e-5 * abs(cutoff)) / norm
+        for row in range(rows):
+            prices.of_rows[row] += length * direction[row]
+        for j in range(m):
+            prices.rents[j] = max(0.0, prices.rents[j] + length * direction[rows + j])
+    return best_bound
+
+
+@kernel(OFFERS(OFFERS, _B, _F, _F, types.float64))
+def prune_offers(
+    offers: Offers, status: Array, prices: Floats, penalty: Floats, room: float
+) -> Offers:
+    """Drop closed columns, all that comes after an open one, and each offer whose use would
+    raise the bound by more than `room`. `penalty` is the rise for taking a column."""
+    start, column, cost = offers
+    new = Offers(
+        np.zeros(len(start), np.uint32),
+        np.empty(len(column) + 1, np.uint32),
+        np.empty(len(cost) + 1),
+    )
+    count = np.uint64(0)
+    for row in range(len(start) - 1):
+        for e in range(np.uint64(start[row]), np.uint64(start[row + 1])):
+            j, extra = column[e], max(cost[e] - prices[row], 0.0)
+            if extra > room:
+                break
+            new.column[count], new.cost[count] = j, cost[e]
+            count += np.uint64((status[j] != CLOSED) & (extra + penalty[j] <= room))
+            if status[j] == OPEN:
+                break
+        new.start[row + 1] = count
+    return Offers(new.start, new.column[:count], new.cost[:count])

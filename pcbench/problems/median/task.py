@@ -1,0 +1,100 @@
+"""What a median algorithm is given. The p-median is the multi-median with one type.
+
+With w types, n clients and m sites, "row" r n + i is client i's need for type r, and "column"
+r m + j is a facility of type r at site j.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pcbench.arrays import Floats, Ints
+from pcbench.decimals import decimal_scale
+from pcbench.instances.instance import Instance
+from pcbench.problems.costs import Costs
+from pcbench.problems.events import Solution
+from pcbench.problems.reachability import out_of_reach
+from pcbench.problems.run import SUM_TOLERANCE, Run
+
+# Up to this, a bound's rounding errors are far below one whole unit.
+_LARGEST_EXACT = 2**38
+
+
+class Task:
+    def __init__(self, instance: Instance, run: Run) -> None:
+        self.run, self.open_sites = run, instance.open_sites
+        self.several = isinstance(run.options.p, tuple)
+        limits = run.options.p if self.several else (run.options.p,)
+        self.n, self.m, self.types = instance.n, instance.site_count, len(limits)
+        self.p: Ints = np.array([min(p, self.m) - len(self.open_sites) for p in limits])
+        """How many are left to choose, of each type."""
+        self._true_costs = np.array(
+            [
+                Costs(replace(instance, distances=distances), self.open_sites).matrix
+                for distances in instance.distances_by_type(self.types)
+            ]
+        )
+        finite = np.isfinite(self._true_costs)
+        costs = np.where(finite, self._true_costs, 0)
+        scale = decimal_scale(costs.ravel(), terms=self.types * self.n)
+        self.whole, self.scale = scale is not None, scale or 1.0
+        costs = np.rint(costs * self.scale) if self.whole else costs
+        self.unreachable = 2 * float(costs.max(axis=2).sum()) or 1.0
+        """A cost that stands for infinity: no solution that serves everyone comes near it."""
+        self.costs: Floats = np.where(finite, costs, self.unreachable)
+        """[type, client, site], in whole units where they have few decimals."""
+        self.best, self.centers = self.unreachable, [np.empty(0, np.int64)] * self.types
+
+    def value(self, centers: Sequence[Ints]) -> float:
+        return sum(
+            float(costs.take(sites, axis=1).min(axis=1, initial=self.unreachable).sum())
+            for costs, sites in zip(self.costs, centers, strict=True)
+        )
+
+    def offer(self, centers: Sequence[Ints]) -> None:
+        """One array of sites for each type, no two of which share a site."""
+        if (value := self.value(centers)) >= self.best:
+            return
+        self.best, self.centers = value, list(centers)
+        chosen = [sorted({*sites.tolist(), *self.open_sites}) for sites in centers]
+        nearest = (
+            costs[:, sites].min(axis=1)
+            for costs, sites in zip(self._true_costs, chosen, strict=True)
+        )
+        solution = Solution(tuple(map(tuple, chosen)) if self.several else tuple(chosen[0]))
+        self.run.offer(math.fsum(np.concatenate(list(nearest))), solution)
+
+    def by_type(self, columns: Ints) -> list[Ints]:
+        return [columns[columns // self.m == r] % self.m for r in range(self.types)]
+
+    @property
+    def cutoff(self) -> float:
+        """Where a lower bound exceeds this, nothing beats the incumbent."""
+        if self.run.solution is None:
+            return 0.75 * self.unreachable
+        if self.whole and self.best < _LARGEST_EXACT:
+            return self.best - 0.99
+        return self.best * (1 - SUM_TOLERANCE) if self.best else -1.0
+
+    def prove(self, bound: float) -> None:
+        if bound > self.cutoff:
+            self.run.prove(self.run.upper)
+        elif self.whole and 0 < bound < _LARGEST_EXACT:
+            self.run.prove(math.ceil(bound - 0.01) / self.scale)
+        else:
+            self.run.prove(bound * (1 - SUM_TOLERANCE) / self.scale)
+
+
+def prepare(instance: Instance, run: Run) -> Task:
+    if not isinstance(run.options.p, tuple):
+        run.refute_if(out_of_reach(instance, run.options.p))
+    task = Task(instance, run)
+    if task.types > task.m:
+        run.refute_if(f"{task.types} types of facility need a site each, and there are {task.m}")
+    if not task.p.any():
+        task.offer([np.array(task.open_sites)])
+        run.prove(run.upper)
+        run.checkpoint()
+    return task

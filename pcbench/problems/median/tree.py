@@ -1,0 +1,131 @@
+"""Branch and bound on the columns, which the Lagrangian methods share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pcbench.arrays import Array, Floats, Ints
+from pcbench.problems.median.relaxation import (
+    CLOSED,
+    FREE,
+    OPEN,
+    Offers,
+    Prices,
+    all_offers,
+    prune_offers,
+    relax,
+)
+from pcbench.problems.median.task import Task
+
+
+@dataclass
+class Node:
+    offers: Offers
+    status: Array
+    prices: Prices
+    usage: Floats
+    """How often the relaxation took each column of late."""
+    bound: float = 0.0
+    share: float = 1.0
+    """Of the whole tree: half the parent's."""
+
+    @classmethod
+    def root(cls, task: Task) -> "Node":
+        offers, columns = all_offers(task.costs), task.types * task.m
+        second_cheapest = offers.cost[offers.start[:-1] + min(1, task.m - 1)]
+        prices = Prices(np.minimum(second_cheapest, task.unreachable / 2), np.zeros(task.m))
+        return cls(offers, np.full(columns, FREE, np.int8), prices, np.zeros(columns))
+
+    def copy(self) -> "Node":
+        prices = Prices(*map(np.copy, self.prices))
+        return replace(self, status=self.status.copy(), prices=prices, usage=self.usage.copy())
+
+    def child(self, column: int, status: int) -> "Node":
+        child = self.copy()
+        child.status[column], child.share = status, self.share / 2
+        return child
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    bound: float
+    taken: Ints
+    if_opened: Floats
+    if_closed: Floats
+    """How far the bound would rise for each column."""
+
+
+def relaxed(task: Task, node: Node) -> Relaxed:
+    worth, taken = np.empty(len(node.status)), np.empty(len(node.status), np.int8)
+    margins = np.empty(2 * task.types)
+    bound = relax(node.offers, task.p, node.status, node.prices, worth, taken, margins)
+    last, following = np.repeat(margins.reshape(-1, 2), task.m, axis=0).T
+    if_opened, if_closed = np.where(taken, 0, worth - last), np.where(taken, following - worth, 0)
+    return Relaxed(bound, np.flatnonzero(taken), if_opened, if_closed)
+
+
+def settle(task: Task, node: Node) -> bool:
+    """Close what the open columns rule out. Returns whether the node may still hold a solution."""
+    status = node.status.reshape(task.types, task.m)
+    is_open = status == OPEN
+    per_type, per_site = is_open.sum(axis=1), is_open.sum(axis=0)
+    if (per_type > task.p).any() or per_site.max() > 1:
+        return False
+    status[~is_open & ((per_type == task.p)[:, None] | (per_site > 0))] = CLOSED
+    if not (node.status == FREE).any():
+        task.offer(task.by_type(np.flatnonzero(node.status == OPEN)))
+        return False
+    return True
+
+
+def prune(task: Task, node: Node, penalties: Relaxed | None = None) -> bool:
+    """Shorten the offers, and with `penalties` fix the columns that they decide.
+
+    Returns whether the node may still hold a better solution.
+    """
+    room, if_opened = np.inf, np.zeros(len(node.status))
+    if penalties is not None:
+        room, if_opened, free = (
+            task.cutoff - penalties.bound,
+            penalties.if_opened,
+            node.status == FREE,
+        )
+        if room < 0:
+            return False
+        node.status[free & (if_opened > room)] = CLOSED
+        node.status[free & (penalties.if_closed > room)] = OPEN
+    if not settle(task, node):
+        return False
+    node.offers = prune_offers(node.offers, node.status, node.prices.of_rows, if_opened, room)
+    return bool(np.diff(node.offers.start).all())
+
+
+Bounder = Callable[[Task, Node], bool]
+"""Raises the node's bound and offers what it finds. Returns whether the node lives on."""
+
+
+class Tree:
+    def __init__(self, task: Task, root: Node, bounder: Bounder) -> None:
+        self.task, self.bounder = task, bounder
+        self.open = [root]
+        self.nodes, self.progress = 0, 0.0
+
+    def explore(self, nodes: float = np.inf) -> bool:
+        """Depth first, for this many more nodes. Returns whether the tree is finished."""
+        task, last = self.task, self.nodes + nodes
+        while self.open and self.nodes < last and not task.run.finished:
+            node = self.open.pop()
+            self.nodes += 1
+            if node.bound <= task.cutoff and prune(task, node) and self.bounder(task, node):
+                column = _most_in_doubt(node)
+                self.open += [node.child(column, CLOSED), node.child(column, OPEN)]
+            else:
+                self.progress += node.share
+            task.prove(min((each.bound for each in self.open), default=np.inf))
+        task.run.note("nodes", self.nodes)
+        return not self.open
+
+
+def _most_in_doubt(node: Node) -> int:
+    return int(np.where(node.status == FREE, np.abs(node.usage - 0.6), np.inf).argmin())

@@ -1,0 +1,1 @@
+"""The robust p-center problem: client weights may deviate."""

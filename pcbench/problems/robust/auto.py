@@ -1,0 +1,137 @@
+"""pcbench's own exact method for the robust p-center problem."""
+
+import heapq
+import math
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from pcbench.arrays import Bools, Ints
+from pcbench.problems.center import auto as center
+from pcbench.problems.center.nested import solve_center
+from pcbench.problems.events import Subproblem
+from pcbench.problems.robust.tabu import tabu_search
+from pcbench.problems.robust.task import Task
+from pcbench.problems.run import SUM_TOLERANCE
+from pcbench.problems.spec import BUILT_IN
+from pcbench.solvers.model import Model
+from pcbench.solvers.objective import minimise
+
+Box = tuple[float, int, int, int, int, float]
+"""Its bound; its first and last index of T, and of z; and a lower bound on g in it."""
+
+
+def auto(task: Task) -> None:
+    """The optimum is the least T + gamma z + g(T, z), where g is a weighted set cover: choose p
+    balls, each a site j with a level q, at the cost max(0, q - z). A ball covers the clients whose
+    nominal cost is at most T and whose extra cost is at most q.
+
+    g falls as T or z grows, so g at a box's top corner bounds the whole box, and branch and bound
+    on boxes is exact. With gamma = 0, and under `per-client`, it is the weighted p-center problem.
+    """
+    run = task.run
+    plain = solve_center(
+        task.instance, run.part(0.3 if task.gamma else 1, solver=BUILT_IN), center.auto
+    )
+    if plain.solution is not None:
+        sites = np.array(plain.solution.centers)
+        task.offer(task.nearest(sites))
+    run.prove(plain.lower)
+    if not task.gamma or plain.solution is None:
+        return
+    order = np.concatenate([task.open_sites, sites, np.arange(task.nominal.shape[1])])
+    n = len(task.nominal)
+    tabu_search(
+        task, np.array(list(dict.fromkeys(order.tolist()))[: task.p]), 0.5, n, 10, min(n, 200)
+    )
+    _Boxes(task, plain.lower).explore()
+
+
+class _Boxes:
+    def __init__(self, task: Task, least_t: float) -> None:
+        self.task, self.run = task, task.run
+        self.ts = np.unique(
+            task.nominal[(task.nominal >= least_t) & (task.nominal <= task.run.upper)]
+        )
+        # When every q counts in full, z = 0 is best.
+        levels = task.extra[(task.gamma * task.extra <= task.run.upper) & (task.gamma < task.p)]
+        self.zs = np.union1d(levels, [0.0])
+
+    def explore(self) -> None:
+        run, ts, zs, gamma = self.run, self.ts, self.zs, self.task.gamma
+        boxes: list[Box] = [(float(ts[0]), 0, len(ts) - 1, 0, len(zs) - 1, 0.0)]
+        while boxes:
+            run.prove_sum(boxes[0][0])
+            run.checkpoint()
+            _, t0, t1, z0, z1, g = heapq.heappop(boxes)
+            room = run.upper * (1 - SUM_TOLERANCE) - g - ts[t0] - gamma * zs[z0]
+            t1 = min(t1, int(np.searchsorted(ts, ts[t0] + room, "right")) - 1)
+            z1 = min(z1, int(np.searchsorted(zs, zs[z0] + room / gamma, "right")) - 1)
+            if t1 < t0 or z1 < z0:
+                continue
+            if (found := self._cover(ts[t1], zs[z1], room + g)) is None:
+                return
+            g, t_used = max(g, found[0]), found[1]
+            # From the T that the cover used upwards, g(T, z1) is the same, so nothing is gained.
+            if z0 == z1:
+                parts = [(t0, min(t1, int(np.searchsorted(ts, t_used))) - 1, z0, z1)]
+            elif ts[t1] - ts[t0] > gamma * (zs[z1] - zs[z0]):
+                parts = [(t0, (t0 + t1) // 2, z0, z1), ((t0 + t1) // 2 + 1, t1, z0, z1)]
+            else:
+                parts = [(t0, t1, z0, (z0 + z1) // 2), (t0, t1, (z0 + z1) // 2 + 1, z1)]
+            for part in parts:
+                if part[0] <= part[1] and g < math.inf:
+                    heapq.heappush(boxes, (float(ts[part[0]] + gamma * zs[part[2]] + g), *part, g))
+        run.prove(run.upper)
+
+    def _cover(self, t: float, z: float, ceiling: float) -> tuple[float, float] | None:
+        """g(t, z), or infinity past the ceiling; and the T of its cover. None on a time-out."""
+        task, start = self.task, time.perf_counter()
+        allowed = (task.nominal <= t) & (task.extra <= z + ceiling)
+        if not allowed.any(axis=1).all():
+            return math.inf, t
+        # A ball is built in steps: u = 1 widens its site's ball to this pair's extra cost.
+        level = np.maximum(task.extra, z)
+        sites, clients = np.nonzero(allowed.T)
+        steps, step_of = np.unique(
+            np.column_stack([sites, level[clients, sites]]), axis=0, return_inverse=True
+        )
+        step_site, step_level = steps[:, 0].astype(np.int64), steps[:, 1]
+        first = np.diff(step_site, prepend=-1) > 0
+        model = Model()
+        u = model.add_variables(
+            len(steps), cost=step_level - np.where(first, z, np.roll(step_level, 1))
+        )
+        later = np.flatnonzero(~first)
+        model.add_rows(
+            len(later),
+            (np.arange(len(later)), u[later], 1),
+            (np.arange(len(later)), u[later - 1], -1),
+            upper=0,
+        )
+        model.add_rows(len(allowed), (clients, u[step_of], 1), lower=1)
+        model.add_row(
+            u[first & ~np.isin(step_site, task.open_sites)], upper=task.p - len(task.open_sites)
+        )
+        outcome = minimise(
+            model, replace(self.run.solver_settings(), lean=True, quick=True), ceiling
+        )
+
+        verdict = (
+            "infeasible" if outcome.infeasible else "optimal" if outcome.optimal else "unknown"
+        )
+        self.run.log(
+            Subproblem("balls", t, len(allowed), len(steps), verdict, time.perf_counter() - start)
+        )
+        if outcome.values is None or not outcome.optimal:
+            return (math.inf, t) if outcome.infeasible else None
+        covered = np.zeros(allowed.shape, bool)
+        covered[clients, sites] = outcome.values[u[step_of]] > 0.5
+        site_of = self._cheapest(covered)
+        task.offer(site_of)
+        g = outcome.bound if outcome.bound <= ceiling else math.inf
+        return g, float(task.nominal[np.arange(len(site_of)), site_of].max())
+
+    def _cheapest(self, covered: Bools) -> Ints:
+        return np.asarray(np.where(covered, self.task.nominal, np.inf).argmin(axis=1))

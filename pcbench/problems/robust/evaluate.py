@@ -1,0 +1,27 @@
+"""The robust objectives, from the instance alone. No algorithm shares this code."""
+
+import numpy as np
+
+from pcbench.instances.distances import ALL
+from pcbench.instances.instance import Instance
+from pcbench.problems.capacitated.evaluate import share_matrix
+from pcbench.problems.center.evaluate import checked_sites, weighted
+from pcbench.problems.events import Solution
+from pcbench.problems.options import Options
+
+
+def evaluate(instance: Instance, options: Options, solution: Solution) -> float:
+    assert instance.deviations is not None and options.gamma is not None
+    centers = checked_sites(instance, options.p, solution.centers)
+    if solution.assignment is None:
+        distance, center = instance.distances.nearest(centers)
+    else:
+        center = share_matrix(instance, centers, solution, may_split=False).argmax(axis=1)
+        distance = instance.distances.block(ALL, centers)[np.arange(instance.n), center]
+    nominal, extra = weighted(instance, distance), instance.deviations * distance
+    if options.robust_model == "per-client":
+        return float((nominal + min(options.gamma, 1) * extra).max())
+    worst = sorted((extra[center == k].max(initial=0) for k in range(len(centers))), reverse=True)
+    return float(
+        nominal.max() + sum(q * min(1, max(0, options.gamma - k)) for k, q in enumerate(worst))
+    )

@@ -1,0 +1,68 @@
+"""What a robust algorithm is given.
+
+Under the model `shared`, an assignment is worth its largest nominal cost w_i d_ij, plus the sum of
+the gamma largest q_j, where q_j is the largest extra cost delta_i d_ij among center j's clients.
+Under `per-client`, the extra cost is folded into the nominal one, and nothing else is left.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import bdtrc
+
+from pcbench.arrays import Floats, Ints
+from pcbench.instances.instance import Instance
+from pcbench.problems.costs import Costs
+from pcbench.problems.events import Share, Solution
+from pcbench.problems.reachability import out_of_reach
+from pcbench.problems.run import Run
+
+
+def violation_probability(n: int, gamma: float) -> float:
+    """Bertsimas and Sim's bound B(n, gamma), for n independent and symmetric deviations."""
+    whole, part = divmod((min(gamma, n) + n) / 2, 1)
+    from_whole, above_whole = (float(bdtrc(int(k), n, 0.5)) for k in (whole - 1, whole))
+    return (1 - part) * from_whole + part * above_whole
+
+
+class Task:
+    def __init__(self, instance: Instance, run: Run) -> None:
+        options, deviations = run.options, instance.deviations
+        assert deviations is not None and options.gamma is not None
+        self.run, self.p = run, min(options.p, instance.site_count)
+        self.weights: Floats = np.ones(instance.n) if instance.weights is None else instance.weights
+        self.gamma = min(options.gamma, self.p)
+        weights = self.weights
+        if options.robust_model == "per-client":
+            weights, self.gamma = weights + min(options.gamma, 1) * deviations, 0.0
+        self.instance = replace(instance, weights=weights)
+        """With the weights of the nominal costs."""
+        self.open_sites = np.array(instance.open_sites, np.int64)
+        self.nominal = Costs(self.instance).matrix
+        self.extra = Costs(replace(instance, weights=deviations)).matrix
+        self.counts: Floats = np.clip(self.gamma - np.arange(self.p), 0, 1)
+        """How far the largest q counts, the second largest, and so on."""
+
+    def offer(self, site_of: Ints) -> None:
+        clients = np.arange(len(site_of))
+        if (nominal := self.nominal[clients, site_of].max()) == math.inf:
+            return
+        q = np.zeros(self.nominal.shape[1])
+        np.maximum.at(q, site_of, self.extra[clients, site_of])
+        centers = tuple(np.union1d(site_of, self.open_sites).tolist())
+        assignment = tuple(map(Share, clients.tolist(), site_of.tolist())) if self.gamma else None
+        if not self.gamma:  # the nearest center is then the best
+            nominal = self.nominal[:, centers].min(axis=1).max()
+        self.run.offer(
+            nominal + np.sort(q)[::-1][: self.p] @ self.counts, Solution(centers, assignment)
+        )
+
+    def nearest(self, sites: Ints) -> Ints:
+        return np.take(sites, self.instance.matrix[:, sites].argmin(axis=1))
+
+
+def prepare(instance: Instance, run: Run) -> Task:
+    run.note("violation_probability", violation_probability(instance.n, run.options.gamma or 0))
+    run.refute_if(out_of_reach(instance, run.options.p))
+    return Task(instance, run)
