@@ -7,6 +7,8 @@ from pcbench.errors import InputError
 MAX_NODES = 10_000_000
 MAX_FILE_BYTES = 2**30
 MAX_RUNS = 1_000_000
+LARGEST_NUMBER = 1e100
+"""Squares, weighted products and their sums stay finite up to this."""
 
 # The matrix itself, its weighted copy, and the sorted copy that gives the radii.
 _BYTES_PER_ENTRY = 3 * 8

@@ -80,6 +80,8 @@ def test_summary_lines_are_shihs():
 def test_every_table_has_the_printed_rows_and_fits_a_laptop():
     shelf = Shelf()
     for config in map(read_config, built_in()):
+        if config.analysis:
+            continue
         rows = plan_rows(config, "laptop", Selection(), shelf)
         assert [row.printed for row in rows] == config.printed, config.id
         worst = worst_case_seconds(in_running_order(rows), 2, 30 * config.laptop_core_minutes)

@@ -36,7 +36,7 @@ def make_record(job: Job, instance: Instance, result: Result) -> Record:
         "status": result.status,
         "objective": plain(result.objective),
         "lower_bound": plain(result.lower_bound),
-        "centers": [_labelled(instance, center) for center in result.centers],
+        "centers": list(result.labels),
         "seconds": round(result.seconds, 6),
         **_more_of_solution(instance, result),
         "timed_out": result.timed_out,
@@ -99,15 +99,6 @@ def solution_of(record: Record, instance: Instance) -> Solution:
         sites = instance.find_sites([entry["site"] for entry in stored]).tolist()
         assignment = tuple(map(Share, clients, sites, (entry["share"] for entry in stored)))
     return Solution(tuple(instance.find_sites(centers).tolist()), assignment)
-
-
-def _labelled(instance: Instance, center: Any) -> Any:
-    if isinstance(center, EdgePoint):
-        ends = [instance.site_label(end) for end in center.edge]
-        return {"edge": ends, "offset": plain(float(center.offset))}
-    if isinstance(center, tuple):
-        return [instance.site_label(site) for site in center]
-    return instance.site_label(center)
 
 
 def _more_of_solution(instance: Instance, result: Result) -> Record:

@@ -15,6 +15,7 @@ import click
 from pcbench.cli.check import check
 from pcbench.cli.fetch import fetch
 from pcbench.cli.listing import listing
+from pcbench.cli.plan import plan
 from pcbench.cli.run import run
 from pcbench.cli.table import table
 from pcbench.cli.verify import verify
@@ -31,7 +32,7 @@ def cli() -> None:
     """
 
 
-for command in run, table, check, verify, listing, fetch:
+for command in run, plan, table, check, verify, listing, fetch:
     cli.add_command(command)
 
 

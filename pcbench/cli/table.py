@@ -60,7 +60,12 @@ def table(
     if len({config.id for config in configs}) < len(configs):
         raise InputError("two of the tables have the same name, so one would overwrite the other")
     shelf, selection, workers = Shelf(), Selection.parse(only), jobs or min(2, core_count())
-    planned = [(c, rows) for c in configs if (rows := plan_rows(c, budget, selection, shelf))]
+    planned = [(config, plan_rows(config, budget, selection, shelf)) for config in configs]
+    planned = [
+        (config, rows)
+        for config, rows in planned
+        if rows or (config.analysis and (not only or len(configs) == 1))
+    ]
     if not planned:
         raise InputError(f"--only {','.join(only)} picks no row")
 
@@ -87,7 +92,12 @@ def table(
             run_missing(needed, shelf, store, pool, start_within(config))
             stored = {record["id"]: record for record in store.records([job.id for job in needed])}
             hardware.update(machines(stored.values()))
-            done.append(reproduce(config, budget, rows, stored))
+            if config.analysis is None:
+                done.append(reproduce(config, budget, rows, stored))
+            else:
+                from pcbench.tables.analyses import analyse
+
+                done.append(analyse(config, rows, stored))
             write_table(done[-1].table, store.folder, f"table-{config.id}")
             print_table(done[-1].table, form)
         picked = "".join(f" --only {rows}" for rows in only)

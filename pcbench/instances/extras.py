@@ -11,22 +11,31 @@ from pcbench.arrays import Ints
 from pcbench.errors import InputError, about
 from pcbench.instances import files
 from pcbench.instances.distances import ALL, Distances, Matrix, Points
-from pcbench.instances.instance import CLIENT_ATTRIBUTES, SITE_ATTRIBUTES, Instance, Label
+from pcbench.instances.instance import Instance
+from pcbench.instances.names import (
+    ATTRIBUTES,
+    CLIENT_ATTRIBUTES,
+    LABELS,
+    SITE_ATTRIBUTES,
+    column_name,
+)
 from pcbench.instances.network import Network
 from pcbench.instances.readers import table
-from pcbench.instances.readers.columns import ATTRIBUTES, LABELS, Columns, column_name
+from pcbench.instances.readers.columns import Columns
 from pcbench.instances.readers.grid import Grid, clean_label, read_grid
 
 
 def with_open_sites(instance: Instance, names: str) -> Instance:
-    """`names` is a comma list; a name that holds a comma goes in double quotes."""
     with about("--open"):
-        labels: list[Label] = [
-            clean_label(name) for name in next(csv.reader([names], skipinitialspace=True), [""])
-        ]
-        if instance.site_labels is not None and clean_label(names) in instance.site_labels:
-            labels = [clean_label(names)]
-        return replace(instance, open_sites=tuple(instance.find_sites(labels).tolist()))
+        return replace(instance, open_sites=tuple(sites_named(instance, names).tolist()))
+
+
+def sites_named(instance: Instance, names: str) -> Ints:
+    """`names` is a comma list; a name that holds a comma goes in double quotes."""
+    if clean_label(names) in (instance.site_labels or ()):
+        return instance.find_sites([clean_label(names)])
+    listed = next(csv.reader([names.replace("\n", " ").replace("\r", " ")], skipinitialspace=True))
+    return instance.find_sites([clean_label(name) for name in listed or [""]])
 
 
 def with_sites(instance: Instance, path: Path) -> Instance:

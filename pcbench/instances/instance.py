@@ -1,26 +1,21 @@
 """The Instance: distances, and what is known about each client and site."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from pcbench.arrays import Floats, Ints
 from pcbench.errors import InputError
-from pcbench.instances.distances import Distances, Matrix, Points
-from pcbench.instances.metrics import FORMULAS, ROUNDINGS
+from pcbench.instances import frames
+from pcbench.instances.checks import checked_attribute, checked_labels
+from pcbench.instances.distances import Distances, Matrix
+from pcbench.instances.names import CLIENT_ATTRIBUTES, SITE_ATTRIBUTES
 
 Label = int | str
-
-CLIENT_ATTRIBUTES = ("weights", "demands", "deviations")
-SITE_ATTRIBUTES = ("capacities", "setup_costs", "construction_costs", "transport_costs")
-
-# Squares and weighted products of anything up to this stay finite.
-LARGEST_NUMBER = 1e150
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,30 +45,59 @@ class Instance:
         for name in CLIENT_ATTRIBUTES + SITE_ATTRIBUTES:
             if (values := getattr(self, name)) is not None:
                 count = self.n if name in CLIENT_ATTRIBUTES else self.site_count
-                object.__setattr__(self, name, _checked_attribute(name, values, count))
+                object.__setattr__(self, name, checked_attribute(name, values, count))
+        for name, count in ("client_labels", self.n), ("site_labels", self.site_count):
+            if (labels := getattr(self, name)) is not None:
+                object.__setattr__(self, name, checked_labels(name, labels, count))
         for site in self.open_sites:
             if not isinstance(site, int | np.integer) or not 0 <= site < self.site_count:
                 raise InputError(f"open site {site!r} is not an index below {self.site_count}")
         object.__setattr__(self, "open_sites", tuple(sorted(set(map(int, self.open_sites)))))
 
     @classmethod
-    def from_matrix(cls, distances: ArrayLike, **attributes: Any) -> "Instance":
-        """`distances[client, site]`, with `inf` for unreachable. Attributes are the fields."""
-        values = _table_of_numbers("distances", distances)
-        _refuse("distances", values, values < 0, "is negative")
-        return cls(Matrix(values), **attributes)
+    def from_matrix(cls, distances: Any, **attributes: Any) -> "Instance":
+        """`distances[client, site]`, with `inf` for unreachable. Attributes are the fields.
+
+        A DataFrame's index and columns become the labels.
+        """
+        values, labels = frames.matrix_and_labels(distances)
+        return cls(Matrix(values), **frames.aligned(labels | attributes))
+
+    @classmethod
+    def from_matrices(cls, matrices: Sequence[Any], **attributes: Any) -> "Instance":
+        """For multi-median: one matrix for each type of facility."""
+        parts = [cls.from_matrix(matrix, **attributes) for matrix in matrices]
+        if (
+            len({(part.distances.shape, part.client_labels, part.site_labels) for part in parts})
+            != 1
+        ):
+            raise InputError("there must be one matrix or more, all with the same size and labels")
+        return replace(parts[0], other_types=tuple(part.distances for part in parts[1:]))
 
     @classmethod
     def from_points(
-        cls, xy: ArrayLike, *, metric: str = "euclidean", rounding: str = "none", **attributes: Any
+        cls,
+        xy: Any,
+        *,
+        sites: Any = None,
+        metric: str | None = None,
+        rounding: str = "none",
+        **attributes: Any,
     ) -> "Instance":
-        """One row of coordinates per client; every client is a site."""
-        for kind, value, known in ("metric", metric, FORMULAS), ("rounding", rounding, ROUNDINGS):
-            if value not in known:
-                raise InputError(f"{kind} {value!r} is not one of {', '.join(known)}")
-        points = _table_of_numbers("points", xy)
-        _refuse("points", points, np.isinf(points), "is not finite")
-        return cls(Points(points, None, metric, rounding), **attributes)
+        """One row of coordinates per client. Without `sites`, every client is a site.
+
+        A DataFrame may have the columns of a CSV file. `metric="great-circle"` takes lat and lon.
+        """
+        points, fields = frames.points_and_fields(xy, sites, metric, rounding)
+        return cls(points, **frames.aligned(fields | attributes))
+
+    @classmethod
+    def from_edges(cls, edges: Any, **attributes: Any) -> "Instance":
+        """Rows of (from, to, length). The nodes are labels, in the order that they first appear."""
+        network, labels = frames.network_and_labels(edges)
+        return cls(
+            network, **frames.aligned({"client_labels": labels, "site_labels": labels} | attributes)
+        )
 
     @property
     def n(self) -> int:
@@ -152,38 +176,3 @@ def _positions(wanted: list[Label], own: tuple[Label, ...] | None, count: int, k
         if not 0 <= index < count:
             raise InputError(f"there is no {kind} {label!r}")
     return np.array(found, np.int64)
-
-
-def _numbers(name: str, values: ArrayLike) -> Floats:
-    """A copy, so that neither side sees the other's later changes."""
-    try:
-        numbers = np.array(values, dtype=np.float64, order="C")
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{name} must be numbers: {error}") from None
-    _refuse(name, numbers, np.isnan(numbers), "is not a number")
-    too_large = np.isfinite(numbers) & (np.abs(numbers) > LARGEST_NUMBER)
-    _refuse(name, numbers, too_large, f"is past the limit of {LARGEST_NUMBER:g}")
-    return numbers
-
-
-def _table_of_numbers(name: str, values: ArrayLike) -> Floats:
-    numbers = _numbers(name, values)
-    if numbers.ndim != 2 or numbers.size == 0:
-        raise InputError(f"{name} must have rows and columns, not the shape {numbers.shape}")
-    return numbers
-
-
-def _checked_attribute(name: str, values: ArrayLike, count: int) -> Floats:
-    numbers = _numbers(name, values)
-    if numbers.shape != (count,):
-        raise InputError(f"{name} must be {count} numbers, not the shape {numbers.shape}")
-    _refuse(name, numbers, numbers < 0, "is negative")
-    if name != "capacities":
-        _refuse(name, numbers, np.isinf(numbers), "is not finite")
-    return numbers
-
-
-def _refuse(name: str, numbers: Floats, wrong: ArrayLike, cause: str) -> None:
-    if np.any(wrong):
-        place = tuple(np.argwhere(wrong)[0])
-        raise InputError(f"{name}[{', '.join(map(str, place))}] = {numbers[place]:g} {cause}")

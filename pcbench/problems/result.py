@@ -7,7 +7,16 @@ from typing import Any
 
 from pcbench.instances.instance import Instance
 from pcbench.problems import registry
-from pcbench.problems.events import Bound, Certificate, Event, Incumbent, Note, Share, Subproblem
+from pcbench.problems.events import (
+    Bound,
+    Certificate,
+    EdgePoint,
+    Event,
+    Incumbent,
+    Note,
+    Share,
+    Subproblem,
+)
 from pcbench.problems.options import Options
 
 # Sums of fractions depend on their order in the last digits, and the evaluator has its own order.
@@ -28,6 +37,8 @@ class Result:
     centers: tuple[Any, ...]
     """Site indices from 0, or for the absolute problem EdgePoints."""
     seconds: float
+    labels: tuple[Any, ...] = ()
+    """The centers in the instance's own labels, as in the record."""
     assignment: tuple[Share, ...] | None = None
     """None when every client goes to its nearest center."""
     message: str | None = None
@@ -105,8 +116,19 @@ def _with_solution(
         objective=objective,
         lower_bound=objective if proved else min(lower, objective),
         centers=incumbent.solution.centers,
+        labels=tuple(_labelled(instance, center) for center in incumbent.solution.centers),
         assignment=incumbent.solution.assignment,
     )
+
+
+def _labelled(instance: Instance, center: Any) -> Any:
+    if isinstance(center, EdgePoint):
+        ends = [instance.site_label(end) for end in center.edge]
+        offset = int(center.offset) if center.offset.denominator == 1 else float(center.offset)
+        return {"edge": ends, "offset": offset}
+    if isinstance(center, tuple):
+        return [instance.site_label(site) for site in center]
+    return instance.site_label(center)
 
 
 def _trace(events: Sequence[Event]) -> tuple[tuple[float, float, float | None], ...]:

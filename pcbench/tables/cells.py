@@ -109,6 +109,12 @@ def value_of(what: str, run: str | None, records: Mapping[str, Record]) -> Value
         return Value("error" if own else "not run")
     if what in SHOWN:
         return SHOWN[what](own, row)
-    number = own[0].get("details", {}).get(what.removeprefix("details."))
-    is_time = number is not None and what.endswith("seconds")
-    return Value(seconds(number) if is_time else number, number, number is None and _timed_out(own))
+    group, _, name = what.partition(".")
+    number = own[0].get(group, {}).get(name)
+    if not isinstance(number, int | float | None):
+        return Value(str(number))
+    if isinstance(number, float) and not number.is_integer() and not name.endswith("seconds"):
+        return Value(Figure(f"{number:.6g}"), number)
+    if number is None:
+        return Value(None, None, _timed_out(own))
+    return Value(seconds(number) if name.endswith("seconds") else number, number)

@@ -18,7 +18,15 @@ FORMAT_VERSION = 1
 BUDGETS = ("laptop", "paper")
 SUMMARIES = ("maximum", "average", "cv")
 
-SOURCE_KEYS: dict[str, type] = {"rounding": str, "truncate_coordinates": bool, "weights": str}
+SOURCE_KEYS: dict[str, type] = {
+    "rounding": str,
+    "truncate_coordinates": bool,
+    "weights": str,
+    "deviations": str,
+    "attributes": str,
+    "sites": str,
+    "open": str,
+}
 _SETTING_KEYS = SOURCE_KEYS | {
     "problem": str,
     "solver": str,
@@ -28,7 +36,10 @@ _SETTING_KEYS = SOURCE_KEYS | {
     "tolerance": float,
     "seed": int,
     "threads": int,
+    "instance_seed": int,
     "allocation": str,
+    "gamma": float,
+    "robust_model": str,
     "self_assignment": bool,
     "parameters": dict,
 }
@@ -76,6 +87,7 @@ class Difference:
 class Config:
     id: str
     title: str
+    analysis: str | None
     notes: tuple[str, ...]
     printed: list[dict[str, str]]
     printed_on: str
@@ -125,6 +137,7 @@ def _config(top: Fields, path: Path) -> Config:
     config = Config(
         id=path.stem,
         title=top.take("title", str, path.stem),
+        analysis=top.take("analysis", str, None),
         notes=top.texts("notes"),
         printed=_printed(top),
         printed_on=top.take("printed_on", str, ""),
@@ -140,7 +153,21 @@ def _config(top: Fields, path: Path) -> Config:
     )
     top.finish()
     _check_references(config, top.place)
+    _anchor_files(config, path.parent)
     return config
+
+
+def _anchor_files(config: Config, base: Path) -> None:
+    """A file that the config names is looked for beside it first."""
+    everywhere = [
+        config.settings,
+        *(row.settings for row in config.rows),
+        *(own for _, own in config.runs.values()),
+    ]
+    for settings in (each for by_budget in everywhere for each in by_budget.values()):
+        for key in {"attributes", "sites"} & settings.keys():
+            if (base / settings[key]).is_file():
+                settings[key] = str(base / settings[key])
 
 
 def _printed(top: Fields) -> list[dict[str, str]]:
@@ -183,9 +210,11 @@ def _column(fields: Fields) -> Column:
         must_equal=fields.take("must_equal", bool, False),
     )
     fields.finish()
-    if column.show not in (None, *SHOWN) and not str(column.show).startswith("details."):
+    if column.show not in (None, *SHOWN) and not str(column.show).startswith(
+        ("details.", "options.")
+    ):
         raise InputError(
-            f"{fields.place}: `show` must be details.NAME or one of {', '.join(SHOWN)}"
+            f"{fields.place}: `show` must be details.X, options.X or one of {', '.join(SHOWN)}"
         )
     return column
 
@@ -210,7 +239,7 @@ def _difference(fields: Fields) -> Difference:
 
 
 def _check_references(config: Config, place: str) -> None:
-    if not config.rows or not config.runs:
+    if bool(config.rows) != bool(config.runs) or not (config.rows or config.analysis):
         raise InputError(f"{place} needs at least one [[rows]] with instances, and one [runs.NAME]")
     if wrong := set(config.summary) - set(SUMMARIES):
         raise InputError(

@@ -11,6 +11,7 @@ from pcbench.bench.plan import Job, Shelf, parse_p, plan
 from pcbench.errors import InputError
 from pcbench.instances.source import Source, expand
 from pcbench.problems import registry
+from pcbench.report.runs import p_text
 from pcbench.tables.config import SOURCE_KEYS, Config, RowSpec
 
 
@@ -75,11 +76,14 @@ def _row(config: Config, budget: str, spec: RowSpec, shelf: Shelf) -> Row:
         parameters = {k: v for k, v in shared.get("parameters", {}).items() if k in offered}
         settings: dict[str, Any] = shared | {"parameters": parameters} | own[budget]
         loading = {key: settings.pop(key) for key in SOURCE_KEYS if key in settings}
-        source = Source(spec.spec, seed=settings.get("seed", 0), **loading)
+        source = Source(
+            spec.spec, seed=settings.pop("instance_seed", settings.get("seed", 0)), **loading
+        )
         (jobs[name],) = plan(shelf, [source], [algorithm], spec.p and [spec.p], **settings)
     job = next(iter(jobs.values()))
     n, p = shelf.get(job.source).n, job.options.p
-    own_key = {"instance": job.name.lower().partition(":")[0], "n": str(n), "p": str(p)}
+    own_key = {"instance": job.name.lower().partition(":")[0], "n": str(n), "p": str(p_text(p))}
+    own_key["gamma"] = f"{job.options.gamma or 0:g}"
     printed = (
         row for row in config.printed if all(row.get(k, v).lower() == v for k, v in own_key.items())
     )

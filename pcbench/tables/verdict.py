@@ -46,8 +46,9 @@ def judge_row(config: Config, row: Row, records: Mapping[str, Record]) -> Verdic
     if lower > upper * (1 + 1e-12):
         return Verdict(Kind.FAILED, f"one run proves {show(lower)}, another finds {show(upper)}")
     verdicts = [Verdict(Kind.NOT_COMPARABLE)]
-    if row.printed and config.not_comparable is None:
-        verdicts += [*_on_claims(config, row, lower, upper), *_on_columns(config, row, records)]
+    verdicts += _on_columns(config, row, records)
+    if config.not_comparable is None:
+        verdicts += _on_claims(config, row, lower, upper)
     return max(verdicts, key=lambda verdict: list(Kind).index(verdict.kind))
 
 
@@ -65,7 +66,7 @@ def _on_claims(config: Config, row: Row, lower: float, upper: float) -> Iterator
         floor, ceiling = at_least or 0, math.inf if at_most is None else at_most
         if upper < floor or lower > ceiling:
             printed = ceiling if at_least is None else interval(floor, ceiling)
-            yield _difference(config, row, claim.name, show(printed), lower, upper)
+            yield difference(config, (row.name, row.p), claim.name, show(printed), lower, upper)
         elif upper < ceiling or (at_least is not None and lower > floor):
             yield Verdict(Kind.IMPROVES)
         else:
@@ -79,22 +80,31 @@ def _on_columns(config: Config, row: Row, records: Mapping[str, Record]) -> Iter
         if not column.must_equal or column.show is None or printed is None:
             continue
         ours = value_of(column.show, column.run, records)
-        if ours.number == printed:
+        if ours.number is not None and agrees(ours.number, row.printed[column.printed[0]]):
             yield Verdict(Kind.MATCHES)
         elif ours.number is None:
             continue  # a run that did not get that far says nothing
         elif ours.timed_out and (ours.number < printed) == (column.show == "lower_bound"):
             yield Verdict(Kind.CONTAINS)
         else:
-            yield _difference(config, row, column.header, show(printed), ours.number, ours.number)
+            yield difference(
+                config, (row.name, row.p), column.header, show(printed), ours.number, ours.number
+            )
 
 
-def _difference(
-    config: Config, row: Row, what: str, printed: str, lower: float, upper: float
+def agrees(ours: float, printed: str) -> bool:
+    """To the digits printed, whether they were rounded or cut off."""
+    decimals = len(printed.partition(".")[2])
+    return abs(ours - float(printed)) < (1.001 * 10**-decimals if decimals else 1e-6)
+
+
+def difference(
+    config: Config, row: tuple[str, object], what: str, printed: str, lower: float, upper: float
 ) -> Verdict:
+    """`row` is its name and p."""
     facts = f"{what} is printed as {printed}, and ours is {show(interval(lower, upper))}."
     for known in config.differences:
-        same_row = known.instance.lower() == row.name.lower() and known.p in (None, row.p)
+        same_row = known.instance.lower() == row[0].lower() and known.p in (None, row[1])
         if same_row and lower <= known.expected <= upper:
             return Verdict(Kind.DIFFERS, f"{facts} {known.reason}")
     return Verdict(Kind.UNEXPLAINED, f"{facts} No reason is documented.")

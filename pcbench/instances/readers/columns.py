@@ -1,6 +1,5 @@
 """A table with a header of named columns: points, edges or attributes."""
 
-import re
 import warnings
 from dataclasses import dataclass
 
@@ -8,42 +7,11 @@ import numpy as np
 
 from pcbench.arrays import Floats
 from pcbench.errors import InputError, InputWarning, did_you_mean
+from pcbench.instances.names import ATTRIBUTES, KNOWN, LABELS, column_name
 from pcbench.instances.readers.grid import Grid, Numbers
 from pcbench.instances.readers.spelling import looks_numeric
 
-LABELS = ("name", "id", "site")
-ATTRIBUTES = {
-    "weight": "weights",
-    "demand": "demands",
-    "deviation": "deviations",
-    "capacity": "capacities",
-    "setup_cost": "setup_costs",
-    "construction_cost": "construction_costs",
-    "transport_cost": "transport_costs",
-}
-"""Each column, and the field of Instance that it fills."""
-
-_KNOWN = (*LABELS, *ATTRIBUTES, "x", "y", "lat", "lon", "from", "to", "length")
-_ALIASES = {field: column for column, field in ATTRIBUTES.items()} | {
-    "label": "name",
-    "latitude": "lat",
-    "longitude": "lon",
-    "lng": "lon",
-    "long": "lon",
-    "source": "from",
-    "target": "to",
-    "distance": "length",
-}
-_SQUEEZED = {name.replace("_", ""): name for name in _KNOWN} | {
-    alias.replace("_", ""): name for alias, name in _ALIASES.items()
-}
 _HEADER_WITHIN_ROWS = 30
-
-
-def column_name(header: object) -> str:
-    """`Setup Cost (EUR)` is `setup_cost`."""
-    text = re.sub(r"\(.*\)|\[.*\]", "", str(header)).strip().lower()
-    return _SQUEEZED.get(re.sub(r"[\s_#-]", "", text), text)
 
 
 @dataclass(frozen=True)
@@ -57,7 +25,7 @@ class Columns:
         for index, row in enumerate(grid.rows[:_HEADER_WITHIN_ROWS]):
             names = list(map(column_name, row))
             if any(each <= set(names) for each in wanted):
-                if twice := [name for name in _KNOWN if names.count(name) > 1]:
+                if twice := [name for name in KNOWN if names.count(name) > 1]:
                     raise InputError(
                         f"line {grid.lines[index]}: there are two columns for {twice[0]}"
                     )
@@ -73,7 +41,7 @@ class Columns:
             k for k in named if len({row[k] for row in self.body.rows}) == len(self.body.rows)
         ]
         cells = self.body.rows[0]
-        unknown = (k for k, name in enumerate(self.names) if name not in _KNOWN)
+        unknown = (k for k, name in enumerate(self.names) if name not in KNOWN)
         text = [k for k in unknown if cells[k] and not looks_numeric(cells[k])]
         unique = [
             k for k in text if len({row[k] for row in self.body.rows} - {""}) == len(self.body.rows)
@@ -104,7 +72,7 @@ class Columns:
         for k, name in enumerate(self.names):
             is_label = k == label_column or name in (*LABELS, "")
             if name not in used and not is_label and looks_numeric(self.body.rows[0][k]):
-                hint = did_you_mean(name, set(_KNOWN) - {name})
+                hint = did_you_mean(name, set(KNOWN) - {name})
                 warnings.warn(f"the column {name!r} is not used{hint}", InputWarning, stacklevel=1)
 
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from pcbench.arrays import Array, Floats
 from pcbench.errors import InputError
-from pcbench.instances.instance import LARGEST_NUMBER
 from pcbench.instances.readers.spelling import decimal_mark, looks_numeric, plain_number
+from pcbench.limits import LARGEST_NUMBER
 
 _DELIMITERS = "\t;,|"
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pcbench.arrays import Array, Floats
 from pcbench.errors import InputError
-from pcbench.instances.instance import LARGEST_NUMBER
+from pcbench.limits import LARGEST_NUMBER
 
 NUMBER = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity)", re.IGNORECASE)
 

@@ -7,14 +7,13 @@ import numpy as np
 from pcbench.errors import InputError, InputWarning
 from pcbench.instances.distances import Matrix, Points
 from pcbench.instances.instance import Instance
-from pcbench.instances.network import Network
-from pcbench.instances.readers.columns import (
+from pcbench.instances.names import (
     ATTRIBUTES,
     LABELS,
-    Columns,
-    attributes_of,
     column_name,
 )
+from pcbench.instances.network import Network
+from pcbench.instances.readers.columns import Columns, attributes_of
 from pcbench.instances.readers.grid import Grid, check_labels, read_grid
 from pcbench.instances.readers.spelling import looks_numeric
 from pcbench.limits import check_node_count
@@ -137,16 +136,12 @@ def _matrix_layout(grid: Grid) -> tuple[list[str] | None, bool]:
     """The site labels if there is a header, and whether the rows start with labels."""
     first, rest, line = grid.rows[0], grid.rows[1:], grid.lines[0]
     meant = {"x", "y", "lat", "lon", "length", *ATTRIBUTES} & set(map(column_name, first))
-    if meant:
-        if (
-            first[0]
-            and (len(meant) > 1 or column_name(first[0]) in LABELS)
-            and len(rest) != len(first) - 1
-        ):
-            raise InputError(
-                f"line {line}: with the column {min(meant)} this is no matrix; points need the "
-                "columns x and y, or lat and lon, and an edge list from, to and length"
-            )
+    is_square = len(rest) == len(first) - 1
+    if first[0] and not is_square and len(meant) + (column_name(first[0]) in LABELS) > 1:
+        raise InputError(
+            f"line {line}: with the column {min(meant)} this is no matrix; points need the "
+            "columns x and y, or lat and lon, and an edge list from, to and length"
+        )
     named_rows = bool(rest) and sum(_is_text(row[0]) for row in rest) * 2 > len(rest)
     named_sites = sum(map(_is_text, first[1:])) * 2 >= max(1, len(first) - 1) or (
         len(first) == 1 and _is_text(first[0])

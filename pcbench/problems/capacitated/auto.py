@@ -103,7 +103,7 @@ class CapacityAttempt:
             self.run.log(Subproblem("swaps", self.within.radius, *size, found.value, seconds))
         if verdict is Verdict.UNKNOWN and (effort > _SEARCH_ALONE or aim is not Aim.ANSWER):
             seconds = max(2e-9 * share, 0.5)
-            # The solver starts afresh each time, so once short calls have failed it gets a long one.
+            # The solver starts afresh each time, so after some short calls it gets a long one.
             if aim is Aim.ANSWER and seconds > _LONGEST_SHORT_CALL:
                 seconds = max(seconds, min(30 * seconds, 0.6 * self.run.remaining))
             verdict = self._prove(seconds)

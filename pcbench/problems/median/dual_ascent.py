@@ -54,7 +54,9 @@ class _Ascent:
         g, low, high = self.g, np.zeros(task.types), np.full(task.types, np.inf)
         best, best_columns, factor = -np.inf, np.empty(0, np.int64), 4 if is_root else 1.3
         for _ in range(_ROOT_TRIALS if is_root else _NODE_TRIALS):
-            fixed_costs = (g[:, None] + rents).ravel() * (node.status == FREE)
+            fixed_costs = (np.minimum(g, task.unreachable)[:, None] + rents).ravel() * (
+                node.status == FREE
+            )
             location = simple_location(node.offers, fixed_costs)
             columns = np.union1d(location.sites, np.flatnonzero(node.status == OPEN))
             trial = replace(node, prices=Prices(location.prices, rents.copy()))

@@ -15,6 +15,9 @@ from pcbench.compiled import helper, kernel
 
 FREE, OPEN, CLOSED = 0, 1, 2
 
+# Of the terms' total size. Large prices cancel, and their rounding errors do not.
+_ROUNDING_MARGIN = 1e-13
+
 
 class Offers(NamedTuple):
     """For each row, the columns that may still serve it, cheapest first."""
@@ -75,14 +78,14 @@ def relax(
     """The bound. Fills in each column's worth and whether it is taken, and for each type the worth
     of the last free column taken and of the first left out."""
     start, column, cost = offers
-    m, bound = len(prices.rents), 0.0
+    m, bound, size = len(prices.rents), 0.0, 0.0
     for j in range(m):
-        bound -= prices.rents[j]
+        bound, size = bound - prices.rents[j], size + prices.rents[j]
         for kind in range(len(p)):
             worth[kind * m + j] = prices.rents[j]
     for row in range(len(start) - 1):
         price = prices.of_rows[row]
-        bound += price
+        bound, size = bound + price, size + abs(price)
         for e in range(np.uint64(start[row]), np.uint64(start[row + 1])):
             if cost[e] >= price:
                 break
@@ -108,8 +111,8 @@ def relax(
                 taken[j], last = 1, max(last, worth[j])
         margins[2 * kind], margins[2 * kind + 1] = last if count >= left else 0.0, following
     for j in range(len(worth)):
-        bound += worth[j] * taken[j]
-    return bound
+        bound, size = bound + worth[j] * taken[j], size + abs(worth[j]) * taken[j]
+    return bound - _ROUNDING_MARGIN * size
 
 
 @kernel(
@@ -139,11 +142,11 @@ def climb(
     memory: float,
     usage: Floats,
 ) -> float:
-    """Subgradient steps from the prices in `best`, which end as the best found. Returns their bound.
+    """Subgradient steps from the prices `best`, which end as the best found. Returns the bound.
 
-    A step aims at the cut-off, times `stride`, which halves after `patience` steps without a rise.
-    Its direction keeps the share `memory` of the last one. `usage` ends as how often each column
-    was taken of late.
+    A step aims at the cut-off, times `stride`, which halves after `patience` steps without a
+    rise. Its direction keeps the share `memory` of the last one. `usage` ends as how often each
+    column was taken of late.
     """
     start, column, cost = offers
     rows, m = len(start) - 1, len(best.rents)

@@ -3,10 +3,10 @@
 import math
 import time
 from dataclasses import replace
-from fractions import Fraction
 
 import numpy as np
 
+from pcbench.decimals import as_written
 from pcbench.problems.events import Subproblem
 from pcbench.problems.levels import check_model_size
 from pcbench.problems.robust.task import Task
@@ -40,9 +40,8 @@ def _solve(task: Task) -> bool:
     check_model_size(7 * len(clients))
     nominal, extra = task.nominal[usable], task.extra[usable] * (task.gamma > 0)
     whole = settings.solver == "cp-sat"
-    gamma = Fraction(task.gamma).limit_denominator(1000)
-    gamma = gamma if whole and float(gamma) == task.gamma else Fraction(task.gamma)
-    unit = gamma.denominator if gamma.denominator <= 1000 else 1
+    gamma = as_written(task.gamma)
+    unit = gamma.denominator if whole else 1
     scale = scale_for(settings.solver, max(nominal.max(), extra.max())) / (4 if whole else 2**6)
     nominal, extra = (
         np.floor(costs * scale) if whole else costs * scale for costs in (nominal, extra)

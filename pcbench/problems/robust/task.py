@@ -32,7 +32,7 @@ class Task:
         assert deviations is not None and options.gamma is not None
         self.run, self.p = run, min(options.p, instance.site_count)
         self.weights: Floats = np.ones(instance.n) if instance.weights is None else instance.weights
-        self.gamma = min(options.gamma, self.p)
+        self.gamma = float(min(options.gamma, self.p))
         weights = self.weights
         if options.robust_model == "per-client":
             weights, self.gamma = weights + min(options.gamma, 1) * deviations, 0.0
@@ -59,7 +59,7 @@ class Task:
         )
 
     def nearest(self, sites: Ints) -> Ints:
-        return np.take(sites, self.instance.matrix[:, sites].argmin(axis=1))
+        return np.asarray(sites[self.instance.matrix[:, sites].argmin(axis=1)])
 
 
 def prepare(instance: Instance, run: Run) -> Task:

@@ -1,0 +1,115 @@
+"""`pcbench plan`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from pcbench.cli.loading import loading_options, take_loading
+from pcbench.errors import InputError, about
+
+if TYPE_CHECKING:
+    from pcbench.instances.instance import Instance
+
+
+@click.command()
+@click.argument("spec")
+@click.option("-p", metavar="P", help="The values to compare, such as 1-10. Default: every p.")
+@click.option("--centers", metavar="A,B", help="Evaluate these centers, and choose nothing.")
+@click.option(
+    "--strategy",
+    type=click.Choice(["ascending", "descending", "alternating"]),
+    default="alternating",
+    help="The order in which bounds pass from one p to the next.",
+)
+@click.option("--algo", default="auto", help="The p-center algorithm; Shih's is sbsearch.")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="For each radius, and each cost.")
+@loading_options
+@click.option(
+    "--out", type=click.Path(file_okay=False, path_type=Path), help="For tables and plot."
+)
+@click.option("--format", "form", type=click.Choice(["table", "md", "csv", "tex"]), default="table")
+def plan(
+    spec: str,
+    p: str | None,
+    centers: str | None,
+    strategy: str,
+    algo: str,
+    time_limit: float | None,
+    out: Path | None,
+    form: str,
+    **options: Any,
+) -> int:
+    """Choose the number of centers, weighing distance against cost (Shih 2005)."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    from pcbench.atomic import write_atomically
+    from pcbench.bench.plan import parse_p
+    from pcbench.cli.output import print_table, say, write_table
+    from pcbench.cli.running import new_folder
+    from pcbench.instances.source import Source
+    from pcbench.problems import registry
+    from pcbench.problems.options import Options
+    from pcbench.problems.planning.design import Economics
+    from pcbench.problems.planning.plan import make_plan
+    from pcbench.report.figures import rendered
+    from pcbench.report.plan_plot import plan_figure
+    from pcbench.report.planning import allocation_table, plan_table, recommendation, recommended
+
+    instance = Source(spec, seed=options["seed"], **take_loading(options)).load()
+    fewest, most = max(1, len(instance.open_sites)), instance.site_count
+    with about(spec):
+        if algo not in registry.problem("center").algorithms:
+            raise InputError(
+                f"plan takes one built-in algorithm for the center problem, not {algo!r}"
+            )
+        registry.settle(instance, Options(most, algorithm="dbr2"))  # it needs the matrix too
+        if centers is not None:
+            if p is not None:
+                raise InputError("--centers fixes p, so it takes no -p")
+            return _evaluate(instance, centers, out, form)
+        ps = range(fewest, most + 1) if p is None else parse_p(p)
+        if not all(isinstance(each, int) and fewest <= each <= most for each in ps):
+            raise InputError(f"-p {p}: each p must be from {fewest} to {most}")
+    settings = Options(most, algorithm=algo, time_limit=time_limit, seed=options["seed"])
+    folder, console = out or new_folder(), Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+        bar = progress.add_task("Solving each p", total=len(ps))
+        alternatives = make_plan(instance, ps, strategy, settings, lambda _: progress.advance(bar))
+
+    table, best = plan_table(instance, alternatives), recommended(alternatives)
+    write_table(table, folder, "plan")
+    write_atomically(folder / "plan.png", rendered(plan_figure(instance.name, alternatives), "png"))
+    if best is not None and best.design is not None:
+        title = f"The allocation for p = {best.p}"
+        write_table(allocation_table(Economics(instance), best.design, title), folder, "allocation")
+    say(f"Tables and plot: {folder}")
+    print_table(table, form)
+    if form == "csv":
+        say(recommendation(instance, alternatives))
+    return int(any(each.result.status == "error" for each in alternatives))
+
+
+def _evaluate(instance: "Instance", centers: str, out: Path | None, form: str) -> int:
+    import numpy as np
+
+    from pcbench.cli.output import print_table, write_table
+    from pcbench.instances.extras import sites_named
+    from pcbench.problems.planning.design import Economics
+    from pcbench.report.planning import allocation_table
+
+    with about("--centers"):
+        sites = np.union1d(sites_named(instance, centers), np.array(instance.open_sites, np.int64))
+        if np.isinf(reach := instance.matrix[:, sites].min(axis=1)).any():
+            raise InputError(f"client {instance.client_label(int(reach.argmax()))} reaches none")
+    economics = Economics(instance)
+    for stem, design, title in (
+        ("allocation-nearest", economics.nearest(sites), "Each client to its nearest center"),
+        ("allocation", economics.least_cost(sites), "At least cost within the same radius"),
+    ):
+        table = allocation_table(economics, design, title)
+        print_table(table, form)
+        if out is not None:
+            write_table(table, out, stem)
+    return 0

@@ -1,0 +1,123 @@
+"""Take arrays, DataFrames and Series from a program. pandas itself is not needed for that."""
+
+from typing import Any
+
+import numpy as np
+
+from pcbench.arrays import Floats
+from pcbench.errors import InputError
+from pcbench.instances.checks import checked_numbers, checked_table, refuse
+from pcbench.instances.distances import Points
+from pcbench.instances.metrics import FORMULAS, ROUNDINGS
+from pcbench.instances.names import (
+    ATTRIBUTES,
+    CLIENT_ATTRIBUTES,
+    LABELS,
+    SITE_ATTRIBUTES,
+    column_name,
+)
+from pcbench.instances.network import Network
+
+Fields = dict[str, Any]
+
+
+def _labels(axis: Any) -> list[Any] | None:
+    """pandas's own numbering from 0 is no labelling."""
+    labels = list(axis)
+    return None if labels == list(range(len(labels))) else labels
+
+
+def matrix_and_labels(distances: Any) -> tuple[Floats, Fields]:
+    labels: Fields = {}
+    if hasattr(distances, "columns"):
+        if distances.index.is_unique and set(distances.index) == set(distances.columns):
+            distances = distances[list(distances.index)]
+        labels = {
+            "client_labels": _labels(distances.index),
+            "site_labels": _labels(distances.columns),
+        }
+    values = checked_table("distances", distances)
+    refuse("distances", values, values < 0, "is negative")
+    return values, labels
+
+
+def points_and_fields(
+    xy: Any, sites: Any, metric: str | None, rounding: str
+) -> tuple[Points, Fields]:
+    clients, own_metric, labels, fields = _places("points", xy, metric)
+    for kind, value, known in ("metric", own_metric, FORMULAS), ("rounding", rounding, ROUNDINGS):
+        if value not in known:
+            raise InputError(f"{kind} {value!r} is not one of {', '.join(known)}")
+    if sites is None:
+        fields |= {"client_labels": labels, "site_labels": labels}
+        return Points(clients, None, own_metric, rounding), fields
+    candidates, site_metric, site_labels, site_fields = _places("sites", sites, metric)
+    if site_metric != own_metric or candidates.shape[1] != clients.shape[1]:
+        raise InputError("the sites and the points must have the same kind of coordinates")
+    fields = {name: value for name, value in fields.items() if name in CLIENT_ATTRIBUTES}
+    fields |= {name: value for name, value in site_fields.items() if name in SITE_ATTRIBUTES}
+    fields |= {"client_labels": labels, "site_labels": site_labels or range(1, len(candidates) + 1)}
+    return Points(clients, candidates, own_metric, rounding), fields
+
+
+def _places(
+    name: str, table: Any, metric: str | None
+) -> tuple[Floats, str, list[Any] | None, Fields]:
+    labels, fields = None, {}
+    if hasattr(table, "columns"):
+        columns = {column_name(column): table[column].to_numpy() for column in table.columns}
+        named = next((key for key in LABELS if key in columns), None)
+        labels = _labels(table.index) if named is None else list(columns.pop(named))
+        fields = {field: columns.pop(key) for key, field in ATTRIBUTES.items() if key in columns}
+        if {"lat", "lon"} <= columns.keys():
+            if {"x", "y"} <= columns.keys():
+                raise InputError(f"{name} has both x, y and lat, lon; keep one pair")
+            columns, metric = (
+                {key: columns[key] for key in ("lat", "lon")},
+                metric or "great-circle",
+            )
+        elif {"x", "y"} <= columns.keys():
+            columns = {key: columns[key] for key in ("x", "y", "z") if key in columns}
+        table = list(zip(*columns.values(), strict=True))
+    points = checked_table(name, table)
+    refuse(name, points, np.isinf(points), "is not finite")
+    needed = {"great-circle": 2, "geo": 2, "xray1": 3, "xray2": 3}.get(
+        metric or "", points.shape[1]
+    )
+    if points.shape[1] != needed:
+        raise InputError(f"the metric {metric} needs {needed} coordinates, not {points.shape[1]}")
+    if metric == "great-circle":
+        refuse(name, points, np.abs(points) > [90, np.inf], "is a latitude past 90")
+    return points, metric or "euclidean", labels, fields
+
+
+def network_and_labels(edges: Any) -> tuple[Network, list[Any]]:
+    if hasattr(edges, "columns"):
+        columns = {column_name(column): edges[column] for column in edges.columns}
+        names = ("from", "to", "length") if {"from", "to", "length"} <= columns.keys() else columns
+        edges = zip(*(columns[name] for name in names), strict=True)
+    rows = [tuple(row) for row in edges]
+    if {len(row) for row in rows} != {3}:
+        raise InputError("there must be one edge or more, each as (from, to, length)")
+    index: dict[Any, int] = {}
+    ends = np.array([[index.setdefault(node, len(index)) for node in row[:2]] for row in rows])
+    lengths = checked_numbers("lengths", [row[2] for row in rows])
+    refuse("lengths", lengths, lengths < 0, "is negative")
+    labels = [
+        int(node) if isinstance(node, float) and node.is_integer() else node for node in index
+    ]
+    return Network.from_edges(len(index), ends, lengths), labels
+
+
+def aligned(fields: Fields) -> Fields:
+    """A Series with labels of its own is put in the order of the instance's."""
+    for name, values in fields.items():
+        labels = fields.get("client_labels" if name in CLIENT_ATTRIBUTES else "site_labels")
+        is_series = name in ATTRIBUTES.values() and hasattr(values, "reindex")
+        if is_series and labels is not None and _labels(values.index) is not None:
+            if not values.index.is_unique or not set(labels) <= set(values.index):
+                raise InputError(
+                    f"the index of {name} must hold each of the instance's labels once"
+                )
+            fields[name] = values.reindex(list(labels))
+    return fields

@@ -1,0 +1,129 @@
+"""The tables and the recommendation of `pcbench plan`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pcbench.instances.instance import Instance
+from pcbench.problems.planning.design import INDICES, Design, Economics
+from pcbench.problems.planning.plan import Alternative
+from pcbench.report.table import Cell, Figure, Table, show
+
+_HEADERS = (
+    "radius",
+    "mean/unit",
+    "CV/unit %",
+    "mean/site",
+    "CV/site %",
+    "setup",
+    "construction",
+    "transport",
+)
+_DEFAULTS = {
+    "demands": "a demand of 1",
+    "setup_costs": "a setup cost of 1",
+    "construction_costs": "no construction cost",
+    "transport_costs": "a transport cost of 1",
+}
+
+
+def rounded(value: float | None) -> Cell:
+    """Two decimals, or four digits of a small number."""
+    if value is None or value == round(value):
+        return value
+    return Figure(f"{value:.2f}" if abs(value) >= 1 else f"{value:.4g}")
+
+
+def names(instance: Instance, design: Design) -> str:
+    return ", ".join(str(instance.site_label(site)) for site in design.centers)
+
+
+def plan_table(instance: Instance, alternatives: Sequence[Alternative]) -> Table:
+    rows: list[list[Cell]] = []
+    notes = []
+    for each in alternatives:
+        if each.design is None:
+            rows.append([each.p, each.result.status, *[None] * (len(INDICES) + 4)])
+            continue
+        eta, pi = (each.assessment.eta, each.assessment.pi) if each.assessment else (None, None)
+        figures = map(rounded, [*each.design.indices.tolist(), each.design.cost, eta, pi])
+        rows.append([each.p, *figures, each.rank, names(instance, each.design)])
+        if each.result.status != "optimal":
+            notes.append(f"p = {each.p}: not proved; the bound is {show(each.result.lower_bound)}.")
+        if not each.design.cheapest:
+            notes.append(
+                f"p = {each.p}: time ran out before these centers were proved the cheapest."
+            )
+    headers = ["p", *_HEADERS, "total cost", "eta", "pi", "rank", "centers"]
+    notes.append(
+        "A p with a rank is efficient: eta is 100. The least pi, its worst-case score, ranks first."
+    )
+    notes += _assumptions(instance)
+    return Table(
+        headers,
+        rows,
+        f"Choosing p for {instance.name}",
+        notes=[*notes, recommendation(instance, alternatives)],
+    )
+
+
+def _assumptions(instance: Instance) -> list[str]:
+    assumed = [text for field, text in _DEFAULTS.items() if getattr(instance, field) is None]
+    notes = [f"Assumed, for want of the columns: {', '.join(assumed)}."] if assumed else []
+    return notes + ["Capacities play no part here."] * (instance.capacities is not None)
+
+
+def recommended(alternatives: Sequence[Alternative]) -> Alternative | None:
+    """The first in rank; with nothing to rank, the least p that has a solution."""
+    solved = [each for each in alternatives if each.design is not None]
+    return min(solved, key=lambda each: (each.rank or np.inf, each.p), default=None)
+
+
+def recommendation(instance: Instance, alternatives: Sequence[Alternative]) -> str:
+    best = recommended(alternatives)
+    if best is None or best.design is None:
+        return "Recommendation: none, since no p that was tried serves every client."
+
+    def described(each: Alternative) -> str:
+        assert each.design is not None
+        return "radius {}, total cost {}".format(
+            *(show(rounded(x)) for x in (each.design.indices[0], each.design.cost))
+        )
+
+    others = [each for each in alternatives if each.rank and each is not best]
+    also = "; ".join(f"p = {each.p} ({described(each)})" for each in others)
+    return (
+        f"Recommendation: p = {best.p} ({described(best)}), "
+        f"with centers at {names(instance, best.design)}."
+        + (f" The ranking puts distance before cost; also efficient: {also}." if others else "")
+    )
+
+
+def allocation_table(economics: Economics, design: Design, title: str) -> Table:
+    """As Shih's Tables 6 and 7."""
+    instance = economics.instance
+    rows: list[list[Cell]] = []
+    for client in np.argsort(design.site_of, kind="stable").tolist():
+        site = int(design.site_of[client])
+        costs = economics.construction[client, site], economics.transport[client, site]
+        figures = instance.matrix[client, site], economics.demands[client], *costs
+        rows.append(
+            [
+                instance.site_label(site),
+                instance.client_label(client),
+                *(rounded(float(x)) for x in figures),
+            ]
+        )
+    totals = economics.demands.sum(), *design.indices[6:]
+    indices = ", ".join(
+        f"{name} {show(rounded(float(x)))}"
+        for name, x in zip(_HEADERS, design.indices, strict=True)
+    )
+    notes = [
+        f"Total variable cost: {show(rounded(float(design.indices[6:].sum())))}.",
+        f"Indices: {indices}.",
+    ]
+    headers = ["center", "client", "distance", "demand", "construction", "transport"]
+    return Table(
+        headers, rows, title, [["Total", None, None, *(rounded(float(x)) for x in totals)]], notes
+    )

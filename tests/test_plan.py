@@ -1,0 +1,84 @@
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import pcbench
+from pcbench.problems.options import Options
+from pcbench.problems.planning.dea import assess
+from pcbench.problems.planning.design import INDICES, Economics
+from pcbench.problems.planning.plan import make_plan
+from pcbench.problems.planning.sweep import in_order, sweep
+from pcbench.published.optima import printed_rows
+
+TABLE_8 = np.array([[float(row[name]) for name in INDICES] for row in printed_rows("shih-8")])
+
+
+@pytest.mark.parametrize("strategy", ["ascending", "descending", "alternating"])
+def test_each_strategy_gives_shihs_radii_with_fewer_subproblems(strategy):
+    instance = pcbench.load("example20")
+    results = dict(sweep(instance, range(1, 19), strategy, Options(1, algorithm="sbsearch")))
+    assert [(results[p].status, results[p].objective) for p in range(1, 19)] == [
+        ("optimal", r) for r in TABLE_8[:, 0]
+    ]
+    alone = sum(
+        len(pcbench.solve(instance, p, algorithm="sbsearch").subproblems) for p in range(1, 19)
+    )
+    assert sum(len(result.subproblems) for result in results.values()) < alone
+
+
+def test_alternating_takes_the_two_ends_in_turn():
+    assert in_order([1, 2, 3, 4, 5], "alternating") == [1, 5, 2, 4, 3]
+
+
+def test_tables_6_and_7_and_the_indices_for_p_3():
+    economics, centers = Economics(pcbench.load("example20")), np.array([0, 1, 12])
+    assert economics.nearest(centers).indices[6:].sum() == 116186
+    assert economics.least_cost(centers).indices[6:].sum() == 110815
+    assert economics.least_cost(centers).indices == pytest.approx(TABLE_8[2], abs=0.011)
+
+
+def test_the_cheapest_of_the_optimal_center_sets_is_taken():
+    instance = pcbench.load("example20:11")
+    economics = Economics(instance)
+    for each in make_plan(instance, range(1, 8), "ascending", Options(1)):
+        designs = (
+            economics.least_cost(np.array(sites)) for sites in combinations(range(11), each.p)
+        )
+        assert (each.design.indices[0], each.design.cost) == min(
+            (d.indices[0], d.cost) for d in designs
+        )
+
+
+def test_efficiency_and_ranking_from_the_printed_table_8():
+    scores = {p: each.pi for p, each in enumerate(assess(TABLE_8), start=1) if each.efficient}
+    assert scores == pytest.approx({1: 100, 2: 87.17, 4: 67.90, 18: 15.83}, abs=0.01)
+
+
+@pytest.mark.parametrize("file", ["towns.csv", "awkward-names.csv", "two-islands.txt"])
+def test_a_users_file_gets_a_recommendation_and_a_plot(command, inputs, tmp_path, file):
+    assert (
+        command("plan", inputs / file, "--out", "out")
+        .stdout.splitlines()[-1]
+        .startswith("Recommendation: p = ")
+    )
+    assert (tmp_path / "out" / "plan.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_given_centers_are_evaluated(command):
+    shown = command("plan", "example20", "--centers", "1,2,13").stdout
+    assert "variable cost: 116186" in shown
+    assert "variable cost: 110815" in shown
+    assert "no site '21'" in command.refusal("plan", "example20", "--centers", "1,21")
+
+
+def test_the_analysis_tables(command):
+    shown = command("table", *(f"shih-{k}" for k in range(6, 11)), "robust-3", "robust-6").stdout
+    for tally in (
+        "4 of 4",
+        "18 of 18",
+        "17 of 18; differs, documented: 1",
+        "9 of 9",
+        "10 of 11; differs, d",
+    ):
+        assert f"matches: {tally}" in shown
