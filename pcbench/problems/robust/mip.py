@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcbench.decimals import as_written
+from pcbench.arrays import Floats, Ints
 from pcbench.problems.events import Subproblem
 from pcbench.problems.levels import check_model_size
 from pcbench.problems.robust.task import Task
@@ -40,8 +40,6 @@ def _solve(task: Task) -> bool:
     check_model_size(7 * len(clients))
     nominal, extra = task.nominal[usable], task.extra[usable] * (task.gamma > 0)
     whole = settings.solver == "cp-sat"
-    gamma = as_written(task.gamma)
-    unit = gamma.denominator if whole else 1
     scale = scale_for(settings.solver, max(nominal.max(), extra.max())) / (4 if whole else 2**6)
     nominal, extra = (
         np.floor(costs * scale) if whole else costs * scale for costs in (nominal, extra)
@@ -50,17 +48,14 @@ def _solve(task: Task) -> bool:
     (n, m), pairs, model = task.nominal.shape, np.arange(len(clients)), Model()
     y = model.add_variables(m, lower=np.isin(np.arange(m), task.open_sites))
     x = model.add_variables(len(pairs))
-    t = model.add_variables(1, cost=unit, upper=nominal.max(), integer=whole)
-    z = model.add_variables(1, cost=float(gamma * unit), upper=extra.max(), integer=whole)
-    excess = model.add_variables(m, cost=unit, upper=extra.max(), integer=whole)
+    t = model.add_variables(1, cost=1, upper=nominal.max(), integer=whole)
     model.add_row(y, upper=task.p)
     model.add_rows(n, (clients, x, 1), lower=1, upper=1)
     model.add_rows(len(pairs), (pairs, x, 1), (pairs, y[sites], -1), upper=0)
     model.add_rows(n, (clients, x, nominal), (np.arange(n), t, -1), upper=0)
     if task.gamma:
-        model.add_rows(
-            len(pairs), (pairs, x, extra), (pairs, z, -1), (pairs, excess[sites], -1), upper=0
-        )
+        protect = _protect_by_levels if whole else _protect
+        protect(model, task.gamma, x, sites, extra)
 
     outcome = solve(model, replace(settings, precise=True))
     if outcome.values is not None:
@@ -68,7 +63,30 @@ def _solve(task: Task) -> bool:
     if outcome.infeasible and run.solution is None:
         run.prove(math.inf)
     elif math.isfinite(outcome.bound):
-        run.prove_sum(outcome.bound / scale / unit)
+        run.prove_sum(outcome.bound / scale)
     verdict = "infeasible" if outcome.infeasible else "optimal" if outcome.optimal else "unknown"
     run.log(Subproblem("counterpart", None, n, m, verdict, time.perf_counter() - start))
     return outcome.optimal
+
+
+def _protect(model: Model, gamma: float, x: Ints, sites: Ints, extra: Floats) -> None:
+    pairs = np.arange(len(x))
+    z = model.add_variables(1, cost=gamma, upper=extra.max(), integer=False)
+    excess = model.add_variables(sites.max() + 1, cost=1, upper=extra.max(), integer=False)
+    model.add_rows(len(x), (pairs, x, extra), (pairs, z, -1), (pairs, excess[sites], -1), upper=0)
+
+
+def _protect_by_levels(model: Model, gamma: float, x: Ints, sites: Ints, extra: Floats) -> None:
+    """For CP-SAT, which would trade a whole-number z against p_j one unit at a time.
+
+    Some best z is zero or one of the extra costs, so z is a choice among those.
+    """
+    levels, pairs, rows = np.unique(extra), np.arange(len(x)), np.arange(sites.max() + 1)
+    check_model_size(len(rows) * len(levels))
+    z_is = model.add_variables(len(levels), cost=np.floor(gamma * levels))
+    worst = model.add_variables(len(rows), upper=extra.max())
+    excess = model.add_variables(len(rows), cost=1, upper=extra.max())
+    model.add_row(z_is, upper=1)
+    model.add_rows(len(x), (pairs, x, extra), (pairs, worst[sites], -1), upper=0)
+    z = rows[:, None], z_is, -levels
+    model.add_rows(len(rows), (rows, worst, 1), z, (rows, excess, -1), upper=0)

@@ -13,6 +13,3 @@ def check(instance: Instance, options: Options) -> None:
         )
     if options.gamma is None:
         raise InputError("the robust problem needs --gamma, the number of deviations that count")
-    whole_model = options.algorithm == "mip" and options.solver == "cp-sat"
-    if whole_model and round(options.gamma, 3) != options.gamma:
-        raise InputError("CP-SAT takes a gamma with at most three decimals; use --solver scip")
