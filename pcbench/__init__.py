@@ -7,16 +7,17 @@ from pcbench.errors import InputError
 from pcbench.version import __version__
 
 if TYPE_CHECKING:
-    from pcbench.api import load, solve
+    from pcbench.api import assignment, load, solve
     from pcbench.instances.instance import Instance
     from pcbench.problems.result import Result
 
-__all__ = ["InputError", "Instance", "Result", "__version__", "load", "solve"]
+__all__ = ["InputError", "Instance", "Result", "__version__", "assignment", "load", "solve"]
 
 # Imported on first use, so that `pcbench --help` does not wait for numpy.
 _HOMES = {
     "Instance": "pcbench.instances.instance",
     "Result": "pcbench.problems.result",
+    "assignment": "pcbench.api",
     "load": "pcbench.api",
     "solve": "pcbench.api",
 }

@@ -1,21 +1,18 @@
-"""The Python interface: `load` and `solve`."""
+"""The Python interface."""
 
-import atexit
 import os
-import queue
 from typing import Any
 
-from pcbench.bench.worker import Report, Worker
+from pcbench.bench.worker import Report, borrowed
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
 from pcbench.problems import registry
-from pcbench.problems.events import Event
+from pcbench.problems.events import Event, Solution
 from pcbench.problems.execute import execute
 from pcbench.problems.options import Options
 from pcbench.problems.result import Result, conclude
-
-_idle_workers: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+from pcbench.problems.service import Service
 
 
 def load(
@@ -48,8 +45,8 @@ def solve(
 ) -> Result:
     """Solve an instance, and check the answer. `options` are the other fields of `Options`.
 
-    With a time limit the algorithm runs in a worker process, so that the limit holds whatever
-    the solver does. Bad input raises `InputError`.
+    With a limit on time or memory the algorithm runs in a worker process, so that the limit
+    holds whatever the solver does. Bad input raises `InputError`.
     """
     if not isinstance(instance, Instance):
         raise InputError("solve takes an Instance: see pcbench.load and Instance.from_matrix")
@@ -58,36 +55,18 @@ def solve(
         raise InputError("the instance has no p of its own; give one")
     asked = Options(p, problem, algorithm, time_limit=time_limit, **options)
     settled = registry.settle(instance, asked)
-    if settled.time_limit is None:
+    plugin = registry.algorithm(problem, algorithm).plugin
+    if not (settled.time_limit or settled.memory_limit or plugin):
         events: list[Event] = []
         report = Report(events, execute(instance, settled, events.append))
     else:
-        report = _run_in_worker(instance, settled)
+        with borrowed() as worker:
+            report = worker.run(instance, settled, plugin=plugin)
     return conclude(instance, settled, report.events, report.seconds, report.error)
 
 
-def _run_in_worker(instance: Instance, options: Options) -> Report:
-    try:
-        worker = _idle_workers.get_nowait()
-    except queue.Empty:
-        worker = Worker()
-    try:
-        return worker.run(instance, options)
-    finally:
-        _idle_workers.put(worker)
-
-
-@atexit.register
-def _close_workers() -> None:
-    while not _idle_workers.empty():
-        _idle_workers.get().close()
-
-
-def _forget_workers() -> None:
-    """A forked child must not share its parent's pipes."""
-    global _idle_workers
-    _idle_workers = queue.SimpleQueue()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_forget_workers)
+def assignment(instance: Instance, result: Result) -> list[dict[str, Any]]:
+    """Who is served from where, in the instance's labels: rows for `pandas.DataFrame`."""
+    if not result.centers:
+        raise InputError(f"the result is {result.status}, so it has no solution")
+    return Service.of(instance, Solution(result.centers, result.assignment)).rows(instance)

@@ -2,8 +2,10 @@ import json
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
+import psutil
 import pytest
 from hypothesis import settings
 
@@ -78,6 +80,29 @@ class Command:
         assert done.stdout == ""
         (line,) = done.stderr.splitlines()
         return line
+
+
+def wait_until(condition, seconds=60):
+    """Returns the condition's value once it has one."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+    return value
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def stored(folder):
+    """The whole lines of a run folder."""
+    path = folder / "runs.jsonl"
+    lines = path.read_text().split("\n")[:-1] if path.exists() else []
+    return [json.loads(line) for line in lines]
 
 
 @pytest.fixture

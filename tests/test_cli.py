@@ -98,9 +98,8 @@ def test_bad_input_is_one_line_before_any_run(command, inputs, tmp_path, argumen
 
 
 def test_list(command):
-    assert {"dbr2", "sbsearch", "example20", "pmed1-40", "u1817,"} <= set(
-        command("list").stdout.split()
-    )
+    words = set(command("list").stdout.replace(",", " ").split())
+    assert {"dbr2", "sbsearch", "example20", "pmed1-40", "u1817"} <= words
 
 
 def test_values_of_p():

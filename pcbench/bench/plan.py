@@ -18,6 +18,7 @@ from pcbench.instances.source import Source
 from pcbench.limits import MAX_RUNS
 from pcbench.problems import registry
 from pcbench.problems.options import Options
+from pcbench.problems.spec import Algorithm, Plugin
 from pcbench.version import __version__
 
 _KEPT_BYTES = 2**28
@@ -29,11 +30,13 @@ class Job:
     name: str
     checksum: str
     options: Options
+    plugin: Plugin | None = None
 
     @cached_property
     def id(self) -> str:
         """The same only for the same content, options and pcbench version."""
         identity = [__version__, self.name, self.checksum, self.options.chosen()]
+        identity += [self.plugin.fingerprint] if self.plugin else []
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:20]
 
 
@@ -92,9 +95,9 @@ def plan(
     Repetitions keep the instance and count the algorithm's seed up.
     """
     _check_count(len(sources) * len(algorithms) * len(ps or [0]) * repeat)
-    parameters = _shared_out(
-        common.get("problem", "center"), algorithms, common.pop("parameters", {})
-    )
+    problem = common.get("problem", "center")
+    methods = {name: registry.algorithm(problem, name) for name in algorithms}
+    parameters = _shared_out(methods, common.pop("parameters", {}))
     jobs = {}
     for source in sources:
         instance = shelf.get(source)
@@ -108,21 +111,22 @@ def plan(
                 except InputError as error:
                     raise InputError(f"{source.spec}: {error}") from None
                 for seed in range(options.seed, options.seed + repeat):
-                    job = Job(source, instance.name, instance.checksum, replace(options, seed=seed))
+                    own, plugin = replace(options, seed=seed), methods[name].plugin
+                    job = Job(source, instance.name, instance.checksum, own, plugin)
                     jobs[job.id] = job
     return list(jobs.values())
 
 
 def _shared_out(
-    problem: str, algorithms: Sequence[str], parameters: dict[str, Any]
+    methods: dict[str, Algorithm], parameters: dict[str, Any]
 ) -> dict[str, dict[str, Any]]:
-    """Each setting goes to the algorithms that have it. One that none has goes to all, to fail."""
-    has = {name: registry.algorithm(problem, name).settings.keys() for name in algorithms}
+    """Each setting goes to the algorithms that have it. One that none declares goes to the
+    plug-ins that may take any, or else to all, to fail."""
+    has = {name: set(method.setting_names or ()) for name, method in methods.items()}
     nobodys = parameters.keys() - set().union(*has.values())
-    return {
-        name: {key: value for key, value in parameters.items() if key in has[name] | nobodys}
-        for name in algorithms
-    }
+    for name in [name for name, method in methods.items() if method.setting_names is None] or has:
+        has[name] |= nobodys
+    return {name: {k: v for k, v in parameters.items() if k in has[name]} for name in methods}
 
 
 def _check_count(runs: int) -> None:

@@ -21,7 +21,9 @@ FORMAT_VERSION = 1
 Record = dict[str, Any]
 
 
-def make_record(job: Job, instance: Instance, result: Result) -> Record:
+def make_record(
+    job: Job, instance: Instance, result: Result, environment: Record | None = None
+) -> Record:
     options = job.options
     record = {
         "format_version": FORMAT_VERSION,
@@ -39,6 +41,7 @@ def make_record(job: Job, instance: Instance, result: Result) -> Record:
         "centers": list(result.labels),
         "seconds": round(result.seconds, 6),
         **_more_of_solution(instance, result),
+        **_of_plugin(job, result),
         "timed_out": result.timed_out,
         "details": {name: plain(value) for name, value in result.details.items()},
         "message": result.message,
@@ -58,9 +61,17 @@ def make_record(job: Job, instance: Instance, result: Result) -> Record:
         "folder": str(Path.cwd()) if job.source.reads_files else None,
         "checksum": instance.checksum,
         "benchmark": instance.benchmark,
-        "environment": machine.describe(),
+        "environment": environment or machine.describe(),
     }
     return record | {"digest": digest(record)}
+
+
+def run_name(record: Record) -> str:
+    return f"{record['instance']} p={p_text(record['p'])} {record['algorithm']}"
+
+
+def p_text(p: int | list[int] | tuple[int, ...]) -> int | str:
+    return p if isinstance(p, int) else "+".join(map(str, p))
 
 
 def options_of(record: Record) -> Options:
@@ -111,6 +122,16 @@ def _more_of_solution(instance: Instance, result: Result) -> Record:
         for i, j, share in result.assignment
     )
     return {"assignment": list(entries)}
+
+
+def _of_plugin(job: Job, result: Result) -> Record:
+    if job.plugin is None:
+        return {}
+    return {
+        "plugin": job.plugin.fingerprint,
+        "claimed_lower_bound": plain(result.claimed_lower_bound),
+        "claimed_infeasible": result.claimed_lower_bound == math.inf,
+    }
 
 
 def digest(record: Record) -> str:

@@ -50,6 +50,11 @@ def read_records(folder: Path) -> list[Record]:
     return list(latest.values())
 
 
+def folder_of(path: Path) -> Path:
+    """Commands that read a run folder take its records file too."""
+    return path if path.is_dir() else path.parent
+
+
 def _open(path: Path) -> BinaryIO:
     if path.suffix != ".gz":
         return path.open("rb")

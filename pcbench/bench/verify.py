@@ -97,6 +97,8 @@ def _check_bound(record: Record, instance: Instance) -> tuple[str, bool]:
             Certificate(certified, clients, tuple(stored["weights"])), instance, record["p"]
         ):
             raise WrongSolution(f"the certificate does not prove the bound {certified}")
+    if record.get("plugin"):
+        return "none; a plug-in's bound is only its claim", False
     if lower <= certified:
         return "certified", False
     if certified:

@@ -1,29 +1,25 @@
-"""A reusable worker process that can be ended, since solvers overrun their time limits."""
+"""Runs in a reusable process that can be ended, since solvers overrun their time limits."""
 
-import math
+import atexit
 import os
-import pickle
 import queue
 import signal
-import subprocess
-import sys
 import threading
-import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
+
+from pcbench.bench.process import WorkerProcess
+from pcbench.bench.watchdog import LOOK_EVERY_SECONDS, Ending, Watchdog
+from pcbench.problems.spec import Plugin
 
 if TYPE_CHECKING:
     from pcbench.instances.instance import Instance
     from pcbench.problems.events import Event
     from pcbench.problems.options import Options
 
-# Time for a solver that does stop at the limit to hand in what it found.
-GRACE_SECONDS = 0.5
-
-# A run uses the threads that it was given, and no library adds its own.
-_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+_LAST_WORDS_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -31,136 +27,146 @@ class Report:
     events: list["Event"]
     seconds: float
     error: str | None = None
-
-
-class _Process:
-    """A plain subprocess: multiprocessing would import the user's main script again."""
-
-    def __init__(self) -> None:
-        self.inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-        self.instance: Instance | None = None
-        # Linux ends a worker when the thread that started it ends, so the reader starts it.
-        threading.Thread(target=self._start_and_read, daemon=True).start()
-        kind, value = self.inbox.get()
-        if kind == "failed":
-            raise value
-        self.popen: subprocess.Popen[bytes] = value
-
-    def _start_and_read(self) -> None:
-        environment = os.environ | dict.fromkeys(_ONE_THREAD, "1")
-        environment["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
-        try:
-            popen = subprocess.Popen(
-                [sys.executable, "-P", "-m", "pcbench.bench.worker_main"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env=environment,
-                start_new_session=True,  # Ctrl-C is for the parent to handle
-            )
-        except OSError as error:
-            self.inbox.put(("failed", error))
-            return
-        self.inbox.put(("started", popen))
-        assert popen.stdout is not None
-        with popen.stdout, suppress(Exception):
-            while True:
-                self.inbox.put(pickle.load(popen.stdout))
-        self.inbox.put(("exit", popen.wait()))
-
-    def send(self, *order: Any) -> None:
-        assert self.popen.stdin is not None
-        with suppress(OSError, ValueError):  # a dead worker shows as an "exit" in the inbox
-            pickle.dump(order, self.popen.stdin, pickle.HIGHEST_PROTOCOL)
-            self.popen.stdin.flush()
-
-    def kill(self) -> None:
-        with suppress(OSError):
-            if hasattr(os, "killpg"):
-                os.killpg(self.popen.pid, signal.SIGKILL)
-            self.popen.kill()
-        self.popen.wait()
-        assert self.popen.stdin is not None
-        with suppress(OSError):
-            self.popen.stdin.close()
+    environment: dict[str, Any] | None = None
+    """Of the machine that ran it, if that is another one."""
 
 
 class Worker:
-    """Runs one job at a time. The process is started when needed, and again after a kill."""
+    """Runs one job at a time. A process is started when needed, and again after a kill.
+
+    Each plug-in has a process of its own, so that what it imports or breaks stays there.
+    """
 
     def __init__(self) -> None:
-        self._process: _Process | None = None
+        self._processes: dict[Plugin | None, WorkerProcess] = {}
         self._closed = False
         self._lock = threading.Lock()
 
     def preload(self, problem: str, algorithm: str) -> None:
         """Start importing now, while the caller still reads its input."""
-        self._running().send("preload", problem, algorithm)
+        self._running(None).send("preload", problem, algorithm)
 
     def run(
         self,
         instance: "Instance",
         options: "Options",
         on_event: Callable[["Event"], None] = lambda event: None,
+        plugin: Plugin | None = None,
+        cancelled: Callable[[], bool] = lambda: False,
     ) -> Report:
-        process = self._running()
-        try:
-            # A worker keeps the last instance, and with it the distance matrix.
-            process.send("run", None if instance is process.instance else instance, options)
-            process.instance = instance
-            return self._follow(process, options.time_limit or math.inf, on_event)
-        except BaseException:
-            self._discard()
-            raise
-
-    def _follow(
-        self, process: _Process, time_limit: float, on_event: Callable[["Event"], None]
-    ) -> Report:
+        process = self._running(plugin)
+        if _has_grown(process, options):
+            self._discard(plugin)
+            process = self._running(plugin)
+        watchdog = Watchdog(process, options, plugin is not None)
         events: list[Event] = []
-        start = None
-        while True:
-            elapsed = 0.0 if start is None else time.perf_counter() - start
-            left = time_limit + GRACE_SECONDS - elapsed
-            try:
-                kind, value = process.inbox.get(timeout=min(max(left, 0), 0.1))
-            except queue.Empty:
-                if left > 0:
+        try:
+            process.send("run", None if instance is process.instance else instance, options, plugin)
+            process.instance = instance
+            while not (ending := Ending("cancelled") if cancelled() else watchdog.ending()):
+                try:
+                    kind, value = process.inbox.get(timeout=LOOK_EVERY_SECONDS)
+                except queue.Empty:
                     continue
-                self._discard()
-                return Report(events, elapsed)
-            if kind == "start":
-                start = time.perf_counter()
-            elif kind == "event":
-                events.append(value)
-                on_event(value)
-            elif kind == "done":
-                return Report(events, value)
-            elif kind == "error":
-                return Report(events, elapsed, value)
-            else:
-                self._discard()
-                return Report(events, elapsed, _cause_of_death(value))
+                if kind == "importing":
+                    watchdog.importing()
+                elif kind == "start":
+                    watchdog.start()
+                    process.resting_bytes = process.resting_bytes or process.memory_bytes()
+                elif kind == "event":
+                    events.append(value)
+                    on_event(value)
+                elif kind == "done":
+                    return Report(events, value)
+                elif kind == "error":
+                    return Report(events, watchdog.elapsed, value)
+                else:
+                    self._discard(plugin)
+                    return Report(events, watchdog.elapsed, _cause_of_death(value))
+        except BaseException:
+            self._discard(plugin)
+            raise
+        seconds = watchdog.elapsed
+        self._discard(plugin)
+        return _with_last_words(Report(events, seconds, ending.error), process)
 
     def close(self) -> None:
-        """End the process for good. Another thread may call this during a run."""
-        self._closed = True
-        self._discard()
+        """End the processes for good. Another thread may call this during a run."""
+        with self._lock:
+            self._closed = True
+        for plugin in list(self._processes):
+            self._discard(plugin)
 
-    def _running(self) -> _Process:
+    def _running(self, plugin: Plugin | None) -> WorkerProcess:
         with self._lock:
             if self._closed:
                 raise RuntimeError("the worker is closed")
-            if self._process is None or self._process.popen.poll() is not None:
-                self._process = _Process()
-            return self._process
+            if plugin not in self._processes or not self._processes[plugin].alive:
+                self._processes[plugin] = WorkerProcess(plugin is not None)
+            return self._processes[plugin]
 
-    def _discard(self) -> None:
+    def _discard(self, plugin: Plugin | None) -> None:
         with self._lock:
-            process, self._process = self._process, None
+            process = self._processes.pop(plugin, None)
         if process is not None:
             process.kill()
+
+
+def _has_grown(process: WorkerProcess, options: "Options") -> bool:
+    """What earlier runs left behind must not count against this one's memory limit."""
+    if options.memory_limit is None or not process.resting_bytes:
+        return False
+    limit = options.memory_limit * 2**20
+    return process.memory_bytes() > min(limit, process.resting_bytes + limit / 10)
+
+
+def _with_last_words(report: Report, killed: WorkerProcess) -> Report:
+    """Add what was sent in time, but not yet read."""
+    with suppress(queue.Empty):
+        while (message := killed.inbox.get(timeout=_LAST_WORDS_SECONDS))[0] != "exit":
+            kind, value = message
+            if kind == "event":
+                report.events.append(value)
+            elif kind == "done":
+                return Report(report.events, value, report.error)
+            elif kind == "error":
+                return Report(report.events, report.seconds, report.error or value)
+    return report
 
 
 def _cause_of_death(code: int) -> str:
     if code < 0:
         return f"the worker process was ended by signal {-code} ({signal.strsignal(-code)})"
     return f"the worker process exited with status {code}"
+
+
+_idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+
+
+@contextmanager
+def borrowed() -> Iterator[Worker]:
+    """A worker that is kept for the next caller, until this program ends."""
+    try:
+        worker = _idle.get_nowait()
+    except queue.Empty:
+        worker = Worker()
+    try:
+        yield worker
+    finally:
+        _idle.put(worker)
+
+
+@atexit.register
+def _close_idle() -> None:
+    while not _idle.empty():
+        _idle.get().close()
+
+
+def _forget_idle() -> None:
+    """A forked child must not share its parent's pipes."""
+    global _idle
+    _idle = queue.SimpleQueue()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_forget_idle)

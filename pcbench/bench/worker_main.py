@@ -7,16 +7,24 @@ import queue
 import signal
 import sys
 import threading
+import time
 import traceback
 from contextlib import suppress
+from functools import partial
+from pathlib import Path
 from typing import Any, BinaryIO, NoReturn
 
 
 def main() -> None:
+    if sys.argv[1:2] == ["--guard"]:
+        _start_guard()
+        # An external command may be another Python, which must not see our packages.
+        os.environ["PYTHONPATH"] = sys.argv[2]
     # Keep the pipes private, so that whatever a solver prints cannot corrupt them.
     orders, reports = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+    sys.stdout = sys.stderr
     _die_with_parent()
 
     def send(kind: str, value: Any = None) -> None:
@@ -38,14 +46,32 @@ def main() -> None:
             with suppress(Exception):  # the run that needs it will report the fault
                 preload(*order)
             continue
-        instance, options = order[0] or instance, order[1]
+        sent, options, plugin = order
+        instance = sent or instance
+        report, on_start = partial(send, "event"), partial(send, "start")
         try:
-            seconds = execute(instance, options, lambda e: send("event", e), lambda: send("start"))
-            send("done", seconds)
-        except Exception as error:
+            if plugin is None:
+                send("done", execute(instance, options, report, on_start))
+            else:
+                from pcbench.problems.plugins.execute import execute_plugin
+
+                on_import = partial(send, "importing")
+                send("done", execute_plugin(instance, options, plugin, report, on_import, on_start))
+        except (Exception, SystemExit, KeyboardInterrupt) as error:
             if os.environ.get("PCBENCH_DEBUG"):
                 traceback.print_exc()
-            send("error", f"{type(error).__name__}: {error}")
+            send("error", _described(error, plugin))
+
+
+def _described(error: BaseException, plugin: Any) -> str:
+    from pcbench.problems.result import WrongSolution
+
+    if isinstance(error, WrongSolution):
+        return f"wrong answer: {error}"
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if plugin and frame.filename == plugin.target[0]]
+    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    return f"{type(error).__name__}: {str(error)[:1000]}{place}"
 
 
 def _listen(orders: BinaryIO, inbox: "queue.SimpleQueue[Any]") -> None:
@@ -67,6 +93,16 @@ def _die_with_parent() -> None:
 
         set_parent_death_signal = 1
         ctypes.CDLL(None).prctl(set_parent_death_signal, int(signal.SIGKILL))
+
+
+def _start_guard() -> None:
+    """A plug-in may start processes, which would outlive a worker that is killed outright."""
+    worker = os.getpid()
+    if hasattr(os, "fork") and os.getpgrp() == worker and os.fork() == 0:  # no thread runs yet
+        os.closerange(0, 3)
+        while os.getppid() == worker:
+            time.sleep(0.1)
+        os.killpg(0, signal.SIGKILL)
 
 
 def _exit() -> NoReturn:

@@ -13,9 +13,12 @@ from typing import NoReturn
 import click
 
 from pcbench.cli.check import check
+from pcbench.cli.export import export
 from pcbench.cli.fetch import fetch
 from pcbench.cli.listing import listing
 from pcbench.cli.plan import plan
+from pcbench.cli.plot import plot
+from pcbench.cli.report import report
 from pcbench.cli.run import run
 from pcbench.cli.table import table
 from pcbench.cli.verify import verify
@@ -32,7 +35,7 @@ def cli() -> None:
     """
 
 
-for command in run, plan, table, check, verify, listing, fetch:
+for command in run, plan, table, report, check, verify, plot, export, listing, fetch:
     cli.add_command(command)
 
 

@@ -34,7 +34,7 @@ def check(
     With --against, also on a lost proof or a slowdown.
     """
     from pcbench.atomic import write_atomically
-    from pcbench.bench.store import read_records
+    from pcbench.bench.store import folder_of, read_records
     from pcbench.cli.output import print_table
     from pcbench.report import gate
     from pcbench.report.runs import machines
@@ -51,7 +51,7 @@ def check(
         if machines(records) != machines(baseline):
             notes.append("The two folders come from different machines or versions.")
     table = gate.summary(cases, notes)
-    beside = folder if folder.is_dir() else folder.parent
+    beside = folder_of(folder)
     write_atomically(junit or beside / "junit.xml", gate.junit(cases))
     write_atomically(summary or beside / "check.md", to_markdown(table))
     print_table(table)

@@ -19,6 +19,8 @@ def listing(topic: str | None) -> None:
 
 
 def _algorithms() -> None:
+    from pcbench.problems.plugins.find import installed
+
     for problem_name, problem in registry.PROBLEMS.items():
         click.secho(f"Algorithms for --problem {problem_name}", bold=True)
         users: dict[str, list[str]] = {}
@@ -31,6 +33,11 @@ def _algorithms() -> None:
                 users.setdefault(f"--set {key}={values}: {setting.meaning}", []).append(name)
         for text, names in users.items():
             _paragraph(f"{text} ({', '.join(names)})")
+        click.echo()
+    if installed():
+        click.secho("Installed plug-ins", bold=True)
+        for name, entry in installed().items():
+            click.echo(f"  {name:<16}{entry.value}")
         click.echo()
 
 

@@ -10,10 +10,9 @@ from rich.progress import Progress, SpinnerColumn, TaskID, TextColumn, TimeElaps
 
 from pcbench.bench.campaign import Watcher
 from pcbench.bench.plan import Job
-from pcbench.bench.record import Record
+from pcbench.bench.record import Record, p_text
 from pcbench.cli.output import say
 from pcbench.problems.events import Bound, Event, Incumbent
-from pcbench.report.runs import p_text
 from pcbench.report.table import show
 
 _LOG_EVERY_SECONDS = 10.0

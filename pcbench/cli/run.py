@@ -19,7 +19,12 @@ MAX_JOBS = 1024
 @click.command()
 @click.argument("specs", metavar="SPEC...", nargs=-1, required=True)
 @click.option("--problem", type=click.Choice(list(registry.PROBLEMS)), default="center")
-@click.option("--algo", default="auto", metavar="A,B", help="Algorithms; see `pcbench list`.")
+@click.option(
+    "--algo",
+    default="auto",
+    metavar="A,B",
+    help="Those of `pcbench list`, or your own as FILE.py:FUNCTION or exec:COMMAND.",
+)
 @click.option(
     "-p",
     metavar="P",
@@ -28,6 +33,7 @@ MAX_JOBS = 1024
 @click.option("--solver", type=click.Choice(SOLVERS), help="Default: the algorithm's faster one.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For one run.")
 @click.option("--subproblem-limit", type=float, metavar="SECONDS", help="For one solver call.")
+@click.option("--memory-limit", metavar="SIZE", help="For one run, such as 500M or 2G.")
 @click.option("--reduce/--no-reduce", default=True, help="The set-cover reduction rules (on).")
 @click.option("--tolerance", default=0.0, metavar="GAP", help="Stop at this relative gap.")
 @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="An algorithm's own.")
@@ -42,8 +48,9 @@ MAX_JOBS = 1024
 @click.option("--gamma", type=float, help="For robust: how many deviations count.")
 @click.option("--robust-model", type=click.Choice(["shared", "per-client"]), default="shared")
 @click.option("--repeat", type=click.IntRange(1), default=1, help="Runs each, with rising seeds.")
-@click.option("--jobs", type=click.IntRange(1, MAX_JOBS), default=1, help="Runs at once (1).")
+@click.option("--jobs", type=click.IntRange(1, MAX_JOBS), help="Runs at once (1).")
 @click.option("--threads", type=click.IntRange(1, 256), default=1, help="Within a run (1).")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
 @click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
@@ -58,7 +65,8 @@ def run(
     p: str | None,
     settings: tuple[str, ...],
     repeat: int,
-    jobs: int,
+    jobs: int | None,
+    scheduler: str | None,
     out: Path | None,
     form: str,
     **options: Any,
@@ -68,14 +76,14 @@ def run(
     A SPEC is a library name or range (pmed7, pmed1-40, u1817), the first nodes of one
     (d15112:2500), example20, a generated instance (euc100, rand100, graph200), or a file.
     """
-    from pcbench.cli.running import local_workers, new_folder, run_missing
+    from pcbench.bench.pool import LocalPool
+    from pcbench.cli.running import new_folder, open_pool, run_missing, warn_if_crowded
 
     algorithms = list(dict.fromkeys(name.strip() for name in algo.split(",")))
-    for name in algorithms:
-        registry.algorithm(options["problem"], name)
-    with local_workers(jobs) as workers:
-        for worker in workers[:2]:
-            worker.preload(options["problem"], algorithms[0])
+    ours = [name for name in algorithms if not registry.algorithm(options["problem"], name).plugin]
+    with open_pool(jobs, scheduler) as pool:
+        if isinstance(pool, LocalPool) and ours:
+            pool.preload(options["problem"], ours[0])
 
         from pcbench.bench.plan import Shelf, parse_p, plan
         from pcbench.bench.store import Store
@@ -89,8 +97,10 @@ def run(
         planned = plan(
             shelf, sources, algorithms, ps, repeat, parameters=_pairs(settings), **options
         )
+        if scheduler is None:
+            warn_if_crowded(jobs or 1, options["threads"])
         with Store(out or new_folder()) as store:
-            run_missing(planned, shelf, store, workers)
+            run_missing(planned, shelf, store, pool)
             return _present(store, [job.id for job in planned], form)
 
 
@@ -102,8 +112,10 @@ def _pairs(settings: tuple[str, ...]) -> dict[str, str]:
 
 def _present(store: Any, run_ids: list[str], form: str) -> int:
     from pcbench.atomic import write_atomically
+    from pcbench.bench.record import run_name
     from pcbench.cli.output import print_table, say
-    from pcbench.report.runs import fault, run_name, runs_for_people, runs_for_programs
+    from pcbench.report.faults import faults
+    from pcbench.report.runs import runs_for_people, runs_for_programs
     from pcbench.report.table import to_csv
 
     flat = runs_for_programs(store.records(run_ids))
@@ -113,10 +125,10 @@ def _present(store: Any, run_ids: list[str], form: str) -> int:
         print_table(flat if form == "csv" else runs_for_people(store.records(run_ids)), form)
     write_atomically(store.folder / "summary.csv", to_csv(flat))
     say(f"Records: {store.path}")
-    faults = [(record, cause) for record in store.records(run_ids) if (cause := fault(record))]
-    for record, cause in faults:
+    failed = faults(lambda: store.records(run_ids))
+    for record, cause in failed:
         say(f"FAILED {run_name(record)}: {cause}")
-    return 1 if faults else 0
+    return 1 if failed else 0
 
 
 def _print_json(records: Iterable[dict[str, Any]]) -> None:

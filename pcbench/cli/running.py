@@ -2,28 +2,40 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import warnings
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, closing
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pcbench.bench.worker import Worker
-from pcbench.errors import InputError
+from pcbench.bench.pool import LocalPool
+from pcbench.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
+    from pcbench.bench.campaign import Pool
     from pcbench.bench.plan import Job, Shelf
     from pcbench.bench.store import Store
 
 
-@contextmanager
-def local_workers(number: int) -> Iterator[list[Worker]]:
-    workers = [Worker() for _ in range(number)]
-    try:
-        yield workers
-    finally:
-        for worker in workers:
-            worker.close()
+def open_pool(jobs: int | None, scheduler: str | None) -> AbstractContextManager["Pool"]:
+    if scheduler is None:
+        return closing(LocalPool(jobs or 1))
+    from pcbench.bench.cluster import Cluster
+
+    return closing(Cluster(scheduler, jobs))
+
+
+def warn_if_crowded(jobs: int, threads: int) -> None:
+    from pcbench.bench.machine import core_count
+
+    if jobs * threads > core_count():
+        warnings.warn(
+            f"--jobs {jobs} x --threads {threads} is more than the {core_count()} cores here, "
+            "so the times will be too long to compare",
+            InputWarning,
+            stacklevel=1,
+        )
 
 
 def new_folder() -> Path:
@@ -44,10 +56,10 @@ def run_missing(
     jobs: Sequence["Job"],
     shelf: "Shelf",
     store: "Store",
-    workers: Sequence[Worker],
+    pool: "Pool",
     start_within: float = math.inf,
 ) -> None:
-    from pcbench.bench.campaign import run_locally
+    from pcbench.bench.campaign import run_campaign
     from pcbench.cli.output import say
     from pcbench.cli.progress import watching
 
@@ -56,7 +68,7 @@ def run_missing(
         say(f"{len(jobs) - len(missing)} of {len(jobs)} runs are already in {store.folder}")
     try:
         with watching(len(missing)) as watcher:
-            run_locally(missing, shelf, store, workers, watcher, start_within)
+            run_campaign(missing, shelf, store, pool, watcher, start_within)
     except (KeyboardInterrupt, OSError):
         say(f"Finished runs are kept. To go on, give the same command with --out {store.folder}")
         raise

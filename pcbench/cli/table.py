@@ -22,6 +22,7 @@ from pcbench.errors import InputError
     "--only", multiple=True, metavar="ROWS", help="Such as pmed1-10, or u1817,p=20,40, or 1-3."
 )
 @click.option("--jobs", type=click.IntRange(1, MAX_JOBS), help="Runs at once (2).")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
 @click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), help="Give it again to resume."
 )
@@ -32,6 +33,7 @@ def table(
     budget: str,
     only: tuple[str, ...],
     jobs: int | None,
+    scheduler: str | None,
     out: Path | None,
     form: str,
     dry_run: bool,
@@ -46,7 +48,7 @@ def table(
     from pcbench.bench.plan import Shelf
     from pcbench.bench.store import Store
     from pcbench.cli.output import print_table, say, write_table
-    from pcbench.cli.running import local_workers, new_folder, run_missing
+    from pcbench.cli.running import new_folder, open_pool, run_missing, warn_if_crowded
     from pcbench.report.runs import machines
     from pcbench.report.table import to_markdown
     from pcbench.tables.config import Config, built_in, read_config
@@ -85,7 +87,11 @@ def table(
         announce(lambda run_id: False)
         return 0
     done, hardware = [], set()
-    with Store(out or new_folder()) as store, local_workers(workers) as pool:
+    if scheduler is None:
+        threads = [job.options.threads for _, rows in planned for job in in_running_order(rows)]
+        warn_if_crowded(workers, max(threads, default=1))
+    at_once = jobs if scheduler else workers
+    with open_pool(at_once, scheduler) as pool, Store(out or new_folder()) as store:
         announce(store.is_finished)
         for config, rows in planned:
             needed = in_running_order(rows)

@@ -15,9 +15,9 @@ def verify(folder: Path) -> int:
     """
     from pcbench.bench import verify as checks
     from pcbench.bench.plan import Shelf
+    from pcbench.bench.record import p_text, run_name
     from pcbench.bench.store import read_records
     from pcbench.cli.output import print_table
-    from pcbench.report.runs import p_text, run_name
     from pcbench.report.table import Table
 
     records, shelf = read_records(folder), Shelf()

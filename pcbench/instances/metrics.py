@@ -13,7 +13,7 @@ Formula = Callable[[Floats, Floats], Floats]
 
 _TSPLIB_PI = 3.141592
 _TSPLIB_EARTH_KM = 6378.388
-_MEAN_EARTH_KM = 6371.0088
+MEAN_EARTH_KM = 6371.0088
 
 
 def _squared(a: Floats, b: Floats) -> Floats:
@@ -59,7 +59,7 @@ def great_circle(a: Floats, b: Floats) -> Floats:
     (lat_a, lon_a), (lat_b, lon_b) = np.radians(a), np.radians(b)
     across = np.cos(lat_a) * np.cos(lat_b) * np.sin(np.abs(lon_a - lon_b) / 2) ** 2
     haversine = np.sin(np.abs(lat_a - lat_b) / 2) ** 2 + across
-    return np.asarray(2 * _MEAN_EARTH_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
+    return np.asarray(2 * MEAN_EARTH_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
 
 
 def _crystallography(*speeds: float) -> Formula:

@@ -87,4 +87,11 @@ class Note:
     value: float
 
 
-Event = Incumbent | Bound | Subproblem | Note
+@dataclass(frozen=True)
+class Claim:
+    """A lower bound on a plug-in's word. Infinity says that the instance is infeasible."""
+
+    value: float
+
+
+Event = Incumbent | Bound | Subproblem | Note | Claim

@@ -33,8 +33,7 @@ def execute(
     prepare, algorithm = preload(options.problem, options.algorithm)
     if options.solver in SOLVERS:
         import_module("pcbench.solvers.backend")
-    if method.needs_matrix or _matrix_pays(instance):
-        _ = [distances.matrix for distances in (instance.distances, *instance.other_types)]
+    build_matrices(instance, method.needs_matrix)
     anonymous = replace(instance, name="", benchmark=None)
 
     on_start()
@@ -42,6 +41,13 @@ def execute(
     with suppress(Finished):
         algorithm(prepare(anonymous, run))
     return run.elapsed
+
+
+def build_matrices(instance: Instance, needed: bool = False) -> None:
+    if needed or _matrix_pays(instance):
+        _ = [distances.matrix for distances in (instance.distances, *instance.other_types)]
+    elif isinstance(instance.distances, Network):
+        instance.distances.parts()  # builds the graph, and imports Dijkstra's algorithm
 
 
 def _matrix_pays(instance: Instance) -> bool:

@@ -1,6 +1,7 @@
 """Everything about a run but its instance."""
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
@@ -40,6 +41,8 @@ class Options:
     robust_model: str = "shared"
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     """The settings of one algorithm, which `pcbench list` shows."""
+    memory_limit: float | None = None
+    """In megabytes; text may have a unit, as in 2G."""
 
     def __post_init__(self) -> None:
         several = isinstance(self.p, tuple | list)
@@ -58,6 +61,7 @@ class Options:
             object.__setattr__(self, name, _whole(name, getattr(self, name), least))
         for name in "time_limit", "subproblem_limit":
             object.__setattr__(self, name, _seconds(name, getattr(self, name)))
+        object.__setattr__(self, "memory_limit", _megabytes(self.memory_limit))
         if self.allocation not in ("single", "multiple"):
             raise InputError(f"the allocation is single or multiple, not {self.allocation!r}")
         object.__setattr__(self, "tolerance", _from_zero("the tolerance", self.tolerance))
@@ -86,3 +90,12 @@ def _seconds(name: str, value: object) -> float | None:
     if not isinstance(value, Real) or not float(value) > 0:
         raise InputError(f"the {name.replace('_', ' ')} must be above 0 seconds, not {value!r}")
     return None if float(value) > MAX_SECONDS else float(value)
+
+
+def _megabytes(value: object) -> float | None:
+    if value is None:
+        return None
+    match = re.fullmatch(r"([0-9]{1,12}(?:\.[0-9]*)?) ?(?:([kmgt])i?b?)?", str(value).lower())
+    if match is None or not float(match[1]):
+        raise InputError(f"the memory limit must be a size such as 500M or 2G, not {value!r}")
+    return float(match[1]) * 1024.0 ** ("kmgt".index(match[2] or "m") - 1)

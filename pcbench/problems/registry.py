@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -37,12 +38,17 @@ def problem(name: str) -> Problem:
 
 def algorithm(problem_name: str, name: str) -> Algorithm:
     known = problem(problem_name).algorithms
-    if name not in known:
+    if name in known:
+        return known[name]
+    from pcbench.problems.plugins.find import find, installed
+
+    if (found := find(name)) is None:
+        names = [*known, *installed()]
         raise InputError(
-            f"there is no algorithm {name!r} for {problem_name}{did_you_mean(name, known)}; "
-            f"choose from {', '.join(known)}"
+            f"there is no algorithm {name!r} for {problem_name}{did_you_mean(name, names)}; "
+            f"choose from {', '.join(names)}, or give FILE.py:FUNCTION or exec:COMMAND"
         )
-    return known[name]
+    return found
 
 
 def load(problem_name: str, code: str) -> Any:
@@ -66,13 +72,16 @@ def settle(instance: "Instance", options: Options) -> Options:
             f"{name} needs the full {instance.n:,} x {instance.site_count:,} distance matrix, "
             f"which takes {shortfall}; for the center problem, `auto` works without it"
         )
-    if unknown := options.parameters.keys() - method.settings.keys():
-        offered = ", ".join(method.settings) or "none"
-        raise InputError(f"{name} has no setting {min(unknown)!r}; its settings: {offered}")
+    offered = method.setting_names
+    if offered is not None and (unknown := options.parameters.keys() - offered):
+        listed = ", ".join(sorted(offered)) or "none"
+        raise InputError(f"{name} has no setting {min(unknown)!r}; its settings: {listed}")
     parameters = {
         key: _converted(key, options.parameters.get(key, setting.default), setting)
         for key, setting in method.settings.items()
     }
+    if method.plugin is not None:
+        parameters = {key: _as_it_looks(value) for key, value in options.parameters.items()}
     return replace(options, solver=_solver(options, method), parameters=parameters)
 
 
@@ -100,6 +109,15 @@ def _solver(options: Options, method: Algorithm) -> str | None:
         choices = " or ".join(method.solvers or SOLVERS)
         raise InputError(f"{options.algorithm} cannot use {options.solver}; choose {choices}")
     return options.solver
+
+
+def _as_it_looks(value: Parameter) -> Parameter:
+    """For a plug-in, whose settings have no declared type."""
+    for kind in (int, float) if isinstance(value, str) else ():
+        with suppress(ValueError, OverflowError):
+            if math.isfinite(number := kind(value)):
+                return number
+    return value
 
 
 def _converted(name: str, value: Parameter, setting: Setting) -> Parameter:

@@ -10,6 +10,7 @@ from pcbench.problems import registry
 from pcbench.problems.events import (
     Bound,
     Certificate,
+    Claim,
     EdgePoint,
     Event,
     Incumbent,
@@ -21,6 +22,8 @@ from pcbench.problems.options import Options
 
 # Sums of fractions depend on their order in the last digits, and the evaluator has its own order.
 ROUNDING_ERROR = 1e-12
+# A plug-in's figures may come from a solver that has tolerances.
+CLAIM_TOLERANCE = 1e-6
 
 
 class WrongSolution(Exception):
@@ -49,6 +52,8 @@ class Result:
     details: Mapping[str, float] = field(default_factory=dict)
     timed_out: bool = False
     """A time limit left a gap that the algorithm would have gone on to narrow."""
+    claimed_lower_bound: float | None = None
+    """A plug-in's word, which proves nothing. Infinity says that the instance is infeasible."""
 
     def __post_init__(self) -> None:
         bounds_meet = self.objective is not None and self.objective == self.lower_bound
@@ -78,6 +83,7 @@ def conclude(
         subproblems=tuple(e for e in events if isinstance(e, Subproblem)),
         trace=_trace(events),
         details={e.name: e.value for e in events if isinstance(e, Note)},
+        claimed_lower_bound=max((e.value for e in events if isinstance(e, Claim)), default=None),
     )
     try:
         if incumbent is not None:
@@ -88,9 +94,16 @@ def conclude(
     except WrongSolution as objection:
         message = f"wrong answer: {objection}"
         return replace(result, status="error", lower_bound=None, certificate=None, message=message)
-    if error is not None:
+    if (error := error or _false_claim(result)) is not None:
         return replace(result, status="error", message=error)
     return replace(result, timed_out=_timed_out(result, options))
+
+
+def _false_claim(result: Result) -> str | None:
+    claim, found = result.claimed_lower_bound, result.objective
+    if claim is None or found is None or claim <= found * (1 + CLAIM_TOLERANCE):
+        return None
+    return f"wrong answer: the claimed bound {claim:.12g} is above a solution worth {found:.12g}"
 
 
 def _timed_out(result: Result, options: Options) -> bool:
@@ -116,12 +129,12 @@ def _with_solution(
         objective=objective,
         lower_bound=objective if proved else min(lower, objective),
         centers=incumbent.solution.centers,
-        labels=tuple(_labelled(instance, center) for center in incumbent.solution.centers),
+        labels=tuple(center_label(instance, center) for center in incumbent.solution.centers),
         assignment=incumbent.solution.assignment,
     )
 
 
-def _labelled(instance: Instance, center: Any) -> Any:
+def center_label(instance: Instance, center: Any) -> Any:
     if isinstance(center, EdgePoint):
         ends = [instance.site_label(end) for end in center.edge]
         offset = int(center.offset) if center.offset.denominator == 1 else float(center.offset)

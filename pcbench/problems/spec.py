@@ -3,6 +3,7 @@ importing it loads solvers and kernels."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 from pcbench.problems.options import Parameter
 
@@ -22,6 +23,20 @@ class Setting:
 
 
 @dataclass(frozen=True)
+class Plugin:
+    """A user's algorithm, with all that a worker needs to run it."""
+
+    kind: Literal["file", "entry point", "command"]
+    target: tuple[str, ...]
+    """The path and the function, the entry point's value, or the command's words."""
+    fingerprint: str
+    """Changes with the code, so that an edited plug-in is run again."""
+    source: bytes = b""
+    keywords: frozenset[str] | None = None
+    """The settings that it takes, if they are known."""
+
+
+@dataclass(frozen=True)
 class Algorithm:
     code: str
     """`module:function`, below the problem's package. The function takes the problem's task."""
@@ -32,6 +47,12 @@ class Algorithm:
     settings: Mapping[str, Setting] = field(default_factory=dict)
     splitting_solver: str | None = None
     """The default solver where demand may be split, if that differs."""
+    plugin: Plugin | None = None
+
+    @property
+    def setting_names(self) -> frozenset[str] | None:
+        """None for a plug-in that may take any."""
+        return frozenset(self.settings) if self.plugin is None else self.plugin.keywords
 
 
 @dataclass(frozen=True)

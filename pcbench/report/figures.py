@@ -6,12 +6,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import matplotlib
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter
 
 _STYLE = {
     "text.parse_math": False,
     "text.usetex": False,
     "svg.fonttype": "none",
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "svg.hashsalt": "pcbench",
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -24,6 +27,17 @@ _STYLE = {
 def new_figure(width: float = 7, height: float = 4.2) -> Iterator[Figure]:
     with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type,unused-ignore]
         yield Figure(figsize=(width, height), layout="constrained")
+
+
+def logarithmic(axes: Axes, which: str, base: int = 10) -> None:
+    """With plain numbers at the ticks: the usual powers are written as mathematics."""
+    axis = axes.xaxis if which == "x" else axes.yaxis
+    (axes.set_xscale if which == "x" else axes.set_yscale)("log", base=base)
+    axis.set_major_formatter("{x:g}")
+    low, high = axis.get_view_interval()
+    if base == 10 and high < 30 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def rendered(figure: Figure, form: str) -> bytes:

@@ -1,7 +1,6 @@
 """The CI gate: wrong values, lost proofs and slowdowns."""
 
 import json
-import math
 import statistics
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,11 +8,11 @@ from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
 from pcbench.bench.plan import Shelf
-from pcbench.bench.record import Record, method_of, question_of
+from pcbench.bench.record import Record, method_of, question_of, run_name
 from pcbench.bench.verify import check_solution, stored_instance
 from pcbench.errors import InputError
-from pcbench.problems.result import ROUNDING_ERROR, WrongSolution
-from pcbench.report.runs import fault, run_name
+from pcbench.problems.result import WrongSolution
+from pcbench.report.faults import BestSolutions, fault, is_proved
 from pcbench.report.table import Cell, Table, show
 
 
@@ -43,23 +42,13 @@ class Allowance:
 
 
 def check_values(records: Sequence[Record], baseline: Sequence[Record]) -> list[Case]:
-    solutions: dict[str, Record] = {}
-    proofs: dict[str, Record] = {}
-    for record in [*records, *baseline]:
-        question = question_of(record)
-        solutions[question] = min(solutions.get(question, record), record, key=_found)
-        proofs[question] = max(proofs.get(question, record), record, key=_proved)
+    best, new_best = BestSolutions([*records, *baseline]), BestSolutions(records)
+    refuted = {question_of(old): why for old in baseline if (why := new_best.refutation(old))}
     shelf, cases = Shelf(), []
     for record in records:
         case = Case("values", f"{run_name(record)} seed={record.get('seed')}", record["seconds"])
-        case.failures += filter(None, [fault(record)])
-        question = question_of(record)
-        for proof, solution in (record, solutions[question]), (proofs[question], record):
-            if _proved(proof) > _found(solution) * (1 + ROUNDING_ERROR):
-                case.failures.append(
-                    f"contradiction: {run_name(proof)} proves {show(_proved(proof))}, "
-                    f"but {run_name(solution)} finds {show(_found(solution))}"
-                )
+        objections = fault(record), best.refutation(record), refuted.get(question_of(record))
+        case.failures += filter(None, objections)
         try:
             check_solution(record, stored_instance(record, shelf))
         except WrongSolution as objection:
@@ -83,7 +72,7 @@ def compare(
         cases.append(case)
         if key not in now:
             case.skipped = "only the baseline has this run"
-        elif all(map(_is_proved, old)) and not all(map(_is_proved, now[key])):
+        elif all(map(is_proved, old)) and not all(map(is_proved, now[key])):
             case.failures.append("lost proof: the baseline proved this run")
         elif not any(record.get("timed_out") for record in old):
             was, case.seconds = (
@@ -103,18 +92,6 @@ def _by_method(records: Sequence[Record]) -> dict[str, list[Record]]:
     for record in records:
         groups[json.dumps([question_of(record), method_of(record)], sort_keys=True)].append(record)
     return groups
-
-
-def _is_proved(record: Record) -> bool:
-    return record["status"] in ("optimal", "infeasible")
-
-
-def _found(record: Record) -> float:
-    return math.inf if record["objective"] is None else float(record["objective"])
-
-
-def _proved(record: Record) -> float:
-    return math.inf if record["status"] == "infeasible" else float(record["lower_bound"] or 0)
 
 
 def summary(cases: Sequence[Case], notes: Sequence[str]) -> Table:

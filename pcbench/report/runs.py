@@ -4,39 +4,26 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable
 
-from pcbench.bench.record import Record, plain
-from pcbench.published.optima import contradiction, known_optimum
+from pcbench.bench.record import Record, p_text, plain, run_name
+from pcbench.published.optima import known_optimum
+from pcbench.report.faults import fault
 from pcbench.report.table import Cell, Table, seconds
 
 _CSV_FIELDS = (
     "instance", "problem", "algorithm", "solver", "n", "p", "seed", "status", "objective",
-    "lower_bound", "published", "seconds", "centers", "message",
+    "lower_bound", "published", "seconds", "centers", "message", "claimed_lower_bound",
 )  # fmt: skip
-
-
-def run_name(record: Record) -> str:
-    return f"{record['instance']} p={p_text(record['p'])} {record['algorithm']}"
-
-
-def p_text(p: int | list[int] | tuple[int, ...]) -> int | str:
-    return p if isinstance(p, int) else "+".join(map(str, p))
-
-
-def fault(record: Record) -> str | None:
-    """Why a run counts as failed."""
-    return (
-        record.get("message") or "error" if record["status"] == "error" else contradiction(record)
-    )
 
 
 def runs_for_people(records: Iterable[Record]) -> Table:
     headers = ["instance", "n", "p", "algorithm", "seed", "status", "objective", "bound"]
-    headers += ["published", "seconds", "centers"]
+    headers += ["claimed bound", "published", "seconds", "centers"]
     rows: list[list[Cell]] = []
     notes = []
     for record in records:
         row = [record["instance"], record["n"], p_text(record["p"]), record["algorithm"]]
         row += [record[field] for field in ("seed", "status", "objective", "lower_bound")]
+        row += [claim(record)]
         rows.append([*row, known_optimum(record), seconds(record["seconds"]), _names(record)])
         if not fault(record) and (remark := record.get("message")):
             notes.append(f"{run_name(record)}: {remark}")
@@ -45,7 +32,7 @@ def runs_for_people(records: Iterable[Record]) -> Table:
         values = {row[column] for row in rows}
         if headers[column] == "seed":
             return len(values) > 1
-        return values != {None} or headers[column] not in ("published", "centers")
+        return values != {None} or headers[column] not in ("claimed bound", "published", "centers")
 
     shown = [column for column in range(len(headers)) if says_something(column)]
     return Table(
@@ -64,6 +51,10 @@ def runs_for_programs(records: Iterable[Record]) -> Table:
         }
         rows.append([flat.get(field) for field in _CSV_FIELDS])
     return Table(_CSV_FIELDS, rows)
+
+
+def claim(record: Record) -> Cell:
+    return "infeasible" if record.get("claimed_infeasible") else record.get("claimed_lower_bound")
 
 
 def _names(record: Record) -> str | None:

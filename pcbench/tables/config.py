@@ -32,6 +32,7 @@ _SETTING_KEYS = SOURCE_KEYS | {
     "solver": str,
     "time_limit": float,
     "subproblem_limit": float,
+    "memory_limit": str,
     "reduce": bool,
     "tolerance": float,
     "seed": int,
@@ -131,7 +132,7 @@ def _config(top: Fields, path: Path) -> Config:
     if (version := top.take("format_version", int, FORMAT_VERSION)) > FORMAT_VERSION:
         raise InputError(f"{path} has format version {version}; upgrade pcbench to read it")
     runs = {
-        name: (fields.take("algorithm", str, name), _settings(fields))
+        name: (_beside(fields.take("algorithm", str, name), path.parent), _settings(fields))
         for name, fields in top.named_tables("runs").items()
     }
     config = Config(
@@ -155,6 +156,11 @@ def _config(top: Fields, path: Path) -> Config:
     _check_references(config, top.place)
     _anchor_files(config, path.parent)
     return config
+
+
+def _beside(algorithm: str, base: Path) -> str:
+    is_file = ".py" in algorithm and (base / algorithm.partition(":")[0]).is_file()
+    return str(base / algorithm) if is_file else algorithm
 
 
 def _anchor_files(config: Config, base: Path) -> None:

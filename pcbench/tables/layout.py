@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from pcbench.bench.record import Record
-from pcbench.report.runs import machines, p_text
+from pcbench.bench.record import Record, p_text
+from pcbench.report.runs import machines
 from pcbench.report.table import Cell, Figure, Table
 from pcbench.tables.cells import Value, value_of
 from pcbench.tables.config import Column, Config

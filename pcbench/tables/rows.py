@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from pcbench.bench.plan import Job, Shelf, parse_p, plan
+from pcbench.bench.record import p_text
 from pcbench.errors import InputError
 from pcbench.instances.source import Source, expand
 from pcbench.problems import registry
-from pcbench.report.runs import p_text
 from pcbench.tables.config import SOURCE_KEYS, Config, RowSpec
 
 
@@ -72,8 +72,8 @@ def _row(config: Config, budget: str, spec: RowSpec, shelf: Shelf) -> Row:
         # The table's settings are for the algorithms that have them; a run's own must be its own.
         offered = registry.algorithm(
             (shared | own[budget]).get("problem", "center"), algorithm
-        ).settings
-        parameters = {k: v for k, v in shared.get("parameters", {}).items() if k in offered}
+        ).setting_names
+        parameters = {k: v for k, v in shared.get("parameters", {}).items() if k in (offered or ())}
         settings: dict[str, Any] = shared | {"parameters": parameters} | own[budget]
         loading = {key: settings.pop(key) for key in SOURCE_KEYS if key in settings}
         source = Source(
@@ -82,8 +82,11 @@ def _row(config: Config, budget: str, spec: RowSpec, shelf: Shelf) -> Row:
         (jobs[name],) = plan(shelf, [source], [algorithm], spec.p and [spec.p], **settings)
     job = next(iter(jobs.values()))
     n, p = shelf.get(job.source).n, job.options.p
-    own_key = {"instance": job.name.lower().partition(":")[0], "n": str(n), "p": str(p_text(p))}
-    own_key["gamma"] = f"{job.options.gamma or 0:g}"
+    own_key = {"p": str(p_text(p)), "gamma": f"{job.options.gamma or 0:g}"}
+    if config.printed and "instance" in config.printed[0]:
+        own_key["instance"] = job.name.lower().partition(":")[0]
+    else:
+        own_key["n"] = str(n)
     printed = (
         row for row in config.printed if all(row.get(k, v).lower() == v for k, v in own_key.items())
     )

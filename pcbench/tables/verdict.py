@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from pcbench.bench.record import Record
-from pcbench.report.runs import fault
+from pcbench.report.faults import fault
 from pcbench.report.table import show
 from pcbench.tables.cells import interval, joint_bounds, value_of
 from pcbench.tables.config import Config

@@ -1,0 +1,141 @@
+"""Workers on a Dask cluster.
+
+Each task carries its instance, so workers need no shared disk, and a lost task can run anywhere.
+A task hands its run to a worker process like a local one, so the same limits hold.
+"""
+
+import logging
+import pickle
+import queue
+import time
+import uuid
+import warnings
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+from pcbench.bench import machine
+from pcbench.bench.campaign import Done, Watcher, Work
+from pcbench.bench.worker import Report, borrowed
+from pcbench.errors import InputError, InputWarning
+from pcbench.instances.instance import Instance
+from pcbench.problems.options import Options
+from pcbench.problems.spec import Plugin
+from pcbench.version import __version__
+
+_CONNECT_SECONDS = 10
+_RECOUNT_SECONDS = 1.0
+_RESUBMISSIONS = 2
+"""On top of Dask's own. Past them, the run itself is taken to be what ends its workers."""
+
+
+class ClusterError(OSError):
+    """The cluster failed, not a run."""
+
+
+class Cluster:
+    def __init__(self, address: str, most_at_once: int | None) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError('--scheduler needs the extra: pip install ".[dask]"') from None
+        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        try:
+            self._client = distributed.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError) as error:
+            raise InputError(f"--scheduler {address}: cannot connect: {error}") from None
+        self._address, self._most_at_once = address, most_at_once
+        self._threads, self._counted_at = self._count_threads(), time.monotonic()
+        if not self._threads:
+            warnings.warn(f"{address} has no workers yet; waiting", InputWarning, stacklevel=1)
+
+    def results(self, work: Iterator[Work], watcher: Watcher) -> Iterator[Done]:
+        from distributed import KilledWorker
+
+        ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        running: dict[Any, tuple[Work, int]] = {}
+
+        def submit(taken: Work, losses: int) -> None:
+            future = self._submit(taken)
+            running[future] = taken, losses
+            future.add_done_callback(ended.put)
+
+        while True:
+            while len(running) < self._room() and (taken := next(work, None)):
+                watcher.started(taken[0])
+                submit(taken, 0)
+            if not running:
+                return
+            try:
+                future = ended.get(timeout=_RECOUNT_SECONDS)
+            except queue.Empty:
+                continue
+            taken, losses = running.pop(future)
+            try:
+                report = future.result()
+            except KilledWorker:
+                if losses < _RESUBMISSIONS:
+                    submit(taken, losses + 1)
+                    continue
+                report = Report([], 0.0, "every Dask worker that took this run was lost")
+            except Exception as error:
+                raise self._failure(error) from None
+            future.release()
+            yield *taken, report
+
+    def _submit(self, taken: Work) -> Any:
+        job, instance = taken
+        arguments = _packed(instance), pickle.dumps((job.options, job.plugin))
+        key = f"pcbench-{uuid.uuid4().hex}"
+        try:
+            with warnings.catch_warnings(action="ignore"):  # that a large instance is large
+                return self._client.submit(_run_on_worker, __version__, *arguments, key=key)
+        except Exception as error:
+            raise self._failure(error) from None
+
+    def _room(self) -> int:
+        """Enough to keep every worker busy; the rest wait here, so memory stays flat."""
+        if time.monotonic() - self._counted_at >= _RECOUNT_SECONDS:
+            self._threads, self._counted_at = self._count_threads(), time.monotonic()
+        return self._most_at_once or 2 * max(1, self._threads)
+
+    def _count_threads(self) -> int:
+        try:
+            return sum(self._client.nthreads().values())
+        except Exception as error:
+            raise self._failure(error) from None
+
+    def _failure(self, error: Exception) -> ClusterError:
+        return ClusterError(f"the cluster at {self._address}: {type(error).__name__}: {error}")
+
+    def close(self) -> None:
+        self._client.close()
+
+
+_packed = lru_cache(1)(pickle.dumps)
+
+
+@lru_cache(4)
+def _unpacked(packed: bytes) -> Instance:
+    """The same object for the same bytes, so that a worker process keeps its distance matrix."""
+    return pickle.loads(packed)  # type: ignore[no-any-return]
+
+
+def _run_on_worker(version: str, instance: bytes, order: bytes) -> Report:
+    from distributed import get_worker
+
+    if version != __version__:
+        raise RuntimeError(f"a worker has pcbench {__version__}, and this machine has {version}")
+    options: Options
+    plugin: Plugin | None
+    options, plugin = pickle.loads(order)
+    task = get_worker().state.tasks[get_worker().get_current_task()]
+    with borrowed() as worker:
+        # Dask cannot stop a task's thread. It only marks the task when its client has gone.
+        report = worker.run(
+            _unpacked(instance), options, plugin=plugin, cancelled=lambda: task.state == "cancelled"
+        )
+    return replace(report, environment=machine.describe())

@@ -1,0 +1,53 @@
+"""Workers on this machine."""
+
+import queue
+import threading
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+from pcbench.bench.worker import Worker
+
+if TYPE_CHECKING:
+    from pcbench.bench.campaign import Done, Watcher, Work
+
+
+class LocalPool:
+    def __init__(self, size: int) -> None:
+        self._workers = [Worker() for _ in range(size)]
+
+    def preload(self, problem: str, algorithm: str) -> None:
+        for worker in self._workers[:2]:
+            worker.preload(problem, algorithm)
+
+    def results(self, work: Iterator["Work"], watcher: "Watcher") -> Iterator["Done"]:
+        """Each worker is fed by a thread, so the next job runs while the caller checks one."""
+        done: queue.Queue[Done | BaseException | None] = queue.Queue(len(self._workers))
+        taking = threading.Lock()
+
+        def feed(worker: Worker) -> None:
+            try:
+                while True:
+                    with taking:
+                        taken = next(work, None)
+                    if taken is None:
+                        break
+                    job, instance = taken
+                    watcher.started(job)
+                    on_event = partial(watcher.reported, job)
+                    done.put((*taken, worker.run(instance, job.options, on_event, job.plugin)))
+                done.put(None)
+            except BaseException as error:
+                done.put(error)
+
+        for worker in self._workers:
+            threading.Thread(target=feed, args=(worker,), daemon=True).start()
+        for _ in self._workers:
+            while (item := done.get()) is not None:
+                if isinstance(item, BaseException):
+                    raise item
+                yield item
+
+    def close(self) -> None:
+        for worker in self._workers:
+            worker.close()

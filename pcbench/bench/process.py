@@ -1,0 +1,100 @@
+"""One worker process, and the pipes to it. No call here waits on a process that has frozen."""
+
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from typing import Any
+
+import psutil
+
+# A run uses the threads that it was given, and no library adds its own.
+_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+
+
+class WorkerProcess:
+    """A plain subprocess: multiprocessing would import the user's main script again.
+
+    Its messages arrive in `inbox`, and the last is ("exit", status).
+    """
+
+    def __init__(self, for_plugin: bool) -> None:
+        self.inbox: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        self.instance: object = None
+        """The last one sent, which the process keeps with its distance matrix."""
+        self.resting_bytes = 0
+        self._outbox: queue.SimpleQueue[tuple[Any, ...] | None] = queue.SimpleQueue()
+        # Linux ends a worker when the thread that started it ends, so the reader starts it.
+        threading.Thread(target=self._start_and_read, args=(for_plugin,), daemon=True).start()
+        kind, value = self.inbox.get()
+        if kind == "failed":
+            raise value
+        self._popen: subprocess.Popen[bytes] = value
+        threading.Thread(target=self._write, daemon=True).start()
+
+    def _start_and_read(self, for_plugin: bool) -> None:
+        environment = os.environ | dict.fromkeys(_ONE_THREAD, "1")
+        command = [sys.executable, "-P", "-m", "pcbench.bench.worker_main"]
+        if for_plugin:
+            command += ["--guard", os.environ.get("PYTHONPATH", "")]
+        environment["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
+        try:
+            popen = subprocess.Popen(
+                command,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env=environment,
+                start_new_session=True,  # Ctrl-C is for the parent to handle
+            )
+        except OSError as error:
+            self.inbox.put(("failed", error))
+            return
+        self.inbox.put(("started", popen))
+        assert popen.stdout is not None
+        with popen.stdout, suppress(Exception):
+            while True:
+                self.inbox.put(pickle.load(popen.stdout))
+        self._outbox.put(None)
+        self.inbox.put(("exit", popen.wait()))
+
+    def _write(self) -> None:
+        pipe = self._popen.stdin
+        assert pipe is not None
+        with suppress(OSError), pipe:  # a dead worker shows as an "exit" in the inbox
+            while (order := self._outbox.get()) is not None:
+                pickle.dump(order, pipe, pickle.HIGHEST_PROTOCOL)
+                pipe.flush()
+
+    def send(self, *order: Any) -> None:
+        self._outbox.put(order)
+
+    @property
+    def alive(self) -> bool:
+        return self._popen.poll() is None
+
+    def memory_bytes(self) -> int:
+        """Resident, with that of the processes that it started."""
+        total = 0
+        with suppress(psutil.Error):
+            worker = psutil.Process(self._popen.pid)
+            for member in worker, *worker.children(recursive=True):
+                with suppress(psutil.Error):
+                    total += member.memory_info().rss
+        return total
+
+    def cpu_seconds(self) -> float:
+        with suppress(psutil.Error):
+            return float(sum(psutil.Process(self._popen.pid).cpu_times()[:2]))
+        return 0.0
+
+    def kill(self) -> None:
+        """With everything that it started."""
+        with suppress(OSError):
+            if hasattr(os, "killpg"):
+                os.killpg(self._popen.pid, signal.SIGKILL)
+            self._popen.kill()
+        self._popen.wait()

@@ -1,0 +1,72 @@
+"""When a run must be ended from outside: past its time, past its memory, or hung."""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from pcbench.bench.process import WorkerProcess
+
+if TYPE_CHECKING:
+    from pcbench.problems.options import Options
+
+LOOK_EVERY_SECONDS = 0.05
+GRACE_SECONDS = 0.5
+"""For a solver that does stop at the limit to hand in what it found."""
+IMPORT_SECONDS = 30.0
+"""What a plug-in may take to load, beyond the time limit."""
+STALL_SECONDS = 20.0
+"""Our algorithms never wait, so one that uses no processor time for this long has hung."""
+
+
+@dataclass(frozen=True)
+class Ending:
+    error: str | None = None
+    """None for the time limit, which is no fault."""
+
+
+class Watchdog:
+    def __init__(self, process: WorkerProcess, options: "Options", is_plugin: bool) -> None:
+        self._process, self._options, self._is_plugin = process, options, is_plugin
+        self._time_limit = options.time_limit or math.inf
+        self._deadline, self._at_deadline = math.inf, Ending()
+        self._start: float | None = None
+        self._last_look = time.perf_counter()
+        self._cpu_seconds, self._idle_looks = 0.0, 0
+
+    def importing(self) -> None:
+        allowed = self._time_limit + IMPORT_SECONDS
+        self._deadline = time.perf_counter() + allowed
+        self._at_deadline = Ending(f"the plug-in was still loading after {allowed:g} s")
+
+    def start(self) -> None:
+        self._start = time.perf_counter()
+        self._deadline = self._start + self._time_limit + GRACE_SECONDS
+        self._at_deadline = Ending()
+
+    @property
+    def elapsed(self) -> float:
+        return 0.0 if self._start is None else time.perf_counter() - self._start
+
+    def ending(self) -> Ending | None:
+        now = time.perf_counter()
+        if now >= self._deadline:
+            return self._at_deadline
+        if now - self._last_look < LOOK_EVERY_SECONDS:
+            return None
+        self._last_look = now
+        return self._past_memory() or self._stalled()
+
+    def _past_memory(self) -> Ending | None:
+        limit = self._options.memory_limit
+        if limit is None or (used := self._process.memory_bytes() / 2**20) <= limit:
+            return None
+        return Ending(f"the run took {used:.0f} MB, past the memory limit of {limit:g} MB")
+
+    def _stalled(self) -> Ending | None:
+        """Counted in looks, not by the clock, so that a suspended machine has not hung."""
+        before, self._cpu_seconds = self._cpu_seconds, self._process.cpu_seconds()
+        self._idle_looks = self._idle_looks + 1 if self._cpu_seconds == before else 0
+        if self._is_plugin or self._idle_looks * LOOK_EVERY_SECONDS < STALL_SECONDS:
+            return None
+        return Ending(f"the worker process hung: it did no work for {STALL_SECONDS:g} s")

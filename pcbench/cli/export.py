@@ -1,0 +1,37 @@
+"""`pcbench export`"""
+
+from pathlib import Path
+
+import click
+
+from pcbench.errors import InputError
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(exists=True, path_type=Path))
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["csv", "geojson"]),
+    help="Default: CSV, and GeoJSON too where there are coordinates.",
+)
+@click.option("--only", default="", metavar="TEXT", help="The files whose name holds this text.")
+@click.option(
+    "--out", type=click.Path(file_okay=False, path_type=Path), help="Default: DIR/assignments."
+)
+def export(folder: Path, form: str | None, only: str, out: Path | None) -> None:
+    """Write each stored solution's assignment as CSV and GeoJSON, and print the files' names."""
+    from pcbench.atomic import write_atomically
+    from pcbench.bench.store import folder_of, read_records
+    from pcbench.report.assignment import as_csv, as_geojson
+    from pcbench.report.solutions import solutions
+
+    writers = {"csv": as_csv, "geojson": as_geojson}
+    for solved in solutions(read_records(folder), only):
+        for suffix in [form] if form else writers:
+            if (text := writers[suffix](solved)) is not None:
+                path = (out or folder_of(folder) / "assignments") / f"{solved.stem}.{suffix}"
+                write_atomically(path, text)
+                click.echo(path)
+            elif form:
+                raise InputError(f"{solved.instance.name} has no coordinates, which GeoJSON needs")

@@ -1,0 +1,66 @@
+"""`pcbench report`"""
+
+import math
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+from pcbench.errors import InputError, InputWarning
+
+
+@click.command()
+@click.argument(
+    "folders",
+    metavar="DIR...",
+    nargs=-1,
+    required=True,
+    type=click.Path(exists=True, path_type=Path),
+)
+@click.option("--baseline", metavar="METHOD", help="For the speed-ups. Default: the first method.")
+@click.option("--shift", default=1.0, metavar="SECONDS", help="Of the geometric means (1).")
+@click.option(
+    "--out", type=click.Path(file_okay=False, path_type=Path), help="Default: the first DIR."
+)
+@click.option("--format", "form", type=click.Choice(["table", "md", "csv", "tex"]), default="table")
+def report(
+    folders: tuple[Path, ...], baseline: str | None, shift: float, out: Path | None, form: str
+) -> None:
+    """Compare stored runs: statistics, tables, figures and report.html."""
+    from pcbench.atomic import write_atomically
+    from pcbench.bench.store import folder_of, read_records
+    from pcbench.cli.output import print_table, say, write_table
+    from pcbench.report.comparison import compare
+    from pcbench.report.comparison_plots import FIGURES
+    from pcbench.report.comparison_tables import by_case, spread, summary
+    from pcbench.report.figures import rendered
+    from pcbench.report.page import page
+
+    if not 0 <= shift < math.inf:
+        raise InputError(f"--shift must be a number of seconds from 0 up, not {shift}")
+    comparison = compare({name: read_records(path) for name, path in _named(folders).items()})
+    reference = 0 if baseline is None else comparison.method_named(baseline)
+    for warning in comparison.warnings:
+        warnings.warn(warning, InputWarning, stacklevel=1)
+    tables = {"summary": summary(comparison, reference, shift), "cases": by_case(comparison)}
+    if (repetitions := spread(comparison)).rows:
+        tables["spread"] = repetitions
+    notes = [note for note in tables["summary"].notes if not note.startswith("Warning")]
+    print_table(replace(tables["summary"], notes=notes), form)
+
+    folder, pngs = out or folder_of(folders[0]), {}
+    for name, table in tables.items():
+        write_table(table, folder, f"report-{name}")
+    for name, draw in FIGURES.items():
+        pngs[name] = rendered(figure := draw(comparison), "png")
+        write_atomically(folder / f"report-{name}.png", pngs[name])
+        write_atomically(folder / f"report-{name}.pdf", rendered(figure, "pdf"))
+    write_atomically(folder / "report.html", page(comparison, list(tables.values()), pngs))
+    say(f"Report: {folder / 'report.html'}")
+
+
+def _named(folders: tuple[Path, ...]) -> dict[str, Path]:
+    """By their last names where those differ."""
+    short = {folder.resolve().name: folder for folder in folders}
+    return short if len(short) == len(folders) else {str(folder): folder for folder in folders}

@@ -1,0 +1,88 @@
+"""Who is served from where, for a solution of any problem."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pcbench.arrays import Floats, Ints
+from pcbench.instances.distances import ALL
+from pcbench.instances.instance import Instance, Label
+from pcbench.instances.network import Network
+from pcbench.problems.events import EdgePoint, Solution
+
+
+@dataclass(frozen=True)
+class Service:
+    """The arrays have one entry for each link from a client to a center that serves it."""
+
+    centers: tuple[int | EdgePoint, ...]
+    types: Ints | None
+    """Each center's type of facility, for multi-median."""
+    client: Ints
+    center: Ints
+    """Positions in `centers`."""
+    share: Floats
+    distance: Floats
+
+    @classmethod
+    def of(cls, instance: Instance, solution: Solution) -> "Service":
+        centers, types, clients = solution.centers, None, np.arange(instance.n)
+        if solution.assignment is not None:
+            client, site, share = map(np.array, zip(*solution.assignment, strict=True))
+            position = np.zeros(instance.site_count, np.int64)
+            position[list(centers)] = np.arange(len(centers))
+            distance = instance.distances.block(ALL, np.array(centers))[client, position[site]]
+            return cls(centers, None, client, position[site], share.astype(np.float64), distance)
+        if isinstance(centers[0], EdgePoint):
+            distance, center = _nearest_on_edges(instance, centers)
+        elif isinstance(centers[0], tuple):
+            counts, by_type = list(map(len, centers)), instance.distances_by_type(len(centers))
+            nearest = [d.nearest(np.array(own)) for d, own in zip(by_type, centers, strict=True)]
+            distance = np.concatenate([each for each, _ in nearest])
+            center = np.concatenate([at + sum(counts[:k]) for k, (_, at) in enumerate(nearest)])
+            types, clients = np.repeat(range(len(counts)), counts), np.tile(clients, len(counts))
+            centers = sum(centers, ())
+        else:
+            distance, center = instance.distances.nearest(np.array(centers))
+        return cls(centers, types, clients, center, np.ones(len(clients)), distance)
+
+    def costs(self, instance: Instance) -> Floats:
+        weights = instance.weights
+        return self.distance if weights is None else weights[self.client] * self.distance
+
+    def center_names(self, instance: Instance) -> list[Label]:
+        return [_name(instance, center) for center in self.centers]
+
+    def rows(self, instance: Instance) -> list[dict[str, Any]]:
+        names = self.center_names(instance)
+        columns = {
+            "client": [instance.client_label(client) for client in self.client.tolist()],
+            "center": [names[center] for center in self.center.tolist()],
+            "distance": self.distance.tolist(),
+            "weighted_distance": self.costs(instance).tolist(),
+            "share": self.share.tolist(),
+        }
+        if self.types is not None:
+            columns["type"] = (self.types[self.center] + 1).tolist()
+        return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def edge_length(network: Network, edge: tuple[int, int]) -> float:
+    return float(network.lengths[(network.edges == sorted(edge)).all(axis=1)].sum())
+
+
+def _nearest_on_edges(instance: Instance, centers: tuple[EdgePoint, ...]) -> tuple[Floats, Ints]:
+    network = instance.distances
+    assert isinstance(network, Network)
+    ends = np.array([center.edge for center in centers]).ravel()
+    rests = [(float(at), edge_length(network, edge) - float(at)) for edge, at in centers]
+    through_ends = network.block(ALL, ends) + np.ravel(rests)
+    return through_ends.min(axis=1), through_ends.argmin(axis=1) // 2
+
+
+def _name(instance: Instance, center: int | EdgePoint) -> Label:
+    if not isinstance(center, EdgePoint):
+        return instance.site_label(center)
+    start, end = map(instance.site_label, center.edge)
+    return f"{float(center.offset):.10g} from {start} towards {end}" if center.offset else start

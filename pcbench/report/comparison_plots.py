@@ -1,0 +1,116 @@
+"""The figures of `pcbench report`."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from pcbench.report.comparison import Comparison
+from pcbench.report.figures import logarithmic, new_figure
+from pcbench.report.statistics import LEAST_SECONDS, performance_ratios
+from pcbench.report.table import show
+
+_TRACED_CASES = 6
+_DASHES = "-", "--", "-.", ":"
+_VIRTUAL_BEST: dict[str, Any] = {"color": "k", "linestyle": ":", "linewidth": 1}
+
+
+def _style(method: int) -> dict[str, Any]:
+    return {"color": f"C{method % 10}", "linestyle": _DASHES[(method + method // 10) % 4]}
+
+
+def _height(comparison: Comparison, plots: float) -> float:
+    return plots + 0.11 * len(comparison.methods)
+
+
+def _legend(figure: Figure, comparison: Comparison, virtual_best: bool = False) -> None:
+    """With its own handles, as matplotlib would drop a name that starts with an underscore."""
+    names = [show(name)[:60] for name in comparison.methods] + ["virtual best"] * virtual_best
+    styles = [_style(k) for k in range(len(comparison.methods))] + [_VIRTUAL_BEST] * virtual_best
+    handles = [Line2D([], [], **style) for style in styles]
+    columns = 4 if max(map(len, names)) < 18 else 2
+    legend = figure.legend(handles, ["."] * len(names), loc="outside lower center", ncols=columns)
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set(text=name, fontsize=8)
+
+
+def profile(comparison: Comparison) -> Figure:
+    ratios = performance_ratios(comparison.solving_seconds)
+    end = 1.5 * ratios[np.isfinite(ratios)].max(initial=2)
+    with new_figure(7, _height(comparison, 4.2)) as figure:
+        axes = figure.subplots()
+        for method, own in enumerate(ratios.T):
+            steps = np.unique([1, *own[np.isfinite(own)], end])
+            shares = np.searchsorted(np.sort(own), steps, side="right") / len(own)
+            axes.step(steps, shares, where="post", **_style(method))
+        logarithmic(axes, "x", base=2)
+        axes.set(xlim=(1, end), ylim=(-0.02, 1.02), title="Performance profile")
+        axes.set(xlabel="time over the fastest method's", ylabel="share of cases solved")
+        _legend(figure, comparison)
+    return figure
+
+
+def cactus(comparison: Comparison) -> Figure:
+    times = np.maximum(comparison.solving_seconds, LEAST_SECONDS)
+    series = [(own, _style(method)) for method, own in enumerate(times.T)]
+    with new_figure(7, _height(comparison, 4.2)) as figure:
+        axes = figure.subplots()
+        for own, style in [*series, (times.min(axis=1), _VIRTUAL_BEST)]:
+            solved = np.sort(own[np.isfinite(own)])
+            axes.plot(range(1, len(solved) + 1), solved, marker=".", markersize=4, **style)
+        if np.isfinite(times).any():
+            logarithmic(axes, "y")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set(xlim=(0, len(times) + 0.5), title="Cactus plot")
+        axes.set(xlabel="cases solved", ylabel="seconds allowed for each")
+        _legend(figure, comparison, virtual_best=True)
+    return figure
+
+
+def bounds(comparison: Comparison) -> Figure:
+    """For the cases that took longest, each method's first repetition."""
+    hardest = np.argsort(-np.nansum(comparison.seconds, axis=1), kind="stable")[:_TRACED_CASES]
+    columns = min(2, len(hardest))
+    rows = math.ceil(len(hardest) / columns)
+    with new_figure(8, _height(comparison, 1 + 2.4 * rows)) as figure:
+        for place, case in enumerate(hardest.tolist(), start=1):
+            axes = figure.add_subplot(rows, columns, place)
+            for method in range(len(comparison.methods)):
+                for run in comparison.repetitions.get((case, method), [])[:1]:
+                    if trace := run.record.get("trace"):
+                        last = [run.record["seconds"], *trace[-1][1:]]
+                        at, *both = np.array([*trace, last], np.float64).T
+                        for values in both:
+                            times = np.maximum(at, LEAST_SECONDS)
+                            axes.step(times, values, where="post", **_style(method))
+            if 0 < (best := comparison.best[case]) < math.inf:
+                axes.axhline(best, color="0.8", linewidth=0.8, zorder=0)
+                low, high = axes.get_ylim()
+                axes.set_ylim(max(low, 0.4 * best), min(high, 1.6 * best))
+            if len(axes.lines) > 1:
+                logarithmic(axes, "x")
+            axes.set_xlabel("seconds")
+            axes.set_title(show(comparison.cases[case])[:50], fontsize=10)
+        figure.suptitle("Objective and lower bound over time")
+        _legend(figure, comparison)
+    return figure
+
+
+def integrals(comparison: Comparison) -> Figure:
+    with new_figure(7, _height(comparison, 4.2)) as figure:
+        axes = figure.subplots()
+        for method, own in enumerate(comparison.integral.T):
+            known = np.maximum(np.sort(own[~np.isnan(own)]), LEAST_SECONDS)
+            axes.plot(range(1, len(known) + 1), known, marker=".", markersize=4, **_style(method))
+        if not np.isnan(comparison.integral).all():
+            logarithmic(axes, "y")
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set(xlabel="cases, by rising integral", ylabel="seconds", title="Primal integral")
+        _legend(figure, comparison)
+    return figure
+
+
+FIGURES = {"profile": profile, "cactus": cactus, "bounds": bounds, "primal-integral": integrals}

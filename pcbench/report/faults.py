@@ -1,0 +1,69 @@
+"""Why a run counts as failed: an error, or a bound that a known solution refutes."""
+
+import math
+from collections.abc import Callable, Iterable
+
+from pcbench.bench.record import Record, question_of, run_name
+from pcbench.problems.result import CLAIM_TOLERANCE, ROUNDING_ERROR
+from pcbench.problems.run import SUM_TOLERANCE
+from pcbench.published.optima import contradiction, known_optimum
+from pcbench.report.table import show
+
+
+def found(record: Record) -> float:
+    return math.inf if record["objective"] is None else float(record["objective"])
+
+
+def proved(record: Record) -> float:
+    return math.inf if record["status"] == "infeasible" else float(record["lower_bound"] or 0)
+
+
+def claimed(record: Record) -> float:
+    return math.inf if record.get("claimed_infeasible") else record.get("claimed_lower_bound") or 0
+
+
+def is_proved(record: Record) -> bool:
+    return record["status"] in ("optimal", "infeasible")
+
+
+def fault(record: Record) -> str | None:
+    """What can be told from the record alone."""
+    if record["status"] == "error":
+        return record.get("message") or "error"
+    optimum = known_optimum(record)
+    if optimum is not None and claimed(record) > optimum * (1 + CLAIM_TOLERANCE):
+        return (
+            f"the claimed bound {show(claimed(record))} is above the published optimum "
+            f"{show(optimum)}"
+        )
+    return contradiction(record)
+
+
+class BestSolutions:
+    """The best value of each question, which no run's lower bound may pass."""
+
+    def __init__(self, records: Iterable[Record]) -> None:
+        self._best: dict[str, tuple[float, str]] = {}
+        for record in records:
+            question, own = question_of(record), (found(record), run_name(record))
+            self._best[question] = min(self._best.get(question, own), own)
+
+    def refutation(self, record: Record) -> str | None:
+        value, finder = self._best.get(question_of(record), (math.inf, ""))
+        is_sum = record["problem"] in ("robust", "median", "multi-median")
+        for verb, bound, slack in (
+            ("proves", proved(record), 2 * SUM_TOLERANCE if is_sum else ROUNDING_ERROR),
+            ("claims", claimed(record), CLAIM_TOLERANCE),
+        ):
+            if bound > value * (1 + slack):
+                return (
+                    f"contradiction: {run_name(record)} {verb} the bound {show(bound)}, "
+                    f"but {finder} finds {show(value)}"
+                )
+        return None
+
+
+def faults(records: Callable[[], Iterable[Record]]) -> list[tuple[Record, str]]:
+    """`records` is called twice, so that they need not all be in memory."""
+    best = BestSolutions(records())
+    return [(each, why) for each in records() if (why := fault(each) or best.refutation(each))]

@@ -1,0 +1,57 @@
+"""The stored solutions of a run folder, each with its instance and a name for its files."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from pcbench.bench.plan import Shelf
+from pcbench.bench.record import Record, p_text, run_name, solution_of
+from pcbench.bench.verify import check_solution, stored_instance
+from pcbench.errors import InputError
+from pcbench.instances.instance import Instance
+from pcbench.problems.result import WrongSolution
+from pcbench.problems.service import Service
+
+
+@dataclass(frozen=True)
+class Solved:
+    record: Record
+    instance: Instance
+    service: Service
+    stem: str
+
+
+def file_stem(text: str) -> str:
+    """Letters, digits and a few marks: no path, no hidden file, and nothing that a shell reads."""
+    words = re.findall(r"[\w+]+(?:\.[\w+]+)*", unicodedata.normalize("NFC", text))
+    return "-".join(words).encode()[:60].decode(errors="ignore") or "unnamed"
+
+
+def solutions(records: Sequence[Record], only: str = "") -> Iterator[Solved]:
+    """Those whose file name holds `only`."""
+    records = [record for record in records if record["objective"] is not None]
+    if not records:
+        raise InputError("no run here has a solution")
+    stems = [
+        f"{file_stem(each['instance'])}-p{file_stem(str(p_text(each['p'])))}-"
+        f"{file_stem(each['algorithm'].rpartition('/')[2])}"
+        for each in records
+    ]
+    uses = Counter(stem.lower() for stem in stems)
+    picked = [
+        (record, stem if uses[stem.lower()] == 1 else f"{stem}-{file_stem(record['id'][:8])}")
+        for record, stem in zip(records, stems, strict=True)
+        if only.lower() in stem.lower()
+    ]
+    if not picked:
+        raise InputError(f"--only {only} is in no name; the first is {stems[0]}")
+    shelf = Shelf()
+    for record, stem in picked:
+        try:
+            instance = stored_instance(record, shelf)
+            check_solution(record, instance)
+        except WrongSolution as objection:
+            raise InputError(f"{run_name(record)}: {objection}") from None
+        yield Solved(record, instance, Service.of(instance, solution_of(record, instance)), stem)

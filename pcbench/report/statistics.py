@@ -1,0 +1,43 @@
+"""The statistics of benchmarking, on plain numbers."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pcbench.arrays import Floats
+
+LEAST_SECONDS = 1e-4
+"""Shorter times are noise, and would make any ratio possible."""
+
+
+def shifted_geometric_mean(times: ArrayLike, shift: float) -> float:
+    """exp(mean(log(t + shift))) - shift (Achterberg 2007)."""
+    return float(np.exp(np.log(np.maximum(times, LEAST_SECONDS) + shift).mean()) - shift)
+
+
+def performance_ratios(times: Floats) -> Floats:
+    """Dolan and Moré (2002). Rows are cases and columns methods; infinity means unsolved.
+
+    A method's profile at r is the share of all cases in which its ratio is at most r.
+    """
+    times = np.maximum(times, LEAST_SECONDS)
+    best = times.min(axis=1, keepdims=True)
+    return np.asarray(times / np.where(np.isinf(best), 1, best))
+
+
+def primal_integral(trace: Sequence[Sequence[float | None]], best: float, horizon: float) -> float:
+    """Berthold (2013): the integral of the relative gap to `best`, which is 1 with no solution."""
+    total, since, gap = 0.0, 0.0, 1.0
+    for at, _, objective in trace:
+        if at is not None and objective is not None and at < horizon:
+            total, since = total + gap * (at - since), at
+            gap = 0.0 if objective <= best else (objective - best) / objective
+    return total + gap * (horizon - since)
+
+
+def variation_percent(values: Sequence[float]) -> float:
+    """The sample standard deviation over the mean."""
+    mean = math.fsum(values) / len(values)
+    return 100 * float(np.std(values, ddof=1)) / mean if mean else 0.0

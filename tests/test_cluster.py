@@ -1,0 +1,102 @@
+"""A real Dask scheduler and two workers, on loopback, with no file in common with the client."""
+
+import json
+import signal
+import socket
+import subprocess
+import sys
+
+import psutil
+import pytest
+from conftest import is_gone, stored, wait_until
+from distributed import Client
+
+# p = 3 notes its process, and waits for as long as the note is there.
+WAITING = """
+import os, time
+def solve(instance, p, note):
+    if p == 3 and not os.path.exists(note + ".once"):
+        open(note + ".once", "w").close()
+        with open(note + ".part", "w") as file:
+            file.write(str(os.getpid()))
+        os.rename(note + ".part", note)
+        time.sleep(999)
+    return range(p)
+"""
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    folder, processes = tmp_path_factory.mktemp("cluster"), []
+
+    def start(kind, *arguments):
+        command = [sys.executable, "-m", f"distributed.cli.dask_{kind}", "--host", "127.0.0.1"]
+        command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0", *arguments]
+        processes.append(subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
+
+    start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
+    path = folder / "scheduler.json"
+    address = json.loads(wait_until(lambda: path.exists() and path.read_text()))["address"]
+    for _ in range(2):
+        start("worker", address, "--nthreads", "1", "--no-nanny")
+    with Client(address) as client:
+        client.wait_for_workers(2, timeout=60)
+    yield address
+    for process in processes:
+        process.kill()
+        process.wait()
+
+
+@pytest.fixture
+def waiting(command, cluster, tmp_path):
+    """A campaign, and the process in which one of its runs is stuck."""
+    (tmp_path / "waiting.py").write_text(WAITING)
+    note = tmp_path / "note"
+    arguments = "--algo", "waiting.py:solve", "--set", f"note={note}", "--out", "out"
+    client = command.start("run", "example20", "-p", "1-8", *arguments, "--scheduler", cluster)
+    wait_until(note.exists)
+    yield client, psutil.Process(int(note.read_text()))
+    client.kill()
+    client.communicate()
+
+
+def test_the_answers_are_the_local_ones(command, cluster, inputs, tmp_path):
+    (tmp_path / "towns.csv").write_bytes((inputs / "towns.csv").read_bytes())
+    arguments = "towns.csv", "graph60", "-p", "2,3", "--algo", "auto,dbr2,local-search"
+    here, there = command.records(*arguments), command.records(*arguments, "--scheduler", cluster)
+    fields = "id", "status", "objective", "lower_bound", "centers", "environment"
+    assert [[r[k] for k in fields] for r in there] == [[r[k] for k in fields] for r in here]
+
+
+def test_the_deadline_holds(command, cluster, tmp_path):
+    (tmp_path / "slow.py").write_text("import time\ndef solve(i, p): yield [0]; time.sleep(999)")
+    arguments = "--algo", "slow.py:solve", "--time-limit", 0.2, "--scheduler", cluster
+    (record,) = command.records("example20", *arguments)
+    assert (record["status"], record["timed_out"]) == ("feasible", True)
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+def test_a_client_that_goes_takes_its_runs_along(waiting, number):
+    client, stuck = waiting
+    client.send_signal(number)
+    assert "Traceback" not in client.communicate(timeout=60)[1]
+    wait_until(lambda: is_gone(stuck))
+
+
+def test_losing_a_worker_loses_no_run(waiting, tmp_path):
+    client, stuck = waiting
+    stuck.parent().kill()
+    assert client.wait(timeout=120) == 0
+    records = stored(tmp_path / "out")
+    assert sorted((r["p"], r["status"]) for r in records) == [(p, "feasible") for p in range(1, 9)]
+    wait_until(lambda: is_gone(stuck))
+
+
+def test_an_address_with_no_scheduler_is_refused(monkeypatch):
+    from pcbench import InputError
+    from pcbench.bench import cluster
+
+    monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.5)
+    with socket.socket() as unused, pytest.raises(InputError, match="cannot connect"):
+        unused.bind(("127.0.0.1", 0))
+        cluster.Cluster(f"tcp://127.0.0.1:{unused.getsockname()[1]}", None)

@@ -1,0 +1,172 @@
+import csv
+import math
+import os
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+
+from pcbench.report import statistics
+from pcbench.report.comparison import compare
+from pcbench.report.comparison_plots import FIGURES
+from pcbench.report.comparison_tables import by_case, spread, summary
+from pcbench.report.figures import rendered
+from pcbench.report.page import page
+
+
+def record(case, algorithm, seconds, objective=10, lower=10, seed=0, limit=99, **more):
+    status = "unknown" if objective is None else "optimal" if objective == lower else "feasible"
+    return {
+        "instance": case,
+        "problem": "center",
+        "algorithm": algorithm,
+        "p": 1,
+        "seed": seed,
+        "status": status,
+        "objective": objective,
+        "lower_bound": lower,
+        "seconds": seconds,
+        "trace": [[seconds, lower, objective]],
+        "options": {"time_limit": limit},
+        **more,
+    }
+
+
+def summary_rows(*records, baseline=0):
+    table = summary(compare({"folder": records}), baseline, 1.0)
+    rows = [*table.rows, *table.summary]
+    return {row[0]: dict(zip(table.headers, row, strict=True)) for row in rows}
+
+
+TWO_METHODS = [
+    record("a", "old", 3),
+    record("b", "old", 15),
+    record("c", "old", 99, 12, 8),
+    record("a", "new", 7),
+    record("b", "new", 1),
+    record("c", "new", 3),
+]
+
+
+def test_shifted_geometric_mean():
+    assert statistics.shifted_geometric_mean([0.5, 2, 8], 0) == pytest.approx(2)
+    assert statistics.shifted_geometric_mean([6, 15, 90], 10) == pytest.approx(
+        40000 ** (1 / 3) - 10
+    )
+
+
+def test_performance_ratios():
+    times = np.array([[2, 6], [4, 1], [5, math.inf], [math.inf, math.inf]])
+    assert statistics.performance_ratios(times).tolist() == [
+        [1, 3],
+        [4, 1],
+        [1, math.inf],
+        [math.inf, math.inf],
+    ]
+
+
+def test_primal_integral():
+    trace = [[1, 5, None], [2, 5, 20], [6, 8, 12.5], [9, 8, 10]]
+    assert statistics.primal_integral(trace, 10, 60) == pytest.approx(2 + 4 * 0.5 + 3 * 0.2)
+    assert statistics.primal_integral(trace, 10, 7) == pytest.approx(2 + 4 * 0.5 + 0.2)
+    assert statistics.primal_integral([], 10, 7) == 7
+    assert statistics.primal_integral([[3, 0, 0]], 0, 7) == 3
+
+
+def test_the_summary():
+    old, new, best = summary_rows(*TWO_METHODS).values()
+    assert [row["solved"] for row in (old, new, best)] == [2, 3, 3]
+    assert (old["fastest"], new["fastest"]) == (1, 2)
+    # The cube roots of 4 x 16 x 100, 8 x 2 x 4 and 4 x 2 x 4, less the shift.
+    assert [row["SGM s"] for row in (old, new, best)] == ["17.57", "3.000", "2.175"]
+    assert [row["speed-up"] for row in (old, new, best)] == ["1.000", "5.855", "8.077"]
+    assert summary_rows(*TWO_METHODS, baseline=1)["old"]["speed-up"] == "0.1708"
+    assert new["primal integral"] == "3.667"
+
+
+def test_the_profile_and_the_cactus_draw_those_figures():
+    comparison = compare({"folder": TWO_METHODS})
+    old, new = FIGURES["profile"](comparison).axes[0].lines
+    assert old.get_xydata()[:2].tolist() == [[1, 1 / 3], [15, 2 / 3]]
+    assert new.get_xydata()[:2].tolist() == [[1, 2 / 3], [7 / 3, 1]]
+    lines = FIGURES["cactus"](comparison).axes[0].lines
+    assert [line.get_ydata().tolist() for line in lines] == [[3, 15], [1, 3, 7], [1, 3, 3]]
+
+
+def test_giving_up_early_or_being_wrong_is_not_fast():
+    rows = summary_rows(
+        record("a", "exact", 8, limit=None),
+        record("a", "quick", 0.1, 11, 0, limit=None),
+        record("a", "wrong", 0.1, 12, 12, limit=None),
+    )
+    assert [(row["solved"], row["total s"]) for row in rows.values()][1:3] == [(0, "8.000")] * 2
+
+
+def test_a_plugins_optimum_counts_once_it_is_confirmed():
+    theirs = record("a", "theirs", 1, 10, 0, claimed_lower_bound=10)
+    assert summary_rows(theirs)["theirs"]["solved"] == 0
+    assert summary_rows(theirs, record("a", "ours", 2))["theirs"]["solved"] == 1
+
+
+def test_the_spread_over_repetitions():
+    comparison = compare({"f": [record("a", "m", s, seed=k) for k, s in enumerate([2, 4, 12])]})
+    assert spread(comparison).rows == [
+        ["a p=1", "m", 3, 3, "2.000", "4.000", "12.00", "88.19", 10, 10]  # sqrt(28) / 6
+    ]
+
+
+def test_two_folders_of_one_method_are_told_apart_and_warned_of():
+    comparison = compare(
+        {
+            "before": [record("a", "m", 4, environment={"cpu": "one"})],
+            "after": [record("a", "m", 2, limit=5, environment={"cpu": "other"})],
+        }
+    )
+    assert comparison.methods == [
+        "m (folder=before, time_limit=99)",
+        "m (folder=after, time_limit=5)",
+    ]
+    assert "different machines" in comparison.warnings[0]
+    assert "--time-limit 5, 99" in comparison.warnings[1]
+    assert compare({"x": [record("a", "m", 4)], "y": [record("b", "m", 2)]}).methods == ["m"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_runs_with_no_solution_and_missing_cases():
+    comparison = compare({"f": [record("a", "m", 1, None, 0), record("b", "k", 0, None, 0)]})
+    assert "not every method" in summary(comparison, 0, 1).notes[-1]
+    for draw in FIGURES.values():
+        assert rendered(draw(comparison), "png").startswith(b"\x89PNG")
+
+
+def test_the_command_writes_every_file(command, tmp_path):
+    command("run", "example20", "euc40", "--algo", "auto,dbr2", "--repeat", 2, "--out", "out")
+    printed = command("report", "out", "--baseline", "dbr2", "--format", "csv").stdout
+    rows = {row["method"]: row for row in csv.DictReader(printed.splitlines())}
+    assert (rows["dbr2"]["speed-up"], rows["virtual best"]["solved"]) == ("1.000", "2")
+    names = {path.name.removeprefix("report-") for path in (tmp_path / "out").iterdir()}
+    assert names >= {
+        f"{t}.{s}" for t in ("summary", "cases", "spread") for s in ("md", "csv", "tex")
+    }
+    assert names >= {f"{figure}.{suffix}" for figure in FIGURES for suffix in ("pdf", "png")}
+    html = (tmp_path / "out" / "report.html").read_text()
+    assert "<th>radius</th>" in html
+    assert {link[:5] for link in re.findall(r'(?:src|href)="([^"]*)', html)} == {"data:"}
+    assert "choose one of auto; dbr2" in command.refusal("report", "out", "--baseline", "x")
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")
+def test_the_page_sorts_in_a_browser_and_runs_no_label(tmp_path):
+    hostile = "<script>document.title='run'</script>"
+    comparison = compare({"f": [*TWO_METHODS, record(hostile, "old", 4)]})
+    click = "<script>document.querySelectorAll('th button')[2].click()</script>"
+    (tmp_path / "page.html").write_text(page(comparison, [by_case(comparison)], {}) + click)
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
+    flags += " disable-component-update disable-sync dump-dom" + " no-sandbox" * (os.geteuid() == 0)
+    command = ["chromium", *(f"--{flag}" for flag in flags.split())]
+    command += [f"--user-data-dir={tmp_path / 'profile'}", (tmp_path / "page.html").as_uri()]
+    dom = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
+    assert "<title>pcbench report</title>" in dom
+    assert re.findall(r"<tr><td>(.)", dom)[:4] == ["a", "&", "b", "c"]  # 3, 4, 15, (99)
