@@ -1,8 +1,12 @@
 """The one error that is the user's to fix."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
+
+_PLACE = ContextVar("place", default="")
 
 
 class InputError(ValueError):
@@ -15,11 +19,18 @@ class InputWarning(UserWarning):
 
 @contextmanager
 def about(place: object) -> Iterator[None]:
-    """Put the place, usually a file, before the message of an InputError."""
+    """Put the place, usually a file, before the message of an InputError or a warning."""
+    outer = _PLACE.set(f"{_PLACE.get()}{place}: ")
     try:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+    finally:
+        _PLACE.reset(outer)
+
+
+def warn(message: str) -> None:
+    warnings.warn(_PLACE.get() + message, InputWarning, stacklevel=1)
 
 
 def did_you_mean(word: str, choices: Iterable[str]) -> str:

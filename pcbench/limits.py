@@ -9,6 +9,8 @@ MAX_FILE_BYTES = 2**30
 MAX_RUNS = 1_000_000
 LARGEST_NUMBER = 1e100
 """Squares, weighted products and their sums stay finite up to this."""
+SMALLEST_COORDINATE = 1e-100
+"""Other than 0. Far below it, the square of a gap between two points would become 0."""
 
 # The matrix itself, its weighted copy, and the sorted copy that gives the radii.
 _BYTES_PER_ENTRY = 3 * 8

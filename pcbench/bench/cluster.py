@@ -18,7 +18,7 @@ from typing import Any
 from pcbench.bench import machine
 from pcbench.bench.campaign import Done, Watcher, Work
 from pcbench.bench.worker import Report, borrowed
-from pcbench.errors import InputError, InputWarning
+from pcbench.errors import InputError, warn
 from pcbench.instances.instance import Instance
 from pcbench.problems.options import Options
 from pcbench.problems.spec import Plugin
@@ -50,7 +50,7 @@ class Cluster:
         self._address, self._most_at_once = address, most_at_once
         self._threads, self._counted_at = self._count_threads(), time.monotonic()
         if not self._threads:
-            warnings.warn(f"{address} has no workers yet; waiting", InputWarning, stacklevel=1)
+            warn(f"{address} has no workers yet; waiting")
 
     def results(self, work: Iterator[Work], watcher: Watcher) -> Iterator[Done]:
         from distributed import KilledWorker

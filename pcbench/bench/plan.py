@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from pcbench.errors import InputError
+from pcbench.errors import InputError, warn
 from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
 from pcbench.limits import MAX_RUNS
@@ -98,6 +98,8 @@ def plan(
     problem = common.get("problem", "center")
     methods = {name: registry.algorithm(problem, name) for name in algorithms}
     parameters = _shared_out(methods, common.pop("parameters", {}))
+    if common.get("solver") and not any(each.solvers or each.plugin for each in methods.values()):
+        warn(f"--solver changes nothing, since {', '.join(methods)} calls no integer solver")
     jobs = {}
     for source in sources:
         instance = shelf.get(source)

@@ -1,13 +1,12 @@
 """`pcbench report`"""
 
 import math
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from pcbench.errors import InputError, InputWarning
+from pcbench.errors import InputError, warn
 
 
 @click.command()
@@ -42,7 +41,7 @@ def report(
     comparison = compare({name: read_records(path) for name, path in _named(folders).items()})
     reference = 0 if baseline is None else comparison.method_named(baseline)
     for warning in comparison.warnings:
-        warnings.warn(warning, InputWarning, stacklevel=1)
+        warn(warning)
     tables = {"summary": summary(comparison, reference, shift), "cases": by_case(comparison)}
     if (repetitions := spread(comparison)).rows:
         tables["spread"] = repetitions

@@ -2,7 +2,6 @@
 
 import math
 import time
-import warnings
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, closing
 from itertools import count
@@ -10,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pcbench.bench.pool import LocalPool
-from pcbench.errors import InputError, InputWarning
+from pcbench.errors import InputError, warn
 
 if TYPE_CHECKING:
     from pcbench.bench.campaign import Pool
@@ -30,11 +29,9 @@ def warn_if_crowded(jobs: int, threads: int) -> None:
     from pcbench.bench.machine import core_count
 
     if jobs * threads > core_count():
-        warnings.warn(
+        warn(
             f"--jobs {jobs} x --threads {threads} is more than the {core_count()} cores here, "
-            "so the times will be too long to compare",
-            InputWarning,
-            stacklevel=1,
+            "so the times will be too long to compare"
         )
 
 

@@ -9,7 +9,9 @@ from typing import Any, Self
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
+from pcbench.errors import InputError
 from pcbench.instances.metrics import FORMULAS, ROUNDINGS
+from pcbench.limits import SMALLEST_COORDINATE
 
 # Work in pieces of about this many entries, so that temporary arrays stay small.
 _PIECE_ENTRIES = 2**19
@@ -104,6 +106,14 @@ class Points(Distances):
     sites: Floats | None = None
     metric: str = "euclidean"
     rounding: str = "none"
+
+    def __post_init__(self) -> None:
+        for points in self.clients, self.site_points:
+            if (tiny := points[(points != 0) & (np.abs(points) < SMALLEST_COORDINATE)]).size:
+                raise InputError(
+                    f"the coordinate {tiny[0]:g} is nearer to 0 than the limit of "
+                    f"{SMALLEST_COORDINATE:g}; write 0, or use a smaller unit"
+                )
 
     @property
     def site_points(self) -> Floats:

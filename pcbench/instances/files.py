@@ -3,10 +3,11 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
 from pathlib import Path
 
-from pcbench.errors import InputError
+from pcbench.errors import InputError, warn
 from pcbench.limits import MAX_FILE_BYTES
 
 _MARKS = (
@@ -50,11 +51,26 @@ def decode(content: bytes) -> str:
             continue
         if "\0" in text:
             break
+        if encoding == "cp1252":
+            _check_code_page(content)
         text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
         if not text.strip():
             raise InputError("the file is empty")
         return text
     raise InputError("this is a binary file, not text in UTF-8, UTF-16 or Windows-1252")
+
+
+def _check_code_page(content: bytes) -> None:
+    """Nothing in a file names its code page, so the guess is stated, or refused if it is poor."""
+    as_utf8 = content.decode(errors="replace")
+    wrong = as_utf8.count("\ufffd")
+    line = len(re.findall("\r\n?|\n", as_utf8.partition("\ufffd")[0])) + 1
+    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) >= 2 * wrong:
+        raise InputError(f"line {line}: this is not UTF-8, as other text is; save all as UTF-8")
+    warn(
+        f"line {line} is not UTF-8, so the file is read as Windows-1252; "
+        "if names look wrong, save it as UTF-8"
+    )
 
 
 def _encodings(content: bytes) -> tuple[str, ...]:

@@ -47,7 +47,7 @@ def expand(spec: str) -> list[str]:
 
 
 def _problem_count(path: Path) -> int:
-    with suppress(InputError):  # loading will say what is wrong
+    with suppress(InputError), about(path):  # loading will say what is wrong
         if path.is_file() and path.stat().st_size < 2**22:
             return capacitated.problem_count(files.read_text(path))
     return 0

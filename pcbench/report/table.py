@@ -119,7 +119,12 @@ def to_latex(table: Table) -> str:
         lines += [r"\midrule", *map(line, table.summary)]
     lines += [r"\bottomrule", r"\end{tabular}" + "}" * wide]
     lines += (rf"\par\raggedright {latex_text(note)}" for note in table.notes)
-    return "\n".join([*lines, r"\end{table}"]) + "\n"
+    text = "\n".join([*lines, r"\end{table}"]) + "\n"
+    if max(text) > "\xff":
+        text = (
+            "% Names in other scripts need XeLaTeX or LuaLaTeX, and a font that has them.\n" + text
+        )
+    return text
 
 
 WRITERS: dict[str, Callable[[Table], str]] = {"md": to_markdown, "csv": to_csv, "tex": to_latex}

@@ -1,12 +1,11 @@
 """A table with a header of named columns: points, edges or attributes."""
 
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from pcbench.arrays import Floats
-from pcbench.errors import InputError, InputWarning, did_you_mean
+from pcbench.errors import InputError, did_you_mean, warn
 from pcbench.instances.names import ATTRIBUTES, KNOWN, LABELS, column_name
 from pcbench.instances.readers.grid import Grid, Numbers
 from pcbench.instances.readers.spelling import looks_numeric
@@ -73,7 +72,7 @@ class Columns:
             is_label = k == label_column or name in (*LABELS, "")
             if name not in used and not is_label and looks_numeric(self.body.rows[0][k]):
                 hint = did_you_mean(name, set(KNOWN) - {name})
-                warnings.warn(f"the column {name!r} is not used{hint}", InputWarning, stacklevel=1)
+                warn(f"the column {name!r} is not used{hint}")
 
 
 def attributes_of(numbers: Numbers) -> dict[str, Floats]:

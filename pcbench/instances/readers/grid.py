@@ -15,6 +15,10 @@ from pcbench.instances.readers.spelling import decimal_mark, looks_numeric, plai
 from pcbench.limits import LARGEST_NUMBER
 
 _DELIMITERS = "\t;,|"
+_INVISIBLE = str.maketrans({"\ufeff": "", "\u200b": "", "\u00a0": " ", "\u202f": " "})
+_TOTAL = re.compile(
+    r"(grand )?(totals?|totale?|totaal|sum|summe|somme|suma|gesamt):?", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,7 @@ class Grid:
         return tuple(labels)
 
     def numbers(
-        self, columns: Sequence[int], names: Sequence[str], labels: Sequence[object] | None = None
+        self, columns: Sequence[int], names: Sequence[str], labels: Sequence[str] | None = None
     ) -> "Numbers":
         """Blank cells come as NaN, for the caller to refuse or allow."""
         cells = [[row[column] for column in columns] for row in self.rows]
@@ -62,6 +66,7 @@ class Grid:
             np.isfinite(numbers.values) & (np.abs(numbers.values) > LARGEST_NUMBER)
         )
         numbers.refuse(too_large, f"is past the limit of {LARGEST_NUMBER:g}")
+        numbers.refuse_row_of_totals()
         return numbers
 
     def _spelt_numbers(self, cells: list[list[str]], numbers: "Numbers") -> Floats:
@@ -86,7 +91,7 @@ class Numbers:
     values: Floats
     lines: Sequence[int]
     names: Sequence[str]
-    labels: Sequence[object] | None
+    labels: Sequence[str] | None
 
     def place(self, row: int, column: int) -> str:
         named = "" if self.labels is None else f"row {self.labels[row]}, "
@@ -101,6 +106,13 @@ class Numbers:
 
     def refuse_in(self, names: Sequence[str], wrong: Array, cause: str) -> None:
         self.refuse(wrong & np.isin(self.names, names), cause)
+
+    def refuse_row_of_totals(self) -> None:
+        """A place may be called Total, so the figures must agree too."""
+        if self.labels is not None and len(self.labels) > 2 and _TOTAL.fullmatch(self.labels[-1]):
+            *rows, last = np.nan_to_num(self.values, posinf=0, neginf=0)
+            if (np.isclose(last, np.sum(rows, axis=0), rtol=1e-3, atol=0) & (last != 0)).any():
+                raise InputError(f"line {self.lines[-1]}: this is a row of totals; remove it")
 
     def column(self, name: str) -> Floats:
         return self.values[:, list(self.names).index(name)]
@@ -119,7 +131,7 @@ def check_labels(labels: Sequence[str], lines: Sequence[int]) -> None:
 
 
 def clean_label(text: str) -> str:
-    return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", "")).strip()
+    return unicodedata.normalize("NFC", text.translate(_INVISIBLE)).strip()
 
 
 def read_grid(text: str) -> Grid:
@@ -160,14 +172,16 @@ def _split(
     return rows, lines
 
 
-def _fit(sample: str, delimiter: str) -> tuple[int, int]:
+def _fit(sample: str, delimiter: str) -> tuple[int, int, int]:
     """How well a delimiter splits the first rows: into several cells, and into clean numbers."""
     try:
         rows = _split(sample, delimiter, limit=30)[0]
     except InputError:
-        return -1, 0
+        return -1, 0, 0
     split = [row for row in rows if len(row) > 1 and any(map(looks_numeric, row))]
     others = _DELIMITERS.replace(delimiter, "").replace(",", "")
     stray = sum(any(mark in cell for mark in others for cell in row) for row in split)
     headers = sum(len(row) > 1 for row in rows) - len(split)
-    return 2 * len(split) - stray - len(split) * (delimiter == " "), headers * (delimiter != " ")
+    trailing = sum(row[-1][-1] in _DELIMITERS for row in rows)
+    is_space = delimiter == " "
+    return (2 - is_space) * len(split) - stray, headers * (not is_space), -trailing

@@ -79,7 +79,8 @@ def with_plain_numbers(text: str) -> str:
     semicolons = any(";" in lines[k] for k in data)
     spaced = any(re.search(r"[0-9]\"?[ \t]+\"?[-+0-9.]", lines[k]) for k in data)
     separators = r'[\s;"]+' if semicolons or spaced else r'[\s,"]+'
-    words = {k: [word for word in re.split(separators, lines[k]) if word.strip(",")] for k in data}
+    pieces = {k: (word.rstrip(",") for word in re.split(separators, lines[k])) for k in data}
+    words = {k: [word for word in pieces[k] if word] for k in data}
     cells = ((k + 1, word) for k in data for word in words[k])
     mark = decimal_mark(cells, " ")
     for k in data:

@@ -1,10 +1,8 @@
 """A user's table: points, an edge list, or a matrix."""
 
-import warnings
-
 import numpy as np
 
-from pcbench.errors import InputError, InputWarning
+from pcbench.errors import InputError, warn
 from pcbench.instances.distances import Matrix, Points
 from pcbench.instances.instance import Instance
 from pcbench.instances.names import (
@@ -85,7 +83,7 @@ def _edges(columns: Columns) -> Instance:
         message = (
             "an edge is listed with two lengths; edges are undirected, and the last length wins"
         )
-        warnings.warn(message, InputWarning, stacklevel=1)
+        warn(message)
     labels = tuple(index)
     return Instance(
         Network.from_edges(len(index), pairs, lengths), client_labels=labels, site_labels=labels
@@ -137,7 +135,7 @@ def _matrix_layout(grid: Grid) -> tuple[list[str] | None, bool]:
     first, rest, line = grid.rows[0], grid.rows[1:], grid.lines[0]
     meant = {"x", "y", "lat", "lon", "length", *ATTRIBUTES} & set(map(column_name, first))
     is_square = len(rest) == len(first) - 1
-    if first[0] and not is_square and len(meant) + (column_name(first[0]) in LABELS) > 1:
+    if first[0] and not is_square and len(meant) + (column_name(first[0]) in _CORNERS) > 1:
         raise InputError(
             f"line {line}: with the column {min(meant)} this is no matrix; points need the "
             "columns x and y, or lat and lon, and an edge list from, to and length"
@@ -152,6 +150,8 @@ def _matrix_layout(grid: Grid) -> tuple[list[str] | None, bool]:
     if not rest and (named_sites or is_corner):
         raise InputError(f"line {line}: there are no numbers here, or in any known format")
     if is_corner:
+        if not named_rows and not named_sites:
+            _check_numbers_as_labels(first, [row[0] for row in rest], line)
         return first[1:], True
     if named_sites:
         no_corner = all(len(row) == len(first) + 1 for row in rest)  # as R writes it
@@ -169,6 +169,21 @@ def _matrix_layout(grid: Grid) -> tuple[list[str] | None, bool]:
             "remove it if it is numbers, or else add a header of names"
         )
     return None, named_rows or _is_text(first[0])
+
+
+def _check_numbers_as_labels(first: list[str], clients: list[str], line: int) -> None:
+    """A bare matrix whose first cell is spoilt looks like one that has numbers for labels."""
+    corner, *sites = first
+    if sites in _countings(len(sites)) or clients in _countings(len(clients)):
+        return
+    if not all(label.isdecimal() or _is_text(label) for label in sites + clients):
+        raise InputError(
+            f"line {line}, column 1: {corner[:40]!r} is not a number; "
+            "if the first row and column are labels, make them whole numbers or words"
+        )
+    if column_name(corner) not in _CORNERS[1:]:
+        message = "the first row and column are read as labels, since the first cell is no number"
+        warn(message)
 
 
 def _is_text(cell: str) -> bool:

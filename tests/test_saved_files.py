@@ -1,0 +1,262 @@
+"""Files as people save them give the clean file's instance, or a message."""
+
+import csv
+import gzip
+import io
+import re
+import warnings
+
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import pcbench
+from pcbench import InputError
+from pcbench.errors import InputWarning
+
+pytestmark = pytest.mark.filterwarnings("ignore::pcbench.errors.InputWarning")
+
+TABLES = {
+    "points.csv": "name,x,y,weight\nCôte,0,0.5,1\nOld Mill,10.25,3,2.5\nEbene,-4.75,1250.5,1\n",
+    "degrees.csv": "name,lat,lon\nCôte,48.853,2.349\nOld Mill,-20.879,55.448\nEbene,51.5,-0.12\n",
+    "edges.csv": "from,to,length\nCôte,Old Mill,4.5\nOld Mill,Ebene,1200\nEbene,Côte,3\n",
+    "matrix.csv": "name,süd,nord\nCôte,0,4.5\nOld Mill,3,inf\nEbene,7.25,2\n",
+    "bare.csv": "0,4.5,1200,2\n3,0,8,1\n7.25,2,0,6\n",
+}
+LIBRARY = {
+    "pmed.txt": "4 4 2\n1 2 30.5\n2 3 1200\n3 4 5\n4 1 7\n",
+    "pmedcap.txt": "1\n1 713\n3 2 120\n1 2 62.5 3\n2 80 25 14\n3 36 1200 1\n",
+    "sjc.dat": "3 2\n409154 435528.5 720 50\n409151 435683 720 4\n409277 435420 720 33\n",
+    "points.tsp": "NAME : t\nCOMMENT : Côte\nTYPE : TSP\nDIMENSION : 3\nEDGE_WEIGHT_TYPE : EUC_2D\n"
+    "NODE_COORD_SECTION\n1 0 0\n2 10.5 3\n3 1200 -4.25\nEOF\n",
+    "matrix.tsp": "NAME : t\nTYPE : TSP\nDIMENSION : 3\nEDGE_WEIGHT_TYPE : EXPLICIT\n"
+    "EDGE_WEIGHT_FORMAT : UPPER_ROW\nEDGE_WEIGHT_SECTION\n4 9.5\n3\nEOF\n",
+}
+SAMPLES = TABLES | LIBRARY
+
+
+def delimiter_of(name):
+    return "," if name in TABLES else " "
+
+
+def delimited(text, old, new):
+    return "".join(
+        line if old == " " and line[0].isalpha() else line.replace(old, new)
+        for line in text.splitlines(keepends=True)
+    )
+
+
+def decimal_commas(text):
+    return re.sub(r"(?<=[0-9])\.(?=[0-9])", ",", text)
+
+
+def other_case(text, old):
+    if old == " ":
+        return text.lower()
+    first, rest = text.split("\n", 1)
+    return f"{first if 'süd' in first else first.upper()}\n{rest.replace('inf', 'INF')}"
+
+
+def workbook(*sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append([float(c) if re.fullmatch(r"-?[0-9.]+", c) else c for c in row])
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def cells(text, old):
+    return [
+        [line] if old == " " and line[0].isalpha() else line.split(old)
+        for line in text.splitlines()
+    ]
+
+
+def quoted(text, old):
+    csv.writer(out := io.StringIO(), delimiter=old, quoting=csv.QUOTE_ALL).writerows(
+        cells(text, old)
+    )
+    return out.getvalue() if old == "," else text
+
+
+FORMS = {
+    "byte-order mark": lambda text, _: text.encode("utf-8-sig"),
+    "utf-16": lambda text, _: text.encode("utf-16"),
+    "unmarked utf-16": lambda text, _: text.encode("utf-16-be"),
+    "windows-1252": lambda text, _: text.encode("cp1252"),
+    "crlf": lambda text, _: text.replace("\n", "\r\n"),
+    "cr": lambda text, _: text.replace("\n", "\r"),
+    "no last line end": lambda text, _: text.rstrip(),
+    "semicolons": lambda text, old: delimited(text, old, ";"),
+    "tabs": lambda text, old: delimited(text, old, "\t"),
+    "decimal commas": lambda text, old: decimal_commas(delimited(text, old, ";")),
+    "trailing commas": lambda text, _: re.sub(r"(?m)^([^A-Z].*|.*,.*)$", r"\1,", text.rstrip()),
+    "quotes": quoted,
+    "letter case": other_case,
+    "stray spaces": lambda text, old: delimited(text, old, f" {old} ").replace("\n", "  \n "),
+    "hard spaces": lambda text, _: text.replace("Old Mill", "Old\u00a0Mill", 1),
+    "decomposed accents": lambda text, _: text.replace("ô", "o\u0302", 1),
+    "empty rows": lambda text, _: "\n" + text.replace("\n", "\n\n"),
+    "title": lambda text, _: "Our region\n\n" + text,
+    "gzip": lambda text, _: gzip.compress(text.encode()),
+    "xlsx": lambda text, old: workbook(cells(text, old)),
+}
+
+
+def load(folder, name, content, **options):
+    (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return pcbench.load(folder / name, **options)
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize("name", SAMPLES)
+def test_every_format_in_every_form(tmp_path, name, form):
+    clean = load(tmp_path, name, SAMPLES[name])
+    saved = load(tmp_path, name, FORMS[form](SAMPLES[name], delimiter_of(name)))
+    assert (saved.checksum, saved.p) == (clean.checksum, clean.p)
+
+
+@pytest.mark.parametrize("form", FORMS)
+@pytest.mark.parametrize(
+    ("option", "text"),
+    [
+        ("attributes", "name,weight\nCôte,1.5\nOld Mill,2\nEbene,1200\n"),
+        ("sites", "name\nOld Mill\nCôte\n"),
+    ],
+)
+def test_side_files_in_every_form(tmp_path, option, text, form):
+    def checksum(content):
+        (tmp_path / "side").write_bytes(content if isinstance(content, bytes) else content.encode())
+        side = {option: tmp_path / "side"}
+        return load(tmp_path, "edges.csv", TABLES["edges.csv"], **side).checksum
+
+    assert checksum(FORMS[form](text, ",")) == checksum(text)
+
+
+def test_the_clean_files_are_read_as_written(tmp_path):
+    points, degrees, edges, matrix, bare = (load(tmp_path, *each) for each in TABLES.items())
+    assert points.client_labels == edges.client_labels == ("Côte", "Old Mill", "Ebene")
+    assert points.matrix[0, 1] == pytest.approx(np.hypot(10.25, 2.5))
+    assert points.weights.tolist() == [1, 2.5, 1]
+    assert degrees.matrix[0, 2] == pytest.approx(343, abs=1)  # Paris to London
+    assert edges.matrix[1].tolist() == [4.5, 0, 7.5]
+    assert (matrix.site_labels, matrix.matrix[1].tolist()) == (("süd", "nord"), [3, np.inf])
+    assert bare.matrix.shape == (3, 4)
+
+
+@pytest.mark.parametrize("name", ["towns.csv", "towns-spreadsheet.csv"])
+def test_towns(command, inputs, name):
+    (record,) = command.records(inputs / name, "-p", 2)
+    assert (record["objective"], sorted(record["centers"])) == (14, ["Côte", "Ebene"])
+
+
+def test_a_blank_cell_is_not_taken_for_unreachable(command, inputs):
+    message = command.refusal("run", inputs / "blank-cell.csv", "-p", 2)
+    assert "row b, column east" in message
+    assert '`inf` for "unreachable"' in message
+
+
+def test_too_much_demand(inputs):
+    instance = pcbench.load(inputs / "too-much-demand.csv")
+    single = pcbench.solve(instance, 2, "capacitated")
+    assert single.status == "infeasible"
+    assert "client b" in single.message
+    assert pcbench.solve(instance, 2, "capacitated", allocation="multiple").objective == 1
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("name,x,y\na,0,NaN\nb,1,1\n", "line 2, row a, column y: 'NaN' is not a number"),
+        ("name,x,y\na,0,0\na,1,1\n", "line 3: the label 'a' is a duplicate of line 2"),
+        ("name,x,y\na,0,inf\nb,1,1\n", "is not finite"),
+        ("name,x,y\na,0,1e999\nb,1,1\n", "past the limit"),
+        ("name,x,y\na,0,1e-200\nb,0,0\n", "nearer to 0 than the limit"),
+        ("name,x,y\na,0,1,5\nb,1,1\n", "line 2: there are 4 cells, not 3"),
+        ("name,x,y\n", "a header, but no data"),
+        ("name,x\na,1\nb,2\nc,3\n", "points need the columns x and y"),
+        ("name,x,y,weight\na,0,0,-1\n", "column weight: -1 is negative"),
+        ("name,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "line 4: this is a row of totals"),
+        ("name,lat,lon\na,91,0\n", "latitude past 90"),
+        ("name;x;y\na;1.234;0\nb;2;5\n", "'1.234' could be 1234 or have three decimals"),
+        ("name;x;y\na;1.5;0\nb;2,5;5\n", "another decimal mark"),
+        ("from,to,length\na,b,-1\n", "column length: -1 is negative"),
+        ("from,to\na,b\n", "needs the columns from, to and length"),
+        ("from,length\na,1\nb,2\nc,3\n", "an edge list from, to and length"),
+        ("0,1,2,3\n1,0\n", "is blank"),
+        ("#DIV/0!,4.5,2\n3,0,8\n7.25,2,0\n", "'#DIV/0!' is not a number"),
+        ("name,x,y\nCôte,0,0\nSüd,1,1\n".encode() + b"\xe9,2,2\n", "line 4: this is not UTF-8"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "save it as .xlsx"),
+        (gzip.compress(b"name,x,y\n", mtime=0)[:-6], "gzip data is damaged"),
+        (" \n\n", "empty"),
+    ],
+)
+def test_bad_or_ambiguous_tables_name_the_cause(tmp_path, content, message):
+    with pytest.raises(InputError, match=rf"bad\.csv: .*{re.escape(message)}"):
+        load(tmp_path, "bad.csv", content)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("name,x,y\nŁódź,0,0\n".encode("cp1250"), "line 2 is not UTF-8"),
+        ("name,x,y,wieght\na,0,0,2\n", "'wieght' is not used (did you mean weight?)"),
+        ("from,to,length\na,b,1\nb,a,2\n", "the last length wins"),
+        (",40,90\n40,0,3\n90,3,0\n", "read as labels"),
+    ],
+)
+def test_a_guess_is_stated(tmp_path, content, message):
+    with pytest.warns(InputWarning, match=rf"odd\.csv: .*{re.escape(message)}"):
+        load(tmp_path, "odd.csv", content)
+
+
+def test_a_place_may_be_called_total(tmp_path):
+    with warnings.catch_warnings(action="error"):
+        assert load(tmp_path, "a.csv", "name,x,y\na,1,2\nb,3,4\nTotal,5,1\n").n == 3
+
+
+def test_one_of_several_sheets_must_be_picked(tmp_path):
+    sheets = workbook(cells(TABLES["points.csv"], ","), cells(TABLES["bare.csv"], ","))
+    with pytest.raises(InputError, match="several sheets hold data"):
+        load(tmp_path, "a.xlsx", sheets)
+    assert pcbench.load(f"{tmp_path}/a.xlsx#2").matrix.shape == (3, 4)
+
+
+@pytest.mark.parametrize(
+    "content", [b"0," * 9000, gzip.compress(b"0," * 9000), workbook([["0"] * 300])], ids=len
+)
+def test_the_size_limit_holds_packed_or_not(tmp_path, monkeypatch, content):
+    for module in "files", "workbook":
+        monkeypatch.setattr(f"pcbench.instances.{module}.MAX_FILE_BYTES", 10_000)
+    with pytest.raises(InputError, match="past the limit"):
+        load(tmp_path, "big.csv", content)
+
+
+INSERTS = st.one_of(
+    st.binary(max_size=3),
+    st.sampled_from(
+        [*(bytes([byte]) for byte in b'\n,;\t "-.:#0'), b"9" * 25, b"nan", b"inf", b"e999", b"EOF"]
+    ),
+)
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+@settings(max_examples=120)
+@given(edits=st.lists(st.tuples(st.integers(0, 200), st.integers(0, 12), INSERTS), max_size=4))
+def test_a_mutated_file_loads_or_raises_our_own_error(tmp_path_factory, name, edits):
+    content = SAMPLES[name].encode()
+    for at, cut, insert in edits:
+        at %= len(content) + 1
+        content = content[:at] + insert + content[at + cut :]
+    try:
+        instance = load(tmp_path_factory.getbasetemp(), name, content)
+    except InputError as error:
+        assert name in str(error)
+    else:
+        assert (instance.distances.block(np.array([0]), slice(None)) >= 0).all()
