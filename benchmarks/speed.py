@@ -4,12 +4,21 @@ Every time is also given in units of B, the plain SCIP run measured first. Leave
 """
 
 import sys
+import tempfile
+from pathlib import Path
 
 from measure import measure, median_of_three
 
 from pcbench.bench.machine import describe
 
 BASELINE = "pmed1-40 --algo dbr2 --solver scip --no-reduce"
+WARM_UP = (
+    "graph50 --algo auto,dbr2",
+    "graph50 --problem absolute",
+    "graph50-cap5 --problem capacitated",
+    "graph50 --problem median --algo auto,dual-ascent",
+    "uncertain10 --problem robust --gamma 1 --algo tabu",
+)
 
 
 def dbr2(b):
@@ -49,7 +58,45 @@ def pcb3038(b):
         yield f"pcb3038, p = {p}, B/4", measure(f"pcb3038 -p {p} --time-limit {b / 4}")
 
 
-BENCHMARKS = {each.__name__: each for each in (dbr2, pmed, tsplib, u1817, large, pcb3038)}
+def absolute(b):
+    yield "absolute, pmed1-40", measure(f"pmed1-40 --problem absolute --time-limit {b}")
+
+
+def capacitated(b):
+    problem = f"--problem capacitated --time-limit {2 * b}"
+    for name in "pmedcap1-20", "sjc1", "sjc2", "sjc3a", "sjc3b", "sjc4a", "sjc4b":
+        yield f"capacitated, {name}", measure(f"{name} {problem}")
+    yield "multiple allocation, D3", measure(f"d3 --allocation multiple {problem}")
+
+
+def median(b):
+    problem = f"--problem median --time-limit {2 * b}"
+    yield "median, pmed1-40", measure(f"pmed1-40 {problem}")
+    yield "median, pmed1-10, dual-ascent", measure(f"pmed1-10 --algo dual-ascent {problem}")
+    ps = "5,10,20,50,100-500:100"
+    yield "median, rl1304, 9 rows", measure(f"rl1304 -p {ps} --rounding floor {problem}")
+
+
+def robust(b):
+    row = "uncertain100 -p 10 --gamma 70"
+    yield f"robust, {row}, tabu", measure(f"{row} --problem robust --algo tabu")
+
+
+def campaigns(b):
+    for jobs in 1, 2:
+        work = f"pmed1-40 --algo dbr1,dbr2,sbsearch --jobs {jobs}"
+        yield work, measure(work)
+    for count in 1000, 10_000:
+        with tempfile.TemporaryDirectory() as folder:
+            work = f"euc10 -p 2 --algo gonzalez --repeat {count}"
+            yield f"{count:,} tiny runs", measure(work, Path(folder))
+            yield f"{count:,} tiny runs, resumed when done", measure(work, Path(folder))
+
+
+CENTER = dbr2, pmed, tsplib, u1817, large, pcb3038
+BENCHMARKS = {
+    each.__name__: each for each in (*CENTER, absolute, capacitated, median, robust, campaigns)
+}
 
 
 def outcome(measurement):
@@ -59,6 +106,8 @@ def outcome(measurement):
     if len(records) == 1:
         found, bound = records[0]["objective"], records[0]["lower_bound"]
         return f"{found}, proved" if measurement.proved else f"{found}, bound {bound}"
+    if not measurement.proved:
+        return f"{len(records):,} records"
     text = f"{measurement.proved} of {len(records)} proved"
     if measurement.proved < len(records):
         found = sum(record["objective"] == known_optimum(record) for record in records)
@@ -69,7 +118,8 @@ def outcome(measurement):
 def main(names):
     if unknown := set(names) - BENCHMARKS.keys():
         raise SystemExit(f"no benchmark {min(unknown)}; choose from {', '.join(BENCHMARKS)}")
-    measure("graph50 --algo auto,dbr2")  # compiles the kernels
+    for work in WARM_UP:  # compiles the kernels
+        measure(work)
     print(", ".join(f"{key} {value}" for key, value in describe().items()), end="\n\n")
     print("| work | result | seconds | in B | peak MB |\n|---|---|---:|---:|---:|", flush=True)
     baseline = measure(BASELINE)

@@ -44,7 +44,11 @@ def _print_with_rich(table: Table) -> None:
         for row in rows:
             grid.add_row(*(Text(show(cell)) for cell in row), style=style)
     # Never cut a figure short to fit the terminal.
-    Console(width=10_000).print(grid)
+    console = Console(width=10_000)
+    with console.capture() as drawn:
+        console.print(grid)
+    # Padding after a long last column would wrap into blank lines.
+    click.echo("\n".join(line.rstrip() for line in drawn.get().splitlines()))
 
 
 def _print_plainly(table: Table) -> None:

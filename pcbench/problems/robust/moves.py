@@ -10,13 +10,13 @@ _TIE_BREAK = 1e-6
 
 
 @helper
-def _objective(nominal: Floats, q: Floats, counts: Floats, ordered: Floats) -> float:
-    """From each slot's largest nominal cost and largest extra cost."""
-    largest, total = 0.0, 0.0
-    for slot in range(len(q)):
-        largest, total = max(largest, nominal[slot]), total + q[slot]
+def _protection(q: Floats, counts: Floats, ordered: Floats) -> float:
+    """The sum of the gamma largest of the slots' extra costs."""
+    total = 0.0
     if counts[-1] == 1:
-        return largest + total
+        for slot in range(len(q)):
+            total += q[slot]
+        return total
     for slot in range(len(q)):
         at = slot
         while at and ordered[at - 1] < q[slot]:
@@ -24,8 +24,22 @@ def _objective(nominal: Floats, q: Floats, counts: Floats, ordered: Floats) -> f
             at -= 1
         ordered[at] = q[slot]
     for slot in range(len(q)):
-        largest += counts[slot] * ordered[slot]
+        total += counts[slot] * ordered[slot]
+    return total
+
+
+@helper
+def _largest(values: Floats) -> float:
+    largest = 0.0
+    for value in values:
+        largest = max(largest, value)
     return largest
+
+
+@helper
+def _raise_to(largest: Floats, row: Floats) -> None:
+    for k in range(len(row)):
+        largest[k] = row[k] if row[k] > largest[k] else largest[k]  # max() would not vectorise
 
 
 @kernel(
@@ -68,13 +82,14 @@ def search(
         for site in sites:
             visits[site] += 1
             is_center[site] = True
-        value = _objective(top, q, counts, ordered)
+        value = _largest(top) + _protection(q, counts, ordered)
         if value < best:
             best, last_gain = value, step
             for i in range(n):
                 best_site_of[i] = sites[slot_of[i]]
         step += 1
 
+        # No move costs less than the solution without its clients, which rules most out at once.
         score, client, slot, target = np.inf, -1, -1, -1
         for a in range(p):
             own_top, own_q, here = top[a], q[a], sites[a]
@@ -82,35 +97,39 @@ def search(
             for i in range(n):
                 if slot_of[i] != a:
                     continue
+                _raise_to(moved_top, nominal[i])
+                _raise_to(moved_q, extra[i])
                 for site in range(m):
-                    moved_top[site] = max(moved_top[site], nominal[i, site])
-                    moved_q[site] = max(moved_q[site], extra[i, site])
                     moved_sum[site] += nominal[i, site]
-                top[a], q[a] = 0.0, 0.0
-                for k in range(n):
-                    if slot_of[k] == a and k != i:
-                        top[a], q[a] = max(top[a], nominal[k, here]), max(q[a], extra[k, here])
+                top[a], q[a] = own_top, own_q
+                if nominal[i, here] == own_top or extra[i, here] == own_q:
+                    top[a], q[a] = 0.0, 0.0
+                    for k in range(n):
+                        if slot_of[k] == a and k != i:
+                            top[a], q[a] = max(top[a], nominal[k, here]), max(q[a], extra[k, here])
+                rest_top, rest_q = _largest(top), _protection(q, counts, ordered)
                 for b in range(p):
-                    if b != a:
-                        kept_top, kept_q, there = top[b], q[b], sites[b]
-                        top[b], q[b] = (
-                            max(kept_top, nominal[i, there]),
-                            max(kept_q, extra[i, there]),
-                        )
-                        trial = _objective(top, q, counts, ordered)
-                        top[b], q[b] = kept_top, kept_q
-                        if pair_free_at[i, there] <= step or trial < best:
-                            trial += _TIE_BREAK * (nominal[i, there] - nominal[i, here])
-                            if trial < score:
-                                score, client, slot = trial, i, b
+                    kept_q, there = q[b], sites[b]
+                    trial = max(rest_top, nominal[i, there])
+                    tie = _TIE_BREAK * (nominal[i, there] - nominal[i, here])
+                    if b == a or trial + rest_q + tie >= score:
+                        continue
+                    q[b] = max(kept_q, extra[i, there])
+                    trial += _protection(q, counts, ordered)
+                    q[b] = kept_q
+                    if (pair_free_at[i, there] <= step or trial < best) and trial + tie < score:
+                        score, client, slot = trial + tie, i, b
+            top[a], q[a] = 0.0, 0.0
+            rest_top, rest_q = _largest(top), _protection(q, counts, ordered)
             for site in range(m if a >= fixed else 0):
-                if not is_center[site]:
-                    top[a], q[a] = moved_top[site], moved_q[site]
-                    trial = _objective(top, q, counts, ordered)
-                    if site_free_at[site] <= step or trial < best:
-                        trial += _TIE_BREAK * (moved_sum[site] - moved_sum[here])
-                        if trial < score:
-                            score, client, slot, target = trial, -1, a, site
+                trial = max(rest_top, moved_top[site])
+                tie = _TIE_BREAK * (moved_sum[site] - moved_sum[here])
+                if is_center[site] or trial + rest_q + tie >= score:
+                    continue
+                q[a] = moved_q[site]
+                trial += _protection(q, counts, ordered)
+                if (site_free_at[site] <= step or trial < best) and trial + tie < score:
+                    score, client, slot, target = trial + tie, -1, a, site
             top[a], q[a] = own_top, own_q
 
         if slot < 0 or (step - last_gain > patience and score >= best * (1 - 1e-9)):
