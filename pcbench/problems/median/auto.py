@@ -35,9 +35,12 @@ def auto(task: Task) -> None:
     task.run.note("root_bound", task.run.lower)
     small = len(root.offers.cost) < _SMALL_MODEL_PAIRS_PER_ROW * task.types * task.n
     tree = Tree(task, root.copy(), search.node_bound)
+    left = 1.0
     while not tree.explore(_NODES_BETWEEN_LOOKS):
         task.run.checkpoint()
-        if tree.progress < 0.1 and small:
+        # The latest pace counts: a tree may start well, and then stall in one branch.
+        left_before, left = left, 1 - tree.progress
+        if left > 0.9 * left_before and small:
             if prune(task, root, relaxed(task, root)):
                 solve_node(task, root)
             else:
