@@ -16,7 +16,7 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(READY)  ## BENCH="dbr2 auto-pmed" picks benchmarks; the default is all of them
+bench: $(READY)  ## BENCH="dbr2 pmed" picks benchmarks; the default is all of them
 	$(BIN)/python benchmarks/speed.py $(BENCH)
 
 bench-spopt: $(READY) .venv-spopt/.installed
