@@ -9,6 +9,7 @@ from pcbench.problems.center import double_bound
 from pcbench.problems.events import Bound, Incumbent, Solution
 from pcbench.problems.options import Options
 from pcbench.problems.result import conclude
+from pcbench.solvers import backend
 from pcbench.solvers.backend import Outcome
 
 
@@ -22,6 +23,23 @@ def test_a_solver_that_times_out_proves_nothing(monkeypatch, algorithm):
     assert result.status == "feasible"
     assert result.lower_bound < optimum <= result.objective
     assert {subproblem.verdict for subproblem in result.subproblems} == {"unknown"}
+
+
+def test_a_cover_that_outlasts_the_trial_is_still_decided(monkeypatch):
+    instance = pcbench.load("rand60")
+    optimum = pcbench.solve(instance, 4).objective
+    undecided = []
+
+    def watched(model, settings):
+        outcome = backend.solve(model, settings)
+        undecided.append(outcome.values is None and not outcome.infeasible)
+        return outcome
+
+    monkeypatch.setattr(backend, "_CP_SAT_TRIAL", "max_deterministic_time:0")
+    monkeypatch.setattr(models, "solve", watched)
+    result = pcbench.solve(instance, 4, algorithm="dbr2")
+    assert any(undecided)
+    assert (result.status, result.objective) == ("optimal", optimum)
 
 
 @pytest.mark.parametrize("solver", ["cp-sat", "scip"])

@@ -3,6 +3,7 @@
 In each, y[j] = 1 opens site j, and `covers[i, j]` says that it would cover client i.
 """
 
+import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -25,8 +26,17 @@ def set_cover(covers: Bools, budget: int, settings: Settings) -> Answer:
     y = model.add_variables(covers.shape[1], cost=1)
     model.add_rows(len(covers), sums(covers, y), lower=1)
     model.add_row(y, upper=budget)
-    outcome = solve(model, replace(settings, first_solution=True, lean=True, presolve=False))
-    return _cover_in(outcome, y, covers, budget) or (NO if outcome.infeasible else UNKNOWN)
+    settings = replace(settings, first_solution=True, lean=True, presolve=False)
+    deadline = time.perf_counter() + settings.seconds
+    # CP-SAT's cuts slow down most covers, but the hard ones need them.
+    for trial in (True, False) if settings.solver == "cp-sat" else (False,):
+        left = deadline - time.perf_counter()
+        outcome = solve(model, replace(settings, seconds=left, trial=trial))
+        if outcome.infeasible:
+            return NO
+        if answer := _cover_in(outcome, y, covers, budget):
+            return answer
+    return UNKNOWN
 
 
 def pc_sc2(covers: Bools, budget: int, settings: Settings) -> Answer:

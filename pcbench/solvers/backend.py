@@ -13,6 +13,8 @@ _Status = ortools.SolveStatus
 
 # On covering models, CP-SAT's preparation costs more than its search.
 _CP_SAT_LEAN = "cp_model_probing_level:0 symmetry_level:0 add_lp_constraints_lazily:false"
+# A limit on counted work, not on the clock, keeps runs reproducible.
+_CP_SAT_TRIAL = "cut_level:0 max_deterministic_time:0.5"
 _SCIP_QUICK = "presolving/maxrounds = 0", "separating/maxroundsroot = 0", "separating/maxrounds = 0"
 
 
@@ -37,6 +39,8 @@ class Settings:
     lean: bool = False
     presolve: bool = True
     """For CP-SAT. On a plain set cover it only repeats the reduction rules, more slowly."""
+    trial: bool = False
+    """For CP-SAT: a short try without cuts, which may end undecided."""
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,7 @@ def solve(model: Model, settings: Settings) -> Outcome:
         bound = -math.inf if settings.solver == "glop" else solver.best_objective_bound()
         return Outcome(solver.variable_values(), status == _Status.OPTIMAL, bound=bound)
     stopped = _Status.NOT_SOLVED, _Status.UNKNOWN_STATUS, _Status.ABNORMAL
-    if status in stopped and math.isfinite(settings.seconds):
+    if status in stopped and (settings.trial or math.isfinite(settings.seconds)):
         return Outcome()
     raise SolverError(f"{settings.solver} ended with {status.name}: {solver.status_string()}")
 
@@ -110,4 +114,6 @@ def _parameters(settings: Settings) -> str:
         "catch_sigint_signal": False,
     }
     text = " ".join(f"{name}:{str(value).lower()}" for name, value in parameters.items())
+    if settings.trial:
+        text += f" {_CP_SAT_TRIAL}"
     return f"{text} {_CP_SAT_LEAN}" if settings.lean else text
