@@ -56,6 +56,7 @@ def large(b):
 def pcb3038(b):
     for p in 40, 50, 100, 200:
         yield f"pcb3038, p = {p}, B/4", measure(f"pcb3038 -p {p} --time-limit {b / 4}")
+    yield "pcb3038, p = 100, 3B", measure(f"pcb3038 -p 100 --time-limit {3 * b}")
 
 
 def absolute(b):
@@ -85,7 +86,7 @@ def robust(b):
 def campaigns(b):
     for jobs in 1, 2:
         work = f"pmed1-40 --algo dbr1,dbr2,sbsearch --jobs {jobs}"
-        yield work, measure(work)
+        yield work, median_of_three(work)
     for count in 1000, 10_000:
         with tempfile.TemporaryDirectory() as folder:
             work = f"euc10 -p 2 --algo gonzalez --repeat {count}"

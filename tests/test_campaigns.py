@@ -104,6 +104,12 @@ def test_a_full_disk_and_a_torn_line(command, tmp_path):
     assert [record["p"] for record in stored(tmp_path / "out")] == list(range(1, 10))
 
 
+def test_several_workers_start_with_the_largest_instances(command, tmp_path):
+    work = "euc10 euc20 euc30 -p 2 --algo gonzalez --jobs 2 --out out"
+    assert [record["n"] for record in command.records(*work.split())] == [10, 20, 30]
+    assert stored(tmp_path / "out")[0]["n"] > 10
+
+
 def test_identity_covers_content_options_and_version(command, tmp_path):
     def runs_after(*arguments):
         command("run", "a.csv", "-p", 1, "--algo", "gonzalez", "--out", "out", *arguments)

@@ -31,6 +31,7 @@ class Job:
     checksum: str
     options: Options
     plugin: Plugin | None = None
+    clients: int = 0
 
     @cached_property
     def id(self) -> str:
@@ -114,9 +115,14 @@ def plan(
                     raise InputError(f"{source.spec}: {error}") from None
                 for seed in range(options.seed, options.seed + repeat):
                     own, plugin = replace(options, seed=seed), methods[name].plugin
-                    job = Job(source, instance.name, instance.checksum, own, plugin)
+                    job = Job(source, instance.name, instance.checksum, own, plugin, instance.n)
                     jobs[job.id] = job
     return list(jobs.values())
+
+
+def largest_first(jobs: Sequence[Job]) -> list[Job]:
+    """The order for several workers: a long run that starts last leaves the others idle."""
+    return sorted(jobs, key=lambda job: -job.clients)
 
 
 def _shared_out(

@@ -85,7 +85,7 @@ def run(
         if isinstance(pool, LocalPool) and ours:
             pool.preload(options["problem"], ours[0])
 
-        from pcbench.bench.plan import Shelf, parse_p, plan
+        from pcbench.bench.plan import Shelf, largest_first, parse_p, plan
         from pcbench.bench.store import Store
         from pcbench.instances.source import Source, expand
 
@@ -99,8 +99,9 @@ def run(
         )
         if scheduler is None:
             warn_if_crowded(jobs or 1, options["threads"])
+        side_by_side = jobs != 1 if scheduler else (jobs or 1) > 1
         with Store(out or new_folder()) as store:
-            run_missing(planned, shelf, store, pool)
+            run_missing(largest_first(planned) if side_by_side else planned, shelf, store, pool)
             return _present(store, [job.id for job in planned], form)
 
 
