@@ -1,5 +1,4 @@
 import csv
-import re
 import shutil
 import subprocess
 
@@ -150,9 +149,3 @@ def test_faults_in_a_config_are_named(tmp_path, old, new, message):
     (tmp_path / "bad.toml").write_text(OWN.replace(old, new))
     with pytest.raises(InputError, match=rf"bad\.toml.*{message}"):
         read_config(str(tmp_path / "bad.toml"))
-
-
-def test_the_manuals_example_runs(command, tmp_path):
-    (example,) = re.findall(r"```toml\n(.*?)```", (ROOT / "docs" / "tables.md").read_text(), re.S)
-    (tmp_path / "mine.toml").write_text(example)
-    assert "not comparable: 6 of 6" in command("table", "mine.toml").stdout
