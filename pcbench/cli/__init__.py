@@ -60,6 +60,8 @@ def main() -> NoReturn:
         _fail("interrupted", 130)
     except OSError as error:
         _fail(str(error), 1)
+    finally:
+        gc.freeze()  # spares the interpreter a last search for garbage as it exits
 
 
 def _warn(message: Warning | str, *where: object, **more: object) -> None:
