@@ -98,10 +98,10 @@ def run(
             shelf, sources, algorithms, ps, repeat, parameters=_pairs(settings), **options
         )
         if scheduler is None:
-            warn_if_crowded(jobs or 1, options["threads"])
-        side_by_side = jobs != 1 if scheduler else (jobs or 1) > 1
+            jobs = jobs or 1
+            warn_if_crowded(jobs, options["threads"])
         with Store(out or new_folder()) as store:
-            run_missing(largest_first(planned) if side_by_side else planned, shelf, store, pool)
+            run_missing(planned if jobs == 1 else largest_first(planned), shelf, store, pool)
             return _present(store, [job.id for job in planned], form)
 
 
