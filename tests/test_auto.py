@@ -1,3 +1,6 @@
+import itertools
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from cases import KINDS, assert_certificate_holds, assert_optimal_center, small_instance
@@ -8,9 +11,11 @@ from pcbench.cover import swaps
 from pcbench.cover.bits import pack
 from pcbench.instances import network
 from pcbench.instances.distances import ALL
-from pcbench.problems import execute
+from pcbench.problems import contests, execute, registry, run
 from pcbench.problems.center import attempt, working_set
 from pcbench.problems.costs import Costs
+from pcbench.problems.options import Options
+from pcbench.problems.result import conclude
 from pcbench.published.optima import printed_rows
 
 
@@ -110,8 +115,15 @@ def test_swap_scores_stay_true():
 
 
 @pytest.mark.parametrize("limit", [{"time_limit": 2}, {"subproblem_limit": 0.5}])
-def test_a_run_cut_short_has_both_bounds(limit):
-    result = pcbench.solve(pcbench.load("rand400"), 12, **limit)
+def test_a_run_cut_short_has_both_bounds(monkeypatch, limit):
+    # The clock moves only when it is read, so a busy machine does the same work within the limit.
+    clock = SimpleNamespace(perf_counter=itertools.count(step=0.01).__next__)
+    for module in run, contests:
+        monkeypatch.setattr(module, "time", clock)
+    instance, events = pcbench.load("rand400"), []
+    options = registry.settle(instance, Options(12, **limit))
+    result = conclude(instance, options, events, execute.execute(instance, options, events.append))
+    assert result.timed_out
     assert result.status == "feasible"
     assert 0 < result.lower_bound < result.objective
 
