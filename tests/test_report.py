@@ -8,11 +8,11 @@ import subprocess
 import numpy as np
 import pytest
 
+from pcbench.output.figures import rendered
 from pcbench.report import statistics
 from pcbench.report.comparison import compare
 from pcbench.report.comparison_plots import FIGURES
 from pcbench.report.comparison_tables import by_case, spread, summary
-from pcbench.report.figures import rendered
 from pcbench.report.page import page
 
 

@@ -7,7 +7,7 @@ from conftest import ROOT
 
 from pcbench import InputError
 from pcbench.bench.plan import Shelf
-from pcbench.report.table import Table, to_latex
+from pcbench.output.table import Table, to_latex
 from pcbench.tables.cells import Value, value_of
 from pcbench.tables.config import built_in, read_config
 from pcbench.tables.layout import _summary

@@ -11,7 +11,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from pcbench.atomic import write_atomically
-from pcbench.report.table import WRITERS, Table, show
+from pcbench.output.table import WRITERS, Table, show
 
 # Past this many rows, Rich's layout takes longer than tiny runs do.
 _RICH_ROWS = 500

@@ -49,11 +49,11 @@ def plan(
     from pcbench.cli.output import print_table, say, write_table
     from pcbench.cli.running import new_folder
     from pcbench.instances.source import Source
+    from pcbench.output.figures import rendered
     from pcbench.problems import registry
     from pcbench.problems.options import Options
     from pcbench.problems.planning.design import Economics
     from pcbench.problems.planning.plan import make_plan
-    from pcbench.report.figures import rendered
     from pcbench.report.plan_plot import plan_figure
     from pcbench.report.planning import allocation_table, plan_table, recommendation, recommended
 

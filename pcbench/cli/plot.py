@@ -14,7 +14,7 @@ def plot(folder: Path, form: str, only: str, out: Path | None) -> None:
     """Draw each stored solution, and print the files' names."""
     from pcbench.atomic import write_atomically
     from pcbench.bench.store import folder_of, read_records
-    from pcbench.report.figures import rendered
+    from pcbench.output.figures import rendered
     from pcbench.report.solution_plot import solution_figure
     from pcbench.report.solutions import solutions
 

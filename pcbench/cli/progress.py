@@ -12,8 +12,8 @@ from pcbench.bench.campaign import Watcher
 from pcbench.bench.plan import Job
 from pcbench.bench.record import Record, p_text
 from pcbench.cli.output import say
+from pcbench.output.table import show
 from pcbench.problems.events import Bound, Event, Incumbent
-from pcbench.report.table import show
 
 _LOG_EVERY_SECONDS = 10.0
 

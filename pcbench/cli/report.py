@@ -30,10 +30,10 @@ def report(
     from pcbench.atomic import write_atomically
     from pcbench.bench.store import folder_of, read_records
     from pcbench.cli.output import print_table, say, write_table
+    from pcbench.output.figures import rendered
     from pcbench.report.comparison import compare
     from pcbench.report.comparison_plots import FIGURES
     from pcbench.report.comparison_tables import by_case, spread, summary
-    from pcbench.report.figures import rendered
     from pcbench.report.page import page
 
     if not 0 <= shift < math.inf:

@@ -115,9 +115,9 @@ def _present(store: Any, run_ids: list[str], form: str) -> int:
     from pcbench.atomic import write_atomically
     from pcbench.bench.record import run_name
     from pcbench.cli.output import print_table, say
+    from pcbench.output.table import to_csv
     from pcbench.report.faults import faults
     from pcbench.report.runs import runs_for_people, runs_for_programs
-    from pcbench.report.table import to_csv
 
     flat = runs_for_programs(store.records(run_ids))
     if form == "json":

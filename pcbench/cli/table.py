@@ -49,8 +49,8 @@ def table(
     from pcbench.bench.store import Store
     from pcbench.cli.output import print_table, say, write_table
     from pcbench.cli.running import new_folder, open_pool, run_missing, warn_if_crowded
+    from pcbench.output.table import to_markdown
     from pcbench.report.runs import machines
-    from pcbench.report.table import to_markdown
     from pcbench.tables.config import Config, built_in, read_config
     from pcbench.tables.layout import overview, reproduce
     from pcbench.tables.rows import Selection, in_running_order, plan_rows, worst_case_seconds

@@ -18,7 +18,7 @@ def verify(folder: Path) -> int:
     from pcbench.bench.record import p_text, run_name
     from pcbench.bench.store import read_records
     from pcbench.cli.output import print_table
-    from pcbench.report.table import Table
+    from pcbench.output.table import Table
 
     records, shelf = read_records(folder), Shelf()
     findings = [checks.verify(record, shelf) for record in records]

@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from pcbench.output.figures import logarithmic, new_figure
+from pcbench.output.table import show
 from pcbench.report.comparison import Comparison
-from pcbench.report.figures import logarithmic, new_figure
 from pcbench.report.statistics import LEAST_SECONDS, performance_ratios
-from pcbench.report.table import show
 
 _TRACED_CASES = 6
 _DASHES = "-", "--", "-.", ":"

@@ -7,10 +7,10 @@ import numpy as np
 
 from pcbench.arrays import Floats
 from pcbench.bench.record import plain
+from pcbench.output.table import Cell, Figure, Table
 from pcbench.report.comparison import Comparison
 from pcbench.report.faults import found
 from pcbench.report.statistics import LEAST_SECONDS, shifted_geometric_mean, variation_percent
-from pcbench.report.table import Cell, Figure, Table
 
 
 def digits(value: float) -> Cell:

@@ -6,10 +6,10 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
 
+from pcbench.output.table import Cell, Table, show
 from pcbench.report.comparison import Comparison, Entry
 from pcbench.report.comparison_tables import digits
 from pcbench.report.runs import claim, machines
-from pcbench.report.table import Cell, Table, show
 
 _RUN_HEADERS = (
     "case", "method", "seed", "status", "objective", "bound", "claimed bound", "seconds",

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from pcbench.output.figures import new_figure
+from pcbench.output.table import show
 from pcbench.problems.planning.plan import Alternative
-from pcbench.report.figures import new_figure
 from pcbench.report.planning import recommended
-from pcbench.report.table import show
 
 
 def plan_figure(name: str, alternatives: Sequence[Alternative]) -> Figure:

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from pcbench.instances.instance import Instance
+from pcbench.output.table import Cell, Figure, Table, show
 from pcbench.problems.planning.design import INDICES, Design, Economics
 from pcbench.problems.planning.plan import Alternative
-from pcbench.report.table import Cell, Figure, Table, show
 
 _HEADERS = (
     "radius",

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
 from pcbench.bench.record import Record
-from pcbench.report.table import Cell, Figure, seconds, show
+from pcbench.output.table import Cell, Figure, seconds, show
 
 
 @dataclass(frozen=True)

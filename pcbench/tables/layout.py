@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from pcbench.bench.record import Record, p_text
+from pcbench.output.table import Cell, Figure, Table
 from pcbench.report.runs import machines
-from pcbench.report.table import Cell, Figure, Table
 from pcbench.tables.cells import Value, value_of
 from pcbench.tables.config import Column, Config
 from pcbench.tables.rows import Row
