@@ -8,11 +8,11 @@ from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
 from pcbench.problems import registry
-from pcbench.problems.events import Event, Solution
 from pcbench.problems.execute import execute
-from pcbench.problems.options import Options
 from pcbench.problems.result import Result, conclude
 from pcbench.problems.service import Service
+from pcbench.runs.events import Event, Solution
+from pcbench.runs.options import Options
 
 
 def load(

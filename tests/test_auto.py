@@ -11,12 +11,14 @@ from pcbench.cover import swaps
 from pcbench.cover.bits import pack
 from pcbench.instances import network
 from pcbench.instances.distances import ALL
-from pcbench.problems import contests, execute, registry, run
+from pcbench.problems import execute, registry
 from pcbench.problems.center import attempt, working_set
-from pcbench.problems.costs import Costs
-from pcbench.problems.options import Options
 from pcbench.problems.result import conclude
 from pcbench.published.optima import printed_rows
+from pcbench.runs import run
+from pcbench.runs.options import Options
+from pcbench.search import attempt as contests
+from pcbench.search.costs import Costs
 
 
 @pytest.fixture

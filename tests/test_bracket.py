@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from pcbench.cover.answer import Verdict
-from pcbench.problems.bracket import Bracket, Reply
 from pcbench.problems.center.double_bound import half_and_below_top, half_and_top, thirds
-from pcbench.problems.events import Solution
-from pcbench.problems.options import Options
-from pcbench.problems.run import Run
+from pcbench.runs.events import Solution
+from pcbench.runs.options import Options
+from pcbench.runs.run import Run
+from pcbench.search.bracket import Bracket, Reply
 
 
 def search(optimum, choose, too_hard=()):

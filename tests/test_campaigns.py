@@ -17,7 +17,7 @@ import pcbench
 from pcbench.bench.machine import core_count
 from pcbench.bench.worker import Worker
 from pcbench.problems import registry
-from pcbench.problems.options import Options
+from pcbench.runs.options import Options
 
 # While the file `hold` exists, p = 4 starts a child and never ends.
 HELD = """
@@ -174,7 +174,8 @@ def test_workers_are_reused_with_fixed_threads_and_crowding_is_warned_of(command
 
 _IMPORTS_ON_THE_CLOCK = """
 import sys, pcbench
-from pcbench.problems import execute, options, registry
+from pcbench.runs import options
+from pcbench.problems import execute, registry
 instance = pcbench.load(sys.argv[2], deviations="uniform:0:3")
 problem = sys.argv[1]
 extra = {"gamma": 1.5} if problem == "robust" else {}

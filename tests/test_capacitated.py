@@ -9,10 +9,10 @@ import pcbench
 from pcbench import InputError, Instance
 from pcbench.instances.readers import detect
 from pcbench.problems.capacitated.evaluate import evaluate
-from pcbench.problems.events import Share, Solution
-from pcbench.problems.options import Options
 from pcbench.problems.result import WrongSolution
 from pcbench.published.optima import printed_rows
+from pcbench.runs.events import Share, Solution
+from pcbench.runs.options import Options
 
 BOTH = ["auto", "cp1", "cp2", "cp2t", "binary", "successive"]
 

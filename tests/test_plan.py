@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import pcbench
-from pcbench.problems.options import Options
 from pcbench.problems.planning.dea import assess
 from pcbench.problems.planning.design import INDICES, Economics
 from pcbench.problems.planning.plan import make_plan
 from pcbench.problems.planning.sweep import in_order, sweep
 from pcbench.published.optima import printed_rows
+from pcbench.runs.options import Options
 
 TABLE_8 = np.array([[float(row[name]) for name in INDICES] for row in printed_rows("shih-8")])
 

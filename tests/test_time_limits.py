@@ -6,9 +6,9 @@ from pcbench.bench.worker import Worker
 from pcbench.cover import models
 from pcbench.problems import registry
 from pcbench.problems.center import double_bound
-from pcbench.problems.events import Bound, Incumbent, Solution
-from pcbench.problems.options import Options
 from pcbench.problems.result import conclude
+from pcbench.runs.events import Bound, Incumbent, Solution
+from pcbench.runs.options import Options
 from pcbench.solvers import backend
 from pcbench.solvers.backend import Outcome
 

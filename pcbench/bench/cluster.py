@@ -20,8 +20,8 @@ from pcbench.bench.campaign import Done, Watcher, Work
 from pcbench.bench.worker import Report, borrowed
 from pcbench.errors import InputError, warn
 from pcbench.instances.instance import Instance
-from pcbench.problems.options import Options
-from pcbench.problems.spec import Plugin
+from pcbench.runs.options import Options
+from pcbench.runs.spec import Plugin
 from pcbench.version import __version__
 
 _CONNECT_SECONDS = 10

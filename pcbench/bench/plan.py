@@ -17,8 +17,8 @@ from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
 from pcbench.limits import MAX_RUNS
 from pcbench.problems import registry
-from pcbench.problems.options import Options
-from pcbench.problems.spec import Algorithm, Plugin
+from pcbench.runs.options import Options
+from pcbench.runs.spec import Algorithm, Plugin
 from pcbench.version import __version__
 
 _KEPT_BYTES = 2**28

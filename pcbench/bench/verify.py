@@ -12,10 +12,10 @@ from pcbench.instances.source import Source
 from pcbench.problems import registry
 from pcbench.problems.capacitated.requirements import lack_of_capacity
 from pcbench.problems.certificate import holds
-from pcbench.problems.events import Certificate
-from pcbench.problems.options import Options
-from pcbench.problems.reachability import out_of_reach
 from pcbench.problems.result import WrongSolution
+from pcbench.runs.events import Certificate
+from pcbench.runs.options import Options
+from pcbench.search.reachability import out_of_reach
 
 
 @dataclass(frozen=True)

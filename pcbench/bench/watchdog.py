@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from pcbench.bench.process import WorkerProcess
 
 if TYPE_CHECKING:
-    from pcbench.problems.options import Options
+    from pcbench.runs.options import Options
 
 LOOK_EVERY_SECONDS = 0.05
 GRACE_SECONDS = 0.5

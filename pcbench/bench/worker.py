@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 
 from pcbench.bench.process import WorkerProcess
 from pcbench.bench.watchdog import LOOK_EVERY_SECONDS, Ending, Watchdog
-from pcbench.problems.spec import Plugin
+from pcbench.runs.spec import Plugin
 
 if TYPE_CHECKING:
     from pcbench.instances.instance import Instance
-    from pcbench.problems.events import Event
-    from pcbench.problems.options import Options
+    from pcbench.runs.events import Event
+    from pcbench.runs.options import Options
 
 _LAST_WORDS_SECONDS = 2.0
 

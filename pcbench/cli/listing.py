@@ -6,7 +6,7 @@ import textwrap
 import click
 
 from pcbench.problems import registry
-from pcbench.problems.spec import BY_SIZE
+from pcbench.runs.spec import BY_SIZE
 
 
 @click.command("list")

@@ -13,7 +13,7 @@ from pcbench.bench.plan import Job
 from pcbench.bench.record import Record, p_text
 from pcbench.cli.output import say
 from pcbench.output.table import show
-from pcbench.problems.events import Bound, Event, Incumbent
+from pcbench.runs.events import Bound, Event, Incumbent
 
 _LOG_EVERY_SECONDS = 10.0
 

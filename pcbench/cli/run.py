@@ -11,7 +11,7 @@ import click
 from pcbench.cli.loading import loading_options, take_loading
 from pcbench.errors import InputError
 from pcbench.problems import registry
-from pcbench.problems.spec import SOLVERS
+from pcbench.runs.spec import SOLVERS
 
 MAX_JOBS = 1024
 

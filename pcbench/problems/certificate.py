@@ -4,7 +4,7 @@ import numpy as np
 
 from pcbench.instances.distances import ALL, pieces
 from pcbench.instances.instance import Instance
-from pcbench.problems.events import Certificate
+from pcbench.runs.events import Certificate
 
 
 def holds(certificate: Certificate, instance: Instance, p: int) -> bool:

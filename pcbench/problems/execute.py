@@ -10,10 +10,10 @@ from pcbench.instances.distances import Matrix
 from pcbench.instances.instance import Instance
 from pcbench.instances.network import FLOYD_WARSHALL_NODES, Network
 from pcbench.problems import registry
-from pcbench.problems.events import Event
-from pcbench.problems.options import Options
-from pcbench.problems.run import Finished, Run
-from pcbench.problems.spec import SOLVERS
+from pcbench.runs.events import Event
+from pcbench.runs.options import Options
+from pcbench.runs.run import Finished, Run
+from pcbench.runs.spec import SOLVERS
 
 
 def preload(problem: str, algorithm: str) -> tuple[Any, Any]:

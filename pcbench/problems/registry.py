@@ -12,13 +12,13 @@ from pcbench.problems.absolute.methods import ABSOLUTE
 from pcbench.problems.capacitated.methods import CAPACITATED
 from pcbench.problems.center.methods import CENTER
 from pcbench.problems.median.methods import MEDIAN, MULTI_MEDIAN
-from pcbench.problems.options import VARIANT_DEFAULTS, Options, Parameter
 from pcbench.problems.robust.methods import ROBUST
-from pcbench.problems.spec import SOLVERS, Algorithm, Problem, Setting
+from pcbench.runs.options import VARIANT_DEFAULTS, Options, Parameter
+from pcbench.runs.spec import SOLVERS, Algorithm, Problem, Setting
 
 if TYPE_CHECKING:
     from pcbench.instances.instance import Instance
-    from pcbench.problems.events import Solution
+    from pcbench.runs.events import Solution
 
 PROBLEMS: dict[str, Problem] = {
     "center": CENTER,

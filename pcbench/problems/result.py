@@ -7,7 +7,7 @@ from typing import Any
 
 from pcbench.instances.instance import Instance
 from pcbench.problems import registry
-from pcbench.problems.events import (
+from pcbench.runs.events import (
     Bound,
     Certificate,
     Claim,
@@ -18,7 +18,7 @@ from pcbench.problems.events import (
     Share,
     Subproblem,
 )
-from pcbench.problems.options import Options
+from pcbench.runs.options import Options
 
 # Sums of fractions depend on their order in the last digits, and the evaluator has its own order.
 ROUNDING_ERROR = 1e-12

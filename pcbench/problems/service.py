@@ -9,7 +9,7 @@ from pcbench.arrays import Floats, Ints
 from pcbench.instances.distances import ALL
 from pcbench.instances.instance import Instance, Label
 from pcbench.instances.network import Network
-from pcbench.problems.events import EdgePoint, Solution
+from pcbench.runs.events import EdgePoint, Solution
 
 
 @dataclass(frozen=True)

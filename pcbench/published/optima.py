@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from pcbench.problems.options import VARIANT_DEFAULTS
+from pcbench.runs.options import VARIANT_DEFAULTS
 
 Key = tuple[str, str, str]
 """Problem, `Instance.benchmark`, p."""

@@ -20,8 +20,8 @@ from pcbench.problems.absolute.task import Point, Task
 from pcbench.problems.center.auto import Covering
 from pcbench.problems.center.nested import solve_center
 from pcbench.problems.center.task import Task as VertexTask
-from pcbench.problems.contests import ContestAttempt, rules_for
-from pcbench.problems.descent import QUICK_EFFORT, Descent
+from pcbench.search.attempt import ContestAttempt, rules_for
+from pcbench.search.descent import QUICK_EFFORT, Descent
 
 _SUBSET_FROM_CLIENTS_PER_CENTER = 20
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from pcbench.arrays import Ints
 from pcbench.problems.absolute.task import Point, Task
-from pcbench.problems.run import Run
+from pcbench.runs.run import Run
 
 
 def start_from_nodes(task: Task, vertex_run: Run) -> None:

@@ -12,11 +12,11 @@ from pcbench.problems.absolute.bounds import start_from_nodes
 from pcbench.problems.absolute.codes import encode, exactly
 from pcbench.problems.absolute.intersections import intersection_points
 from pcbench.problems.absolute.task import Point, Task
-from pcbench.problems.bracket import Bracket, Reply
 from pcbench.problems.center import double_bound as vertex
 from pcbench.problems.center.nested import solve_center
-from pcbench.problems.covering import ask_cover
-from pcbench.problems.levels import check_model_size
+from pcbench.search.bracket import Bracket, Reply
+from pcbench.search.levels import check_model_size
+from pcbench.search.question import ask_cover
 
 
 def dbr2(task: Task) -> None:

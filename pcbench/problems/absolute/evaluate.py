@@ -9,9 +9,9 @@ from pcbench.instances.distances import ALL
 from pcbench.instances.instance import Instance
 from pcbench.instances.network import Network
 from pcbench.problems.center.evaluate import weighted
-from pcbench.problems.events import EdgePoint, Solution
-from pcbench.problems.options import Options
 from pcbench.problems.result import WrongSolution
+from pcbench.runs.events import EdgePoint, Solution
+from pcbench.runs.options import Options
 
 
 def evaluate(instance: Instance, options: Options, solution: Solution) -> float:

@@ -1,6 +1,6 @@
 """The algorithms for the absolute p-center problem."""
 
-from pcbench.problems.spec import BUILT_IN, SOLVERS, Algorithm, Problem
+from pcbench.runs.spec import BUILT_IN, SOLVERS, Algorithm, Problem
 
 ABSOLUTE = Problem(
     "pcbench.problems.absolute",

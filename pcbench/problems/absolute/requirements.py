@@ -3,7 +3,7 @@
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.instances.network import Network
-from pcbench.problems.options import Options
+from pcbench.runs.options import Options
 
 
 def check(instance: Instance, options: Options) -> None:

@@ -11,9 +11,9 @@ from pcbench.decimals import as_written
 from pcbench.instances.instance import Instance
 from pcbench.instances.network import Network
 from pcbench.problems.absolute.codes import Number, encode, exactly
-from pcbench.problems.events import EdgePoint, Solution
-from pcbench.problems.reachability import out_of_reach
-from pcbench.problems.run import Run
+from pcbench.runs.events import EdgePoint, Solution
+from pcbench.runs.run import Run
+from pcbench.search.reachability import out_of_reach
 
 
 class Point(NamedTuple):

@@ -17,9 +17,9 @@ from pcbench.problems.capacitated.row_search import meet_rows
 from pcbench.problems.capacitated.task import Task, Within
 from pcbench.problems.center import auto as uncapacitated
 from pcbench.problems.center.nested import solve_center
-from pcbench.problems.descent import QUICK_EFFORT, Descent
-from pcbench.problems.events import Subproblem
-from pcbench.problems.spec import BUILT_IN
+from pcbench.runs.events import Subproblem
+from pcbench.runs.spec import BUILT_IN
+from pcbench.search.descent import QUICK_EFFORT, Descent
 
 _CUTS_CARRIED = 100
 _LONGEST_SHORT_CALL = 5

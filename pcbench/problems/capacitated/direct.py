@@ -12,7 +12,7 @@ from pcbench.arrays import Floats, Ints
 from pcbench.problems.capacitated.bounds import candidate_radii
 from pcbench.problems.capacitated.models import Allocation, Centers
 from pcbench.problems.capacitated.task import Task, Within
-from pcbench.problems.levels import Levels, check_model_size
+from pcbench.search.levels import Levels, check_model_size
 
 
 def cp1(task: Task) -> None:

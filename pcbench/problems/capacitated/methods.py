@@ -1,6 +1,6 @@
 """The algorithms for the capacitated p-center problem."""
 
-from pcbench.problems.spec import Algorithm, Problem, Setting
+from pcbench.runs.spec import Algorithm, Problem, Setting
 
 MULTIPLE_ONLY = ("mcpw2", "branch-and-cut")
 

@@ -9,7 +9,7 @@ import numpy as np
 from pcbench.arrays import Array, Bools, Floats, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.problems.capacitated.task import Within
-from pcbench.problems.events import Subproblem
+from pcbench.runs.events import Subproblem
 from pcbench.solvers.backend import Outcome, Settings, solve
 from pcbench.solvers.model import Model, Term, sums
 

@@ -7,7 +7,7 @@ import numpy as np
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.problems.capacitated.methods import MULTIPLE_ONLY
-from pcbench.problems.options import Options
+from pcbench.runs.options import Options
 
 OVERLOAD_TOLERANCE = 1e-9
 """Relative. Amounts with few decimals are compared exactly by the algorithms all the same."""

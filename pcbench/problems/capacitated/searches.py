@@ -6,10 +6,10 @@ import numpy as np
 
 from pcbench.arrays import Ints
 from pcbench.cover.answer import Verdict
-from pcbench.problems.bracket import Bracket, Reply
 from pcbench.problems.capacitated.bounds import candidate_radii
 from pcbench.problems.capacitated.models import Centers, decide, decide_allocation, one_radius
 from pcbench.problems.capacitated.task import Task, Within
+from pcbench.search.bracket import Bracket, Reply
 
 
 def search(task: Task, ask: Callable[[Within], Verdict]) -> None:

@@ -12,10 +12,10 @@ from pcbench.decimals import decimal_scale
 from pcbench.instances.instance import Instance
 from pcbench.problems.capacitated.requirements import lack_of_capacity
 from pcbench.problems.capacitated.transport import max_flow
-from pcbench.problems.costs import Costs
-from pcbench.problems.events import Share, Solution
-from pcbench.problems.reachability import out_of_reach
-from pcbench.problems.run import Run
+from pcbench.runs.events import Share, Solution
+from pcbench.runs.run import Run
+from pcbench.search.costs import Costs
+from pcbench.search.reachability import out_of_reach
 
 _LARGEST_TOTAL = 2**42
 

@@ -12,8 +12,8 @@ from pcbench.cover.contest import Aim, Contest, Rules
 from pcbench.cover.distinct import SiteGroups, columns_of, maximal_sites
 from pcbench.cover.reduce import reduce_bits
 from pcbench.problems.center.working_set import WorkingSet
-from pcbench.problems.contests import ContestAttempt
-from pcbench.problems.events import certificate
+from pcbench.runs.events import certificate
+from pcbench.search.attempt import ContestAttempt
 
 _POOL_FROM_SITES_PER_CLIENT = 20
 _POOL_EFFORT = 10**7

@@ -11,8 +11,8 @@ from pcbench.problems.center.attempt import CoverAttempt
 from pcbench.problems.center.bounds import far_apart_bound, farthest_first
 from pcbench.problems.center.task import Task
 from pcbench.problems.center.working_set import WorkingSet
-from pcbench.problems.contests import rules_for
-from pcbench.problems.descent import Descent
+from pcbench.search.attempt import rules_for
+from pcbench.search.descent import Descent
 
 
 def auto(task: Task) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from pcbench.arrays import Floats, Ints
 from pcbench.instances.distances import ALL, pieces
 from pcbench.problems.center.task import Task
-from pcbench.problems.events import Certificate
+from pcbench.runs.events import Certificate
 
 
 def gonzalez(task: Task) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from pcbench.arrays import Floats, Ints
 from pcbench.problems.center.relaxation import start_bounds
 from pcbench.problems.center.task import Task
-from pcbench.problems.levels import Levels, check_model_size
+from pcbench.search.levels import Levels, check_model_size
 from pcbench.solvers.model import Model, sums
 
 

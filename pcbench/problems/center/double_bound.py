@@ -17,11 +17,11 @@ import numpy as np
 from pcbench.cover.answer import Verdict
 from pcbench.cover.models import set_cover
 from pcbench.cover.reduce import undominated_clients, undominated_sites
-from pcbench.problems.bracket import Bracket, Reply
 from pcbench.problems.center.question import bracket
 from pcbench.problems.center.relaxation import start_bounds
 from pcbench.problems.center.task import Task
-from pcbench.problems.events import Subproblem
+from pcbench.runs.events import Subproblem
+from pcbench.search.bracket import Bracket, Reply
 from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model, sums
 

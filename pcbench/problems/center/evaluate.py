@@ -4,9 +4,9 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.instances.instance import Instance
-from pcbench.problems.events import Solution
-from pcbench.problems.options import Options
 from pcbench.problems.result import WrongSolution
+from pcbench.runs.events import Solution
+from pcbench.runs.options import Options
 
 
 def evaluate(instance: Instance, options: Options, solution: Solution) -> float:

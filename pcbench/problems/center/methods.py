@@ -1,6 +1,6 @@
 """The algorithms for the vertex p-center problem."""
 
-from pcbench.problems.spec import BUILT_IN, SOLVERS, Algorithm, Problem, Setting
+from pcbench.runs.spec import BUILT_IN, SOLVERS, Algorithm, Problem, Setting
 
 _BOUNDS = {
     "bounds": Setting(

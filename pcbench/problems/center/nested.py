@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from pcbench.instances.instance import Instance
 from pcbench.problems.center.task import Task, prepare
-from pcbench.problems.run import Finished, Run
+from pcbench.runs.run import Finished, Run
 
 
 def solve_center(instance: Instance, part: Run, algorithm: Callable[[Task], None]) -> Run:

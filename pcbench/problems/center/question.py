@@ -2,9 +2,9 @@
 
 from pcbench.cover.bits import pack
 from pcbench.cover.models import CoverMethod
-from pcbench.problems.bracket import Bracket, Reply
 from pcbench.problems.center.task import Task
-from pcbench.problems.covering import ask_cover
+from pcbench.search.bracket import Bracket, Reply
+from pcbench.search.question import ask_cover
 
 
 def bracket(task: Task, method: CoverMethod) -> Bracket:

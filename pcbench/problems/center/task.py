@@ -6,10 +6,10 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.instances.instance import Instance
-from pcbench.problems.costs import Costs
-from pcbench.problems.events import Solution, certificate
-from pcbench.problems.reachability import out_of_reach
-from pcbench.problems.run import Run
+from pcbench.runs.events import Solution, certificate
+from pcbench.runs.run import Run
+from pcbench.search.costs import Costs
+from pcbench.search.reachability import out_of_reach
 
 
 class Task:

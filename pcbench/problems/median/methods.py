@@ -1,6 +1,6 @@
 """The algorithms for the p-median and multi-median problems."""
 
-from pcbench.problems.spec import Algorithm, Problem
+from pcbench.runs.spec import Algorithm, Problem
 
 _SCIP_FIRST = "scip", "cp-sat"
 _SHARED = {

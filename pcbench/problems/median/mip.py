@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcbench.problems.events import Subproblem
-from pcbench.problems.levels import check_model_size
 from pcbench.problems.median.relaxation import CLOSED, OPEN
 from pcbench.problems.median.task import Task
 from pcbench.problems.median.tree import Node
+from pcbench.runs.events import Subproblem
+from pcbench.search.levels import check_model_size
 from pcbench.solvers.model import Model
 from pcbench.solvers.objective import minimise
 

@@ -2,7 +2,7 @@
 
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
-from pcbench.problems.options import Options
+from pcbench.runs.options import Options
 
 
 def check(instance: Instance, options: Options) -> None:

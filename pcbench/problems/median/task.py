@@ -13,10 +13,10 @@ import numpy as np
 from pcbench.arrays import Floats, Ints
 from pcbench.decimals import decimal_scale
 from pcbench.instances.instance import Instance
-from pcbench.problems.costs import Costs
-from pcbench.problems.events import Solution
-from pcbench.problems.reachability import out_of_reach
-from pcbench.problems.run import SUM_TOLERANCE, Run
+from pcbench.runs.events import Solution
+from pcbench.runs.run import SUM_TOLERANCE, Run
+from pcbench.search.costs import Costs
+from pcbench.search.reachability import out_of_reach
 
 # Up to this, a bound's rounding errors are far below one whole unit.
 _LARGEST_EXACT = 2**38

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pcbench.instances.instance import Instance
-from pcbench.problems.options import Options
 from pcbench.problems.planning.dea import Assessment, assess
 from pcbench.problems.planning.design import Design, Economics
 from pcbench.problems.planning.sweep import sweep
 from pcbench.problems.result import Result
+from pcbench.runs.options import Options
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,11 @@ import numpy as np
 
 from pcbench.instances.instance import Instance
 from pcbench.problems import registry
-from pcbench.problems.events import Event
 from pcbench.problems.execute import preload
-from pcbench.problems.options import Options
 from pcbench.problems.result import Result, conclude
-from pcbench.problems.run import Finished, Run
+from pcbench.runs.events import Event
+from pcbench.runs.options import Options
+from pcbench.runs.run import Finished, Run
 
 
 def in_order(ps: Sequence[int], strategy: str) -> list[int]:

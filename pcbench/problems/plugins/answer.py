@@ -8,8 +8,8 @@ from numbers import Real
 from typing import Any
 
 from pcbench.decimals import as_written
-from pcbench.problems.events import EdgePoint, Share, Solution
 from pcbench.problems.result import WrongSolution
+from pcbench.runs.events import EdgePoint, Share, Solution
 
 _KEYS = ("centers", "assignment", "objective", "lower_bound", "status")
 

@@ -16,8 +16,8 @@ from pcbench.instances.distances import Points
 from pcbench.instances.instance import Instance
 from pcbench.instances.names import CLIENT_ATTRIBUTES, SITE_ATTRIBUTES
 from pcbench.instances.network import Network
-from pcbench.problems.options import Options
 from pcbench.problems.result import WrongSolution
+from pcbench.runs.options import Options
 
 PROTOCOL = 1
 _LONGEST_LINE = 2**28

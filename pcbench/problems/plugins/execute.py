@@ -11,14 +11,14 @@ import numpy as np
 
 from pcbench.instances.instance import Instance
 from pcbench.problems import registry
-from pcbench.problems.events import Claim, Event
 from pcbench.problems.execute import build_matrices
-from pcbench.problems.options import Options
 from pcbench.problems.plugins import command, function
 from pcbench.problems.plugins.answer import read_answer
 from pcbench.problems.result import CLAIM_TOLERANCE, WrongSolution
-from pcbench.problems.run import Run
-from pcbench.problems.spec import Plugin
+from pcbench.runs.events import Claim, Event
+from pcbench.runs.options import Options
+from pcbench.runs.run import Run
+from pcbench.runs.spec import Plugin
 
 
 def execute_plugin(

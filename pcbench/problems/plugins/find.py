@@ -11,7 +11,7 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 
 from pcbench.errors import InputError, about, did_you_mean
-from pcbench.problems.spec import Algorithm, Plugin
+from pcbench.runs.spec import Algorithm, Plugin
 
 GROUP = "pcbench.algorithms"
 COMMAND_PREFIX = "exec:"

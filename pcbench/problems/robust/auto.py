@@ -10,11 +10,11 @@ import numpy as np
 from pcbench.arrays import Bools, Ints
 from pcbench.problems.center import auto as center
 from pcbench.problems.center.nested import solve_center
-from pcbench.problems.events import Subproblem
 from pcbench.problems.robust.tabu import tabu_search
 from pcbench.problems.robust.task import Task
-from pcbench.problems.run import SUM_TOLERANCE
-from pcbench.problems.spec import BUILT_IN
+from pcbench.runs.events import Subproblem
+from pcbench.runs.run import SUM_TOLERANCE
+from pcbench.runs.spec import BUILT_IN
 from pcbench.solvers.model import Model
 from pcbench.solvers.objective import minimise
 

@@ -6,8 +6,8 @@ from pcbench.instances.distances import ALL
 from pcbench.instances.instance import Instance
 from pcbench.problems.capacitated.evaluate import share_matrix
 from pcbench.problems.center.evaluate import checked_sites, weighted
-from pcbench.problems.events import Solution
-from pcbench.problems.options import Options
+from pcbench.runs.events import Solution
+from pcbench.runs.options import Options
 
 
 def evaluate(instance: Instance, options: Options, solution: Solution) -> float:

@@ -1,6 +1,6 @@
 """The algorithms for the robust p-center problem."""
 
-from pcbench.problems.spec import BY_SIZE, Algorithm, Problem, Setting
+from pcbench.runs.spec import BY_SIZE, Algorithm, Problem, Setting
 
 _SCIP_FIRST = "scip", "cp-sat"
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.problems.events import Subproblem
-from pcbench.problems.levels import check_model_size
 from pcbench.problems.robust.task import Task
+from pcbench.runs.events import Subproblem
+from pcbench.search.levels import check_model_size
 from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model
 from pcbench.solvers.objective import scale_for

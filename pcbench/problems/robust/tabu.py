@@ -5,7 +5,7 @@ import numpy as np
 from pcbench.arrays import Ints
 from pcbench.problems.robust.moves import search
 from pcbench.problems.robust.task import Task
-from pcbench.problems.spec import BY_SIZE
+from pcbench.runs.spec import BY_SIZE
 
 
 def tabu(task: Task) -> None:

@@ -13,10 +13,10 @@ from scipy.special import bdtrc
 
 from pcbench.arrays import Floats, Ints
 from pcbench.instances.instance import Instance
-from pcbench.problems.costs import Costs
-from pcbench.problems.events import Share, Solution
-from pcbench.problems.reachability import out_of_reach
-from pcbench.problems.run import Run
+from pcbench.runs.events import Share, Solution
+from pcbench.runs.run import Run
+from pcbench.search.costs import Costs
+from pcbench.search.reachability import out_of_reach
 
 
 def violation_probability(n: int, gamma: float) -> float:

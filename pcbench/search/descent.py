@@ -9,7 +9,7 @@ from typing import Protocol
 
 from pcbench.cover.answer import Verdict
 from pcbench.cover.contest import Aim
-from pcbench.problems.run import Run
+from pcbench.runs.run import Run
 
 # Effort is counted in steps of about a nanosecond.
 QUICK_EFFORT = 10**7

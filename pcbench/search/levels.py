@@ -8,8 +8,8 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.limits import memory_shortfall
-from pcbench.problems.events import Subproblem
-from pcbench.problems.run import Run
+from pcbench.runs.events import Subproblem
+from pcbench.runs.run import Run
 from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model
 

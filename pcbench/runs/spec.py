@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from pcbench.problems.options import Parameter
+from pcbench.runs.options import Parameter
 
 SOLVERS = ("cp-sat", "scip")
 BY_SIZE = -1

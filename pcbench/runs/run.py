@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from pcbench.problems.events import Bound, Certificate, Event, Incumbent, Note, Solution, Subproblem
-from pcbench.problems.options import Options
+from pcbench.runs.events import Bound, Certificate, Event, Incumbent, Note, Solution, Subproblem
+from pcbench.runs.options import Options
 
 if TYPE_CHECKING:
     from pcbench.solvers.backend import Settings

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
+from pcbench.instances import planar
 from pcbench.instances.distances import ALL, Points, Selection
 from pcbench.instances.instance import Instance
-from pcbench.problems import planar
 
 _TREE_FROM_SITES = 1000
 

@@ -8,9 +8,9 @@ from pcbench.cover.branch_and_cut import BranchAndCut
 from pcbench.cover.contest import Aim, Contest, Proof, Rules
 from pcbench.cover.reduce import Reduced
 from pcbench.cover.simplex import MAX_ROWS
-from pcbench.problems.events import Subproblem
-from pcbench.problems.run import Run
-from pcbench.problems.spec import BUILT_IN
+from pcbench.runs.events import Subproblem
+from pcbench.runs.run import Run
+from pcbench.runs.spec import BUILT_IN
 
 
 def rules_for(run: Run, can_prove: bool = True) -> Rules:

@@ -11,8 +11,8 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.cover.answer import Verdict
-from pcbench.problems.events import certificate
-from pcbench.problems.run import Run
+from pcbench.runs.events import certificate
+from pcbench.runs.run import Run
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from pcbench.arrays import Bits, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.models import CoverMethod
 from pcbench.cover.reduce import reduce_bits
-from pcbench.problems.bracket import Reply
-from pcbench.problems.events import Subproblem
-from pcbench.problems.run import Run
+from pcbench.runs.events import Subproblem
+from pcbench.runs.run import Run
+from pcbench.search.bracket import Reply
 
 
 def ask_cover(

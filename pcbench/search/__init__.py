@@ -1,0 +1,1 @@
+"""Ways of choosing the radii at which to ask the covering question."""
