@@ -9,14 +9,14 @@ from pcbench.version import __version__
 if TYPE_CHECKING:
     from pcbench.api import assignment, load, solve
     from pcbench.instances.instance import Instance
-    from pcbench.problems.result import Result
+    from pcbench.solving.result import Result
 
 __all__ = ["InputError", "Instance", "Result", "__version__", "assignment", "load", "solve"]
 
 # Imported on first use, so that `pcbench --help` does not wait for numpy.
 _HOMES = {
     "Instance": "pcbench.instances.instance",
-    "Result": "pcbench.problems.result",
+    "Result": "pcbench.solving.result",
     "assignment": "pcbench.api",
     "load": "pcbench.api",
     "solve": "pcbench.api",

@@ -7,12 +7,12 @@ from pcbench.bench.worker import Report, borrowed
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
-from pcbench.problems import registry
-from pcbench.problems.execute import execute
-from pcbench.problems.result import Result, conclude
-from pcbench.problems.service import Service
 from pcbench.runs.events import Event, Solution
 from pcbench.runs.options import Options
+from pcbench.solving import registry
+from pcbench.solving.execute import execute
+from pcbench.solving.result import Result, conclude
+from pcbench.solving.service import Service
 
 
 def load(

@@ -1,4 +1,4 @@
-"""The one error that is the user's to fix."""
+"""Errors and warnings that several packages raise."""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -15,6 +15,10 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Input that was read, but perhaps not as its author meant."""
+
+
+class WrongSolution(Exception):
+    """An evaluator's objection."""
 
 
 @contextmanager

@@ -11,14 +11,14 @@ from pcbench.cover import swaps
 from pcbench.cover.bits import pack
 from pcbench.instances import network
 from pcbench.instances.distances import ALL
-from pcbench.problems import execute, registry
 from pcbench.problems.center import attempt, working_set
-from pcbench.problems.result import conclude
 from pcbench.published.optima import printed_rows
 from pcbench.runs import run
 from pcbench.runs.options import Options
 from pcbench.search import attempt as contests
 from pcbench.search.costs import Costs
+from pcbench.solving import execute, registry
+from pcbench.solving.result import conclude
 
 
 @pytest.fixture

@@ -16,8 +16,8 @@ from conftest import ROOT, is_gone, stored, wait_until
 import pcbench
 from pcbench.bench.machine import core_count
 from pcbench.bench.worker import Worker
-from pcbench.problems import registry
 from pcbench.runs.options import Options
+from pcbench.solving import registry
 
 # While the file `hold` exists, p = 4 starts a child and never ends.
 HELD = """
@@ -175,7 +175,8 @@ def test_workers_are_reused_with_fixed_threads_and_crowding_is_warned_of(command
 _IMPORTS_ON_THE_CLOCK = """
 import sys, pcbench
 from pcbench.runs import options
-from pcbench.problems import execute, registry
+from pcbench.solving import registry
+from pcbench.solving import execute
 instance = pcbench.load(sys.argv[2], deviations="uniform:0:3")
 problem = sys.argv[1]
 extra = {"gamma": 1.5} if problem == "robust" else {}

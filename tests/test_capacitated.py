@@ -7,9 +7,9 @@ from cases import cost_matrix, small_instance
 
 import pcbench
 from pcbench import InputError, Instance
+from pcbench.errors import WrongSolution
 from pcbench.instances.readers import detect
 from pcbench.problems.capacitated.evaluate import evaluate
-from pcbench.problems.result import WrongSolution
 from pcbench.published.optima import printed_rows
 from pcbench.runs.events import Share, Solution
 from pcbench.runs.options import Options

@@ -16,7 +16,7 @@ from conftest import ROOT
 
 import pcbench
 from pcbench import InputError, Instance
-from pcbench.problems import registry
+from pcbench.solving import registry
 
 SAMPLES = ROOT / "instances"
 HEURISTICS = {"gonzalez", "ub2", "lb1", "rp3", "local-search"}

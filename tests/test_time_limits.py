@@ -4,13 +4,13 @@ import pytest
 import pcbench
 from pcbench.bench.worker import Worker
 from pcbench.cover import models
-from pcbench.problems import registry
 from pcbench.problems.center import double_bound
-from pcbench.problems.result import conclude
 from pcbench.runs.events import Bound, Incumbent, Solution
 from pcbench.runs.options import Options
 from pcbench.solvers import backend
 from pcbench.solvers.backend import Outcome
+from pcbench.solving import registry
+from pcbench.solving.result import conclude
 
 
 @pytest.mark.parametrize("algorithm", ["dbr1", "dbr2", "dbr3", "db1", "db2", "db3", "sbsearch"])

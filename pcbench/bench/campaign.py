@@ -11,8 +11,8 @@ from pcbench.bench.store import Store
 from pcbench.bench.worker import Report
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
-from pcbench.problems.result import conclude
 from pcbench.runs.events import Event
+from pcbench.solving.result import conclude
 
 Work = tuple[Job, Instance]
 Done = tuple[Job, Instance, Report]

@@ -16,9 +16,9 @@ from pcbench.errors import InputError, warn
 from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
 from pcbench.limits import MAX_RUNS
-from pcbench.problems import registry
 from pcbench.runs.options import Options
 from pcbench.runs.spec import Algorithm, Plugin
+from pcbench.solving import registry
 from pcbench.version import __version__
 
 _KEPT_BYTES = 2**28

@@ -12,9 +12,9 @@ from pcbench.bench import machine
 from pcbench.bench.plan import Job
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
-from pcbench.problems.result import Result
 from pcbench.runs.events import Certificate, EdgePoint, Share, Solution
 from pcbench.runs.options import VARIANT_DEFAULTS, Options
+from pcbench.solving.result import Result
 
 FORMAT_VERSION = 1
 

@@ -6,16 +6,15 @@ from dataclasses import dataclass
 
 from pcbench.bench.plan import Shelf
 from pcbench.bench.record import Record, digest, options_of, solution_of
-from pcbench.errors import InputError
+from pcbench.errors import InputError, WrongSolution
 from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
-from pcbench.problems import registry
 from pcbench.problems.capacitated.requirements import lack_of_capacity
 from pcbench.problems.certificate import holds
-from pcbench.problems.result import WrongSolution
 from pcbench.runs.events import Certificate
 from pcbench.runs.options import Options
 from pcbench.search.reachability import out_of_reach
+from pcbench.solving import registry
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ def main() -> None:
             _exit()
 
     gc.set_threshold(200_000)  # importing numba makes many objects, and none is garbage
-    from pcbench.problems.execute import execute, preload
+    from pcbench.solving.execute import execute, preload
 
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(orders, inbox), daemon=True).start()
@@ -53,7 +53,7 @@ def main() -> None:
             if plugin is None:
                 send("done", execute(instance, options, report, on_start))
             else:
-                from pcbench.problems.plugins.execute import execute_plugin
+                from pcbench.solving.plugins.execute import execute_plugin
 
                 on_import = partial(send, "importing")
                 send("done", execute_plugin(instance, options, plugin, report, on_import, on_start))
@@ -64,7 +64,7 @@ def main() -> None:
 
 
 def _described(error: BaseException, plugin: Any) -> str:
-    from pcbench.problems.result import WrongSolution
+    from pcbench.errors import WrongSolution
 
     if isinstance(error, WrongSolution):
         return f"wrong answer: {error}"

@@ -5,8 +5,8 @@ import textwrap
 
 import click
 
-from pcbench.problems import registry
 from pcbench.runs.spec import BY_SIZE
+from pcbench.solving import registry
 
 
 @click.command("list")
@@ -19,7 +19,7 @@ def listing(topic: str | None) -> None:
 
 
 def _algorithms() -> None:
-    from pcbench.problems.plugins.find import installed
+    from pcbench.solving.plugins.find import installed
 
     for problem_name, problem in registry.PROBLEMS.items():
         click.secho(f"Algorithms for --problem {problem_name}", bold=True)

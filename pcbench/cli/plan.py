@@ -50,12 +50,12 @@ def plan(
     from pcbench.cli.running import new_folder
     from pcbench.instances.source import Source
     from pcbench.output.figures import rendered
-    from pcbench.problems import registry
     from pcbench.problems.planning.design import Economics
     from pcbench.problems.planning.plan import make_plan
     from pcbench.report.plan_plot import plan_figure
     from pcbench.report.planning import allocation_table, plan_table, recommendation, recommended
     from pcbench.runs.options import Options
+    from pcbench.solving import registry
 
     instance = Source(spec, seed=options["seed"], **take_loading(options)).load()
     fewest, most = max(1, len(instance.open_sites)), instance.site_count

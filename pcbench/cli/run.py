@@ -10,8 +10,8 @@ import click
 
 from pcbench.cli.loading import loading_options, take_loading
 from pcbench.errors import InputError
-from pcbench.problems import registry
 from pcbench.runs.spec import SOLVERS
+from pcbench.solving import registry
 
 MAX_JOBS = 1024
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 
 from pcbench.bench.record import Record, question_of, run_name
 from pcbench.output.table import show
-from pcbench.problems.result import CLAIM_TOLERANCE, ROUNDING_ERROR
 from pcbench.published.optima import contradiction, known_optimum
 from pcbench.runs.run import SUM_TOLERANCE
+from pcbench.solving.result import CLAIM_TOLERANCE, ROUNDING_ERROR
 
 
 def found(record: Record) -> float:

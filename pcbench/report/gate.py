@@ -10,9 +10,8 @@ from xml.etree import ElementTree
 from pcbench.bench.plan import Shelf
 from pcbench.bench.record import Record, method_of, question_of, run_name
 from pcbench.bench.verify import check_solution, stored_instance
-from pcbench.errors import InputError
+from pcbench.errors import InputError, WrongSolution
 from pcbench.output.table import Cell, Table, show
-from pcbench.problems.result import WrongSolution
 from pcbench.report.faults import BestSolutions, fault, is_proved
 
 

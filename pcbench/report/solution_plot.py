@@ -17,10 +17,10 @@ from pcbench.instances.metrics import FORMULAS, MEAN_EARTH_KM
 from pcbench.instances.network import Network
 from pcbench.output.figures import new_figure
 from pcbench.output.table import show
-from pcbench.problems.service import Service, edge_length
 from pcbench.report.positions import on_earth, positions
 from pcbench.report.solutions import Solved
 from pcbench.runs.events import EdgePoint
+from pcbench.solving.service import Service, edge_length
 
 _MOST_NAMES = 40
 _MOST_LINKS = 20_000

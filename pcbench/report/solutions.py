@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from pcbench.bench.plan import Shelf
 from pcbench.bench.record import Record, p_text, run_name, solution_of
 from pcbench.bench.verify import check_solution, stored_instance
-from pcbench.errors import InputError
+from pcbench.errors import InputError, WrongSolution
 from pcbench.instances.instance import Instance
-from pcbench.problems.result import WrongSolution
-from pcbench.problems.service import Service
+from pcbench.solving.service import Service
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from pcbench.bench.plan import Job, Shelf, parse_p, plan
 from pcbench.bench.record import p_text
 from pcbench.errors import InputError
 from pcbench.instances.source import Source, expand
-from pcbench.problems import registry
+from pcbench.solving import registry
 from pcbench.tables.config import SOURCE_KEYS, Config, RowSpec
 
 

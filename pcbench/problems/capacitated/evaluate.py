@@ -3,11 +3,11 @@
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
+from pcbench.errors import WrongSolution
 from pcbench.instances.distances import ALL
 from pcbench.instances.instance import Instance
 from pcbench.problems.capacitated.requirements import OVERLOAD_TOLERANCE
 from pcbench.problems.center.evaluate import checked_sites, weighted
-from pcbench.problems.result import WrongSolution
 from pcbench.runs.events import Solution
 from pcbench.runs.options import Options
 

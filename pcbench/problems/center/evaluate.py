@@ -3,8 +3,8 @@
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
+from pcbench.errors import WrongSolution
 from pcbench.instances.instance import Instance
-from pcbench.problems.result import WrongSolution
 from pcbench.runs.events import Solution
 from pcbench.runs.options import Options
 

@@ -2,9 +2,9 @@
 
 import math
 
+from pcbench.errors import WrongSolution
 from pcbench.instances.instance import Instance
 from pcbench.problems.center.evaluate import checked_sites, weighted
-from pcbench.problems.result import WrongSolution
 from pcbench.runs.events import Solution
 from pcbench.runs.options import Options
 

@@ -10,8 +10,8 @@ from pcbench.instances.instance import Instance
 from pcbench.problems.planning.dea import Assessment, assess
 from pcbench.problems.planning.design import Design, Economics
 from pcbench.problems.planning.sweep import sweep
-from pcbench.problems.result import Result
 from pcbench.runs.options import Options
+from pcbench.solving.result import Result
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from pcbench.instances.instance import Instance
-from pcbench.problems import registry
-from pcbench.problems.execute import preload
-from pcbench.problems.result import Result, conclude
 from pcbench.runs.events import Event
 from pcbench.runs.options import Options
 from pcbench.runs.run import Finished, Run
+from pcbench.solving import registry
+from pcbench.solving.execute import preload
+from pcbench.solving.result import Result, conclude
 
 
 def in_order(ps: Sequence[int], strategy: str) -> list[int]:

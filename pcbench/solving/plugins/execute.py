@@ -9,16 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from pcbench.errors import WrongSolution
 from pcbench.instances.instance import Instance
-from pcbench.problems import registry
-from pcbench.problems.execute import build_matrices
-from pcbench.problems.plugins import command, function
-from pcbench.problems.plugins.answer import read_answer
-from pcbench.problems.result import CLAIM_TOLERANCE, WrongSolution
 from pcbench.runs.events import Claim, Event
 from pcbench.runs.options import Options
 from pcbench.runs.run import Run
 from pcbench.runs.spec import Plugin
+from pcbench.solving import registry
+from pcbench.solving.execute import build_matrices
+from pcbench.solving.plugins import command, function
+from pcbench.solving.plugins.answer import read_answer
+from pcbench.solving.result import CLAIM_TOLERANCE
 
 
 def execute_plugin(

@@ -40,7 +40,7 @@ def algorithm(problem_name: str, name: str) -> Algorithm:
     known = problem(problem_name).algorithms
     if name in known:
         return known[name]
-    from pcbench.problems.plugins.find import find, installed
+    from pcbench.solving.plugins.find import find, installed
 
     if (found := find(name)) is None:
         names = [*known, *installed()]

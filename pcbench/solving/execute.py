@@ -9,11 +9,11 @@ from typing import Any
 from pcbench.instances.distances import Matrix
 from pcbench.instances.instance import Instance
 from pcbench.instances.network import FLOYD_WARSHALL_NODES, Network
-from pcbench.problems import registry
 from pcbench.runs.events import Event
 from pcbench.runs.options import Options
 from pcbench.runs.run import Finished, Run
 from pcbench.runs.spec import SOLVERS
+from pcbench.solving import registry
 
 
 def preload(problem: str, algorithm: str) -> tuple[Any, Any]:

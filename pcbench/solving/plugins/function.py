@@ -10,9 +10,9 @@ from types import ModuleType
 from typing import Any
 
 from pcbench.instances.instance import Instance
-from pcbench.problems.plugins.find import OFFERED
 from pcbench.runs.options import Options
 from pcbench.runs.spec import Plugin
+from pcbench.solving.plugins.find import OFFERED
 
 
 @cache

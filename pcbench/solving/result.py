@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from pcbench.errors import WrongSolution
 from pcbench.instances.instance import Instance
-from pcbench.problems import registry
 from pcbench.runs.events import (
     Bound,
     Certificate,
@@ -19,15 +19,12 @@ from pcbench.runs.events import (
     Subproblem,
 )
 from pcbench.runs.options import Options
+from pcbench.solving import registry
 
 # Sums of fractions depend on their order in the last digits, and the evaluator has its own order.
 ROUNDING_ERROR = 1e-12
 # A plug-in's figures may come from a solver that has tolerances.
 CLAIM_TOLERANCE = 1e-6
-
-
-class WrongSolution(Exception):
-    """An evaluator's objection."""
 
 
 @dataclass(frozen=True)

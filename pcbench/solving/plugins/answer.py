@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any
 
 from pcbench.decimals import as_written
-from pcbench.problems.result import WrongSolution
+from pcbench.errors import WrongSolution
 from pcbench.runs.events import EdgePoint, Share, Solution
 
 _KEYS = ("centers", "assignment", "objective", "lower_bound", "status")

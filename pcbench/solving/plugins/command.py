@@ -12,11 +12,11 @@ from typing import IO, Any
 import numpy as np
 
 from pcbench.arrays import Floats
+from pcbench.errors import WrongSolution
 from pcbench.instances.distances import Points
 from pcbench.instances.instance import Instance
 from pcbench.instances.names import CLIENT_ATTRIBUTES, SITE_ATTRIBUTES
 from pcbench.instances.network import Network
-from pcbench.problems.result import WrongSolution
 from pcbench.runs.options import Options
 
 PROTOCOL = 1

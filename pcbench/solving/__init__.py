@@ -1,0 +1,1 @@
+"""From an algorithm's name and an instance to a checked result."""
