@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import pcbench
-from pcbench.problems.planning.dea import assess
-from pcbench.problems.planning.design import INDICES, Economics
-from pcbench.problems.planning.plan import make_plan
-from pcbench.problems.planning.sweep import in_order, sweep
+from pcbench.planning.dea import assess
+from pcbench.planning.design import INDICES, Economics
+from pcbench.planning.plan import make_plan
+from pcbench.planning.sweep import in_order, sweep
 from pcbench.published.optima import printed_rows
 from pcbench.runs.options import Options
 

@@ -50,10 +50,10 @@ def plan(
     from pcbench.cli.running import new_folder
     from pcbench.instances.source import Source
     from pcbench.output.figures import rendered
-    from pcbench.problems.planning.design import Economics
-    from pcbench.problems.planning.plan import make_plan
-    from pcbench.report.plan_plot import plan_figure
-    from pcbench.report.planning import allocation_table, plan_table, recommendation, recommended
+    from pcbench.planning.design import Economics
+    from pcbench.planning.plan import make_plan
+    from pcbench.planning.plot import plan_figure
+    from pcbench.planning.tables import allocation_table, plan_table, recommendation, recommended
     from pcbench.runs.options import Options
     from pcbench.solving import registry
 
@@ -96,8 +96,8 @@ def _evaluate(instance: "Instance", centers: str, out: Path | None, form: str) -
 
     from pcbench.cli.output import print_table, write_table
     from pcbench.instances.extras import sites_named
-    from pcbench.problems.planning.design import Economics
-    from pcbench.report.planning import allocation_table
+    from pcbench.planning.design import Economics
+    from pcbench.planning.tables import allocation_table
 
     with about("--centers"):
         sites = np.union1d(sites_named(instance, centers), np.array(instance.open_sites, np.int64))

@@ -9,12 +9,12 @@ from pcbench.bench.record import Record
 from pcbench.errors import InputError
 from pcbench.instances.generators import example20
 from pcbench.output.table import Cell, Figure, Table
-from pcbench.problems.planning.dea import Assessment, assess
-from pcbench.problems.planning.design import INDICES, Economics
-from pcbench.problems.planning.plan import make_plan, rank_by_pi
+from pcbench.planning.dea import Assessment, assess
+from pcbench.planning.design import INDICES, Economics
+from pcbench.planning.plan import make_plan, rank_by_pi
+from pcbench.planning.tables import rounded
 from pcbench.published.optima import printed_rows
 from pcbench.report.anova import anova
-from pcbench.report.planning import rounded
 from pcbench.runs.options import Options
 from pcbench.tables.config import Config
 from pcbench.tables.layout import Reproduction, tally

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pcbench.instances.instance import Instance
-from pcbench.problems.planning.dea import Assessment, assess
-from pcbench.problems.planning.design import Design, Economics
-from pcbench.problems.planning.sweep import sweep
+from pcbench.planning.dea import Assessment, assess
+from pcbench.planning.design import Design, Economics
+from pcbench.planning.sweep import sweep
 from pcbench.runs.options import Options
 from pcbench.solving.result import Result
 

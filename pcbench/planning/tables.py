@@ -6,8 +6,8 @@ import numpy as np
 
 from pcbench.instances.instance import Instance
 from pcbench.output.table import Cell, Figure, Table, show
-from pcbench.problems.planning.design import INDICES, Design, Economics
-from pcbench.problems.planning.plan import Alternative
+from pcbench.planning.design import INDICES, Design, Economics
+from pcbench.planning.plan import Alternative
 
 _HEADERS = (
     "radius",

@@ -7,8 +7,8 @@ from matplotlib.ticker import MaxNLocator
 
 from pcbench.output.figures import new_figure
 from pcbench.output.table import show
-from pcbench.problems.planning.plan import Alternative
-from pcbench.report.planning import recommended
+from pcbench.planning.plan import Alternative
+from pcbench.planning.tables import recommended
 
 
 def plan_figure(name: str, alternatives: Sequence[Alternative]) -> Figure:
