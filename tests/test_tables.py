@@ -6,7 +6,7 @@ import pytest
 from conftest import ROOT
 
 from pcbench import InputError
-from pcbench.bench.plan import Shelf
+from pcbench.bench.jobs import Shelf
 from pcbench.output.table import Table, to_latex
 from pcbench.tables.cells import Value, value_of
 from pcbench.tables.config import built_in, read_config

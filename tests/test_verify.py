@@ -6,9 +6,9 @@ import sys
 import pytest
 from conftest import Command
 
-from pcbench.bench.plan import Shelf
+from pcbench.bench.jobs import Shelf
 from pcbench.bench.record import digest
-from pcbench.bench.verify import verify
+from pcbench.checks.verify import verify
 
 
 @pytest.fixture(scope="module")

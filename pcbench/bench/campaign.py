@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import Protocol
 
-from pcbench.bench.plan import Job, Shelf
+from pcbench.bench.jobs import Job, Shelf
 from pcbench.bench.record import Record, make_record
 from pcbench.bench.store import Store
 from pcbench.bench.worker import Report

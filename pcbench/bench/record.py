@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pcbench.bench import machine
-from pcbench.bench.plan import Job
+from pcbench.bench.jobs import Job
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.runs.events import Certificate, EdgePoint, Share, Solution

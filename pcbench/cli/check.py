@@ -35,9 +35,9 @@ def check(
     """
     from pcbench.atomic import write_atomically
     from pcbench.bench.store import folder_of, read_records
+    from pcbench.checks import gate
     from pcbench.cli.output import print_table
     from pcbench.output.table import to_markdown
-    from pcbench.report import gate
     from pcbench.report.runs import machines
 
     records = read_records(folder)

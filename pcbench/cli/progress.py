@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import Progress, SpinnerColumn, TaskID, TextColumn, TimeElapsedColumn
 
 from pcbench.bench.campaign import Watcher
-from pcbench.bench.plan import Job
+from pcbench.bench.jobs import Job
 from pcbench.bench.record import Record, p_text
 from pcbench.cli.output import say
 from pcbench.output.table import show

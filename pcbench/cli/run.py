@@ -85,7 +85,7 @@ def run(
         if isinstance(pool, LocalPool) and ours:
             pool.preload(options["problem"], ours[0])
 
-        from pcbench.bench.plan import Shelf, largest_first, parse_p, plan
+        from pcbench.bench.jobs import Shelf, largest_first, parse_p, plan
         from pcbench.bench.store import Store
         from pcbench.instances.source import Source, expand
 
@@ -114,9 +114,9 @@ def _pairs(settings: tuple[str, ...]) -> dict[str, str]:
 def _present(store: Any, run_ids: list[str], form: str) -> int:
     from pcbench.atomic import write_atomically
     from pcbench.bench.record import run_name
+    from pcbench.checks.faults import faults
     from pcbench.cli.output import print_table, say
     from pcbench.output.table import to_csv
-    from pcbench.report.faults import faults
     from pcbench.report.runs import runs_for_people, runs_for_programs
 
     flat = runs_for_programs(store.records(run_ids))

@@ -13,7 +13,7 @@ from pcbench.errors import InputError, warn
 
 if TYPE_CHECKING:
     from pcbench.bench.campaign import Pool
-    from pcbench.bench.plan import Job, Shelf
+    from pcbench.bench.jobs import Job, Shelf
     from pcbench.bench.store import Store
 
 

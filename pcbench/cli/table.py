@@ -44,8 +44,8 @@ def table(
     Exit 1 if a row differs from the printed one for no documented reason.
     """
     from pcbench.atomic import write_atomically
+    from pcbench.bench.jobs import Shelf
     from pcbench.bench.machine import core_count
-    from pcbench.bench.plan import Shelf
     from pcbench.bench.store import Store
     from pcbench.cli.output import print_table, say, write_table
     from pcbench.cli.running import new_folder, open_pool, run_missing, warn_if_crowded

@@ -13,10 +13,10 @@ def verify(folder: Path) -> int:
     Says which lower bounds rest on the solver's word alone. Exit 1 if a record is wrong or was
     altered.
     """
-    from pcbench.bench import verify as checks
-    from pcbench.bench.plan import Shelf
+    from pcbench.bench.jobs import Shelf
     from pcbench.bench.record import p_text, run_name
     from pcbench.bench.store import read_records
+    from pcbench.checks import verify as checks
     from pcbench.cli.output import print_table
     from pcbench.output.table import Table
 

@@ -1,1 +1,1 @@
-"""The problems, their algorithms and their evaluators."""
+"""One package for each problem: its algorithms and its evaluator."""

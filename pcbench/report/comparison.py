@@ -12,10 +12,10 @@ import numpy as np
 
 from pcbench.arrays import Bools, Floats
 from pcbench.bench.record import Record, method_of, p_text, question_of, run_name
+from pcbench.checks.faults import claimed, faults, found, is_proved, proved
 from pcbench.errors import InputError
 from pcbench.output.table import show
 from pcbench.published.optima import known_optimum
-from pcbench.report.faults import claimed, faults, found, is_proved, proved
 from pcbench.report.runs import machines
 from pcbench.report.statistics import primal_integral
 from pcbench.runs.options import VARIANT_DEFAULTS

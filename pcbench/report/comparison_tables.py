@@ -7,9 +7,9 @@ import numpy as np
 
 from pcbench.arrays import Floats
 from pcbench.bench.record import plain
+from pcbench.checks.faults import found
 from pcbench.output.table import Cell, Figure, Table
 from pcbench.report.comparison import Comparison
-from pcbench.report.faults import found
 from pcbench.report.statistics import LEAST_SECONDS, shifted_geometric_mean, variation_percent
 
 

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from pcbench.bench.record import Record, p_text, plain, run_name
+from pcbench.checks.faults import fault
 from pcbench.output.table import Cell, Table, seconds
 from pcbench.published.optima import known_optimum
-from pcbench.report.faults import fault
 
 _CSV_FIELDS = (
     "instance", "problem", "algorithm", "solver", "n", "p", "seed", "status", "objective",

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from pcbench.bench.plan import Shelf
+from pcbench.bench.jobs import Shelf
 from pcbench.bench.record import Record, p_text, run_name, solution_of
-from pcbench.bench.verify import check_solution, stored_instance
+from pcbench.checks.verify import check_solution, stored_instance
 from pcbench.errors import InputError, WrongSolution
 from pcbench.instances.instance import Instance
 from pcbench.solving.service import Service

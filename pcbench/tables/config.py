@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pcbench.bench.plan import parse_p
+from pcbench.bench.jobs import parse_p
 from pcbench.errors import InputError
 from pcbench.instances.files import read_text
 from pcbench.instances.source import expand

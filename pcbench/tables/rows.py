@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pcbench.bench.plan import Job, Shelf, parse_p, plan
+from pcbench.bench.jobs import Job, Shelf, parse_p, plan
 from pcbench.bench.record import p_text
 from pcbench.errors import InputError
 from pcbench.instances.source import Source, expand

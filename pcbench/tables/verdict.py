@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from pcbench.bench.record import Record
+from pcbench.checks.faults import fault
 from pcbench.output.table import show
-from pcbench.report.faults import fault
 from pcbench.tables.cells import interval, joint_bounds, value_of
 from pcbench.tables.config import Config
 from pcbench.tables.rows import Row

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
-from pcbench.bench.plan import Shelf
+from pcbench.bench.jobs import Shelf
 from pcbench.bench.record import Record, method_of, question_of, run_name
-from pcbench.bench.verify import check_solution, stored_instance
+from pcbench.checks.faults import BestSolutions, fault, is_proved
+from pcbench.checks.verify import check_solution, stored_instance
 from pcbench.errors import InputError, WrongSolution
 from pcbench.output.table import Cell, Table, show
-from pcbench.report.faults import BestSolutions, fault, is_proved
 
 
 @dataclass

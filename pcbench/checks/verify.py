@@ -4,13 +4,13 @@ import math
 from contextlib import chdir, suppress
 from dataclasses import dataclass
 
-from pcbench.bench.plan import Shelf
+from pcbench.bench.jobs import Shelf
 from pcbench.bench.record import Record, digest, options_of, solution_of
+from pcbench.checks.certificate import holds
 from pcbench.errors import InputError, WrongSolution
 from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
 from pcbench.problems.capacitated.requirements import lack_of_capacity
-from pcbench.problems.certificate import holds
 from pcbench.runs.events import Certificate
 from pcbench.runs.options import Options
 from pcbench.search.reachability import out_of_reach
