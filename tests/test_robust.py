@@ -10,7 +10,7 @@ from pcbench import InputError
 from pcbench.problems.robust import auto
 from pcbench.problems.robust.task import violation_probability
 from pcbench.published.optima import printed_rows
-from pcbench.report.anova import anova
+from pcbench.tables.anova import anova
 
 
 def brute_force(instance, p, gamma, model):

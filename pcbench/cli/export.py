@@ -23,8 +23,8 @@ def export(folder: Path, form: str | None, only: str, out: Path | None) -> None:
     """Write each stored solution's assignment as CSV and GeoJSON, and print the files' names."""
     from pcbench.atomic import write_atomically
     from pcbench.bench.store import folder_of, read_records
-    from pcbench.report.assignment import as_csv, as_geojson
-    from pcbench.report.solutions import solutions
+    from pcbench.maps.assignment import as_csv, as_geojson
+    from pcbench.maps.solutions import solutions
 
     writers = {"csv": as_csv, "geojson": as_geojson}
     for solved in solutions(read_records(folder), only):

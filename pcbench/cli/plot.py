@@ -14,9 +14,9 @@ def plot(folder: Path, form: str, only: str, out: Path | None) -> None:
     """Draw each stored solution, and print the files' names."""
     from pcbench.atomic import write_atomically
     from pcbench.bench.store import folder_of, read_records
+    from pcbench.maps.solution_plot import solution_figure
+    from pcbench.maps.solutions import solutions
     from pcbench.output.figures import rendered
-    from pcbench.report.solution_plot import solution_figure
-    from pcbench.report.solutions import solutions
 
     for solved in solutions(read_records(folder), only):
         path = (out or folder_of(folder) / "plots") / f"{solved.stem}.{form}"

@@ -1,1 +1,1 @@
-"""Tables, statistics and plots. Reads records; never solves."""
+"""Comparing methods: statistics, tables, plots and a page."""

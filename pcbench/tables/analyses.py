@@ -14,8 +14,8 @@ from pcbench.planning.design import INDICES, Economics
 from pcbench.planning.plan import make_plan, rank_by_pi
 from pcbench.planning.tables import rounded
 from pcbench.published.optima import printed_rows
-from pcbench.report.anova import anova
 from pcbench.runs.options import Options
+from pcbench.tables.anova import anova
 from pcbench.tables.config import Config
 from pcbench.tables.layout import Reproduction, tally
 from pcbench.tables.rows import Row

@@ -15,10 +15,10 @@ from pcbench.instances.distances import Points
 from pcbench.instances.instance import Instance
 from pcbench.instances.metrics import FORMULAS, MEAN_EARTH_KM
 from pcbench.instances.network import Network
+from pcbench.maps.positions import on_earth, positions
+from pcbench.maps.solutions import Solved
 from pcbench.output.figures import new_figure
 from pcbench.output.table import show
-from pcbench.report.positions import on_earth, positions
-from pcbench.report.solutions import Solved
 from pcbench.runs.events import EdgePoint
 from pcbench.solving.service import Service, edge_length
 

@@ -4,9 +4,9 @@ import json
 from typing import Any
 
 from pcbench.instances.distances import Points
+from pcbench.maps.positions import coordinates
+from pcbench.maps.solutions import Solved
 from pcbench.output.table import Table, to_csv
-from pcbench.report.positions import coordinates
-from pcbench.report.solutions import Solved
 
 
 def as_csv(solved: Solved) -> str:

@@ -1,0 +1,1 @@
+"""A stored solution as a picture or as an assignment."""
