@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from pcbench.cover import branch_and_cut, pivot
 from pcbench.cover.answer import UNKNOWN, Verdict
-from pcbench.cover.branch_and_cut import BranchAndCut
-from pcbench.cover.simplex import Simplex
-from pcbench.cover.zero_half import find_cuts
+from pcbench.cover.branch_and_cut import pivot, tree
+from pcbench.cover.branch_and_cut.simplex import Simplex
+from pcbench.cover.branch_and_cut.tree import BranchAndCut
+from pcbench.cover.branch_and_cut.zero_half import find_cuts
 from pcbench.solvers.backend import Settings, solve
 from pcbench.solvers.model import Model, sums
 
@@ -59,7 +59,7 @@ def test_agrees_with_cp_sat_on_thousands_of_covers_feasible_and_not(monkeypatch)
     branched = 0
     for seed in range(2000):
         # Cuts close most small covers at the root, so half the covers go without, to branch more.
-        monkeypatch.setattr(branch_and_cut, "_ROOT_ROUNDS", 40 * (seed // 4 % 2))
+        monkeypatch.setattr(tree, "_ROOT_ROUNDS", 40 * (seed // 4 % 2))
         covers = random_cover(seed)
         branched += assert_right(covers, round(least_cover(covers).sum()))
     assert branched > 100

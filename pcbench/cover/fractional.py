@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from pcbench.arrays import Bools
-from pcbench.cover import pivot
 from pcbench.cover.answer import UNKNOWN, Answer, Verdict, refuting_weights
-from pcbench.cover.simplex import MAX_ROWS, Simplex
+from pcbench.cover.branch_and_cut import pivot
+from pcbench.cover.branch_and_cut.simplex import MAX_ROWS, Simplex
 from pcbench.solvers.backend import Settings, solve
 from pcbench.solvers.model import Model, sums
 

@@ -4,10 +4,10 @@ import time
 from abc import ABC, abstractmethod
 
 from pcbench.cover.answer import Verdict
-from pcbench.cover.branch_and_cut import BranchAndCut
+from pcbench.cover.branch_and_cut.simplex import MAX_ROWS
+from pcbench.cover.branch_and_cut.tree import BranchAndCut
 from pcbench.cover.contest import Aim, Contest, Proof, Rules
 from pcbench.cover.reduce import Reduced
-from pcbench.cover.simplex import MAX_ROWS
 from pcbench.runs.events import Subproblem
 from pcbench.runs.run import Run
 from pcbench.runs.spec import BUILT_IN

@@ -7,9 +7,9 @@ import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
 from pcbench.cover.answer import Verdict
+from pcbench.cover.branch_and_cut.pivot import transposed
+from pcbench.cover.branch_and_cut.simplex import sparse_rows
 from pcbench.cover.contest import Aim
-from pcbench.cover.pivot import transposed
-from pcbench.cover.simplex import sparse_rows
 from pcbench.problems.capacitated.compact import compact_allocation, prefer_better_sites
 from pcbench.problems.capacitated.models import Centers, decide, decide_allocation
 from pcbench.problems.capacitated.packing import pack_clients

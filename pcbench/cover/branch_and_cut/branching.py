@@ -7,7 +7,7 @@ sites that two clients have in common, which asks whether the two share a center
 import numpy as np
 
 from pcbench.arrays import Bools, Floats
-from pcbench.cover.simplex import INACTIVE, Simplex
+from pcbench.cover.branch_and_cut.simplex import INACTIVE, Simplex
 
 _CANDIDATES = 12
 _TRIAL_PIVOTS = 25

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcbench.arrays import Bools, Ints
-from pcbench.cover import pivot
 from pcbench.cover.answer import NO, UNKNOWN, Answer, Verdict, refuting_weights
-from pcbench.cover.branching import candidate_sets, split
-from pcbench.cover.simplex import INACTIVE, Simplex
-from pcbench.cover.zero_half import find_cuts
+from pcbench.cover.branch_and_cut import pivot
+from pcbench.cover.branch_and_cut.branching import candidate_sets, split
+from pcbench.cover.branch_and_cut.simplex import INACTIVE, Simplex
+from pcbench.cover.branch_and_cut.zero_half import find_cuts
 
 _CUT, _BRANCH = -1, -2
 _CUTS_PER_ROUND = 40

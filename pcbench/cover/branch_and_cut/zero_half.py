@@ -11,8 +11,8 @@ from numba import types
 from pcbench.arrays import Array, Bits, Floats, Ints
 from pcbench.compiled import helper, kernel
 from pcbench.cover.bits import ONE, flip, has, lowest_bit, unpack
-from pcbench.cover.pivot import SPARSE, Sparse
-from pcbench.cover.simplex import Simplex
+from pcbench.cover.branch_and_cut.pivot import SPARSE, Sparse
+from pcbench.cover.branch_and_cut.simplex import Simplex
 
 _MAX_SLACK = 0.3
 _MAX_WEIGHT = 0.9

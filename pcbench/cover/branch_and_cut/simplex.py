@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from pcbench.arrays import Array, Bools, Floats, Ints
-from pcbench.cover import pivot
-from pcbench.cover.pivot import Basis, Sparse
+from pcbench.cover.branch_and_cut import pivot
+from pcbench.cover.branch_and_cut.pivot import Basis, Sparse
 
 # Unit costs make the dual so degenerate that the method stalls. Lowering each cost a little
 # ends that, and duals for lower costs are still feasible for the true ones.
