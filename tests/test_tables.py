@@ -6,7 +6,7 @@ import pytest
 from conftest import ROOT
 
 from pcbench import InputError
-from pcbench.bench.jobs import Shelf
+from pcbench.bench.jobs import InstanceCache
 from pcbench.output.table import Table, to_latex
 from pcbench.tables.cells import Value, value_of
 from pcbench.tables.config import built_in, read_config
@@ -77,11 +77,11 @@ def test_summary_lines_are_shihs():
 
 @pytest.mark.library
 def test_every_table_has_the_printed_rows_and_fits_a_laptop():
-    shelf = Shelf()
+    cache = InstanceCache()
     for config in map(read_config, built_in()):
         if config.analysis:
             continue
-        rows = plan_rows(config, "laptop", Selection(), shelf)
+        rows = plan_rows(config, "laptop", Selection(), cache)
         assert [row.printed for row in rows] == config.printed, config.id
         worst = worst_case_seconds(in_running_order(rows), 2, 30 * config.laptop_core_minutes)
         assert worst <= 21 * 60, config.id
@@ -89,7 +89,7 @@ def test_every_table_has_the_printed_rows_and_fits_a_laptop():
 
 def test_only_picks_rows():
     def picked(*texts):
-        rows = plan_rows(read_config("3"), "paper", Selection.parse(texts), Shelf())
+        rows = plan_rows(read_config("3"), "paper", Selection.parse(texts), InstanceCache())
         return [(row.name, row.p) for row in rows]
 
     assert picked("RAND100,p=5,15") == [("rand100", 5), ("rand100", 15)]

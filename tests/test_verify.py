@@ -6,7 +6,7 @@ import sys
 import pytest
 from conftest import Command
 
-from pcbench.bench.jobs import Shelf
+from pcbench.bench.jobs import InstanceCache
 from pcbench.bench.record import digest
 from pcbench.checks.verify import verify
 
@@ -57,7 +57,7 @@ def raise_certified_bound(record):
 def test_a_wrong_record_fails_even_with_a_fresh_digest(folder, alter, fault):
     record = records(folder)[0]
     alter(record)
-    (found,) = verify(record | {"digest": digest(record)}, Shelf()).faults
+    (found,) = verify(record | {"digest": digest(record)}, InstanceCache()).faults
     assert fault in found
 
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator, Sequence
 from typing import Protocol
 
-from pcbench.bench.jobs import Job, Shelf
+from pcbench.bench.jobs import InstanceCache, Job
 from pcbench.bench.record import Record, make_record
 from pcbench.bench.store import Store
 from pcbench.bench.worker import Report
@@ -35,14 +35,14 @@ class Pool(Protocol):
 
 def run_campaign(
     jobs: Sequence[Job],
-    shelf: Shelf,
+    cache: InstanceCache,
     store: Store,
     pool: Pool,
     watcher: Watcher,
     start_within: float = math.inf,
 ) -> None:
     """No job starts later than `start_within` seconds from now."""
-    work = _with_instances(jobs, shelf, time.monotonic() + start_within)
+    work = _with_instances(jobs, cache, time.monotonic() + start_within)
     for job, instance, report in pool.results(work, watcher):
         result = conclude(instance, job.options, report.events, report.seconds, report.error)
         record = make_record(job, instance, result, report.environment)
@@ -50,11 +50,11 @@ def run_campaign(
         watcher.finished(job, record)
 
 
-def _with_instances(jobs: Sequence[Job], shelf: Shelf, last_start: float) -> Iterator[Work]:
+def _with_instances(jobs: Sequence[Job], cache: InstanceCache, last_start: float) -> Iterator[Work]:
     for job in jobs:
         if time.monotonic() > last_start:
             return
-        instance = shelf.get(job.source)
+        instance = cache.get(job.source)
         if instance.checksum != job.checksum:
             raise InputError(f"{job.source.spec}: it changed while the runs were going on")
         yield job, instance

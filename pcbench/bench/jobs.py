@@ -41,7 +41,7 @@ class Job:
         return hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:20]
 
 
-class Shelf:
+class InstanceCache:
     """Loads instances, and keeps the latest ones up to a bounded size."""
 
     def __init__(self) -> None:
@@ -84,7 +84,7 @@ def parse_p(text: str) -> list[Any]:
 
 
 def plan(
-    shelf: Shelf,
+    cache: InstanceCache,
     sources: Sequence[Source],
     algorithms: Sequence[str],
     ps: Sequence[Any] | None = None,
@@ -103,7 +103,7 @@ def plan(
         warn(f"--solver changes nothing, since {', '.join(methods)} calls no integer solver")
     jobs = {}
     for source in sources:
-        instance = shelf.get(source)
+        instance = cache.get(source)
         if ps is None and instance.p is None:
             raise InputError(f"{source.spec}: the instance has no p of its own; give one with -p")
         for p in ps or [instance.p or 1]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
-from pcbench.bench.jobs import Shelf
+from pcbench.bench.jobs import InstanceCache
 from pcbench.bench.record import Record, method_of, question_of, run_name
 from pcbench.checks.faults import BestSolutions, fault, is_proved
 from pcbench.checks.verify import check_solution, stored_instance
@@ -43,13 +43,13 @@ class Allowance:
 def check_values(records: Sequence[Record], baseline: Sequence[Record]) -> list[Case]:
     best, new_best = BestSolutions([*records, *baseline]), BestSolutions(records)
     refuted = {question_of(old): why for old in baseline if (why := new_best.refutation(old))}
-    shelf, cases = Shelf(), []
+    cache, cases = InstanceCache(), []
     for record in records:
         case = Case("values", f"{run_name(record)} seed={record.get('seed')}", record["seconds"])
         objections = fault(record), best.refutation(record), refuted.get(question_of(record))
         case.failures += filter(None, objections)
         try:
-            check_solution(record, stored_instance(record, shelf))
+            check_solution(record, stored_instance(record, cache))
         except WrongSolution as objection:
             case.failures.append(str(objection))
         except (InputError, KeyError, TypeError) as error:

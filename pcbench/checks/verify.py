@@ -4,7 +4,7 @@ import math
 from contextlib import chdir, suppress
 from dataclasses import dataclass
 
-from pcbench.bench.jobs import Shelf
+from pcbench.bench.jobs import InstanceCache
 from pcbench.bench.record import Record, digest, options_of, solution_of
 from pcbench.checks.certificate import holds
 from pcbench.errors import InputError, WrongSolution
@@ -25,10 +25,10 @@ class Finding:
     on_trust: bool = False
 
 
-def verify(record: Record, shelf: Shelf) -> Finding:
+def verify(record: Record, cache: InstanceCache) -> Finding:
     faults, bound, on_trust = [], "", False
     try:
-        instance = stored_instance(record, shelf)
+        instance = stored_instance(record, cache)
         check_solution(record, instance)
         bound, on_trust = _check_bound(record, instance)
     except WrongSolution as objection:
@@ -42,14 +42,14 @@ def verify(record: Record, shelf: Shelf) -> Finding:
     return Finding(faults, bound, on_trust)
 
 
-def stored_instance(record: Record, shelf: Shelf) -> Instance:
+def stored_instance(record: Record, cache: InstanceCache) -> Instance:
     """Files are looked for from the folder that the run was started in, then from this one."""
     source = Source(**record["source"])
     instance = None
     if record.get("folder"):
         with suppress(OSError, InputError), chdir(record["folder"]):
-            instance = Shelf().get(source)
-    instance = instance or shelf.get(source)
+            instance = InstanceCache().get(source)
+    instance = instance or cache.get(source)
     if instance.checksum != record["checksum"]:
         raise WrongSolution(f"{source.spec} is no longer the instance that was solved")
     return instance

@@ -85,7 +85,7 @@ def run(
         if isinstance(pool, LocalPool) and ours:
             pool.preload(options["problem"], ours[0])
 
-        from pcbench.bench.jobs import Shelf, largest_first, parse_p, plan
+        from pcbench.bench.jobs import InstanceCache, largest_first, parse_p, plan
         from pcbench.bench.store import Store
         from pcbench.instances.source import Source, expand
 
@@ -93,15 +93,15 @@ def run(
         sources = [
             Source(name, seed=options["seed"], **loading) for spec in specs for name in expand(spec)
         ]
-        shelf, ps = Shelf(), None if p is None else parse_p(p)
+        cache, ps = InstanceCache(), None if p is None else parse_p(p)
         planned = plan(
-            shelf, sources, algorithms, ps, repeat, parameters=_pairs(settings), **options
+            cache, sources, algorithms, ps, repeat, parameters=_pairs(settings), **options
         )
         if scheduler is None:
             jobs = jobs or 1
             warn_if_crowded(jobs, options["threads"])
         with Store(out or new_folder()) as store:
-            run_missing(planned if jobs == 1 else largest_first(planned), shelf, store, pool)
+            run_missing(planned if jobs == 1 else largest_first(planned), cache, store, pool)
             return _present(store, [job.id for job in planned], form)
 
 

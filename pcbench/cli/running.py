@@ -13,7 +13,7 @@ from pcbench.errors import InputError, warn
 
 if TYPE_CHECKING:
     from pcbench.bench.campaign import Pool
-    from pcbench.bench.jobs import Job, Shelf
+    from pcbench.bench.jobs import InstanceCache, Job
     from pcbench.bench.store import Store
 
 
@@ -51,7 +51,7 @@ def new_folder() -> Path:
 
 def run_missing(
     jobs: Sequence["Job"],
-    shelf: "Shelf",
+    cache: "InstanceCache",
     store: "Store",
     pool: "Pool",
     start_within: float = math.inf,
@@ -65,7 +65,7 @@ def run_missing(
         say(f"{len(jobs) - len(missing)} of {len(jobs)} runs are already in {store.folder}")
     try:
         with watching(len(missing)) as watcher:
-            run_campaign(missing, shelf, store, pool, watcher, start_within)
+            run_campaign(missing, cache, store, pool, watcher, start_within)
     except (KeyboardInterrupt, OSError):
         say(f"Finished runs are kept. To go on, give the same command with --out {store.folder}")
         raise

@@ -44,7 +44,7 @@ def table(
     Exit 1 if a row differs from the printed one for no documented reason.
     """
     from pcbench.atomic import write_atomically
-    from pcbench.bench.jobs import Shelf
+    from pcbench.bench.jobs import InstanceCache
     from pcbench.bench.machine import core_count
     from pcbench.bench.store import Store
     from pcbench.cli.output import print_table, say, write_table
@@ -61,8 +61,8 @@ def table(
     configs = [read_config(name) for name in names]
     if len({config.id for config in configs}) < len(configs):
         raise InputError("two of the tables have the same name, so one would overwrite the other")
-    shelf, selection, workers = Shelf(), Selection.parse(only), jobs or min(2, core_count())
-    planned = [(config, plan_rows(config, budget, selection, shelf)) for config in configs]
+    cache, selection, workers = InstanceCache(), Selection.parse(only), jobs or min(2, core_count())
+    planned = [(config, plan_rows(config, budget, selection, cache)) for config in configs]
     planned = [
         (config, rows)
         for config, rows in planned
@@ -95,7 +95,7 @@ def table(
         announce(store.is_finished)
         for config, rows in planned:
             needed = in_running_order(rows)
-            run_missing(needed, shelf, store, pool, start_within(config))
+            run_missing(needed, cache, store, pool, start_within(config))
             stored = {record["id"]: record for record in store.records([job.id for job in needed])}
             hardware.update(machines(stored.values()))
             if config.analysis is None:

@@ -13,15 +13,15 @@ def verify(folder: Path) -> int:
     Says which lower bounds rest on the solver's word alone. Exit 1 if a record is wrong or was
     altered.
     """
-    from pcbench.bench.jobs import Shelf
+    from pcbench.bench.jobs import InstanceCache
     from pcbench.bench.record import p_text, run_name
     from pcbench.bench.store import read_records
     from pcbench.checks import verify as checks
     from pcbench.cli.output import print_table
     from pcbench.output.table import Table
 
-    records, shelf = read_records(folder), Shelf()
-    findings = [checks.verify(record, shelf) for record in records]
+    records, cache = read_records(folder), InstanceCache()
+    findings = [checks.verify(record, cache) for record in records]
     rows, notes = [], []
     for record, finding in zip(records, findings, strict=True):
         row = [record["instance"], p_text(record["p"]), record["algorithm"], record["status"]]

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from pcbench.bench.jobs import Shelf
+from pcbench.bench.jobs import InstanceCache
 from pcbench.bench.record import Record, p_text, run_name, solution_of
 from pcbench.checks.verify import check_solution, stored_instance
 from pcbench.errors import InputError, WrongSolution
@@ -46,10 +46,10 @@ def solutions(records: Sequence[Record], only: str = "") -> Iterator[Solved]:
     ]
     if not picked:
         raise InputError(f"--only {only} is in no name; the first is {stems[0]}")
-    shelf = Shelf()
+    cache = InstanceCache()
     for record, stem in picked:
         try:
-            instance = stored_instance(record, shelf)
+            instance = stored_instance(record, cache)
             check_solution(record, instance)
         except WrongSolution as objection:
             raise InputError(f"{run_name(record)}: {objection}") from None

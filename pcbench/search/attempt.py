@@ -1,4 +1,4 @@
-"""What attempts that end in a Contest between search and proof have in common."""
+"""What attempts that end in a Portfolio between search and proof have in common."""
 
 import time
 from abc import ABC, abstractmethod
@@ -6,14 +6,14 @@ from abc import ABC, abstractmethod
 from pcbench.cover.answer import Verdict
 from pcbench.cover.branch_and_cut.simplex import MAX_ROWS
 from pcbench.cover.branch_and_cut.tree import BranchAndCut
-from pcbench.cover.contest import Aim, Contest, Proof, Rules
+from pcbench.cover.portfolio import Goal, Portfolio, Proof, Strategy
 from pcbench.cover.reduce import Reduced
 from pcbench.runs.events import Subproblem
 from pcbench.runs.run import Run
 from pcbench.runs.spec import BUILT_IN
 
 
-def rules_for(run: Run, can_prove: bool = True) -> Rules:
+def strategy_for(run: Run, can_prove: bool = True) -> Strategy:
     def by_solver(reduced: Reduced, budget: int) -> Proof:
         from pcbench.cover.solver_proof import SolverProof
 
@@ -26,17 +26,19 @@ def rules_for(run: Run, can_prove: bool = True) -> Rules:
 
     provers = (built_in, by_solver) if run.options.solver == BUILT_IN else (by_solver,)
     options = run.options
-    return Rules(provers if can_prove else (), options.seed, options.threads, lambda: run.finished)
+    return Strategy(
+        provers if can_prove else (), options.seed, options.threads, lambda: run.finished
+    )
 
 
-class ContestAttempt(ABC):
-    def __init__(self, run: Run, limit: float, rules: Rules) -> None:
-        self.run, self.limit, self.rules = run, limit, rules
-        self.contest: Contest | None = None
+class PortfolioAttempt(ABC):
+    def __init__(self, run: Run, limit: float, strategy: Strategy) -> None:
+        self.run, self.limit, self.strategy = run, limit, strategy
+        self.portfolio: Portfolio | None = None
         self.seconds = self.reduction_seconds = 0.0
 
     @abstractmethod
-    def _play(self, effort: float, aim: Aim) -> Verdict: ...
+    def _play(self, effort: float, goal: Goal) -> Verdict: ...
 
     @abstractmethod
     def _radius(self) -> float:
@@ -44,31 +46,31 @@ class ContestAttempt(ABC):
 
     @property
     def work(self) -> int:
-        return 0 if self.contest is None else self.contest.work
+        return 0 if self.portfolio is None else self.portfolio.work
 
     @property
     def promising(self) -> bool:
-        return self.contest is not None and self.contest.promising
+        return self.portfolio is not None and self.portfolio.promising
 
     @property
     def lp_solved(self) -> bool:
-        return self.contest is not None and self.contest.lp_solved
+        return self.portfolio is not None and self.portfolio.lp_solved
 
-    def play(self, effort: float, aim: Aim = Aim.ANSWER) -> Verdict:
+    def play(self, effort: float, goal: Goal = Goal.ANSWER) -> Verdict:
         self.run.checkpoint()
         start, verdict = time.perf_counter(), Verdict.UNKNOWN
         try:
-            verdict = self._play(effort, aim)
+            verdict = self._play(effort, goal)
             return verdict
         finally:
             self._log(verdict, time.perf_counter() - start)
 
     def _log(self, verdict: Verdict, seconds: float) -> None:
         method, size = "reductions", (0, 0)
-        if self.contest is not None:
-            method = self.contest.answered_by
-            size = len(self.contest.reduced.clients), len(self.contest.reduced.sites)
-        if verdict is Verdict.UNKNOWN and not self.rules.provers:
+        if self.portfolio is not None:
+            method = self.portfolio.answered_by
+            size = len(self.portfolio.reduced.clients), len(self.portfolio.reduced.sites)
+        if verdict is Verdict.UNKNOWN and not self.strategy.provers:
             verdict = Verdict.NOT_FOUND
         times = seconds, self.reduction_seconds
         self.run.log(Subproblem(method, self._radius(), *size, verdict.value, *times))

@@ -8,7 +8,7 @@ import math
 from typing import Protocol
 
 from pcbench.cover.answer import Verdict
-from pcbench.cover.contest import Aim
+from pcbench.cover.portfolio import Goal
 from pcbench.runs.run import Run
 
 # Effort is counted in steps of about a nanosecond.
@@ -33,11 +33,11 @@ class Attempt(Protocol):
     @property
     def lp_solved(self) -> bool: ...
 
-    def play(self, effort: float, aim: Aim = Aim.ANSWER) -> Verdict:
+    def play(self, effort: float, goal: Goal = Goal.ANSWER) -> Verdict:
         """Go on from where it paused, until `work` reaches `effort`."""
 
 
-class Ground(Protocol):
+class Oracle(Protocol):
     can_prove: bool
 
     def attempt(self, limit: float) -> Attempt: ...
@@ -47,8 +47,8 @@ class Ground(Protocol):
 
 
 class Descent:
-    def __init__(self, run: Run, ground: Ground) -> None:
-        self.run, self.ground = run, ground
+    def __init__(self, run: Run, oracle: Oracle) -> None:
+        self.run, self.oracle = run, oracle
         self._climb: Attempt | None = None
         self._ceiling, self._allowance = math.inf, 0
 
@@ -67,16 +67,16 @@ class Descent:
         """Quick attempts between `floor` and the incumbent. One that fails only steers."""
         run = self.run
         while (limit := self._between(max(floor, run.lower), run.upper)) < run.upper:
-            if self.ground.attempt(limit).play(QUICK_EFFORT) is Verdict.UNKNOWN:
+            if self.oracle.attempt(limit).play(QUICK_EFFORT) is Verdict.UNKNOWN:
                 floor = limit
 
     def _attack_top(self, patience: float) -> Verdict:
         """Beat the incumbent or prove it best, now and then stopping to raise the lower bound."""
         run = self.run
-        attempt = self.ground.attempt(run.upper)
+        attempt = self.oracle.attempt(run.upper)
         effort = min(patience, _FIRST_TOP_EFFORT)
         while (verdict := attempt.play(effort)) is Verdict.UNKNOWN:
-            if self.ground.can_prove:
+            if self.oracle.can_prove:
                 # The first rounds bring the LP's bound; later ones matter if no proof is in sight.
                 share = 1 / 16 if attempt.promising else 1 / 4
                 self._raise_bound(max(share * effort, min(effort, _LP_EFFORT) / 2))
@@ -104,13 +104,13 @@ class Descent:
                     self._ceiling = run.upper
                     self._allowance = max(4 * self._allowance, _LP_EFFORT)
                     continue
-                self._climb = self.ground.attempt(limit)
+                self._climb = self.oracle.attempt(limit)
             climb, before = self._climb, self._climb.work
             if self._allowance:
-                verdict = climb.play(min(before + effort, self._allowance), Aim.PROOF)
+                verdict = climb.play(min(before + effort, self._allowance), Goal.PROOF)
                 ran_out = climb.work >= self._allowance
             else:
-                verdict, ran_out = climb.play(before + effort, Aim.LP), climb.lp_solved
+                verdict, ran_out = climb.play(before + effort, Goal.LP), climb.lp_solved
             effort -= max(climb.work - before, QUICK_EFFORT)
             if verdict is Verdict.UNKNOWN and ran_out:
                 self._ceiling, self._climb = climb.limit, None
@@ -120,7 +120,7 @@ class Descent:
         if high == math.inf:
             return high
         for target in low + share * (high - low), low:
-            limit = self.ground.first_limit_from(math.nextafter(target, math.inf))
+            limit = self.oracle.first_limit_from(math.nextafter(target, math.inf))
             if limit < high:
                 break
         return limit

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from pcbench.bench.jobs import Job, Shelf, parse_p, plan
+from pcbench.bench.jobs import InstanceCache, Job, parse_p, plan
 from pcbench.bench.record import p_text
 from pcbench.errors import InputError
 from pcbench.instances.source import Source, expand
@@ -54,18 +54,18 @@ class Selection:
         return named and (not self.numbers or number in self.numbers)
 
 
-def plan_rows(config: Config, budget: str, only: Selection, shelf: Shelf) -> list[Row]:
+def plan_rows(config: Config, budget: str, only: Selection, cache: InstanceCache) -> list[Row]:
     rows = []
     for number, spec in enumerate(config.rows, start=1):
         if only.may_take(number, spec.spec) and (not only.ps or spec.p in (None, *only.ps)):
             try:
-                rows.append(_row(config, budget, spec, shelf))
+                rows.append(_row(config, budget, spec, cache))
             except InputError as error:
                 raise InputError(f"table {config.id}, row {number}: {error}") from None
     return [row for row in rows if not only.ps or row.p in only.ps]
 
 
-def _row(config: Config, budget: str, spec: RowSpec, shelf: Shelf) -> Row:
+def _row(config: Config, budget: str, spec: RowSpec, cache: InstanceCache) -> Row:
     jobs = {}
     for name, (algorithm, own) in config.runs.items():
         shared = config.settings[budget] | spec.settings[budget]
@@ -79,9 +79,9 @@ def _row(config: Config, budget: str, spec: RowSpec, shelf: Shelf) -> Row:
         source = Source(
             spec.spec, seed=settings.pop("instance_seed", settings.get("seed", 0)), **loading
         )
-        (jobs[name],) = plan(shelf, [source], [algorithm], spec.p and [spec.p], **settings)
+        (jobs[name],) = plan(cache, [source], [algorithm], spec.p and [spec.p], **settings)
     job = next(iter(jobs.values()))
-    n, p = shelf.get(job.source).n, job.options.p
+    n, p = cache.get(job.source).n, job.options.p
     own_key = {"p": str(p_text(p)), "gamma": f"{job.options.gamma or 0:g}"}
     if config.printed and "instance" in config.printed[0]:
         own_key["instance"] = job.name.lower().partition(":")[0]

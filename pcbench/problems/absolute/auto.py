@@ -10,8 +10,8 @@ import numpy as np
 from pcbench.arrays import Bits, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.bits import pack, transpose, unpack
-from pcbench.cover.contest import Aim, Contest
 from pcbench.cover.distinct import maximal_sets
+from pcbench.cover.portfolio import Goal, Portfolio
 from pcbench.cover.reduce import reduce_bits
 from pcbench.problems.absolute.bounds import start_from_nodes
 from pcbench.problems.absolute.codes import encode
@@ -20,7 +20,7 @@ from pcbench.problems.absolute.task import Point, Task
 from pcbench.problems.center.auto import Covering
 from pcbench.problems.center.nested import solve_center
 from pcbench.problems.center.task import Task as VertexTask
-from pcbench.search.attempt import ContestAttempt, rules_for
+from pcbench.search.attempt import PortfolioAttempt, strategy_for
 from pcbench.search.descent import QUICK_EFFORT, Descent
 
 _SUBSET_FROM_CLIENTS_PER_CENTER = 20
@@ -41,12 +41,12 @@ def auto(task: Task) -> None:
 
 
 class Edges:
-    """The ground for a Descent."""
+    """The oracle for a Descent."""
 
     can_prove = True
 
     def __init__(self, task: Task) -> None:
-        self.task, self.rules = task, rules_for(task.run)
+        self.task, self.strategy = task, strategy_for(task.run)
         is_subset = task.n > _SUBSET_FROM_CLIENTS_PER_CENTER * task.p
         self.clients = np.arange(1 if is_subset else task.n)
         self.points: list[Point] = []
@@ -72,10 +72,10 @@ class Edges:
         )
 
 
-class EdgeAttempt(ContestAttempt):
-    def __init__(self, ground: Edges, limit: float, exact_limit: Fraction | None) -> None:
-        super().__init__(ground.task.run, limit, ground.rules)
-        self.ground, self.task, self.exact_limit = ground, ground.task, exact_limit
+class EdgeAttempt(PortfolioAttempt):
+    def __init__(self, oracle: Edges, limit: float, exact_limit: Fraction | None) -> None:
+        super().__init__(oracle.task.run, limit, oracle.strategy)
+        self.oracle, self.task, self.exact_limit = oracle, oracle.task, exact_limit
         codes, self._unit = encode(self.task.reaches(exact_limit, strictly=True))
         self._reach = codes[self.task.weight_class]
         self._unserved = self.task.unserved_by_open_sites(self._reach, self._unit)
@@ -83,25 +83,25 @@ class EdgeAttempt(ContestAttempt):
     def _radius(self) -> float:
         return self.limit
 
-    def _play(self, effort: float, aim: Aim) -> Verdict:
-        ground = self.ground
+    def _play(self, effort: float, goal: Goal) -> Verdict:
+        oracle = self.oracle
         while True:
             self.run.checkpoint()
-            self.contest = self.contest or self._new_contest()
-            answer = self.contest.play(effort, aim)
+            self.portfolio = self.portfolio or self._new_portfolio()
+            answer = self.portfolio.play(effort, goal)
             if answer.verdict is Verdict.NO:
                 self.run.prove(self.limit)
             if answer.sites is None:
                 return answer.verdict
-            ground.points = self._placed(self.contest.reduced.with_forced(answer.sites))
-            missed = self._worst_missed(*self.task.offer(ground.points))
+            oracle.points = self._placed(self.portfolio.reduced.with_forced(answer.sites))
+            missed = self._worst_missed(*self.task.offer(oracle.points))
             if not missed:
                 return Verdict.YES
-            ground.clients, self.contest = np.append(ground.clients, missed), None
+            oracle.clients, self.portfolio = np.append(oracle.clients, missed), None
 
-    def _new_contest(self) -> Contest:
+    def _new_portfolio(self) -> Portfolio:
         start, task = time.perf_counter(), self.task
-        self._clients = clients = self.ground.clients[self._unserved[self.ground.clients]]
+        self._clients = clients = self.oracle.clients[self._unserved[self.oracle.clients]]
         self._spare = np.ascontiguousarray(
             self._reach[clients] - task.paths[:, clients] * self._unit
         )
@@ -114,20 +114,20 @@ class EdgeAttempt(ContestAttempt):
         )
         reduced = replace(reduced, sites=sites[reduced.sites], forced=sites[reduced.forced])
         self.reduction_seconds += time.perf_counter() - start
-        return Contest(
+        return Portfolio(
             reduced,
             task.p - len(reduced.forced),
             self._reach_of_last_points(reduced.clients),
-            self.rules,
+            self.strategy,
         )
 
     def _reach_of_last_points(self, rows: Ints) -> Bits:
         """Floats will do, since this only seeds a search."""
         spare, reach = (
             self._spare[:, rows] / self._unit,
-            np.zeros((len(self.ground.points), len(rows)), bool),
+            np.zeros((len(self.oracle.points), len(rows)), bool),
         )
-        for index, (k, m, length, offset) in enumerate(self.ground.points):
+        for index, (k, m, length, offset) in enumerate(self.oracle.points):
             reach[index] = (spare[k] + 0.5 >= float(offset)) | (
                 spare[m] + 0.5 >= float(length - offset)
             )

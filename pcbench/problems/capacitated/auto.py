@@ -9,7 +9,7 @@ from pcbench.arrays import Bools, Floats, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.branch_and_cut.pivot import transposed
 from pcbench.cover.branch_and_cut.simplex import sparse_rows
-from pcbench.cover.contest import Aim
+from pcbench.cover.portfolio import Goal
 from pcbench.problems.capacitated.compact import compact_allocation, prefer_better_sites
 from pcbench.problems.capacitated.models import Centers, decide, decide_allocation
 from pcbench.problems.capacitated.packing import pack_clients
@@ -40,16 +40,16 @@ def auto(task: Task) -> None:
     part = run.part(0.25, bounds_count=True, solver=BUILT_IN)
     solve_center(task.instance, part, uncapacitated.auto)
     run.checkpoint()
-    ground = Capacities(task, () if part.solution is None else part.solution.centers)
+    oracle = Capacities(task, () if part.solution is None else part.solution.centers)
     # The bound is often the optimum, and the largest radius nearly always gives a solution.
-    for limit in ground.first_limit_from(np.nextafter(run.lower, np.inf)), np.inf:
+    for limit in oracle.first_limit_from(np.nextafter(run.lower, np.inf)), np.inf:
         if limit < run.upper or run.solution is None:
-            ground.attempt(limit).play(QUICK_EFFORT)
-    Descent(run, ground).go()
+            oracle.attempt(limit).play(QUICK_EFFORT)
+    Descent(run, oracle).go()
 
 
 class Capacities:
-    """The ground for a Descent."""
+    """The oracle for a Descent."""
 
     can_prove = True
 
@@ -71,9 +71,9 @@ class Capacities:
 class CapacityAttempt:
     promising = True
 
-    def __init__(self, ground: Capacities, limit: float) -> None:
-        self.ground, self.task, self.run, self.limit = ground, ground.task, ground.task.run, limit
-        below = ground.radii[ground.radii < limit]
+    def __init__(self, oracle: Capacities, limit: float) -> None:
+        self.oracle, self.task, self.run, self.limit = oracle, oracle.task, oracle.task.run, limit
+        below = oracle.radii[oracle.radii < limit]
         self.within = Within(self.task, float(below[-1]) if len(below) else -1.0)
         self.seconds, self.work, self.lp_solved = 0.0, 0, False
         self._needs_whole_model, self._packing_work = False, 0
@@ -87,24 +87,24 @@ class CapacityAttempt:
         self._rows = np.vstack([np.ones((_HINTS, self._rows.shape[1]), np.float32), self._rows])
         self._weights, self._hints = np.ones(len(self._rows)), 0
         if not self.within.hopeless:
-            self._learn([np.ones(len(demands), bool), *ground.short_sets[-_CUTS_CARRIED:]])
-        self._chosen = self._filled(ground.centers)
+            self._learn([np.ones(len(demands), bool), *oracle.short_sets[-_CUTS_CARRIED:]])
+        self._chosen = self._filled(oracle.centers)
 
-    def play(self, effort: float, aim: Aim = Aim.ANSWER) -> Verdict:
+    def play(self, effort: float, goal: Goal = Goal.ANSWER) -> Verdict:
         self.run.checkpoint()
         start, share = time.perf_counter(), max(effort - self.work, 0)
         verdict = Verdict.NO
         if not self.within.hopeless:
             # Learning cuts is slower than swapping, so even a quick attempt gets more than asked.
-            search_share = max(share * (0.4 if aim is Aim.ANSWER else 0.1), 5 * QUICK_EFFORT)
+            search_share = max(share * (0.4 if goal is Goal.ANSWER else 0.1), 5 * QUICK_EFFORT)
             verdict = self._search(search_share * min(1, self.task.costs.size / 10_000))
             size, seconds = self.task.shape, time.perf_counter() - start
             found = Verdict.NOT_FOUND if verdict is Verdict.UNKNOWN else verdict
             self.run.log(Subproblem("swaps", self.within.radius, *size, found.value, seconds))
-        if verdict is Verdict.UNKNOWN and (effort > _SEARCH_ALONE or aim is not Aim.ANSWER):
+        if verdict is Verdict.UNKNOWN and (effort > _SEARCH_ALONE or goal is not Goal.ANSWER):
             seconds = max(2e-9 * share, 0.5)
             # The solver starts afresh each time, so after some short calls it gets a long one.
-            if aim is Aim.ANSWER and seconds > _LONGEST_SHORT_CALL:
+            if goal is Goal.ANSWER and seconds > _LONGEST_SHORT_CALL:
                 seconds = max(seconds, min(30 * seconds, 0.6 * self.run.remaining))
             verdict = self._prove(seconds)
         if verdict is Verdict.NO:
@@ -139,7 +139,7 @@ class CapacityAttempt:
 
     def _search(self, effort: float) -> Verdict:
         while effort > 0 and not self.run.finished:
-            by_row, seed = sparse_rows(self._rows), int(self.ground.rng.integers(2**31))
+            by_row, seed = sparse_rows(self._rows), int(self.oracle.rng.integers(2**31))
             rows = by_row, transposed(by_row, self._rows.shape[1])
             fixed, piece = len(self.task.open_sites), int(min(effort, 5 * QUICK_EFFORT))
             met, work = meet_rows(*rows, self._chosen, fixed, self._weights, piece, seed)
@@ -155,10 +155,10 @@ class CapacityAttempt:
         sent, short_sets = self.within.send(centers)
         if sent is None:
             self._learn(short_sets)
-            self.ground.short_sets += short_sets
+            self.oracle.short_sets += short_sets
             return False
         if not task.may_split:
-            center, seed = sent.argmax(axis=0), int(self.ground.rng.integers(2**31))
+            center, seed = sent.argmax(axis=0), int(self.oracle.rng.integers(2**31))
             allowed, fixed = self.within.allowed, len(task.open_sites)
             if task.self_assignment:
                 allowed, fixed = allowed.copy(), len(centers)
@@ -176,7 +176,7 @@ class CapacityAttempt:
                 self._needs_whole_model = True
                 return False
             sent = (center == np.arange(len(centers))[:, None]).astype(np.int64)
-        self.ground.centers = centers.copy()
+        self.oracle.centers = centers.copy()
         task.offer(centers, sent)
         return True
 

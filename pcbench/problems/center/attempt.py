@@ -8,20 +8,20 @@ import numpy as np
 from pcbench.arrays import Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.bits import transpose
-from pcbench.cover.contest import Aim, Contest, Rules
 from pcbench.cover.distinct import SiteGroups, columns_of, maximal_sites
+from pcbench.cover.portfolio import Goal, Portfolio, Strategy
 from pcbench.cover.reduce import reduce_bits
 from pcbench.problems.center.working_set import WorkingSet
 from pcbench.runs.events import certificate
-from pcbench.search.attempt import ContestAttempt
+from pcbench.search.attempt import PortfolioAttempt
 
 _POOL_FROM_SITES_PER_CLIENT = 20
 _POOL_EFFORT = 10**7
 
 
-class CoverAttempt(ContestAttempt):
-    def __init__(self, working: WorkingSet, limit: float, rules: Rules) -> None:
-        super().__init__(working.task.run, limit, rules)
+class CoverAttempt(PortfolioAttempt):
+    def __init__(self, working: WorkingSet, limit: float, strategy: Strategy) -> None:
+        super().__init__(working.task.run, limit, strategy)
         self.working, self.task = working, working.task
         self._bits = np.empty((0, -(-self.task.costs.shape[1] // 64)), np.uint64)
         grouping = working.is_subset and self.run.options.reduce
@@ -31,18 +31,20 @@ class CoverAttempt(ContestAttempt):
     def _radius(self) -> float:
         return self.working.last_cost_below(self.limit)
 
-    def _play(self, effort: float, aim: Aim) -> Verdict:
+    def _play(self, effort: float, goal: Goal) -> Verdict:
         while True:
             self.run.checkpoint()
             sites = None
-            if self.contest is None:
+            if self.portfolio is None:
                 self._take_in_new_clients()
                 if not (reached := self._bits.any(axis=1)).all():
                     return self._refuted(np.flatnonzero(~reached)[:1], np.ones(1, np.int64))
                 sites = self._search_the_pool()
             if sites is None:
-                self.contest = self.contest or self._contest_among(self._candidates(), self.rules)
-                answer, reduced = self.contest.play(effort, aim), self.contest.reduced
+                self.portfolio = self.portfolio or self._portfolio_among(
+                    self._candidates(), self.strategy
+                )
+                answer, reduced = self.portfolio.play(effort, goal), self.portfolio.reduced
                 if answer.verdict is Verdict.NO:
                     return self._refuted(*reduced.whole_weights(answer.weights))
                 if answer.sites is None:
@@ -52,7 +54,7 @@ class CoverAttempt(ContestAttempt):
                 np.unique(sites if len(sites) else self.working.sites), self.limit
             ):
                 return Verdict.YES
-            self.contest = None
+            self.portfolio = None
 
     def _take_in_new_clients(self) -> None:
         added = self.working.cheaper_than(self.limit, len(self._bits))
@@ -73,11 +75,11 @@ class CoverAttempt(ContestAttempt):
         """The last candidates often still hold a cover. If they do not, that proves nothing."""
         if self._pool is None or not columns_of(self._bits, self._pool).any(axis=1).all():
             return None
-        contest = self._contest_among(self._pool, replace(self.rules, provers=(), threads=1))
-        found = contest.play(_POOL_EFFORT).sites
-        return None if found is None else contest.reduced.with_forced(found)
+        portfolio = self._portfolio_among(self._pool, replace(self.strategy, provers=(), threads=1))
+        found = portfolio.play(_POOL_EFFORT).sites
+        return None if found is None else portfolio.reduced.with_forced(found)
 
-    def _contest_among(self, sites: Ints | None, rules: Rules) -> Contest:
+    def _portfolio_among(self, sites: Ints | None, strategy: Strategy) -> Portfolio:
         start, enabled = time.perf_counter(), self.run.options.reduce
         if sites is None:
             reduced = reduce_bits(self._bits, self.task.costs.shape[1], enabled)
@@ -88,7 +90,7 @@ class CoverAttempt(ContestAttempt):
         reach = transpose(
             columns_of(self._bits, self.working.sites)[reduced.clients], len(self.working.sites)
         )
-        return Contest(reduced, self.task.p - len(reduced.forced), reach, rules)
+        return Portfolio(reduced, self.task.p - len(reduced.forced), reach, strategy)
 
     def _refuted(self, rows: Ints | None, weights: Ints | None) -> Verdict:
         bound = self.working.first_cost_from(self.limit)

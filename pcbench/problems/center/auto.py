@@ -11,7 +11,7 @@ from pcbench.problems.center.attempt import CoverAttempt
 from pcbench.problems.center.bounds import far_apart_bound, farthest_first
 from pcbench.problems.center.task import Task
 from pcbench.problems.center.working_set import WorkingSet
-from pcbench.search.attempt import rules_for
+from pcbench.search.attempt import strategy_for
 from pcbench.search.descent import Descent
 
 
@@ -30,7 +30,7 @@ def local_search(task: Task) -> None:
 
 
 class Covering:
-    """The ground for a Descent."""
+    """The oracle for a Descent."""
 
     def __init__(self, task: Task, can_prove: bool) -> None:
         run = task.run
@@ -41,10 +41,10 @@ class Covering:
         run.checkpoint()
         self.can_prove = can_prove
         self.working = WorkingSet(task, far_apart, sites)
-        self.rules = rules_for(run, can_prove)
+        self.strategy = strategy_for(run, can_prove)
 
     def attempt(self, limit: float) -> CoverAttempt:
-        return CoverAttempt(self.working, limit, self.rules)
+        return CoverAttempt(self.working, limit, self.strategy)
 
     def first_limit_from(self, value: float) -> float:
         return self.working.first_cost_from(value)

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from pcbench.arrays import Bits, Ints
-from pcbench.cover.window import Window
+from pcbench.cover.cost_range import CostRange
 from pcbench.instances.distances import ALL, pieces
 from pcbench.problems.center.task import Task
 
@@ -25,7 +25,7 @@ class WorkingSet:
         """The last sites found, for the next search to start from."""
         self.task = task
         self.clients = np.empty(0, np.int64)
-        self._windows: dict[int, Window] = {}  # by the row of their first client
+        self._ranges: dict[int, CostRange] = {}  # by the row of their first client
         self._bounds = task.run.lower, task.run.upper
         n = task.costs.shape[0]
         self.is_subset = n > max(_SUBSET_FROM_CLIENTS, _SUBSET_FROM_CLIENTS_PER_CENTER * task.p)
@@ -35,8 +35,8 @@ class WorkingSet:
         run, costs = self.task.run, self.task.costs
         for piece in pieces(len(clients), costs.shape[1]):
             run.checkpoint()
-            window = Window(costs.block(clients[piece], ALL), run.lower, run.upper)
-            self._windows[len(self.clients)] = window
+            costs_of = CostRange(costs.block(clients[piece], ALL), run.lower, run.upper)
+            self._ranges[len(self.clients)] = costs_of
             self.clients = np.append(self.clients, clients[piece])
 
     def cheaper_than(self, limit: float, first_row: int) -> Bits:
@@ -44,18 +44,18 @@ class WorkingSet:
         lower, upper = self.task.run.lower, self.task.run.upper
         if upper - lower < (self._bounds[1] - self._bounds[0]) / 2:
             self._bounds = lower, upper
-            for window in self._windows.values():
-                window.narrow(lower, upper)
-        windows = [window for row, window in self._windows.items() if row >= first_row]
-        return np.vstack([window.cheaper_than(limit) for window in windows])
+            for costs_of in self._ranges.values():
+                costs_of.narrow(lower, upper)
+        ranges = [costs_of for row, costs_of in self._ranges.items() if row >= first_row]
+        return np.vstack([costs_of.cheaper_than(limit) for costs_of in ranges])
 
     def first_cost_from(self, limit: float) -> float:
         """The least value from `limit` up that these clients' optimum could take."""
-        first = min(window.around(limit)[1] for window in self._windows.values())
+        first = min(costs_of.around(limit)[1] for costs_of in self._ranges.values())
         return min(first, self.task.run.upper)
 
     def last_cost_below(self, limit: float) -> float:
-        last = max(window.around(limit)[0] for window in self._windows.values())
+        last = max(costs_of.around(limit)[0] for costs_of in self._ranges.values())
         return last or math.nextafter(limit, 0)
 
     def submit(self, sites: Ints, limit: float) -> bool:

@@ -42,7 +42,7 @@ def _neighbours(costs: Ints, limit: int, infinity: int) -> tuple[int, int]:
     return below, above
 
 
-class Window:
+class CostRange:
     """A cost below `lower` is one bit, one from `upper` up is nothing, and the rest are listed."""
 
     def __init__(self, block: Floats, lower: float, upper: float) -> None:

@@ -17,7 +17,7 @@ from pcbench.cover.swaps import SwapSearch
 _FIRST_SLICE, _LONGEST_SLICE = 1_000_000, 20_000_000
 
 
-class Aim(Enum):
+class Goal(Enum):
     ANSWER = "search and proof in turn"
     PROOF = "a glance at search, then proof alone"
     LP = "the same, but no further than the plain LP"
@@ -39,7 +39,7 @@ class Proof(Protocol):
 
 
 @dataclass(frozen=True)
-class Rules:
+class Strategy:
     provers: tuple[Callable[[Reduced, int], Proof], ...]
     """Each takes over if the one before gives up. With none, there is only search."""
     seed: int
@@ -47,17 +47,17 @@ class Rules:
     stop: Callable[[], bool]
 
 
-class Contest:
+class Portfolio:
     """Turns go by work counted, not by the clock, so a run on one thread is reproducible."""
 
-    def __init__(self, reduced: Reduced, budget: int, start: Bits, rules: Rules) -> None:
-        self.reduced, self.budget, self.rules = reduced, budget, rules
+    def __init__(self, reduced: Reduced, budget: int, start: Bits, strategy: Strategy) -> None:
+        self.reduced, self.budget, self.strategy = reduced, budget, strategy
         self.answer = reduced.evident_answer(budget)
         self.answered_by = "swaps" if self.answer is None else "reductions"
         self.search_work = self.proof_work = 0
         self._start = start
         self._searches: dict[int, SwapSearch] = {}
-        self._provers = list(rules.provers)
+        self._provers = list(strategy.provers)
         self._proof: Proof | None = None
         self._lock = threading.Lock()
         # Most covers that exist are found in less time than their LP takes.
@@ -75,16 +75,16 @@ class Contest:
     def lp_solved(self) -> bool:
         return self._proof is not None and self._proof.lp_solved
 
-    def play(self, until_work: float, aim: Aim = Aim.ANSWER) -> Answer:
+    def play(self, until_work: float, goal: Goal = Goal.ANSWER) -> Answer:
         """Go on until there is an answer, or this much work has been done in all."""
         if self.answer is None:
-            self._take_turns(0, min(until_work, self._head_start), aim)
+            self._take_turns(0, min(until_work, self._head_start), goal)
         if self.answer is None and self.work < until_work:
-            with ThreadPoolExecutor(self.rules.threads) as pool:
-                arguments = ((k, until_work, aim) for k in range(1, self.rules.threads))
+            with ThreadPoolExecutor(self.strategy.threads) as pool:
+                arguments = ((k, until_work, goal) for k in range(1, self.strategy.threads))
                 others = [pool.submit(self._take_turns, *each) for each in arguments]
                 try:
-                    self._take_turns(0, until_work, aim)
+                    self._take_turns(0, until_work, goal)
                 except BaseException:
                     self.answer = UNKNOWN  # so that the other threads stop too
                     raise
@@ -92,18 +92,18 @@ class Contest:
                     other.result()
         return self.answer or UNKNOWN
 
-    def _take_turns(self, thread: int, until_work: float, aim: Aim) -> None:
-        while self.answer is None and self.work < until_work and not self.rules.stop():
-            if aim is Aim.LP and self.lp_solved:
+    def _take_turns(self, thread: int, until_work: float, goal: Goal) -> None:
+        while self.answer is None and self.work < until_work and not self.strategy.stop():
+            if goal is Goal.LP and self.lp_solved:
                 break
-            if not (self._proofs_turn(aim) and self._prove()):
+            if not (self._proofs_turn(goal) and self._prove()):
                 self._search(thread)
 
-    def _proofs_turn(self, aim: Aim) -> bool:
-        if self.search_work < (self._head_start if aim is Aim.ANSWER else _FIRST_SLICE):
+    def _proofs_turn(self, goal: Goal) -> bool:
+        if self.search_work < (self._head_start if goal is Goal.ANSWER else _FIRST_SLICE):
             return False
         share = 4 if self._proof is None or self._proof.promising else 0.1
-        return aim is not Aim.ANSWER or self.proof_work <= share * self.search_work
+        return goal is not Goal.ANSWER or self.proof_work <= share * self.search_work
 
     def _prove(self) -> bool:
         with self._lock:
@@ -123,7 +123,7 @@ class Contest:
 
     def _search(self, thread: int) -> None:
         if thread not in self._searches:
-            seed = int(np.random.default_rng([self.rules.seed, thread]).integers(2**62))
+            seed = int(np.random.default_rng([self.strategy.seed, thread]).integers(2**62))
             cover = self.reduced.bits, len(self.reduced.sites)
             self._searches[thread] = SwapSearch(*cover, self.budget, self._start, seed)
         search = self._searches[thread]
