@@ -9,7 +9,7 @@ run: $(READY)  ## Compare several algorithms on built-in and generated instances
 	$(BIN)/pcbench run example20 euc100 graph200 -p 5,10 --algo auto,dbr2,sbsearch,gonzalez
 
 test: $(READY)
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: $(READY)
 	$(BIN)/ruff check .

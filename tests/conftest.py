@@ -1,15 +1,29 @@
+import io
+import itertools
 import json
 import os
 import subprocess
 import sys
 import time
+import warnings
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
+from types import SimpleNamespace
+from typing import ClassVar
+from unittest import mock
 
 import psutil
 import pytest
 from hypothesis import settings
 
+from pcbench.bench.worker import Worker
+from pcbench.cli import run_command
+from pcbench.errors import InputWarning
 from pcbench.instances import catalog, library
+from pcbench.runs.events import Incumbent
+from pcbench.runs.options import Options
+from pcbench.solving import execute, registry
+from pcbench.solving.result import conclude
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -48,16 +62,47 @@ def pytest_terminal_summary(terminalreporter):
             terminalreporter.line(line)
 
 
+class KeptWorker(Worker):
+    """Outlives its command, since a new process takes a second to import Numba and OR-Tools."""
+
+    idle: ClassVar = []
+
+    @classmethod
+    def take(cls):
+        return cls.idle.pop() if cls.idle else cls()
+
+    def close(self):
+        for plugin in filter(None, list(self._processes)):
+            self._discard(plugin)
+        self.idle.append(self)
+
+
 class Command:
-    """Runs the real command in a folder of its own."""
+    """Runs a command in a folder of its own: in this process, or with `env` in a new one."""
 
     def __init__(self, folder):
         self.folder = folder
 
     def __call__(self, *args, status=0, env=None):
+        done = self._here(args) if env is None else self._in_a_process(args, env)
+        assert done.returncode == status, done.stderr
+        return done
+
+    def _here(self, args):
+        with (
+            chdir(self.folder),
+            redirect_stdout(io.StringIO()) as out,
+            redirect_stderr(io.StringIO()) as err,
+            warnings.catch_warnings(),
+            mock.patch("pcbench.bench.pool.Worker", KeptWorker.take),
+        ):
+            warnings.simplefilter("default", InputWarning)
+            status = run_command(list(map(str, args)))
+        return subprocess.CompletedProcess(args, status, out.getvalue(), err.getvalue())
+
+    def _in_a_process(self, args, env):
         process = self.start(*args, env=env)
         out, err = process.communicate(timeout=280)
-        assert process.returncode == status, err
         return subprocess.CompletedProcess(args, process.returncode, out, err)
 
     def start(self, *args, env=None, **popen):
@@ -108,6 +153,45 @@ def stored(folder):
 @pytest.fixture
 def command(tmp_path):
     return Command(tmp_path)
+
+
+@pytest.fixture
+def solve_on_a_counted_clock(monkeypatch):
+    """The clock moves only when it is read, so a busy machine does the same work within a limit."""
+
+    def solve(instance, p, tick=0.01, **options):
+        clock = SimpleNamespace(perf_counter=itertools.count(step=tick).__next__)
+        for module in "runs.run", "search.attempt":
+            monkeypatch.setattr(f"pcbench.{module}.time", clock)
+        options, events = registry.settle(instance, Options(p, **options)), []
+        return conclude(
+            instance, options, events, execute.execute(instance, options, events.append)
+        )
+
+    return solve
+
+
+@pytest.fixture
+def time_passes_after(monkeypatch):
+    """Stops the watchdog's clock until a run has reported a solution that is this good. From then
+    on, each reading adds 1000 s."""
+
+    def stop_the_clock(objective=float("inf")):
+        ticks, reached, run = itertools.count(1000, 1000), [], Worker.run
+
+        def watched(self, instance, options, on_event=lambda event: None, *more, **keywords):
+            def note(event):
+                on_event(event)
+                reached.append(isinstance(event, Incumbent) and event.value <= objective)
+
+            reached.clear()
+            return run(self, instance, options, note, *more, **keywords)
+
+        clock = SimpleNamespace(perf_counter=lambda: next(ticks) if any(reached) else 0)
+        monkeypatch.setattr("pcbench.bench.watchdog.time", clock)
+        monkeypatch.setattr(Worker, "run", watched)
+
+    return stop_the_clock
 
 
 @pytest.fixture

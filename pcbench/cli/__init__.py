@@ -8,6 +8,7 @@ import os
 import signal
 import sys
 import warnings
+from collections.abc import Sequence
 from typing import NoReturn
 
 import click
@@ -46,22 +47,28 @@ def main() -> NoReturn:
     sys.setswitchinterval(0.0005)  # so that checking one run does not delay the start of the next
     for stream in sys.stdout, sys.stderr:
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    warnings.showwarning = _warn
     try:
-        sys.exit(cli.main(prog_name="pcbench", standalone_mode=False) or 0)
-    except click.exceptions.NoArgsIsHelpError as error:
-        error.show()
-        sys.exit(2)
-    except click.ClickException as error:
-        _fail(error.format_message(), 2)
-    except InputError as error:
-        _fail(str(error), 2)
-    except (click.Abort, KeyboardInterrupt):
-        _fail("interrupted", 130)
-    except OSError as error:
-        _fail(str(error), 1)
+        sys.exit(run_command())
     finally:
         gc.freeze()  # spares the interpreter a last search for garbage as it exits
+
+
+def run_command(arguments: Sequence[str] | None = None) -> int:
+    """The process's own arguments by default. Returns the exit status."""
+    warnings.showwarning = _warn
+    try:
+        return int(cli.main(arguments, prog_name="pcbench", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return 2
+    except click.ClickException as error:
+        return _fail(error.format_message(), 2)
+    except InputError as error:
+        return _fail(str(error), 2)
+    except (click.Abort, KeyboardInterrupt):
+        return _fail("interrupted", 130)
+    except OSError as error:
+        return _fail(str(error), 1)
 
 
 def _warn(message: Warning | str, *where: object, **more: object) -> None:
@@ -72,6 +79,6 @@ def _printable(text: str) -> str:
     return "".join(character if character.isprintable() else " " for character in text)
 
 
-def _fail(message: str, status: int) -> NoReturn:
+def _fail(message: str, status: int) -> int:
     click.echo(f"pcbench: {_printable(message)}", err=True)
-    sys.exit(status)
+    return status

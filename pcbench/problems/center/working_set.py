@@ -35,8 +35,8 @@ class WorkingSet:
         run, costs = self.task.run, self.task.costs
         for piece in pieces(len(clients), costs.shape[1]):
             run.checkpoint()
-            costs_of = CostRange(costs.block(clients[piece], ALL), run.lower, run.upper)
-            self._ranges[len(self.clients)] = costs_of
+            costs_in_range = CostRange(costs.block(clients[piece], ALL), run.lower, run.upper)
+            self._ranges[len(self.clients)] = costs_in_range
             self.clients = np.append(self.clients, clients[piece])
 
     def cheaper_than(self, limit: float, first_row: int) -> Bits:
@@ -44,18 +44,18 @@ class WorkingSet:
         lower, upper = self.task.run.lower, self.task.run.upper
         if upper - lower < (self._bounds[1] - self._bounds[0]) / 2:
             self._bounds = lower, upper
-            for costs_of in self._ranges.values():
-                costs_of.narrow(lower, upper)
-        ranges = [costs_of for row, costs_of in self._ranges.items() if row >= first_row]
-        return np.vstack([costs_of.cheaper_than(limit) for costs_of in ranges])
+            for each in self._ranges.values():
+                each.narrow(lower, upper)
+        ranges = [each for row, each in self._ranges.items() if row >= first_row]
+        return np.vstack([each.cheaper_than(limit) for each in ranges])
 
     def first_cost_from(self, limit: float) -> float:
         """The least value from `limit` up that these clients' optimum could take."""
-        first = min(costs_of.around(limit)[1] for costs_of in self._ranges.values())
+        first = min(each.around(limit)[1] for each in self._ranges.values())
         return min(first, self.task.run.upper)
 
     def last_cost_below(self, limit: float) -> float:
-        last = max(costs_of.around(limit)[0] for costs_of in self._ranges.values())
+        last = max(each.around(limit)[0] for each in self._ranges.values())
         return last or math.nextafter(limit, 0)
 
     def submit(self, sites: Ints, limit: float) -> bool:

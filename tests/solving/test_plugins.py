@@ -86,7 +86,8 @@ def test_what_a_plugin_does_reaches_no_other_run(command, plugin):
 
 
 @pytest.mark.parametrize("afterwards", ["time.sleep(999)", "yield [0]"])
-def test_the_time_limit_holds_and_keeps_the_best_answer(plugin, afterwards):
+def test_the_time_limit_holds_and_keeps_the_best_answer(plugin, time_passes_after, afterwards):
+    time_passes_after(35)
     path = plugin(f"""
         import time
         def solve(instance, p):
@@ -95,7 +96,7 @@ def test_the_time_limit_holds_and_keeps_the_best_answer(plugin, afterwards):
             while True:
                 {afterwards}
         """)
-    result = pcbench.solve(pcbench.load("example20"), algorithm=path, time_limit=0.3)
+    result = pcbench.solve(pcbench.load("example20"), algorithm=path, time_limit=100)
     assert (result.status, result.objective, result.timed_out) == ("feasible", 35, True)
 
 
@@ -196,9 +197,10 @@ def test_the_protocol_and_no_shell(command, plugin, tmp_path):
         ("import time; print('{\"centers\": [0]}', flush=True); time.sleep(999)", "feasible", None),
     ],
 )
-def test_commands_that_fail_or_overrun(plugin, code, status, message):
+def test_commands_that_fail_or_overrun(plugin, time_passes_after, code, status, message):
+    time_passes_after()
     result = pcbench.solve(
-        pcbench.load("example20"), algorithm=external(plugin(code)), time_limit=2
+        pcbench.load("example20"), algorithm=external(plugin(code)), time_limit=100
     )
     assert result.status == status
     assert message is None or message in result.message

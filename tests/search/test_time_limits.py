@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import psutil
 import pytest
 
@@ -43,15 +45,16 @@ def test_a_cover_that_outlasts_the_trial_is_still_decided(monkeypatch):
 
 
 @pytest.mark.parametrize("solver", ["cp-sat", "scip"])
-def test_real_time_outs_leave_an_incumbent_and_a_gap(solver):
-    limits = {"time_limit": 1, "subproblem_limit": 0.2}
-    result = pcbench.solve(pcbench.load("rand400"), 12, algorithm="dbr2", solver=solver, **limits)
+def test_real_time_outs_leave_an_incumbent_and_a_gap(solve_on_a_counted_clock, solver):
+    options = {"algorithm": "dbr2", "solver": solver, "time_limit": 1, "subproblem_limit": 0.2}
+    result = solve_on_a_counted_clock(pcbench.load("rand400"), 12, tick=0.05, **options)
     assert result.status == "feasible"
     assert result.lower_bound < result.objective
     assert "unknown" in {subproblem.verdict for subproblem in result.subproblems}
 
 
-def test_the_limit_holds_when_the_solver_does_not_stop():
+def test_the_limit_holds_when_the_solver_does_not_stop(time_passes_after):
+    time_passes_after()
     instance = pcbench.load("rand400")
     options = registry.settle(instance, Options(12, algorithm="dbr2", time_limit=0.5))
     worker, others = Worker(), set(psutil.Process().children())
@@ -68,7 +71,7 @@ def test_the_limit_holds_when_the_solver_does_not_stop():
         == "feasible"
     )
     assert not frozen[0].is_running()
-    assert worker.run(pcbench.load("example20"), options).error is None
+    assert worker.run(pcbench.load("example20"), replace(options, time_limit=None)).error is None
     worker.close()
 
 

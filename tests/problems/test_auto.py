@@ -1,6 +1,3 @@
-import itertools
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from cases import KINDS, assert_certificate_holds, assert_optimal_center, small_instance
@@ -13,12 +10,8 @@ from pcbench.instances import network
 from pcbench.instances.distances import ALL
 from pcbench.problems.center import attempt, working_set
 from pcbench.published.optima import printed_rows
-from pcbench.runs import run
-from pcbench.runs.options import Options
-from pcbench.search import attempt as contests
 from pcbench.search.costs import Costs
-from pcbench.solving import execute, registry
-from pcbench.solving.result import conclude
+from pcbench.solving import execute
 
 
 @pytest.fixture
@@ -117,14 +110,8 @@ def test_swap_scores_stay_true():
 
 
 @pytest.mark.parametrize("limit", [{"time_limit": 2}, {"subproblem_limit": 0.5}])
-def test_a_run_cut_short_has_both_bounds(monkeypatch, limit):
-    # The clock moves only when it is read, so a busy machine does the same work within the limit.
-    clock = SimpleNamespace(perf_counter=itertools.count(step=0.01).__next__)
-    for module in run, contests:
-        monkeypatch.setattr(module, "time", clock)
-    instance, events = pcbench.load("rand400"), []
-    options = registry.settle(instance, Options(12, **limit))
-    result = conclude(instance, options, events, execute.execute(instance, options, events.append))
+def test_a_run_cut_short_has_both_bounds(solve_on_a_counted_clock, limit):
+    result = solve_on_a_counted_clock(pcbench.load("rand400"), 12, **limit)
     assert result.timed_out
     assert result.status == "feasible"
     assert 0 < result.lower_bound < result.objective
