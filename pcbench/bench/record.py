@@ -14,6 +14,7 @@ from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.runs.events import Certificate, EdgePoint, Share, Solution
 from pcbench.runs.options import VARIANT_DEFAULTS, Options
+from pcbench.solving.registry import PROBLEMS
 from pcbench.solving.result import Result
 
 FORMAT_VERSION = 1
@@ -87,10 +88,16 @@ def question_of(record: Record) -> str:
 
 
 def method_of(record: Record) -> dict[str, Any]:
-    """How a question was attacked, apart from the seed and the limits."""
-    options = record.get("options", {})
+    """How a question was attacked, apart from the seed and the limits. An option or a setting that
+    is newer than the record counts at its default."""
+    options, name = record.get("options", {}), record["algorithm"]
     method = {name: options.get(name) for name in ("reduce", "tolerance", "threads", "parameters")}
-    return {"algorithm": record["algorithm"], "solver": record.get("solver"), **method}
+    problem = PROBLEMS.get(record["problem"])
+    if problem is not None and name in problem.algorithms:
+        defaults = {key: each.default for key, each in problem.algorithms[name].settings.items()}
+        method["parameters"] = defaults | (method["parameters"] or {})
+    method["warm_start"] = options.get("warm_start", False)
+    return {"algorithm": name, "solver": record.get("solver"), **method}
 
 
 def solution_of(record: Record, instance: Instance) -> Solution:

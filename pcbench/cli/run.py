@@ -9,8 +9,8 @@ from typing import Any
 import click
 
 from pcbench.cli.loading import loading_options, take_loading
-from pcbench.errors import InputError
-from pcbench.runs.spec import SOLVERS
+from pcbench.errors import InputError, warn
+from pcbench.runs.spec import BUILT_IN, SOLVERS
 from pcbench.solving import registry
 
 MAX_JOBS = 1024
@@ -30,7 +30,14 @@ MAX_JOBS = 1024
     metavar="P",
     help="5, or 5,10,20, 10-150:10; 2+1 for multi-median. Default: the instance's own.",
 )
-@click.option("--solver", type=click.Choice(SOLVERS), help="Default: the algorithm's faster one.")
+@click.option(
+    "--solver",
+    type=click.Choice([*SOLVERS, BUILT_IN]),
+    help="Default: OR-Tools for the papers' methods. built-in is our own, for covers.",
+)
+@click.option(
+    "--warm-start", is_flag=True, help="A swap search and the LP before each OR-Tools call."
+)
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For one run.")
 @click.option("--subproblem-limit", type=float, metavar="SECONDS", help="For one solver call.")
 @click.option("--memory-limit", metavar="SIZE", help="For one run, such as 500M or 2G.")
@@ -97,6 +104,8 @@ def run(
         planned = plan(
             cache, sources, algorithms, ps, repeat, parameters=_pairs(settings), **options
         )
+        if options["warm_start"] and not any(job.options.warm_start for job in planned):
+            warn("--warm-start changes nothing here: it is for the papers' methods on OR-Tools")
         if scheduler is None:
             jobs = jobs or 1
             warn_if_crowded(jobs, options["threads"])

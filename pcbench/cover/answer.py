@@ -24,6 +24,8 @@ class Answer:
     sites: Ints | None = None
     weights: Ints | None = None
     """With a NO: whole client weights of which no `budget` sites can cover the sum."""
+    by: str | None = None
+    """What gave the answer, where that was not the model that was asked."""
 
 
 UNKNOWN = Answer(Verdict.UNKNOWN)

@@ -5,6 +5,7 @@ import numpy as np
 from pcbench.arrays import Array, Bits, Ints
 from pcbench.compiled import kernel
 from pcbench.cover.bits import ONE, lowest_bit, transpose
+from pcbench.cover.reduce import Reduced, reduce_bits
 
 
 @kernel("int64(uint64[:, ::1], uint32[::1], int64[::1], int64[::1], int64)")
@@ -94,6 +95,14 @@ def maximal_sets(sets: Bits) -> Ints:
     """The rows that no other contains. Quicker than the general rule when few are left."""
     sizes = np.bitwise_count(sets).sum(axis=1, dtype=np.int64)
     return np.sort(_maximal(sets, np.argsort(-sizes, kind="stable")))
+
+
+def reduce_many_sites(by_client: Bits, site_count: int, enabled: bool = True) -> Reduced:
+    """`reduce_bits`, for far more sites than clients."""
+    if not enabled:
+        return reduce_bits(by_client, site_count, enabled)
+    sites = maximal_sets(transpose(by_client, site_count))
+    return reduce_bits(columns_of(by_client, sites), len(sites)).among(sites)
 
 
 def maximal_sites(bits: Bits, sites: Ints) -> Ints:

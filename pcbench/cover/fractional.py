@@ -9,8 +9,9 @@ from pcbench.arrays import Bools
 from pcbench.cover.answer import UNKNOWN, Answer, Verdict, refuting_weights
 from pcbench.cover.branch_and_cut import pivot
 from pcbench.cover.branch_and_cut.simplex import MAX_ROWS, Simplex
-from pcbench.solvers.backend import Settings, solve
+from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model, sums
+from pcbench.solvers.tuning import Settings
 
 
 def fractional_cover(covers: Bools, budget: int, settings: Settings) -> Answer:

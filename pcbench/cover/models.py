@@ -3,7 +3,6 @@
 In each, y[j] = 1 opens site j, and `covers[i, j]` says that it would cover client i.
 """
 
-import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -11,32 +10,29 @@ import numpy as np
 
 from pcbench.arrays import Bools, Ints
 from pcbench.cover.answer import NO, UNKNOWN, Answer, Verdict
-from pcbench.solvers.backend import Outcome, Settings, solve
+from pcbench.solvers.backend import Outcome, solve
 from pcbench.solvers.model import Model, sums
+from pcbench.solvers.tuning import Settings
 
 CoverMethod = Callable[[Bools, int, Settings], Answer]
 
 
-def set_cover(covers: Bools, budget: int, settings: Settings) -> Answer:
+def set_cover(covers: Bools, budget: int, settings: Settings, cost: int = 1) -> Answer:
     """Calik's P_h: every client is covered and sum(y) <= p; stop at the first solution.
 
     Minimising sum(y) changes no answer, and lets the LP bound end the search.
     """
     model = Model()
-    y = model.add_variables(covers.shape[1], cost=1)
+    y = model.add_variables(covers.shape[1], cost=cost)
     model.add_rows(len(covers), sums(covers, y), lower=1)
     model.add_row(y, upper=budget)
-    settings = replace(settings, first_solution=True, lean=True, presolve=False)
-    deadline = time.perf_counter() + settings.seconds
-    # CP-SAT's cuts slow down most covers, but the hard ones need them.
-    for trial in (True, False) if settings.solver == "cp-sat" else (False,):
-        left = deadline - time.perf_counter()
-        outcome = solve(model, replace(settings, seconds=left, trial=trial))
-        if outcome.infeasible:
-            return NO
-        if answer := _cover_in(outcome, y, covers, budget):
-            return answer
-    return UNKNOWN
+    outcome = solve(model, replace(settings, first_solution=True, family="cover"))
+    return NO if outcome.infeasible else _cover_in(outcome, y, covers, budget) or UNKNOWN
+
+
+def plain_set_cover(covers: Bools, budget: int, settings: Settings) -> Answer:
+    """P_h as she writes it, with no objective."""
+    return set_cover(covers, budget, settings, cost=0)
 
 
 def pc_sc2(covers: Bools, budget: int, settings: Settings) -> Answer:
@@ -47,7 +43,7 @@ def pc_sc2(covers: Bools, budget: int, settings: Settings) -> Answer:
     model.add_rows(len(covers), sums(covers, y), (np.arange(len(covers)), z, 1), lower=1)
     count = min(budget, len(y))
     model.add_row(y, lower=count, upper=count)
-    outcome = solve(model, replace(settings, lean=True))
+    outcome = solve(model, replace(settings, family="cover"))
     return _cover_in(outcome, y, covers, budget) or (NO if outcome.bound > 0.5 else UNKNOWN)
 
 
@@ -58,7 +54,7 @@ def maximal_cover(covers: Bools, budget: int, settings: Settings) -> Answer:
     uncovered = model.add_variables(len(covers), cost=1)
     model.add_rows(len(covers), sums(covers, y), (np.arange(len(covers)), uncovered, 1), lower=1)
     model.add_row(y, upper=budget)
-    outcome = solve(model, replace(settings, lean=True, stop_at_positive_bound=True))
+    outcome = solve(model, replace(settings, family="cover", stop_at_positive_bound=True))
     return _cover_in(outcome, y, covers, budget) or (NO if outcome.bound > 5e-5 else UNKNOWN)
 
 

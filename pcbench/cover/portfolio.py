@@ -38,9 +38,12 @@ class Proof(Protocol):
         """Returns the work done, or 0 if there is none for this thread now."""
 
 
+Prover = Callable[[Reduced, int], Proof]
+
+
 @dataclass(frozen=True)
 class Strategy:
-    provers: tuple[Callable[[Reduced, int], Proof], ...]
+    provers: tuple[Prover, ...]
     """Each takes over if the one before gives up. With none, there is only search."""
     seed: int
     threads: int

@@ -7,7 +7,7 @@
 They repeat until none applies. The least number of sites that covers everyone is unchanged.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -38,10 +38,16 @@ class Reduced:
     forced: Ints
     forcing_clients: Ints
     """The client that forced each of those sites."""
+    by_rules: bool = True
+    """False where the rules were off, and the cover is as it was given."""
 
     @cached_property
     def covers(self) -> Bools:
         return unpack(self.bits, len(self.sites))
+
+    def among(self, sites: Ints) -> "Reduced":
+        """For a cover that was made of these sites of a larger one: in the larger one's numbers."""
+        return replace(self, sites=sites[self.sites], forced=sites[self.forced])
 
     def with_forced(self, columns: Ints) -> Ints:
         """A solution of the reduced cover as sites of the whole one."""
@@ -75,7 +81,8 @@ def reduce(covers: Bools, enabled: bool = True) -> Reduced:
 def reduce_bits(by_client: Bits, site_count: int, enabled: bool = True) -> Reduced:
     if not enabled:
         none = np.empty(0, np.int64)
-        return Reduced(by_client, np.arange(len(by_client)), np.arange(site_count), none, none)
+        everyone = np.arange(len(by_client)), np.arange(site_count)
+        return Reduced(by_client, *everyone, none, none, by_rules=False)
     live_clients, live_sites = _everyone(len(by_client)), _everyone(site_count)
     by_site = transpose(by_client, site_count)
     forced = _apply_rules(by_client, by_site, live_clients, live_sites)

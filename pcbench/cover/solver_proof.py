@@ -4,11 +4,11 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
-from pcbench.arrays import Bools
 from pcbench.cover.answer import Answer, Verdict
 from pcbench.cover.fractional import fractional_cover
 from pcbench.cover.models import set_cover
-from pcbench.solvers.backend import Settings
+from pcbench.cover.reduce import Reduced
+from pcbench.solvers.tuning import Settings
 
 
 class SolverProof:
@@ -16,10 +16,11 @@ class SolverProof:
 
     promising = True
 
-    def __init__(self, covers: Bools, budget: int, settings: Callable[[], Settings]) -> None:
+    def __init__(self, cover: Reduced, budget: int, settings: Callable[[], Settings]) -> None:
         self.name = settings().solver
         self.answer: Answer | None = None
-        self._covers, self._budget, self._settings = covers, budget, settings
+        self._covers, self._budget, self._settings = cover.covers, budget, settings
+        self._reduced = cover.by_rules
         self._seconds = 1.0
         self.lp_solved = False
         self._lock = threading.Lock()
@@ -29,7 +30,8 @@ class SolverProof:
             return 0
         try:
             settings = self._settings()
-            settings = replace(settings, seconds=min(settings.seconds, self._seconds), threads=1)
+            seconds = min(settings.seconds, self._seconds)
+            settings = replace(settings, seconds=seconds, threads=1, presolve=not self._reduced)
             method = set_cover if self.lp_solved else fractional_cover
             answer = method(self._covers, self._budget, settings)
             if answer.verdict is Verdict.UNKNOWN:

@@ -7,9 +7,9 @@ import numpy as np
 from pcbench.arrays import Floats, Ints
 from pcbench.instances.instance import Instance
 from pcbench.search.costs import Costs
-from pcbench.solvers.backend import Settings
 from pcbench.solvers.model import Model
 from pcbench.solvers.objective import minimise
+from pcbench.solvers.tuning import Settings
 
 INDICES = (
     "radius",

@@ -43,6 +43,8 @@ class Options:
     """The settings of one algorithm, which `pcbench list` shows."""
     memory_limit: float | None = None
     """In megabytes; text may have a unit, as in 2G."""
+    warm_start: bool = False
+    """Before each call of OR-Tools: a short swap search, then the LP."""
 
     def __post_init__(self) -> None:
         several = isinstance(self.p, tuple | list)

@@ -5,13 +5,11 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pcbench.runs.events import Bound, Certificate, Event, Incumbent, Note, Solution, Subproblem
 from pcbench.runs.options import Options
-
-if TYPE_CHECKING:
-    from pcbench.solvers.backend import Settings
+from pcbench.solvers.tuning import Settings
 
 SUM_TOLERANCE = 1e-9
 
@@ -102,10 +100,8 @@ class Run:
         seconds = max(time_share * self.remaining, 1e-9)
         return Run(replace(self.options, time_limit=seconds, tolerance=0.0, **changes), relay)
 
-    def solver_settings(self) -> "Settings":
-        """For one solver call that starts now."""
-        from pcbench.solvers.backend import Settings
-
+    def solver_settings(self) -> Settings:
+        """For one call of OR-Tools that starts now. Behind the built-in solver stands CP-SAT."""
         options = self.options
         return Settings(
             "scip" if options.solver == "scip" else "cp-sat",

@@ -48,6 +48,8 @@ class Algorithm:
     splitting_solver: str | None = None
     """The default solver where demand may be split, if that differs."""
     plugin: Plugin | None = None
+    warm_starts: bool = False
+    """Whether --warm-start changes it."""
 
     @property
     def setting_names(self) -> frozenset[str] | None:

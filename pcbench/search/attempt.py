@@ -4,31 +4,17 @@ import time
 from abc import ABC, abstractmethod
 
 from pcbench.cover.answer import Verdict
-from pcbench.cover.branch_and_cut.simplex import MAX_ROWS
-from pcbench.cover.branch_and_cut.tree import BranchAndCut
-from pcbench.cover.portfolio import Goal, Portfolio, Proof, Strategy
-from pcbench.cover.reduce import Reduced
+from pcbench.cover.built_in import provers
+from pcbench.cover.portfolio import Goal, Portfolio, Strategy
 from pcbench.runs.events import Subproblem
 from pcbench.runs.run import Run
 from pcbench.runs.spec import BUILT_IN
 
 
 def strategy_for(run: Run, can_prove: bool = True) -> Strategy:
-    def by_solver(reduced: Reduced, budget: int) -> Proof:
-        from pcbench.cover.solver_proof import SolverProof
-
-        return SolverProof(reduced.covers, budget, run.solver_settings)
-
-    def built_in(reduced: Reduced, budget: int) -> Proof:
-        if len(reduced.clients) > MAX_ROWS:
-            return by_solver(reduced, budget)
-        return BranchAndCut(reduced.covers, budget, run.options.seed)
-
-    provers = (built_in, by_solver) if run.options.solver == BUILT_IN else (by_solver,)
     options = run.options
-    return Strategy(
-        provers if can_prove else (), options.seed, options.threads, lambda: run.finished
-    )
+    own = provers(run.solver_settings, ours=options.solver == BUILT_IN) if can_prove else ()
+    return Strategy(own, options.seed, options.threads, lambda: run.finished)
 
 
 class PortfolioAttempt(ABC):

@@ -12,6 +12,7 @@ from pcbench.runs.events import Subproblem
 from pcbench.runs.run import Run
 from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model
+from pcbench.solvers.tuning import Settings
 
 # Up to this, a solver's tolerances cannot confuse one whole number with the next.
 _LARGEST_SAFE = 10**5
@@ -32,9 +33,6 @@ class Levels:
         usable = radii[-1] <= _LARGEST_SAFE and np.array_equal(radii, np.rint(radii))
         self.whole: Floats = radii if usable else np.arange(len(radii), dtype=np.float64)
 
-    def whole_for(self, costs: Floats) -> Floats:
-        return self.whole[np.searchsorted(self.radii, costs)]
-
     def choose_one(self, model: Model) -> Ints:
         """Add z, with sum(z) = 1 and the objective sum_k rho_k z_k."""
         z = model.add_variables(len(self.radii), cost=self.whole)
@@ -42,15 +40,19 @@ class Levels:
         return z
 
     def minimise(
-        self, run: Run, model: Model, offer: Callable[[Floats], None], size: tuple[int, int]
+        self,
+        run: Run,
+        model: Model,
+        offer: Callable[[Floats], None],
+        size: tuple[int, int],
+        settings: Settings,
     ) -> None:
         start = time.perf_counter()
-        outcome = solve(model, run.solver_settings())
+        outcome = solve(model, settings)
         if outcome.values is not None:
             offer(outcome.values)
         level = np.searchsorted(self.whole, outcome.bound - 0.01)
         run.prove(self.radii[level] if level < len(self.radii) else math.inf)
-        verdict = (
-            "infeasible" if outcome.infeasible else "optimal" if outcome.optimal else "unknown"
+        run.log(
+            Subproblem("whole-model", None, *size, outcome.verdict, time.perf_counter() - start)
         )
-        run.log(Subproblem("whole-model", None, *size, verdict, time.perf_counter() - start))

@@ -1,4 +1,4 @@
-"""The papers' question at one radius: reduce the cover, and ask a model."""
+"""The papers' question at one radius: reduce the cover, and hand it to the run's solver."""
 
 import time
 from collections.abc import Callable
@@ -7,35 +7,67 @@ import numpy as np
 
 from pcbench.arrays import Bits, Ints
 from pcbench.cover.answer import Verdict
+from pcbench.cover.bits import pack
 from pcbench.cover.models import CoverMethod
-from pcbench.cover.reduce import reduce_bits
+from pcbench.cover.reduce import Reduced, reduce_bits
+from pcbench.cover.solvers import Cover, CoverSolver, or_tools
 from pcbench.runs.events import Subproblem
 from pcbench.runs.run import Run
+from pcbench.runs.spec import BUILT_IN
 from pcbench.search.bracket import Reply
 
 
-def ask_cover(
-    run: Run,
-    method: CoverMethod,
-    radius: float,
-    by_client: Bits,
-    site_count: int,
-    p: int,
-    offer: Callable[[Ints], object],
-) -> Reply:
-    start, size, reduction_seconds = time.perf_counter(), (len(by_client), site_count), 0.0
-    if not (reached := by_client.any(axis=1)).all():
-        reply = Reply(Verdict.NO, np.flatnonzero(~reached)[:1], np.ones(1, np.int64))
-    else:
-        reduced = reduce_bits(by_client, site_count, run.options.reduce)
-        reduction_seconds = time.perf_counter() - start if run.options.reduce else 0.0
-        size, budget = (len(reduced.clients), len(reduced.sites)), p - len(reduced.forced)
-        answer = reduced.evident_answer(budget) or method(
-            reduced.covers, budget, run.solver_settings()
-        )
-        if answer.sites is not None:
-            offer(reduced.with_forced(answer.sites))
-        reply = Reply(answer.verdict, *reduced.whole_weights(answer.weights))
-    name, seconds = method.__name__.replace("_", "-"), time.perf_counter() - start
-    run.log(Subproblem(name, radius, *size, reply.verdict.value, seconds, reduction_seconds))
-    return reply
+def solver_for(run: Run, model: CoverMethod) -> CoverSolver:
+    """Imported here, so that a run loads only the kernels that it uses."""
+    if run.options.solver == BUILT_IN:
+        from pcbench.cover.built_in import built_in
+
+        return built_in
+    if run.options.warm_start:
+        from pcbench.cover.warm_start import warm
+
+        return warm(or_tools(model))
+    return or_tools(model)
+
+
+class CoverQuestion:
+    """Gives each cover that is found to `offer`, and starts the next search from it."""
+
+    def __init__(
+        self,
+        run: Run,
+        name: str,
+        solver: CoverSolver,
+        site_count: int,
+        p: int,
+        offer: Callable[[Ints], object],
+        reduce: Callable[[Bits, int, bool], Reduced] = reduce_bits,
+    ) -> None:
+        self.run, self.name, self.solver = run, name.replace("_", "-"), solver
+        self.site_count, self.p, self.offer, self.reduce = site_count, p, offer, reduce
+        self._last_sites = np.empty(0, np.int64)
+
+    def ask(self, radius: float, by_client: Bits) -> Reply:
+        run, start = self.run, time.perf_counter()
+        name, size, reduction_seconds = "reductions", (len(by_client), self.site_count), 0.0
+        if not (reached := by_client.any(axis=1)).all():
+            reply = Reply(Verdict.NO, np.flatnonzero(~reached)[:1], np.ones(1, np.int64))
+        else:
+            reduced = self.reduce(by_client, self.site_count, run.options.reduce)
+            reduction_seconds = time.perf_counter() - start if run.options.reduce else 0.0
+            size, budget = (len(reduced.clients), len(reduced.sites)), self.p - len(reduced.forced)
+            if (answer := reduced.evident_answer(budget)) is None:
+                cover = Cover(reduced, budget, self._reach_of_last(by_client, reduced.clients))
+                answer = self.solver(cover, run.solver_settings())
+                name = answer.by or self.name
+            if answer.sites is not None:
+                self._last_sites = reduced.with_forced(answer.sites)
+                self.offer(self._last_sites)
+            reply = Reply(answer.verdict, *reduced.whole_weights(answer.weights))
+        seconds = time.perf_counter() - start
+        run.log(Subproblem(name, radius, *size, reply.verdict.value, seconds, reduction_seconds))
+        return reply
+
+    def _reach_of_last(self, by_client: Bits, clients: Ints) -> Bits:
+        sites = self._last_sites[:, None]
+        return pack((by_client[clients, sites >> 6] >> (sites & 63).astype(np.uint64)) & 1 > 0)

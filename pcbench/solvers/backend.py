@@ -1,46 +1,21 @@
 """Hand a Model to CP-SAT, SCIP or GLOP."""
 
 import math
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, replace
 
 import numpy as np
 from ortools.linear_solver.python import model_builder_helper as ortools
 
 from pcbench.arrays import Floats
 from pcbench.solvers.model import Model
+from pcbench.solvers.tuning import Settings, parameters
 
 _Status = ortools.SolveStatus
-
-# On covering models, CP-SAT's preparation costs more than its search.
-_CP_SAT_LEAN = "cp_model_probing_level:0 symmetry_level:0 add_lp_constraints_lazily:false"
-# A limit on counted work, not on the clock, keeps runs reproducible.
-_CP_SAT_TRIAL = "cut_level:0 max_deterministic_time:0.5"
-_SCIP_QUICK = "presolving/maxrounds = 0", "separating/maxroundsroot = 0", "separating/maxrounds = 0"
 
 
 class SolverError(RuntimeError):
     """The solver failed, which says nothing about the model's feasibility."""
-
-
-@dataclass(frozen=True)
-class Settings:
-    solver: str
-    seconds: float = math.inf
-    threads: int = 1
-    seed: int = 0
-    first_solution: bool = False
-    stop_at_positive_bound: bool = False
-    """For a whole objective: stop once the bound is 0.0001 of the best value or more."""
-    absolute_gap: float = 0.0
-    precise: bool = False
-    """For SCIP, where continuous variables carry the objective."""
-    quick: bool = False
-    """For SCIP, on one of many small models whose LP is nearly whole: no presolve or cuts."""
-    lean: bool = False
-    presolve: bool = True
-    """For CP-SAT. On a plain set cover it only repeats the reduction rules, more slowly."""
-    trial: bool = False
-    """For CP-SAT: a short try without cuts, which may end undecided."""
 
 
 @dataclass(frozen=True)
@@ -52,9 +27,27 @@ class Outcome:
     infeasible: bool = False
     bound: float = -math.inf
     duals: Floats | None = None
+    unbounded: bool = False
+
+    @property
+    def verdict(self) -> str:
+        """For the log of a model that is minimised."""
+        return "infeasible" if self.infeasible else "optimal" if self.optimal else "unknown"
 
 
 def solve(model: Model, settings: Settings) -> Outcome:
+    if settings.solver == "cp-sat" and settings.family == "cover":
+        # Cuts slow down most covers, but the hard ones need them.
+        deadline = time.perf_counter() + settings.seconds
+        tried = _solve(model, replace(settings, trial=True))
+        found = tried.values is not None and settings.first_solution
+        if found or tried.optimal or tried.infeasible:
+            return tried
+        settings = replace(settings, seconds=deadline - time.perf_counter())
+    return _solve(model, settings)
+
+
+def _solve(model: Model, settings: Settings) -> Outcome:
     if settings.seconds <= 0:
         return Outcome()
     helper = ortools.ModelBuilderHelper()
@@ -64,7 +57,7 @@ def solve(model: Model, settings: Settings) -> Outcome:
     for variable in np.flatnonzero(model.integer).tolist():
         helper.set_var_integrality(variable, True)
     solver = ortools.ModelSolverHelper("sat" if settings.solver == "cp-sat" else settings.solver)
-    solver.set_solver_specific_parameters(_parameters(settings))
+    solver.set_solver_specific_parameters(parameters(settings))
     if math.isfinite(settings.seconds):
         solver.set_time_limit_in_seconds(settings.seconds)
     solver.solve(helper)
@@ -72,6 +65,8 @@ def solve(model: Model, settings: Settings) -> Outcome:
     status = solver.status()
     if status == _Status.INFEASIBLE:
         return Outcome(infeasible=True, bound=math.inf)
+    if status == _Status.UNBOUNDED:
+        return Outcome(unbounded=True)
     if status == _Status.OPTIMAL and settings.solver == "glop":
         return Outcome(
             solver.variable_values(), True, False, solver.objective_value(), solver.dual_values()
@@ -83,37 +78,3 @@ def solve(model: Model, settings: Settings) -> Outcome:
     if status in stopped and (settings.trial or math.isfinite(settings.seconds)):
         return Outcome()
     raise SolverError(f"{settings.solver} ended with {status.name}: {solver.status_string()}")
-
-
-def _parameters(settings: Settings) -> str:
-    seed = settings.seed % (2**31 - 1)
-    if settings.solver == "glop":
-        return "use_dual_simplex:true"
-    if settings.solver == "scip":
-        return "\n".join(
-            [
-                f"limits/solutions = {1 if settings.first_solution else -1}",
-                f"limits/gap = {1e4 if settings.stop_at_positive_bound else 0}",
-                f"limits/absgap = {settings.absolute_gap}",
-                f"numerics/feastol = {1e-9 if settings.precise else 1e-6}",
-                *(_SCIP_QUICK if settings.quick else ()),
-                "misc/catchctrlc = FALSE",
-                "timing/clocktype = 2",
-                f"randomization/randomseedshift = {seed}",
-            ]
-        )
-    parameters = {
-        "num_workers": settings.threads,
-        "random_seed": seed,
-        "linearization_level": 2,
-        "stop_after_first_solution": settings.first_solution,
-        "relative_gap_limit": 1 - 1e-7 if settings.stop_at_positive_bound else 0,
-        "absolute_gap_limit": settings.absolute_gap,
-        "cp_model_presolve": settings.presolve,
-        "mip_max_bound": 1e16,  # by default, larger bounds are silently cut to 1e7
-        "catch_sigint_signal": False,
-    }
-    text = " ".join(f"{name}:{str(value).lower()}" for name, value in parameters.items())
-    if settings.trial:
-        text += f" {_CP_SAT_TRIAL}"
-    return f"{text} {_CP_SAT_LEAN}" if settings.lean else text

@@ -14,8 +14,9 @@ from ortools.math_opt import model_pb2
 from ortools.math_opt.python import mathopt
 
 from pcbench.arrays import Floats
-from pcbench.solvers.backend import Outcome, Settings, SolverError
+from pcbench.solvers.backend import Outcome, SolverError
 from pcbench.solvers.model import Model
+from pcbench.solvers.tuning import Settings
 
 Separator = Callable[[Floats], list[tuple[Floats, float]]]
 """From an integer point to the rows `coefficients @ x >= right side` that it violates."""

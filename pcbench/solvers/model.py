@@ -60,6 +60,17 @@ class Model:
     ) -> None:
         self.add_rows(1, (0, variables, coefficients), lower=lower, upper=upper)
 
+    def safe_bound(self, duals: Floats) -> float:
+        """A lower bound on the LP whatever the solver's errors, since any multipliers give one
+        (Neumaier and Shcherbina 2004). Every variable must have finite bounds."""
+        sides = np.where(duals > 0, self.row_lower, self.row_upper)
+        duals, sides = duals * np.isfinite(sides), np.where(np.isfinite(sides), sides, 0)
+        matrix, largest = self.matrix(), np.maximum(np.abs(self.lower), np.abs(self.upper))
+        reduced = self.cost - duals @ matrix
+        bound = duals @ sides + np.minimum(reduced * self.lower, reduced * self.upper).sum()
+        size = np.abs(duals) @ (np.abs(sides) + abs(matrix) @ largest) + np.abs(self.cost) @ largest
+        return float(bound - (sum(matrix.shape) + 4) * np.finfo(float).eps * size)
+
     def matrix(self) -> Any:
         shape = len(self.row_lower), len(self.cost)
         if not self._terms:

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcbench.solvers.backend import Outcome, Settings, solve
+from pcbench.solvers.backend import Outcome, solve
 from pcbench.solvers.model import Model
+from pcbench.solvers.tuning import Settings
 
 
 def scale_for(solver: str, typical: float) -> float:

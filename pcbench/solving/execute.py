@@ -12,7 +12,7 @@ from pcbench.instances.network import FLOYD_WARSHALL_NODES, Network
 from pcbench.runs.events import Event
 from pcbench.runs.options import Options
 from pcbench.runs.run import Finished, Run
-from pcbench.runs.spec import SOLVERS
+from pcbench.runs.spec import BUILT_IN, SOLVERS
 from pcbench.solving import registry
 
 
@@ -20,6 +20,16 @@ def preload(problem: str, algorithm: str) -> tuple[Any, Any]:
     """Import the problem's `prepare` and the algorithm, which loads or compiles their kernels."""
     code = registry.algorithm(problem, algorithm).code
     return registry.load(problem, "task:prepare"), registry.load(problem, code)
+
+
+def preload_solver(options: Options) -> None:
+    """What an algorithm imports only on some solvers."""
+    if options.solver in SOLVERS:
+        import_module("pcbench.solvers.backend")
+    if options.solver == BUILT_IN:
+        import_module("pcbench.cover.built_in")
+    if options.warm_start:
+        import_module("pcbench.cover.warm_start")
 
 
 def execute(
@@ -31,8 +41,7 @@ def execute(
     """Returns the seconds taken, without imports, compilation or the distance matrix."""
     method = registry.algorithm(options.problem, options.algorithm)
     prepare, algorithm = preload(options.problem, options.algorithm)
-    if options.solver in SOLVERS:
-        import_module("pcbench.solvers.backend")
+    preload_solver(options)
     build_matrices(instance, method.needs_matrix)
     anonymous = replace(instance, name="", benchmark=None)
 

@@ -14,7 +14,7 @@ from pcbench.problems.center.methods import CENTER
 from pcbench.problems.median.methods import MEDIAN, MULTI_MEDIAN
 from pcbench.problems.robust.methods import ROBUST
 from pcbench.runs.options import VARIANT_DEFAULTS, Options, Parameter
-from pcbench.runs.spec import SOLVERS, Algorithm, Problem, Setting
+from pcbench.runs.spec import BUILT_IN, SOLVERS, Algorithm, Problem, Setting
 
 if TYPE_CHECKING:
     from pcbench.instances.instance import Instance
@@ -82,7 +82,13 @@ def settle(instance: "Instance", options: Options) -> Options:
     }
     if method.plugin is not None:
         parameters = {key: _as_it_looks(value) for key, value in options.parameters.items()}
-    return replace(options, solver=_solver(options, method), parameters=parameters)
+    solver = _solver(options, method)
+    warm = (
+        bool(options.warm_start)
+        and (method.warm_starts or bool(method.plugin))
+        and solver != BUILT_IN
+    )
+    return replace(options, solver=solver, parameters=parameters, warm_start=warm)
 
 
 def _check_problem(instance: "Instance", options: Options) -> None:
@@ -100,7 +106,7 @@ def _check_problem(instance: "Instance", options: Options) -> None:
 
 
 def _solver(options: Options, method: Algorithm) -> str | None:
-    if not method.solvers and options.solver in (None, *SOLVERS):
+    if not method.solvers and options.solver in (None, *SOLVERS, BUILT_IN):
         return None
     if options.solver is None:
         splitting = options.allocation == "multiple" and method.splitting_solver

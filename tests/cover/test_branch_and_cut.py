@@ -8,8 +8,9 @@ from pcbench.cover.branch_and_cut import pivot, tree
 from pcbench.cover.branch_and_cut.simplex import Simplex
 from pcbench.cover.branch_and_cut.tree import BranchAndCut
 from pcbench.cover.branch_and_cut.zero_half import find_cuts
-from pcbench.solvers.backend import Settings, solve
+from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model, sums
+from pcbench.solvers.tuning import Settings
 
 
 def random_cover(seed):

@@ -1,4 +1,5 @@
 from fractions import Fraction
+from functools import cache
 from itertools import combinations, product
 
 import numpy as np
@@ -45,6 +46,11 @@ def brute_force(instance, p):
     )
 
 
+@cache
+def optimum_of(seed, p):
+    return brute_force(small_network(seed), p)
+
+
 @pytest.mark.parametrize(
     "options",
     [
@@ -52,6 +58,8 @@ def brute_force(instance, p):
         {"reduce": False},
         {"algorithm": "dbr2"},
         {"algorithm": "dbr2", "solver": "scip", "reduce": False},
+        {"algorithm": "dbr2", "solver": "built-in", "reduce": False},
+        {"algorithm": "dbr2", "warm_start": True, "reduce": False},
     ],
 )
 def test_agrees_with_brute_force(options, monkeypatch):
@@ -61,7 +69,7 @@ def test_agrees_with_brute_force(options, monkeypatch):
         for p in (1, 2, 3) if instance.n < 6 else (1, 2):
             result, optimum = (
                 pcbench.solve(instance, p, "absolute", **options),
-                brute_force(instance, p),
+                optimum_of(seed, p),
             )
             expected = ("infeasible", None) if optimum == np.inf else ("optimal", optimum)
             assert (result.status, result.objective) == expected, (seed, p, result.message)

@@ -89,10 +89,30 @@ def test_single_allocation_agrees_with_brute_force(algorithm, solver):
 
 @pytest.mark.parametrize(
     ("algorithm", "solver"),
-    [*product([*BOTH, "mcpw2"], ["cp-sat", "scip"]), ("branch-and-cut", "scip")],
+    [
+        *product([*BOTH, "mcpw1", "mcpw2", "mcpw2t"], ["cp-sat", "scip"]),
+        ("branch-and-cut", "scip"),
+        ("hybrid", "scip"),
+    ],
 )
 def test_multiple_allocation_agrees_with_brute_force(algorithm, solver):
     assert_agrees("multiple", range(42), algorithm=algorithm, solver=solver)
+
+
+@pytest.mark.parametrize("allocation", ["single", "multiple"])
+@pytest.mark.parametrize("algorithm", ["binary", "successive"])
+@pytest.mark.parametrize("how", [{"solver": "built-in"}, {"warm_start": True}])
+def test_the_searches_with_our_own_oracle(allocation, algorithm, how):
+    assert_agrees(allocation, range(24), algorithm=algorithm, **how)
+
+
+def test_the_hybrid_turns_to_cp2():
+    options = {"algorithm": "hybrid", "parameters": {"switch_seconds": 0}}
+    assert_agrees("multiple", range(42), **options)
+    result = pcbench.solve(
+        pcbench.load("euc20-cap4"), None, "capacitated", allocation="multiple", **options
+    )
+    assert "cp2" in {subproblem.method for subproblem in result.subproblems}
 
 
 def test_successive_falls_back_on_cp2():
@@ -200,7 +220,8 @@ def test_a_file_of_several_problems_runs_them_all_and_records_assignments(comman
 
 
 @pytest.mark.library("pmedcap1")
-def test_table_6_1():
-    for row in printed_rows("calik-6.1")[:8]:
-        result = pcbench.solve(pcbench.load(row["instance"]), problem="capacitated")
+@pytest.mark.parametrize(("algorithm", "rows"), [("auto", 8), ("binary", 5), ("successive", 5)])
+def test_table_6_1(algorithm, rows):
+    for row in printed_rows("calik-6.1")[:rows]:
+        result = pcbench.solve(pcbench.load(row["instance"]), None, "capacitated", algorithm)
         assert (result.status, result.objective) == ("optimal", int(row["opt"]))

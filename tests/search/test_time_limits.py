@@ -9,7 +9,7 @@ from pcbench.cover import models
 from pcbench.problems.center import double_bound
 from pcbench.runs.events import Bound, Incumbent, Solution
 from pcbench.runs.options import Options
-from pcbench.solvers import backend
+from pcbench.solvers import backend, tuning
 from pcbench.solvers.backend import Outcome
 from pcbench.solving import registry
 from pcbench.solving.result import conclude
@@ -30,21 +30,21 @@ def test_a_solver_that_times_out_proves_nothing(monkeypatch, algorithm):
 def test_a_cover_that_outlasts_the_trial_is_still_decided(monkeypatch):
     instance = pcbench.load("rand60")
     optimum = pcbench.solve(instance, 4).objective
-    undecided = []
+    undecided, solve = [], backend._solve
 
     def watched(model, settings):
-        outcome = backend.solve(model, settings)
+        outcome = solve(model, settings)
         undecided.append(outcome.values is None and not outcome.infeasible)
         return outcome
 
-    monkeypatch.setattr(backend, "_CP_SAT_TRIAL", "max_deterministic_time:0")
-    monkeypatch.setattr(models, "solve", watched)
+    monkeypatch.setattr(tuning, "_CP_SAT_TRIAL", {"max_deterministic_time": 0})
+    monkeypatch.setattr(backend, "_solve", watched)
     result = pcbench.solve(instance, 4, algorithm="dbr2")
     assert any(undecided)
     assert (result.status, result.objective) == ("optimal", optimum)
 
 
-@pytest.mark.parametrize("solver", ["cp-sat", "scip"])
+@pytest.mark.parametrize("solver", ["cp-sat", "scip", "built-in"])
 def test_real_time_outs_leave_an_incumbent_and_a_gap(solve_on_a_counted_clock, solver):
     options = {"algorithm": "dbr2", "solver": solver, "time_limit": 1, "subproblem_limit": 0.2}
     result = solve_on_a_counted_clock(pcbench.load("rand400"), 12, tick=0.05, **options)

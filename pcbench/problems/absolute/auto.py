@@ -2,7 +2,6 @@
 
 import math
 import time
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -111,8 +110,7 @@ class EdgeAttempt(PortfolioAttempt):
         sites = maximal_sets(self._sets) if self.run.options.reduce else np.arange(len(self._sets))
         reduced = reduce_bits(
             transpose(self._sets[sites], len(clients)), len(sites), self.run.options.reduce
-        )
-        reduced = replace(reduced, sites=sites[reduced.sites], forced=sites[reduced.forced])
+        ).among(sites)
         self.reduction_seconds += time.perf_counter() - start
         return Portfolio(
             reduced,

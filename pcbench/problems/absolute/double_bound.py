@@ -5,7 +5,8 @@ from fractions import Fraction
 import numpy as np
 
 from pcbench.arrays import Ints
-from pcbench.cover.bits import pack
+from pcbench.cover.bits import pack, transpose
+from pcbench.cover.distinct import reduce_many_sites
 from pcbench.cover.models import set_cover
 from pcbench.instances.distances import pieces
 from pcbench.problems.absolute.bounds import start_from_nodes
@@ -16,7 +17,7 @@ from pcbench.problems.center import double_bound as vertex
 from pcbench.problems.center.nested import solve_center
 from pcbench.search.bracket import Bracket, Reply
 from pcbench.search.levels import check_model_size
-from pcbench.search.question import ask_cover
+from pcbench.search.question import CoverQuestion, solver_for
 
 
 def dbr2(task: Task) -> None:
@@ -40,6 +41,9 @@ def dbr2(task: Task) -> None:
     def offer(sites: Ints) -> None:
         task.offer([points[site] for site in sites])
 
+    solver = solver_for(run, set_cover)
+    cover = CoverQuestion(run, "set_cover", solver, len(points), task.p, offer, reduce_many_sites)
+
     def question(radius: float) -> Reply:
         reaches = task.reaches(exact[radius], strictly=False)
         codes, unit = encode([*reaches, *map(exactly, offsets)])
@@ -47,12 +51,17 @@ def dbr2(task: Task) -> None:
             raise OverflowError("too many distinct points for exact arithmetic; try `auto`")
         reach, offset = codes[task.weight_class], codes[len(reaches) + offset_of]
         clients = np.flatnonzero(task.unserved_by_open_sites(reach, unit))
-        rows = [np.empty((0, -(-len(points) // 64)), np.uint64)]
-        for piece in pieces(len(clients), len(points)):
-            spare = reach[clients[piece], None] - task.paths[clients[piece]] * unit
-            rows.append(pack((offset <= spare[:, k]) | (length * unit - offset <= spare[:, m])))
-        reply = ask_cover(run, set_cover, radius, np.vstack(rows), len(points), task.p, offer)
-        return Reply(reply.verdict)
+        # Past the longest edge all values compare alike, so they fit in a few bits.
+        longest = int(length.max()) * unit
+        small = np.min_scalar_type(-longest - 1)
+        spare = np.clip(reach[clients] - task.paths[:, clients] * unit, -1, longest)
+        spare = spare.astype(small, order="C")
+        from_k, from_m = (each.astype(small)[:, None] for each in (offset, length * unit - offset))
+        by_site = [
+            pack((from_k[some] <= spare[k[some]]) | (from_m[some] <= spare[m[some]]))
+            for some in pieces(len(points), len(clients))
+        ]
+        return Reply(cover.ask(radius, transpose(np.vstack(by_site), len(clients))).verdict)
 
     search = Bracket(run, np.array(list(exact)), question)
     run.note("radii", len(search.radii))

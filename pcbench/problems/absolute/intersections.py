@@ -26,7 +26,7 @@ def intersection_points(task: Task) -> tuple[list[Point], set[Fraction]]:
         offsets, balanced = _on_edge(
             task, weights, k, m, length, lower * (1 - 1e-9), upper * (1 + 1e-9)
         )
-        points += [Point(k, m, length, offset) for offset in offsets if 0 < offset < length]
+        points += [Point(k, m, length, offset) for offset in offsets]
         radii.update(balanced)
     return points, {radius / unit for radius in radii}
 
@@ -34,30 +34,31 @@ def intersection_points(task: Task) -> tuple[list[Point], set[Fraction]]:
 def _on_edge(
     task: Task, weights: Array, k: int, m: int, length: int, lower: float, upper: float
 ) -> tuple[list[Fraction], list[Fraction]]:
-    # Clients with the same weight and the same two distances give the same points.
     w, to_k, to_m = weights[task.weight_class], task.paths[k], task.paths[m]
     near = (w > 0) & (to_k < task.beyond) & (w * np.minimum(to_k, to_m) <= upper)
     if not near.any() or w[near].min() * length > 2 * upper:  # Theorem 1
         return [], []
-    kinds = np.unique(np.column_stack([task.weight_class, to_k, to_m])[near], axis=0)
-    i, j = (kinds[side] for side in np.triu_indices(len(kinds)))
-    d1, d2 = i[:, 1] + length + j[:, 2], j[:, 1] + length + i[:, 2]
+    # Clients with the same weight and the same two distances give the same points.
+    classes, to_k, to_m = np.unique(np.array([task.weight_class, to_k, to_m])[:, near], axis=1)
+    i, j = np.triu_indices(len(classes))
+    d1, d2 = to_k[i] + length + to_m[j], to_k[j] + length + to_m[i]
     # Take the shorter way round first: swap the pair so that `i` comes through k.
-    swap = (d2 < d1)[:, None]
-    i, j = np.where(swap, j, i), np.where(swap, i, j)
-    w_i, w_j = weights[i[:, 0]], weights[j[:, 0]]
+    i, j = np.where(d2 < d1, j, i), np.where(d2 < d1, i, j)
+    w_i, w_j = weights[classes[i]], weights[classes[j]]
     total = w_i + w_j
-    first = w_j * (j[:, 2] + length) - w_i * i[:, 1]
-    second = w_i * (i[:, 2] + length) - w_j * j[:, 1]
+    first = w_j * (to_m[j] + length) - w_i * to_k[i]
+    second = w_i * (to_m[i] + length) - w_j * to_k[j]
     first_on, second_on = ((at >= 0) & (at <= length * total) for at in (first, second))
     on_edge = np.where(d1 == d2, first_on & (first == second), first_on | second_on)
     offset = np.where(first_on, first, second)
     radius = w_i * w_j * np.where(first_on, np.minimum(d1, d2), np.maximum(d1, d2))
     kept = on_edge & (radius <= upper * total) & (2 * radius >= lower * total)  # Theorems 2 and 3
-    return _distinct(offset[kept], total[kept]), _distinct(radius[kept], total[kept])
+    inside = kept & (offset > 0) & (offset < length * total)
+    return _distinct(offset[inside], total[inside]), _distinct(radius[kept], total[kept])
 
 
 def _distinct(numerators: Array, denominators: Array) -> list[Fraction]:
     base = int(denominators.max(initial=0)) + 1
-    keys = np.unique(numerators * base + denominators).tolist()
-    return sorted({Fraction(*divmod(key, base)) for key in keys})
+    keys = np.sort(numerators * base + denominators)
+    keys = keys[np.diff(keys, prepend=-1) != 0].tolist()
+    return list(dict.fromkeys(Fraction(*divmod(key, base)) for key in keys))

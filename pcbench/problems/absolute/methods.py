@@ -8,7 +8,12 @@ ABSOLUTE = Problem(
         "auto": Algorithm(
             "auto:auto", "Ours: only the points that matter at each radius", (BUILT_IN, *SOLVERS)
         ),
-        "dbr2": Algorithm("double_bound:dbr2", "Calik: all intersection points, then dbr2"),
+        "dbr2": Algorithm(
+            "double_bound:dbr2",
+            "Calik: all intersection points, then dbr2",
+            (*SOLVERS, BUILT_IN),
+            warm_starts=True,
+        ),
     },
     requirements="requirements:check",
 )

@@ -1,11 +1,13 @@
 """Branch and cut for multiple allocation, from Calik (2013), section 7.2."""
 
+import math
+from dataclasses import replace
 from functools import partial
 
 from pcbench.arrays import Floats
 from pcbench.cover.answer import Verdict
 from pcbench.problems.capacitated.models import Centers, decide
-from pcbench.problems.capacitated.searches import allocate, search
+from pcbench.problems.capacitated.searches import allocate, cp2_at_radius, search
 from pcbench.problems.capacitated.task import Task, Within
 from pcbench.solvers.lazy import solve_with_lazy_rows
 
@@ -20,8 +22,25 @@ def branch_and_cut(task: Task) -> None:
     search(task, _master)
 
 
-def _master(within: Within) -> Verdict:
+def hybrid(task: Task) -> None:
+    """Section 7.3: branch and cut for `switch_seconds`. Where that is not enough, CP2 decides that
+    radius and all smaller ones."""
+    seconds, too_small = float(task.run.options.parameters["switch_seconds"]), -1.0
+
+    def ask(within: Within) -> Verdict:
+        nonlocal too_small
+        if within.radius > too_small:
+            if (verdict := _master(within, seconds)) is not Verdict.UNKNOWN:
+                return verdict
+            too_small = within.radius
+        return cp2_at_radius(within, [])
+
+    search(task, ask)
+
+
+def _master(within: Within, seconds: float = math.inf) -> Verdict:
     settings = within.task.run.solver_settings()
+    settings = replace(settings, seconds=min(settings.seconds, seconds))
     centers = Centers(within, settings)
     centers.add_covering()
     centers.model.cost[centers.y] = 1

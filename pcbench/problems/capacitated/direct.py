@@ -17,17 +17,12 @@ from pcbench.search.levels import Levels, check_model_size
 
 def cp1(task: Task) -> None:
     """sum_j x_ij >= 1, sum_i h_i x_ij <= K_j y_j, and x_ij + sum of z_k with rho_k < d_ij <= 1."""
+    _solve(task, _per_pair)
 
-    def constrain(allocation: Allocation, radii: Floats, z: Ints) -> None:
-        model, full = allocation.model, allocation.full
-        model.add_rows(len(full), allocation.served(radii[-1]), lower=full)
-        allocation.add_capacities(radii[-1], task.capacities)
-        pairs, below = np.nonzero(radii < task.costs[allocation.clients, allocation.sites, None])
-        each = full[allocation.clients]
-        too_far = pairs, z[below], each[pairs]
-        model.add_rows(len(each), (np.arange(len(each)), allocation.x, 1), too_far, upper=each)
 
-    _solve(task, constrain)
+def mcpw1(task: Task) -> None:
+    """CP1 in the amounts omega_ij = h_i x_ij."""
+    _solve(task, _per_pair, in_amounts=True)
 
 
 def cp2(task: Task) -> None:
@@ -45,7 +40,22 @@ def mcpw2(task: Task) -> None:
     _solve(task, _per_radius(tightened=False), in_amounts=True)
 
 
+def mcpw2t(task: Task) -> None:
+    """CP2T in the amounts omega_ij = h_i x_ij."""
+    _solve(task, _per_radius(tightened=True), in_amounts=True)
+
+
 Constrain = Callable[[Allocation, Floats, Ints], None]
+
+
+def _per_pair(allocation: Allocation, radii: Floats, z: Ints) -> None:
+    model, full, task = allocation.model, allocation.full, allocation.task
+    model.add_rows(len(full), allocation.served(radii[-1]), lower=full)
+    allocation.add_capacities(radii[-1], task.capacities)
+    pairs, below = np.nonzero(radii < task.costs[allocation.clients, allocation.sites, None])
+    each = full[allocation.clients]
+    too_far = pairs, z[below], each[pairs]
+    model.add_rows(len(each), (np.arange(len(each)), allocation.x, 1), too_far, upper=each)
 
 
 def _per_radius(tightened: bool) -> Constrain:
@@ -78,4 +88,4 @@ def _solve(task: Task, constrain: Constrain, in_amounts: bool = False) -> None:
     def offer(values: Floats) -> None:
         allocation.offer(values, radii[values[z].argmax()])
 
-    levels.minimise(run, centers.model, offer, task.costs.shape)
+    levels.minimise(run, centers.model, offer, task.costs.shape, run.solver_settings())

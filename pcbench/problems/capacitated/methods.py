@@ -1,13 +1,21 @@
 """The algorithms for the capacitated p-center problem."""
 
-from pcbench.runs.spec import Algorithm, Problem, Setting
+from typing import Any
 
-MULTIPLE_ONLY = ("mcpw2", "branch-and-cut")
+from pcbench.runs.spec import BUILT_IN, SOLVERS, Algorithm, Problem, Setting
+
+MULTIPLE_ONLY = ("mcpw1", "mcpw2", "mcpw2t", "branch-and-cut", "hybrid")
 
 
 def _model(code: str, summary: str) -> Algorithm:
     return Algorithm(code, f"Calik: {summary}", splitting_solver="scip")
 
+
+def _search(code: str, summary: str, **more: Any) -> Algorithm:
+    return Algorithm(code, f"Calik: {summary}", warm_starts=True, **more)
+
+
+_ANY_SOLVER: dict[str, Any] = {"solvers": (*SOLVERS, BUILT_IN), "splitting_solver": "scip"}
 
 CAPACITATED = Problem(
     "pcbench.problems.capacitated",
@@ -18,18 +26,26 @@ CAPACITATED = Problem(
         "cp1": _model("direct:cp1", "the model CP1"),
         "cp2": _model("direct:cp2", "the model CP2, or with multiple allocation MCP2"),
         "cp2t": _model("direct:cp2t", "CP2, tightened"),
-        "binary": _model("searches:binary", "binary search with CP2 at one radius"),
-        "successive": Algorithm(
+        "binary": _search("searches:binary", "binary search with CP2 at one radius", **_ANY_SOLVER),
+        "successive": _search(
             "searches:successive",
-            "Calik: choose centers, then allocate",
+            "choose centers, then allocate",
             settings={"max_cuts": Setting(20, "center sets to reject before turning to CP2")},
-            splitting_solver="scip",
+            **_ANY_SOLVER,
         ),
+        "mcpw1": _model("direct:mcpw1", "CP1 in amounts (multiple allocation only)"),
         "mcpw2": _model("direct:mcpw2", "MCP2 in amounts (multiple allocation only)"),
-        "branch-and-cut": Algorithm(
+        "mcpw2t": _model("direct:mcpw2t", "CP2T in amounts (multiple allocation only)"),
+        "branch-and-cut": _search(
             "branch_and_cut:branch_and_cut",
-            "Calik: lazy flow cuts (multiple allocation only)",
-            ("scip",),
+            "lazy flow cuts (multiple allocation only)",
+            solvers=("scip",),
+        ),
+        "hybrid": _search(
+            "branch_and_cut:hybrid",
+            "branch-and-cut at large radii, CP2 at small ones (multiple allocation only)",
+            solvers=("scip",),
+            settings={"switch_seconds": Setting(120.0, "at one radius, before turning to CP2")},
         ),
     },
     variants=("allocation", "self_assignment"),

@@ -10,8 +10,10 @@ from pcbench.arrays import Array, Bools, Floats, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.problems.capacitated.task import Within
 from pcbench.runs.events import Subproblem
-from pcbench.solvers.backend import Outcome, Settings, solve
+from pcbench.runs.spec import BUILT_IN
+from pcbench.solvers.backend import Outcome, solve
 from pcbench.solvers.model import Model, Term, sums
+from pcbench.solvers.tuning import Settings
 
 # SCIP works in floats with tolerances, and does best with entries no larger than this.
 _LARGEST_FOR_SCIP = 2**20
@@ -141,6 +143,8 @@ def decide(
     verdict = Verdict.NO if outcome.infeasible else Verdict.UNKNOWN
     verdict = verdict if outcome.values is None else Verdict.YES
     size, seconds = centers.task.shape, time.perf_counter() - start
+    if centers.task.run.options.solver == BUILT_IN:
+        name = f"{name} on {settings.solver}"
     centers.task.run.log(Subproblem(name, centers.within.radius, *size, verdict.value, seconds))
     return verdict, outcome.values
 

@@ -84,8 +84,7 @@ class CoverAttempt(PortfolioAttempt):
         if sites is None:
             reduced = reduce_bits(self._bits, self.task.costs.shape[1], enabled)
         else:
-            reduced = reduce_bits(columns_of(self._bits, sites), len(sites), enabled)
-            reduced = replace(reduced, sites=sites[reduced.sites], forced=sites[reduced.forced])
+            reduced = reduce_bits(columns_of(self._bits, sites), len(sites), enabled).among(sites)
         self.reduction_seconds += time.perf_counter() - start
         reach = transpose(
             columns_of(self._bits, self.working.sites)[reduced.clients], len(self.working.sites)

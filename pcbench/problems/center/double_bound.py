@@ -3,9 +3,12 @@
 Each round picks two radii a < b (Table 4.4) and learns whether the optimum is at most a, at most
 b, or above b. DBR asks the set cover P_h at each in turn. DB solves one model, P({a, b}):
 
-    min  rho_a z_a + rho_b z_b
+    min  z_b
     s.t. sum of y_j within rho_k of client i >= z_k    for each client i and k in {a, b}
          z_a + z_b = 1,  sum(y) <= p,  y and z binary
+
+That orders the solutions as her rho_a z_a + rho_b z_b does. Unless `objective` is `paper`, both
+models also minimise sum(y), to guide the solver: DB's objective is then (2p + 2) z_b + sum(y).
 """
 
 import time
@@ -15,13 +18,13 @@ from dataclasses import replace
 import numpy as np
 
 from pcbench.cover.answer import Verdict
-from pcbench.cover.models import set_cover
+from pcbench.cover.models import plain_set_cover, set_cover
 from pcbench.cover.reduce import undominated_clients, undominated_sites
-from pcbench.problems.center.question import bracket
+from pcbench.problems.center.question import bracket, warm_start_alone
 from pcbench.problems.center.relaxation import start_bounds
 from pcbench.problems.center.task import Task
 from pcbench.runs.events import Subproblem
-from pcbench.search.bracket import Bracket, Reply
+from pcbench.search.bracket import Bracket, Question, Reply
 from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model, sums
 
@@ -41,10 +44,18 @@ def thirds(low: int, high: int) -> tuple[int, int]:
     return low + third, low + 2 * third
 
 
+def _is_guided(task: Task) -> bool:
+    return task.run.options.parameters.get("objective") != "paper"
+
+
+def _bracket(task: Task) -> Bracket:
+    return bracket(task, set_cover if _is_guided(task) else plain_set_cover)
+
+
 def _separately(choose: Pair) -> Callable[[Task], None]:
     def algorithm(task: Task) -> None:
         start_bounds(task)
-        bracket(task, set_cover).narrow(choose)
+        _bracket(task).narrow(choose)
 
     return algorithm
 
@@ -52,10 +63,13 @@ def _separately(choose: Pair) -> Callable[[Task], None]:
 def _together(choose: Pair) -> Callable[[Task], None]:
     def algorithm(task: Task) -> None:
         start_bounds(task)
-        search = bracket(task, set_cover)
+        search = _bracket(task)
+        warm = warm_start_alone(task) if task.run.options.warm_start else None
         while search.low < search.high:
             a, b = choose(search.low, search.high)
             if a < b and search.radii[a] < task.run.upper and np.isfinite(search.radii[b]):
+                if warm and _settled(search, warm, a, b):
+                    continue
                 unknown = _ask_both(task, search, a, b)
             else:
                 unknown = a if search.ask(a) is Verdict.UNKNOWN else None
@@ -67,6 +81,16 @@ def _together(choose: Pair) -> Callable[[Task], None]:
 
 dbr1, dbr2, dbr3 = map(_separately, (half_and_top, half_and_below_top, thirds))
 db1, db2, db3 = map(_together, (half_and_top, half_and_below_top, thirds))
+
+
+def _settled(search: Bracket, warm: Question, a: int, b: int) -> bool:
+    """Whether the warm start alone narrows the bracket."""
+    before = search.low, search.high
+    for index in a, b:
+        if search.low <= index < search.high:
+            search.run.checkpoint()
+            search.settle(index, warm(float(search.radii[index])))
+    return (search.low, search.high) != before
 
 
 def _ask_both(task: Task, search: Bracket, a: int, b: int) -> int | None:
@@ -84,13 +108,14 @@ def _ask_both(task: Task, search: Bracket, a: int, b: int) -> int | None:
 
     model = Model()
     # Counting the sites guides the search, but weighs too little to decide between the radii.
-    y = model.add_variables(len(sites), cost=1)
+    y = model.add_variables(len(sites), cost=_is_guided(task))
     z = model.add_variables(2, cost=[0, 2 * task.p + 2])
     for cover, chosen in zip(covers, z, strict=True):
         model.add_rows(len(cover), sums(cover, y), (np.arange(len(cover)), chosen, -1), lower=0)
     model.add_row(z, lower=1, upper=1)
     model.add_row(y, upper=task.p)
-    outcome = solve(model, replace(run.solver_settings(), lean=True, absolute_gap=task.p + 0.5))
+    settings = replace(run.solver_settings(), family="cover", presolve=not run.options.reduce)
+    outcome = solve(model, replace(settings, absolute_gap=task.p + 0.5))
 
     if outcome.values is not None:
         task.offer(sites[outcome.values[y] > 0.5])

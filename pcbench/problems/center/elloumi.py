@@ -2,7 +2,7 @@
 
 from pcbench.cover.fractional import fractional_cover
 from pcbench.cover.models import greedy_cover, set_cover
-from pcbench.problems.center.question import bracket
+from pcbench.problems.center.question import bounding_bracket, bracket
 from pcbench.problems.center.task import Task
 
 
@@ -14,11 +14,11 @@ def elloumi(task: Task) -> None:
     """
     run = task.run
     task.offer_any()
-    relaxed = bracket(task, fractional_cover)
+    relaxed = bounding_bracket(task, fractional_cover)
     relaxed.narrow()
     if relaxed.low == relaxed.high:
         run.note("lb_star", run.lower)
-    bracket(task, greedy_cover).steer()
+    bounding_bracket(task, greedy_cover).steer()
     run.note("ub_star", run.upper)
     run.note("bound_seconds", run.elapsed)
     bracket(task, set_cover).narrow()

@@ -3,7 +3,7 @@
 from pcbench.cover.answer import Verdict
 from pcbench.cover.fractional import fractional_cover
 from pcbench.cover.models import set_cover
-from pcbench.problems.center.question import bracket
+from pcbench.problems.center.question import bounding_bracket, bracket
 from pcbench.problems.center.task import Task
 
 
@@ -12,7 +12,7 @@ def ilhan_pinar(task: Task) -> None:
 
     Both ask for y that covers every client within the radius, with sum(y) <= p.
     """
-    relaxed = bracket(task, fractional_cover)
+    relaxed = bounding_bracket(task, fractional_cover)
     task.offer_any()
     relaxed.narrow(relaxed.halfway)
     task.run.note("lp_bound", task.run.lower)

@@ -11,8 +11,36 @@ _BOUNDS = {
 }
 
 
-def _double_bound(name: str, summary: str) -> Algorithm:
-    return Algorithm(f"double_bound:{name}", f"Calik: {summary}", settings=_BOUNDS)
+_OBJECTIVE = {
+    "objective": Setting(
+        "sites",
+        "guide the solver by the number of sites, or not, as in the paper",
+        ("sites", "paper"),
+    )
+}
+_RAYS = {
+    "rays": Setting(
+        "read", "read several rays off the cover, or solve DF and MDF for one", ("read", "paper")
+    )
+}
+
+
+def _by_covers(code: str, summary: str, settings: dict[str, Setting] | None = None) -> Algorithm:
+    """Its subproblem is a yes-or-no cover, so the built-in solver can answer it."""
+    return Algorithm(code, summary, (*SOLVERS, BUILT_IN), settings=settings or {}, warm_starts=True)
+
+
+def _by_model(code: str, summary: str, settings: dict[str, Setting] | None = None) -> Algorithm:
+    return Algorithm(code, summary, settings=settings or {}, warm_starts=True)
+
+
+def _dbr(number: int, radii: str) -> Algorithm:
+    return _by_covers(f"double_bound:dbr{number}", f"Calik: {radii}", _BOUNDS | _OBJECTIVE)
+
+
+def _db(number: int) -> Algorithm:
+    summary = f"Calik: dbr{number}'s two radii in one model"
+    return _by_model(f"double_bound:db{number}", summary, _BOUNDS | _OBJECTIVE)
 
 
 CENTER = Problem(
@@ -24,23 +52,21 @@ CENTER = Problem(
             (BUILT_IN, *SOLVERS),
             needs_matrix=False,
         ),
-        "dbr1": _double_bound("dbr1", "a set cover at the middle radius"),
-        "dbr2": _double_bound("dbr2", "set covers at the middle radius and just below the top"),
-        "dbr3": _double_bound("dbr3", "set covers at one and two thirds"),
-        "db1": _double_bound("db1", "dbr1's two radii in one model"),
-        "db2": _double_bound("db2", "dbr2's two radii in one model"),
-        "db3": _double_bound("db3", "dbr3's two radii in one model"),
-        "sbsearch": Algorithm("sbsearch:sbsearch", "Shih: binary search with the model PC-SC2"),
-        "p1": Algorithm("direct:p1", "Daskin's assignment model, in one piece"),
-        "p2": Algorithm("direct:p2", "Elloumi et al.'s model, in one piece", settings=_BOUNDS),
-        "p3": Algorithm("direct:p3", "Calik's model, in one piece", settings=_BOUNDS),
-        "p4": Algorithm("direct:p4", "Calik's tightened model, in one piece", settings=_BOUNDS),
-        "daskin": Algorithm("daskin:daskin", "Daskin: bisection on maximal covering"),
-        "ilhan-pinar": Algorithm(
+        "dbr1": _dbr(1, "a set cover at the middle radius"),
+        "dbr2": _dbr(2, "set covers at the middle radius and just below the top"),
+        "dbr3": _dbr(3, "set covers at one and two thirds"),
+        **{f"db{k}": _db(k) for k in (1, 2, 3)},
+        "sbsearch": _by_covers("sbsearch:sbsearch", "Shih: binary search with the model PC-SC2"),
+        "p1": _by_model("direct:p1", "Daskin's assignment model, in one piece"),
+        "p2": _by_model("direct:p2", "Elloumi et al.'s model, in one piece", _BOUNDS),
+        "p3": _by_model("direct:p3", "Calik's model, in one piece", _BOUNDS),
+        "p4": _by_model("direct:p4", "Calik's tightened model, in one piece", _BOUNDS),
+        "daskin": _by_covers("daskin:daskin", "Daskin: bisection on maximal covering"),
+        "ilhan-pinar": _by_covers(
             "ilhan_pinar:ilhan_pinar", "Ilhan and Pinar: LPs, then IPs upwards"
         ),
-        "elloumi": Algorithm("elloumi:elloumi", "Elloumi et al.: LB*, UB*, then binary search"),
-        "benders": Algorithm("benders:benders", "Calik: Benders decomposition", settings=_BOUNDS),
+        "elloumi": _by_covers("elloumi:elloumi", "Elloumi et al.: LB*, UB*, then binary search"),
+        "benders": _by_model("benders:benders", "Calik: Benders decomposition", _BOUNDS | _RAYS),
         "local-search": Algorithm(
             "auto:local_search",
             "Heuristic: weighted swap search at falling radii",
@@ -52,5 +78,9 @@ CENTER = Problem(
         "ub2": Algorithm("bounds:ub2", "Heuristic: UB1, then a 1-center per cluster", ()),
         "lb1": Algorithm("bounds:lb1", "Bound only: from nearest neighbours", ()),
         "rp3": Algorithm("relaxation:rp3", "Bound: val(RP3), by binary search on LPs", ()),
+        **{
+            f"lp{k}": Algorithm(f"linear:lp{k}", f"Bound only: the LP of p{k}", ())
+            for k in (1, 2, 3, 4)
+        },
     },
 )

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from pcbench.cover.fractional import fractional_cover
 from pcbench.problems.center.bounds import ub2
-from pcbench.problems.center.question import bracket
+from pcbench.problems.center.question import bounding_bracket
 from pcbench.problems.center.task import Task
 
 
@@ -14,7 +14,7 @@ def rp3(task: Task) -> None:
     The LP at radius r: y >= 0, sum(y) <= p, and y sums to at least 1 within r of each client.
     """
     ub2(task)
-    bracket(task, fractional_cover).narrow()
+    bounding_bracket(task, fractional_cover).narrow()
 
 
 def start_bounds(task: Task) -> None:

@@ -35,6 +35,9 @@ class Task:
         """For methods that start from the largest radius, at which any sites will do."""
         self.offer(np.arange(self.p))
 
+    def all_radii(self) -> Floats:
+        return np.unique(self.costs.matrix[np.isfinite(self.costs.matrix)])
+
     def radii(self) -> Floats:
         """The distinct finite costs between the run's bounds."""
         matrix = self.costs.matrix

@@ -48,6 +48,7 @@ def solve_node(task: Task, node: Node, seconds: float = np.inf) -> None:
         task.prove(outcome.bound)
         if task.run.finished or not outcome.optimal:
             break
-    verdict = "infeasible" if outcome.infeasible else "optimal" if outcome.optimal else "unknown"
     size = task.n, int((node.status != CLOSED).sum())
-    task.run.log(Subproblem("assignment-model", None, *size, verdict, time.perf_counter() - start))
+    task.run.log(
+        Subproblem("assignment-model", None, *size, outcome.verdict, time.perf_counter() - start)
+    )

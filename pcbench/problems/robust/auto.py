@@ -118,11 +118,10 @@ class _Boxes:
             model, replace(self.run.solver_settings(), lean=True, quick=True), ceiling
         )
 
-        verdict = (
-            "infeasible" if outcome.infeasible else "optimal" if outcome.optimal else "unknown"
-        )
         self.run.log(
-            Subproblem("balls", t, len(allowed), len(steps), verdict, time.perf_counter() - start)
+            Subproblem(
+                "balls", t, len(allowed), len(steps), outcome.verdict, time.perf_counter() - start
+            )
         )
         if outcome.values is None or not outcome.optimal:
             return (math.inf, t) if outcome.infeasible else None

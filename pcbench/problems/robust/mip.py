@@ -64,8 +64,7 @@ def _solve(task: Task) -> bool:
         run.prove(math.inf)
     elif math.isfinite(outcome.bound):
         run.prove_sum(outcome.bound / scale)
-    verdict = "infeasible" if outcome.infeasible else "optimal" if outcome.optimal else "unknown"
-    run.log(Subproblem("counterpart", None, n, m, verdict, time.perf_counter() - start))
+    run.log(Subproblem("counterpart", None, n, m, outcome.verdict, time.perf_counter() - start))
     return outcome.optimal
 
 

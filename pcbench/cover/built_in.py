@@ -1,0 +1,45 @@
+"""Our own solver for covers: swap search and branch and cut, in turns."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from pcbench.cover.answer import Answer
+from pcbench.cover.branch_and_cut.simplex import MAX_ROWS
+from pcbench.cover.branch_and_cut.tree import BranchAndCut
+from pcbench.cover.portfolio import Portfolio, Proof, Prover, Strategy
+from pcbench.cover.reduce import Reduced
+from pcbench.solvers.tuning import Settings
+
+if TYPE_CHECKING:
+    from pcbench.cover.solvers import Cover
+
+
+def built_in(cover: "Cover", settings: Settings) -> Answer:
+    deadline = time.perf_counter() + settings.seconds
+
+    def now() -> Settings:
+        return replace(settings, seconds=deadline - time.perf_counter())
+
+    strategy = Strategy(provers(now), settings.seed, settings.threads, lambda: now().seconds <= 0)
+    portfolio = Portfolio(cover.reduced, cover.budget, cover.start, strategy)
+    answer = portfolio.play(math.inf)
+    return replace(answer, by=portfolio.answered_by if portfolio.answer else "branch-and-cut")
+
+
+def provers(settings: Callable[[], Settings], ours: bool = True) -> tuple[Prover, ...]:
+    """OR-Tools takes the covers that are too large for our simplex method, or that it gives up."""
+
+    def by_solver(reduced: Reduced, budget: int) -> Proof:
+        from pcbench.cover.solver_proof import SolverProof
+
+        return SolverProof(reduced, budget, settings)
+
+    def by_branch_and_cut(reduced: Reduced, budget: int) -> Proof:
+        if len(reduced.clients) > MAX_ROWS:
+            return by_solver(reduced, budget)
+        return BranchAndCut(reduced.covers, budget, settings().seed)
+
+    return (by_branch_and_cut, by_solver) if ours else (by_solver,)
