@@ -8,6 +8,7 @@ from cases import KINDS, cost_matrix, small_instance, values_of_p
 import pcbench
 from pcbench import InputError, Instance
 from pcbench.problems.median import auto
+from pcbench.problems.median.fixed_cost import Trial, fibonacci
 from pcbench.problems.median.relaxation import all_offers
 from pcbench.problems.median.simple_location import simple_location
 from pcbench.published.optima import printed_rows
@@ -83,6 +84,20 @@ def test_the_multi_median_agrees_with_brute_force(algorithm, solver):
             Instance.from_matrices(matrices), p, "multi-median", algorithm, solver=solver
         )
         assert_optimal(result, optimum)
+
+
+def test_the_papers_fibonacci_search():
+    search, g = fibonacci(np.zeros(2), np.full(2, 100.0), 20), None
+    for _ in range(20):
+        g = search.send(None if g is None else Trial(None, -np.abs(g - [7, 62])))
+    assert g == pytest.approx([7, 62], abs=0.02)
+    paper = {"algorithm": "dual-ascent", "parameters": {"search": "fibonacci"}}
+    for seed in range(12):
+        costs = np.random.default_rng(seed).integers(0, 1000, (30, 12))
+        result = pcbench.solve(Instance.from_matrix(costs), 4, "median", **paper)
+        assert_optimal(result, min(totals(costs, 4).values()))
+        types = pcbench.load("multi9x3", seed=seed), (2, 1, 2), "multi-median"
+        assert_optimal(pcbench.solve(*types, **paper), pcbench.solve(*types, "mip").objective)
 
 
 def test_simple_location_brackets_the_optimum():

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
+from pcbench.problems.median.fixed_cost import Trial, bisection, fibonacci
 from pcbench.problems.median.narula import subgradient_steps
 from pcbench.problems.median.primal import set_primal
 from pcbench.problems.median.relaxation import FREE, OPEN, Prices
@@ -21,7 +22,8 @@ def dual_ascent(task: Task) -> None:
 
     B.K.E. bounds that, and g is searched until about p sites open; SETPRIMAL makes a solution of
     them. With several types, each has its own g, and a site that two want gets a rent theta.
-    Subgradient steps and branch and bound close what gap is left.
+    Subgradient steps and branch and bound close what gap is left. The paper's search for g is
+    `search=fibonacci`; the default bisects on the number of sites that open.
     """
     ascent = _Ascent(task)
     Tree(
@@ -36,6 +38,8 @@ class _Ascent:
         self.task = task
         finite = np.where(task.costs < task.unreachable, task.costs, 0)
         self.g: Floats = np.maximum(finite.mean(axis=(1, 2)), 1e-300) * task.n / task.p**2
+        self.largest_g: Floats = finite.max(axis=2).sum(axis=1)
+        """From there up, a second site never pays."""
 
     def bound(self, node: Node) -> bool:
         task, rents = self.task, node.prices.rents.copy()
@@ -49,26 +53,29 @@ class _Ascent:
         return node.bound <= task.cutoff
 
     def _search_g(self, node: Node, rents: Floats) -> Ints:
-        """Too many sites mean that g is too low. Returns the columns of the best trial."""
+        """Returns the columns of the best trial."""
         task, is_root = self.task, node.share == 1
-        g, low, high = self.g, np.zeros(task.types), np.full(task.types, np.inf)
-        best, best_columns, factor = -np.inf, np.empty(0, np.int64), 4 if is_root else 1.3
-        for _ in range(_ROOT_TRIALS if is_root else _NODE_TRIALS):
-            fixed_costs = (np.minimum(g, task.unreachable)[:, None] + rents).ravel() * (
-                node.status == FREE
-            )
-            location = simple_location(node.offers, fixed_costs)
+        trials = _ROOT_TRIALS if is_root else _NODE_TRIALS
+        if task.run.options.parameters["search"] == "bisection":
+            search = bisection(self.g, 4 if is_root else 1.3)
+        elif is_root:
+            search = fibonacci(0 * self.g, self.largest_g, trials)
+        else:
+            search = fibonacci(self.g / 2, 1.5 * self.g, trials)
+        best, best_columns, g = -np.inf, np.empty(0, np.int64), next(search)
+        to_choose = task.p - (node.status == OPEN).reshape(task.types, -1).sum(axis=1)
+        for _ in range(trials):
+            fixed_costs = (np.minimum(g, task.unreachable)[:, None] + rents).ravel()
+            location = simple_location(node.offers, fixed_costs * (node.status == FREE))
             columns = np.union1d(location.sites, np.flatnonzero(node.status == OPEN))
             trial = replace(node, prices=Prices(location.prices, rents.copy()))
             if (bound := relaxed(task, trial).bound) > best:
                 best, best_columns, self.g = bound, columns, g if is_root else self.g
                 if bound > node.bound:
                     node.bound, node.prices = bound, trial.prices
-            opened = np.bincount(columns // task.m, minlength=task.types)
-            if (opened == task.p).all() or bound > task.cutoff or task.run.finished:
+            surplus = np.bincount(columns // task.m, minlength=task.types) - task.p
+            if not surplus.any() or bound > task.cutoff or task.run.finished:
                 break
-            low, high = np.where(opened >= task.p, g, low), np.where(opened <= task.p, g, high)
-            g = np.where(
-                low == 0, g / factor, np.where(high == np.inf, g * factor, (low + high) / 2)
-            )
+            value = location.prices.reshape(task.types, -1).sum(axis=1) - to_choose * g
+            g = search.send(Trial(surplus, value))
         return best_columns

@@ -1,6 +1,6 @@
 """The algorithms for the p-median and multi-median problems."""
 
-from pcbench.runs.spec import Algorithm, Problem
+from pcbench.runs.spec import Algorithm, Problem, Setting
 
 _SCIP_FIRST = "scip", "cp-sat"
 _SHARED = {
@@ -9,7 +9,16 @@ _SHARED = {
     ),
     "mip": Algorithm("mip:mip", "The plain assignment model", _SCIP_FIRST),
     "dual-ascent": Algorithm(
-        "dual_ascent:dual_ascent", "Boffey and Karkazis: dual ascent, then branching", ()
+        "dual_ascent:dual_ascent",
+        "Boffey and Karkazis: dual ascent, then branching",
+        (),
+        settings={
+            "search": Setting(
+                "bisection",
+                "for the fixed cost g; the paper's is fibonacci",
+                ("bisection", "fibonacci"),
+            )
+        },
     ),
 }
 _SUBGRADIENT = Algorithm(
