@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
 
 from pcbench.cli.run import MAX_JOBS
-from pcbench.errors import InputError
+from pcbench.errors import InputError, warn
+from pcbench.runs.spec import BUILT_IN, SOLVERS
 
 
 @click.command()
@@ -20,6 +22,15 @@ from pcbench.errors import InputError
 )
 @click.option(
     "--only", multiple=True, metavar="ROWS", help="Such as pmed1-10, or u1817,p=20,40, or 1-3."
+)
+@click.option(
+    "--solver",
+    type=click.Choice([*SOLVERS, BUILT_IN]),
+    help="For the table's methods, in place of the config's.",
+)
+@click.option("--warm-start", is_flag=True, default=None, help="As for `run`.")
+@click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="For each run, in place of the config's."
 )
 @click.option("--jobs", type=click.IntRange(1, MAX_JOBS), help="Runs at once (2).")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
@@ -37,6 +48,7 @@ def table(
     out: Path | None,
     form: str,
     dry_run: bool,
+    **given: Any,
 ) -> int:
     """Reproduce published tables, with a verdict on each row.
 
@@ -53,7 +65,13 @@ def table(
     from pcbench.report.runs import machines
     from pcbench.tables.config import Config, built_in, read_config
     from pcbench.tables.layout import overview, reproduce
-    from pcbench.tables.rows import Selection, in_running_order, plan_rows, worst_case_seconds
+    from pcbench.tables.rows import (
+        Selection,
+        cannot_use,
+        in_running_order,
+        plan_rows,
+        worst_case_seconds,
+    )
 
     names = dict.fromkeys(
         name for each in ids for name in (built_in() if each == "all" else [each])
@@ -62,7 +80,21 @@ def table(
     if len({config.id for config in configs}) < len(configs):
         raise InputError("two of the tables have the same name, so one would overwrite the other")
     cache, selection, workers = InstanceCache(), Selection.parse(only), jobs or min(2, core_count())
-    planned = [(config, plan_rows(config, budget, selection, cache)) for config in configs]
+    given = {name: value for name, value in given.items() if value is not None}
+
+    def overrides(config: Config) -> dict[str, Any]:
+        """Methods that are compared share a solver, so all of them change it or none does."""
+        if "solver" not in given or not (unable := cannot_use(config, budget, given["solver"])):
+            return given
+        cause = f"table {config.id}: {', '.join(unable)} cannot use {given['solver']}"
+        if len(configs) == 1:
+            raise InputError(cause)
+        warn(f"{cause}, so the table keeps its own solver")
+        return {name: value for name, value in given.items() if name != "solver"}
+
+    planned = [
+        (each, plan_rows(each, budget, selection, cache, overrides(each))) for each in configs
+    ]
     planned = [
         (config, rows)
         for config, rows in planned
@@ -101,12 +133,14 @@ def table(
             if config.analysis is None:
                 done.append(reproduce(config, budget, rows, stored))
             else:
-                from pcbench.tables.analyses import analyse
+                from pcbench.tables.analysis import analyse
 
-                done.append(analyse(config, rows, stored))
+                done.append(analyse(config, budget, rows, stored))
             write_table(done[-1].table, store.folder, f"table-{config.id}")
             print_table(done[-1].table, form)
         picked = "".join(f" --only {rows}" for rows in only)
+        for name, value in given.items():
+            picked += f" --{name.replace('_', '-')}" + ("" if value is True else f" {value}")
         command = f"pcbench table {' '.join(ids)} --budget {budget}{picked} --jobs {workers}"
         notes = [f"Command: {command}", *(f"Machine: {each}" for each in sorted(hardware))]
         notes.append(

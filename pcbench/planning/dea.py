@@ -4,7 +4,7 @@
 let the radius count as much as all the rest (18), and service as much as cost (19).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,12 +25,29 @@ class Assessment:
     efficient: bool
     pi: float | None = None
     """From (PI2), for an efficient one: its score under the worst weights. Least is best."""
+    shares: tuple[float, ...] | None = None
+    """From (PI), for an efficient one: each index's part in its score, under one of the
+    weightings that make it the best."""
 
 
 def assess(indices: Floats) -> list[Assessment]:
     used = indices.max(axis=0) > 0  # an index that is zero throughout says nothing
     scaled = indices[:, used] / indices.max(axis=0)[used]
-    return [_assess(scaled, own, _PRIORITIES[:, used] * own) for own in scaled]
+    assessments = []
+    for own in scaled:
+        priorities, shares = _PRIORITIES[:, used] * own, np.zeros(len(used))
+        if (found := _assess(scaled, own, priorities)).efficient:
+            shares[used] = _contributions(scaled, own, priorities)
+            found = replace(found, shares=tuple(shares.tolist()))
+        assessments.append(found)
+    return assessments
+
+
+def _contributions(z: Floats, own: Floats, priorities: Floats) -> Floats:
+    """(PI): the least score of this alternative, where none scores below 1."""
+    lower = np.append(np.ones(len(z)), [0, 0])
+    parts = own * _optimum(-own, np.vstack([z, priorities]), lower, lower + np.inf)
+    return np.asarray(parts / parts.sum())
 
 
 def _assess(z: Floats, own: Floats, priorities: Floats) -> Assessment:
@@ -55,10 +72,14 @@ def _assess(z: Floats, own: Floats, priorities: Floats) -> Assessment:
 
 
 def _maximum(gains: Floats, rows: Floats, lower: Floats, upper: Floats) -> float:
+    return float(gains @ _optimum(gains, rows, lower, upper))
+
+
+def _optimum(gains: Floats, rows: Floats, lower: Floats, upper: Floats) -> Floats:
     model = Model()
     x = model.add_variables(len(gains), cost=-gains, upper=np.inf, integer=False)
     model.add_rows(len(rows), (np.arange(len(rows))[:, None], x, rows), lower=lower, upper=upper)
     outcome = solve(model, Settings("glop"))
-    if not outcome.optimal:
+    if not outcome.optimal or outcome.values is None:
         raise SolverError("an LP of the efficiency analysis has no optimum")
-    return -outcome.bound
+    return outcome.values

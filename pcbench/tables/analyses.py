@@ -1,25 +1,20 @@
-"""Tables that are an analysis, not a list of runs. A config names one as its `analysis`."""
+"""The computations behind the tables that are no list of runs. A config names its `analysis`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from pcbench.arrays import Floats
 from pcbench.bench.record import Record
-from pcbench.errors import InputError
 from pcbench.instances.generators import example20
-from pcbench.output.table import Cell, Figure, Table
 from pcbench.planning.dea import Assessment, assess
 from pcbench.planning.design import INDICES, Economics
 from pcbench.planning.plan import make_plan, rank_by_pi
-from pcbench.planning.tables import rounded
 from pcbench.published.optima import printed_rows
 from pcbench.runs.options import Options
-from pcbench.tables.anova import anova
-from pcbench.tables.config import Config
-from pcbench.tables.layout import Reproduction, tally
+from pcbench.tables.anova import anova, regression
 from pcbench.tables.rows import Row
-from pcbench.tables.verdict import Kind, Verdict, agrees, difference
 
 
 @dataclass(frozen=True)
@@ -27,7 +22,9 @@ class Line:
     """Our figures for one printed row, by the printed column's name."""
 
     judged: Mapping[str, float | None]
-    shown: Mapping[str, Cell] = field(default_factory=dict)
+    shown: Mapping[str, float | str | None] = field(default_factory=dict)
+    slack: float = 0.0
+    """How far a judged figure may lie from the printed one, beyond its last digit."""
 
 
 Lines = dict[str, Line]
@@ -56,7 +53,7 @@ def _indices(rows: Sequence[Row], stored: Mapping[str, Record]) -> Lines:
     plan = make_plan(example20(), range(1, 19), "alternating", Options(1, algorithm="sbsearch"))
     figures = {each.p: each.design.indices.tolist() for each in plan if each.design is not None}
     return {
-        str(p): Line({"radius": own[0]}, dict(zip(INDICES[1:], map(rounded, own[1:]), strict=True)))
+        str(p): Line({"radius": own[0]}, dict(zip(INDICES[1:], own[1:], strict=True)))
         for p, own in figures.items()
     }
 
@@ -68,10 +65,13 @@ def _assessed_table_8() -> dict[int, Assessment]:
 
 
 def _efficiency(rows: Sequence[Row], stored: Mapping[str, Record]) -> Lines:
-    return {
-        str(p): Line({"eta": each.eta}, {"efficient": "yes" if each.efficient else ""})
-        for p, each in _assessed_table_8().items()
-    }
+    lines = {}
+    for p, each in _assessed_table_8().items():
+        shown: dict[str, float | str | None] = {"efficient": "yes" if each.efficient else ""}
+        for k in range(len(INDICES)):
+            shown[f"z{k + 1}_pct"] = None if each.shares is None else round(100 * each.shares[k])
+        lines[str(p)] = Line({"eta": each.eta}, shown)
+    return lines
 
 
 def _ranking(rows: Sequence[Row], stored: Mapping[str, Record]) -> Lines:
@@ -83,85 +83,66 @@ def _ranking(rows: Sequence[Row], stored: Mapping[str, Record]) -> Lines:
     }
 
 
-def _variance(rows: Sequence[Row], stored: Mapping[str, Record]) -> Lines:
-    """Our rows are in the order of the printed Table 2, and have a run for each repetition."""
+def _design(
+    rows: Sequence[Row], stored: Mapping[str, Record]
+) -> tuple[Floats, Floats, Floats | None]:
+    """The levels of the printed Table 2, its outcomes, and ours if all have run. Our rows are in
+    its order, and have a run for each repetition."""
     printed = printed_rows("taghavi-2")
     levels = np.array([[1 if row[factor] == "high" else -1 for factor in "abc"] for row in printed])
-    theirs = anova(
-        levels, np.array([[float(row[f"run{k}"]) for k in range(1, 5)] for row in printed])
-    )
+    theirs = np.array([[float(row[f"run{k}"]) for k in range(1, 5)] for row in printed])
     found = [[stored.get(job.id, {}).get("objective") for job in row.jobs.values()] for row in rows]
     complete = len(found) == len(printed) and not any(None in row for row in found)
-    ours = anova(levels, np.array(found, np.float64)) if complete else {}
-    lines = {}
-    for name, effect in theirs.items():
-        shown: dict[str, Cell] = {"p_value": rounded(effect.p_value)}
-        if own := ours.get(name):
-            figures = map(rounded, (own.sum_of_squares, own.f, own.p_value))
-            shown |= dict(
-                zip(("our_runs_squares", "our_runs_f", "our_runs_p"), figures, strict=True)
-            )
-        lines[name] = Line(
-            {"sum_of_squares": effect.sum_of_squares, "degrees": effect.degrees, "f": effect.f},
-            shown,
-        )
+    return levels, theirs, np.array(found, np.float64) if complete else None
+
+
+def _experiments(rows: Sequence[Row], stored: Mapping[str, Record]) -> Lines:
+    ours, lines = _design(rows, stored)[2], {}
+    for k, printed in enumerate(printed_rows("taghavi-2")):
+        shown: dict[str, float | str | None] = {factor.upper(): printed[factor] for factor in "abc"}
+        if ours is not None:
+            shown |= {f"run{r + 1}": value for r, value in enumerate(ours[k].tolist())}
+            shown["mean"] = float(ours[k].mean())
+        lines[printed["setting"]] = Line({}, shown)
     return lines
 
 
-_ANALYSES: dict[str, Analysis] = {
+def _variance(rows: Sequence[Row], stored: Mapping[str, Record]) -> Lines:
+    levels, theirs, found = _design(rows, stored)
+    ours, lines = {} if found is None else anova(levels, found), {}
+    for name, effect in anova(levels, theirs).items():
+        shown = {"p_value": effect.p_value}
+        if own := ours.get(name):
+            shown |= {
+                "our_runs_squares": own.sum_of_squares,
+                "our_runs_f": own.f,
+                "our_runs_p": own.p_value,
+            }
+        judged = {"sum_of_squares": effect.sum_of_squares, "degrees": effect.degrees, "f": effect.f}
+        lines[name] = Line(judged, shown)
+    return lines
+
+
+def _regression(rows: Sequence[Row], stored: Mapping[str, Record]) -> Lines:
+    """Their model has the terms C, AC and ABC. The coefficients come first, then the fits."""
+    levels, theirs, found = _design(rows, stored)
+    printed, terms = printed_rows("taghavi-4"), ("C", "AC", "ABC")
+    ours = [None] * len(printed) if found is None else np.append(*regression(levels, found, terms))
+    redone = np.append(*regression(levels, theirs, terms))
+    # The paper cuts its coefficients short, and fits with those.
+    return {
+        row["term"]: Line({"value": float(value)}, {"our_runs": own}, slack=0.03)
+        for row, value, own in zip(printed, redone, ours, strict=True)
+    }
+
+
+ANALYSES: dict[str, Analysis] = {
     "nearest-allocation": _allocation(least_cost=False),
     "least-cost-allocation": _allocation(least_cost=True),
     "indices": _indices,
     "efficiency": _efficiency,
     "ranking": _ranking,
+    "experiments": _experiments,
     "variance": _variance,
+    "regression": _regression,
 }
-
-
-def analyse(config: Config, rows: Sequence[Row], stored: Mapping[str, Record]) -> Reproduction:
-    if config.analysis not in _ANALYSES or not config.printed:
-        raise InputError(
-            f"table {config.id}: an analysis is one of {', '.join(_ANALYSES)}, with `printed`"
-        )
-    lines, key = _ANALYSES[config.analysis](rows, stored), next(iter(config.printed[0]))
-    printed = {row[key]: row for row in config.printed}
-    named_cells, verdicts = [], []
-    for name in dict.fromkeys([*printed, *lines]):
-        line, theirs = lines.get(name, Line({})), printed.get(name, {})
-        cells: dict[str, Cell] = {key: name}
-        for column, cell in {
-            **{k: rounded(v) for k, v in line.judged.items()},
-            **line.shown,
-        }.items():
-            cells[column] = cell
-            if column in config.printed[0]:
-                cells[f"{column} printed"] = Figure(theirs.get(column, ""))
-        verdicts.append(_verdict(config, name, line, theirs))
-        named_cells.append(cells | {"verdict": verdicts[-1].kind.value})
-    columns = [
-        *dict.fromkeys(c for cells in named_cells for c in cells if c != "verdict"),
-        "verdict",
-    ]
-    reasons = (
-        f"{key} {cells[key]}: {v.reason}"
-        for cells, v in zip(named_cells, verdicts, strict=True)
-        if v.reason
-    )
-    table = Table(
-        [column.replace("_", " ") for column in columns],
-        [[cells.get(column) for column in columns] for cells in named_cells],
-        config.title,
-        notes=[tally(verdicts), *reasons, *config.notes],
-    )
-    return Reproduction(config.id, table, verdicts)
-
-
-def _verdict(config: Config, name: str, line: Line, printed: Mapping[str, str]) -> Verdict:
-    if not printed or not line.judged:
-        return Verdict(Kind.UNEXPLAINED, "Only one side has this row.")
-    for column, ours in line.judged.items():
-        if ours is not None and not agrees(ours, printed[column]):
-            return difference(
-                config, (name, None), column, printed[column], round(ours, 2), round(ours, 2)
-            )
-    return Verdict(Kind.MATCHES)

@@ -1,9 +1,10 @@
-"""Analysis of variance for a full two-level factorial design with repetitions."""
+"""Analysis of variance and regression, for a full two-level factorial design with repetitions."""
 
 from dataclasses import dataclass
 from itertools import combinations
 from string import ascii_uppercase
 
+import numpy as np
 from scipy.special import fdtrc
 
 from pcbench.arrays import Floats
@@ -33,3 +34,11 @@ def anova(levels: Floats, responses: Floats) -> dict[str, Effect]:
         effects["".join(ascii_uppercase[k] for k in chosen)] = Effect(squares, 1, f, p_value)
     total = Effect(float(((responses - responses.mean()) ** 2).sum()), responses.size - 1)
     return effects | {"Error": error, "Total": total}
+
+
+def regression(levels: Floats, responses: Floats, terms: tuple[str, ...]) -> tuple[Floats, Floats]:
+    """Least squares on a constant and terms such as AC: the coefficients, and the fits."""
+    products = (levels[:, [ascii_uppercase.index(f) for f in term]].prod(axis=1) for term in terms)
+    design = np.column_stack([np.ones(len(levels)), *products])
+    coefficients = np.linalg.lstsq(design, responses.mean(axis=1))[0]
+    return coefficients, design @ coefficients

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 
-from pcbench.bench.record import Record
+from pcbench.bench.record import Record, question_of
 from pcbench.output.table import Cell, Figure, seconds, show
 
 
@@ -101,9 +101,26 @@ SHOWN = {
 }
 
 
+INCREASE = "increase_percent"
+"""Of the objective, over that of the table's first row."""
+
+
+def same_question(records: Mapping[str, Record], run: str | None = None) -> dict[str, Record]:
+    """The runs with the optimum of this one, or of the first. Others may have other weights."""
+    first = (
+        records[run] if run is not None and run in records else next(iter(records.values()), None)
+    )
+    return {k: r for k, r in records.items() if first and question_of(r) == question_of(first)}
+
+
+def increase(records: Mapping[str, Record], first_row: Mapping[str, Record]) -> Value:
+    own, base = (value_of("bounds", None, each).number for each in (records, first_row))
+    return Value(None) if own is None or base is None else _ratio(own - base, base, 3, 100)
+
+
 def value_of(what: str, run: str | None, records: Mapping[str, Record]) -> Value:
     """For one run, or with none named, for all the row's runs together."""
-    row = list(records.values())
+    row = list(same_question(records, run).values())
     own = row if run is None else [records[run]] if run in records else []
     if not own or (run is not None and own[0]["status"] == "error"):
         return Value("error" if own else "not run")

@@ -11,7 +11,7 @@ from pcbench.errors import InputError
 from pcbench.instances.files import read_text
 from pcbench.instances.source import expand
 from pcbench.published.optima import printed_rows
-from pcbench.tables.cells import SHOWN
+from pcbench.tables.cells import INCREASE, SHOWN
 from pcbench.tables.toml_fields import Fields
 
 FORMAT_VERSION = 1
@@ -43,6 +43,8 @@ _SETTING_KEYS = SOURCE_KEYS | {
     "robust_model": str,
     "self_assignment": bool,
     "parameters": dict,
+    "warm_start": bool,
+    "skip": list,
 }
 
 Settings = dict[str, dict[str, Any]]
@@ -72,6 +74,24 @@ class Claim:
     name: str
     lower: tuple[str, ...]
     upper: tuple[str, ...]
+    elsewhere: list[dict[str, str]] | None = None
+    """The rows of another table that has those columns, for the same instances."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A conclusion of the paper, as a test: `show` is less for `runs` on `rows` than for `than` on
+    `than_rows`, or else is at most `at_most`."""
+
+    claim: str
+    show: str
+    runs: tuple[str, ...]
+    rows: str
+    than: tuple[str, ...]
+    than_rows: str | None
+    at_most: float | None
+    share: float | None
+    """Of the rows, on which that must be so. None compares the means."""
 
 
 @dataclass(frozen=True)
@@ -93,6 +113,8 @@ class Config:
     printed: list[dict[str, str]]
     printed_on: str
     not_comparable: str | None
+    arithmetic: bool
+    """What is judged follows from printed figures alone."""
     summary: tuple[str, ...]
     laptop_core_minutes: float | None
     settings: Settings
@@ -101,6 +123,12 @@ class Config:
     columns: list[Column]
     claims: list[Claim]
     differences: list[Difference]
+    findings: list[Finding]
+
+    @property
+    def methods(self) -> list[str]:
+        """The runs that the table is about: all but those of `auto`."""
+        return [name for name, (algorithm, _) in self.runs.items() if algorithm != "auto"]
 
 
 def folder() -> Path:
@@ -121,11 +149,22 @@ def read_config(name: str) -> Config:
     path = folder() / f"{name.lower()}.toml" if name.lower() in built_in() else Path(name)
     if not path.is_file():
         raise InputError(f"{name}: no such table or file; the tables are {', '.join(built_in())}")
+    values = _toml(path)
+    if (other := values.pop("runs_of", None)) is not None:
+        if other not in built_in():
+            raise InputError(f"{path}: `runs_of` must be one of the tables, not {other!r}")
+        theirs = _toml(folder() / f"{other}.toml")
+        values = {
+            key: theirs[key] for key in ("settings", "rows", "runs") if key in theirs
+        } | values
+    return _config(Fields(values, str(path)), path)
+
+
+def _toml(path: Path) -> dict[str, Any]:
     try:
-        values = tomllib.loads(read_text(path))
+        return tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, InputError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
-    return _config(Fields(values, str(path)), path)
 
 
 def _config(top: Fields, path: Path) -> Config:
@@ -140,9 +179,10 @@ def _config(top: Fields, path: Path) -> Config:
         title=top.take("title", str, path.stem),
         analysis=top.take("analysis", str, None),
         notes=top.texts("notes"),
-        printed=_printed(top),
+        printed=_printed(top) or [],
         printed_on=top.take("printed_on", str, ""),
         not_comparable=top.take("not_comparable", str, None),
+        arithmetic=top.take("arithmetic", bool, False),
         summary=top.texts("summary"),
         laptop_core_minutes=top.take("laptop_core_minutes", float, None),
         settings=_settings(top.table("settings")),
@@ -151,6 +191,7 @@ def _config(top: Fields, path: Path) -> Config:
         columns=[_column(fields) for fields in top.tables("columns")] or _default_columns(runs),
         claims=[_claim(fields) for fields in top.tables("claims")],
         differences=[_difference(fields) for fields in top.tables("differences")],
+        findings=[_finding(fields) for fields in top.tables("findings")],
     )
     top.finish()
     _check_references(config, top.place)
@@ -163,23 +204,23 @@ def _beside(algorithm: str, base: Path) -> str:
     return str(base / algorithm) if is_file else algorithm
 
 
+def _all_settings(config: Config) -> list[dict[str, Any]]:
+    rows, runs = (row.settings for row in config.rows), (own for _, own in config.runs.values())
+    return [each for by_budget in (config.settings, *rows, *runs) for each in by_budget.values()]
+
+
 def _anchor_files(config: Config, base: Path) -> None:
     """A file that the config names is looked for beside it first."""
-    everywhere = [
-        config.settings,
-        *(row.settings for row in config.rows),
-        *(own for _, own in config.runs.values()),
-    ]
-    for settings in (each for by_budget in everywhere for each in by_budget.values()):
+    for settings in _all_settings(config):
         for key in {"attributes", "sites"} & settings.keys():
             if (base / settings[key]).is_file():
                 settings[key] = str(base / settings[key])
 
 
-def _printed(top: Fields) -> list[dict[str, str]]:
+def _printed(top: Fields) -> list[dict[str, str]] | None:
     name = top.take("printed", str, None)
     try:
-        return [] if name is None else printed_rows(Path(name).name)
+        return None if name is None else printed_rows(Path(name).name)
     except (OSError, ValueError):
         raise InputError(f"{top.place}: there are no printed figures named {name!r}") from None
 
@@ -216,13 +257,16 @@ def _column(fields: Fields) -> Column:
         must_equal=fields.take("must_equal", bool, False),
     )
     fields.finish()
-    if column.show not in (None, *SHOWN) and not str(column.show).startswith(
-        ("details.", "options.")
-    ):
-        raise InputError(
-            f"{fields.place}: `show` must be details.X, options.X or one of {', '.join(SHOWN)}"
-        )
+    if column.show not in (None, INCREASE):
+        _check_shown(str(column.show), fields.place)
     return column
+
+
+def _check_shown(show: str, place: str) -> None:
+    if show not in SHOWN and not show.startswith(("details.", "options.")):
+        raise InputError(
+            f"{place}: `show` must be details.X, options.X or one of {', '.join(SHOWN)}"
+        )
 
 
 def _default_columns(runs: dict[str, Any]) -> list[Column]:
@@ -232,9 +276,29 @@ def _default_columns(runs: dict[str, Any]) -> list[Column]:
 
 def _claim(fields: Fields) -> Claim:
     name, optimum = fields.take("name", str, "Opt"), fields.texts("optimum")
-    claim = Claim(name, optimum + fields.texts("lower"), optimum + fields.texts("upper"))
+    lower, upper = optimum + fields.texts("lower"), optimum + fields.texts("upper")
+    claim = Claim(name, lower, upper, _printed(fields))
     fields.finish()
     return claim
+
+
+def _finding(fields: Fields) -> Finding:
+    finding = Finding(
+        claim=fields.take("claim", str),
+        show=fields.take("show", str, "seconds"),
+        runs=fields.texts("runs"),
+        rows=fields.take("rows", str, ""),
+        than=fields.texts("than"),
+        than_rows=fields.take("than_rows", str, None),
+        at_most=fields.take("at_most", float, None),
+        share=fields.take("share", float, None),
+    )
+    fields.finish()
+    if (finding.at_most is None) != bool(finding.than or finding.than_rows):
+        raise InputError(f"{fields.place} needs `than` or `than_rows`, or else `at_most`")
+    if not 0 < (1 if finding.share is None else finding.share) <= 1:
+        raise InputError(f"{fields.place}: `share` must be above 0, and at most 1")
+    return finding
 
 
 def _difference(fields: Fields) -> Difference:
@@ -254,7 +318,15 @@ def _check_references(config: Config, place: str) -> None:
     for column in config.columns:
         if column.run is not None and column.run not in config.runs:
             raise InputError(f"{place}: column {column.header!r} names no run: {column.run!r}")
-    used = {name for column in config.columns for name in column.printed}
-    used |= {name for claim in config.claims for name in claim.lower + claim.upper}
-    if config.printed and (missing := used - config.printed[0].keys()):
-        raise InputError(f"{place}: the printed figures have no column {min(missing)!r}")
+    for number, finding in enumerate(() if config.analysis else config.findings, start=1):
+        _check_shown(finding.show, f"{place}: findings {number}")
+        if not finding.runs or not {*finding.runs, *finding.than} <= config.runs.keys():
+            raise InputError(f"{place}: findings {number}: `runs` and `than` must name its runs")
+    for settings in _all_settings(config):
+        if unknown := [name for name in settings.get("skip", ()) if name not in list(config.runs)]:
+            raise InputError(f"{place}: `skip` names no run: {unknown[0]!r}")
+    used = [(config.printed, column.printed) for column in config.columns]
+    used += [(each.elsewhere or config.printed, each.lower + each.upper) for each in config.claims]
+    for printed, names in used:
+        if printed and (missing := set(names) - printed[0].keys()):
+            raise InputError(f"{place}: the printed figures have no column {min(missing)!r}")

@@ -4,13 +4,15 @@ import statistics
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from pcbench.bench.record import Record, p_text
 from pcbench.output.table import Cell, Figure, Table
-from pcbench.report.runs import machines
-from pcbench.tables.cells import Value, value_of
+from pcbench.tables.cells import INCREASE, Value, increase, value_of
 from pcbench.tables.config import Column, Config
-from pcbench.tables.rows import Row
+from pcbench.tables.findings import Conclusion, Span, conclude, span_of
+from pcbench.tables.notes import Records, finished_runs, on_the_runs, tally
+from pcbench.tables.rows import Row, Selection
 from pcbench.tables.verdict import Kind, Verdict, judge_row, printed_number
 
 
@@ -19,6 +21,8 @@ class Reproduction:
     id: str
     table: Table
     verdicts: list[Verdict]
+    conclusions: list[Conclusion]
+    finished: str = ""
 
 
 def reproduce(
@@ -35,13 +39,17 @@ def reproduce(
     ]
     for column in config.columns:
         summed = _is_summarised(column)
-        if column.show is not None:
+        if column.show == INCREASE:
+            first = records[0] if rows[0].number == 1 else {}
+            columns.append((column.header, [increase(own, first) for own in records], False))
+        elif column.show is not None:
             ours = [value_of(column.show, column.run, own) for own in records]
             columns.append((column.header, ours, summed))
         if column.printed and config.printed:
             header = f"{column.header} printed" + "*" * _is_time(column)
             columns.append((header, [_printed(row, column) for row in rows], summed))
-    columns.append(("verdict", [Value(verdict.kind.value) for verdict in verdicts], False))
+    columns.append(("verdict", [Value(verdict.text) for verdict in verdicts], False))
+    columns.append(("proved by", [Value(verdict.proved_by) for verdict in verdicts], False))
 
     summary = [
         [
@@ -50,24 +58,36 @@ def reproduce(
         ]
         for kind in config.summary
     ]
+    conclusions = [
+        conclude(each, partial(_spans, config, rows, records, each.show))
+        for each in config.findings
+    ]
+    reasons = zip(rows, verdicts, strict=True)
     notes = [
+        *map(str, conclusions),
         tally(verdicts),
-        *(
-            f"{r.name} p={p_text(r.p)}: {v.reason}"
-            for r, v in zip(rows, verdicts, strict=True)
-            if v.reason
-        ),
-        *_notes(config, budget, rows, [record for own in records for record in own.values()]),
+        *(f"{row.name} p={p_text(row.p)}: {own.reason}" for row, own in reasons if own.reason),
+        *_remarks(config),
+        *on_the_runs(config, budget, rows, records),
     ]
     cells = [[values[k].cell for _, values, _ in columns] for k in range(len(rows))]
     table = Table([header for header, _, _ in columns], cells, config.title, summary, notes)
-    return Reproduction(config.id, table, verdicts)
+    return Reproduction(config.id, table, verdicts, conclusions, finished_runs(config, records))
 
 
-def tally(verdicts: Sequence[Verdict]) -> str:
-    counts = Counter(verdict.kind for verdict in verdicts)
-    parts = (f"{kind.value}: {counts[kind]} of {len(verdicts)}" for kind in Kind if counts[kind])
-    return "Verdicts. " + "; ".join(parts) + "."
+def _spans(
+    config: Config, rows: Sequence[Row], records: Records, show: str, run: str | None, picked: str
+) -> list[Span | None]:
+    """A row that `--only` left out counts too, as unknown."""
+    selection, spans = Selection.parse([picked]), []
+    planned = {row.number: (row, own) for row, own in zip(rows, records, strict=True)}
+    for number, spec in enumerate(config.rows, start=1):
+        if number in planned:
+            if selection.takes(planned[number][0]):
+                spans.append(span_of(show, run, planned[number][1]))
+        elif selection.may_take_spec(number, spec):
+            spans.append(None)
+    return spans
 
 
 def _is_time(column: Column) -> bool:
@@ -82,7 +102,7 @@ def _printed(row: Row, column: Column) -> Value:
     texts = [text for name in column.printed if (text := row.printed.get(name, ""))]
     if len(texts) > 1:
         return Value(Figure(f"[{', '.join(texts)}]"))
-    return Value(Figure(texts[0]) if texts else None, printed_number(row, column.printed))
+    return Value(Figure(texts[0]) if texts else None, printed_number(row.printed, column.printed))
 
 
 _SUMMARY_NAMES = {"average": "Average", "maximum": "Maximum", "cv": "CV %"}
@@ -105,38 +125,30 @@ def _summary(kind: str, values: list[Value]) -> Cell:
     )
 
 
-def _notes(config: Config, budget: str, rows: Sequence[Row], records: list[Record]) -> list[str]:
+def _remarks(config: Config) -> list[str]:
     notes = [f"Not comparable: {config.not_comparable}"] if config.not_comparable else []
     notes += config.notes
-    if timed_out := sum(bool(record.get("timed_out")) for record in records):
-        notes.append(
-            f"{timed_out} of {len(records)} runs timed out; their bounds show as [lower, upper]. "
-            "A summary line counts each at the time that it used, so one marked > is too low."
-        )
-    if missing := sum(len(row.jobs) for row in rows) - len(records):
-        notes.append(f"{missing} runs did not start within the budget; the same command does them.")
     if config.printed and any(column.printed and _is_time(column) for column in config.columns):
         where = f" ({config.printed_on})" if config.printed_on else ""
         notes.append(f"* Printed times are from another machine and solver{where}.")
-    limits = sorted(
-        {job.options.time_limit or 0 for row in rows for job in row.jobs.values()} - {0}
-    )
-    per_run = f", with {' or '.join(f'{limit:g}' for limit in limits)} s per run" if limits else ""
-    return [
-        *notes,
-        f"Ours are at the {budget} budget{per_run}, on {' and '.join(machines(records))}.",
-    ]
+    return notes
 
 
 def overview(reproductions: Sequence[Reproduction], notes: Sequence[str]) -> Table:
     seen = {verdict.kind for each in reproductions for verdict in each.verdicts}
-    kinds = [kind for kind in [*list(Kind)[1:], Kind.NOT_COMPARABLE] if kind in seen]
+    kinds = [kind for kind in [*list(Kind)[2:], *list(Kind)[:2]] if kind in seen]
     rows: list[list[Cell]] = []
     for each in reproductions:
         counts = Counter(verdict.kind for verdict in each.verdicts)
-        rows.append(
-            [each.id, each.table.title, len(each.verdicts), *(counts[k] or None for k in kinds)]
-        )
-    return Table(
-        ["table", "title", "rows", *(kind.value for kind in kinds)], rows, "Verdicts", notes=notes
-    )
+        findings = "; ".join(conclusion.outcome for conclusion in each.conclusions)
+        row: list[Cell] = [each.id, each.table.title, len(each.verdicts)]
+        rows.append([*row, *(counts[kind] or None for kind in kinds), each.finished, findings])
+    headers = [
+        "table",
+        "title",
+        "rows",
+        *(kind.value for kind in kinds),
+        "finished runs",
+        "findings",
+    ]
+    return Table(headers, rows, "Verdicts", notes=notes)

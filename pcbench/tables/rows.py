@@ -2,15 +2,17 @@
 
 import math
 import re
-from collections.abc import Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pcbench.bench.jobs import InstanceCache, Job, parse_p, plan
 from pcbench.bench.record import p_text
-from pcbench.errors import InputError
+from pcbench.errors import about
 from pcbench.instances.source import Source, expand
+from pcbench.runs.spec import Algorithm
 from pcbench.solving import registry
 from pcbench.tables.config import SOURCE_KEYS, Config, RowSpec
 
@@ -22,6 +24,10 @@ class Row:
     p: Any
     jobs: dict[str, Job]
     printed: dict[str, str]
+    number: int = 0
+    spec: str = ""
+    skipped: tuple[str, ...] = ()
+    """Runs that the config calls hopeless at this budget."""
 
 
 @dataclass(frozen=True)
@@ -53,44 +59,82 @@ class Selection:
         named = not self.names or bool(aliases & self.names)
         return named and (not self.numbers or number in self.numbers)
 
+    def may_take_spec(self, number: int, spec: RowSpec) -> bool:
+        return self.may_take(number, spec.spec) and (not self.ps or spec.p in (None, *self.ps))
 
-def plan_rows(config: Config, budget: str, only: Selection, cache: InstanceCache) -> list[Row]:
+    def takes(self, row: Row) -> bool:
+        return self.may_take(row.number, row.spec) and (not self.ps or row.p in self.ps)
+
+
+def plan_rows(
+    config: Config,
+    budget: str,
+    only: Selection,
+    cache: InstanceCache,
+    overrides: Mapping[str, Any] | None = None,
+) -> list[Row]:
+    """`overrides` replace the config's settings."""
     rows = []
     for number, spec in enumerate(config.rows, start=1):
-        if only.may_take(number, spec.spec) and (not only.ps or spec.p in (None, *only.ps)):
-            try:
-                rows.append(_row(config, budget, spec, cache))
-            except InputError as error:
-                raise InputError(f"table {config.id}, row {number}: {error}") from None
-    return [row for row in rows if not only.ps or row.p in only.ps]
+        if only.may_take_spec(number, spec):
+            with about(f"table {config.id}, row {number}"):
+                rows.append(_row(config, budget, number, cache, overrides or {}))
+    return [row for row in rows if only.takes(row)]
 
 
-def _row(config: Config, budget: str, spec: RowSpec, cache: InstanceCache) -> Row:
-    jobs = {}
+def _row(
+    config: Config, budget: str, number: int, cache: InstanceCache, overrides: Mapping[str, Any]
+) -> Row:
+    jobs, skipped, spec = {}, [], config.rows[number - 1]
     for name, (algorithm, own) in config.runs.items():
         shared = config.settings[budget] | spec.settings[budget]
         # The table's settings are for the algorithms that have them; a run's own must be its own.
-        offered = registry.algorithm(
-            (shared | own[budget]).get("problem", "center"), algorithm
-        ).setting_names
+        problem = (shared | own[budget]).get("problem", "center")
+        offered = registry.algorithm(problem, algorithm).setting_names
         parameters = {k: v for k, v in shared.get("parameters", {}).items() if k in (offered or ())}
         settings: dict[str, Any] = shared | {"parameters": parameters} | own[budget]
+        # `auto` is there for the row's value, not to be compared, so it keeps its own solver.
+        settings |= {k: v for k, v in overrides.items() if algorithm != "auto" or k != "solver"}
+        if name in settings.pop("skip", ()):
+            skipped.append(name)
         loading = {key: settings.pop(key) for key in SOURCE_KEYS if key in settings}
+        loading = {key: value for key, value in loading.items() if value != ""}
         source = Source(
             spec.spec, seed=settings.pop("instance_seed", settings.get("seed", 0)), **loading
         )
-        (jobs[name],) = plan(cache, [source], [algorithm], spec.p and [spec.p], **settings)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*--solver changes nothing")
+            (jobs[name],) = plan(cache, [source], [algorithm], spec.p and [spec.p], **settings)
     job = next(iter(jobs.values()))
     n, p = cache.get(job.source).n, job.options.p
-    own_key = {"p": str(p_text(p)), "gamma": f"{job.options.gamma or 0:g}"}
-    if config.printed and "instance" in config.printed[0]:
-        own_key["instance"] = job.name.lower().partition(":")[0]
+    printed = printed_row(config.printed, job.name, n, p, job.options.gamma)
+    to_run = {name: each for name, each in jobs.items() if name not in skipped}
+    return Row(job.name, n, p, to_run, printed, number, spec.spec, tuple(skipped))
+
+
+def _method(config: Config, budget: str, run: str) -> Algorithm:
+    algorithm, own = config.runs[run]
+    settings = config.settings[budget] | config.rows[0].settings[budget] | own[budget]
+    return registry.algorithm(settings.get("problem", "center"), algorithm)
+
+
+def cannot_use(config: Config, budget: str, solver: str) -> list[str]:
+    """The table's methods that call a solver, but not this one."""
+    offered = {name: _method(config, budget, run).solvers for run, (name, _) in config.runs.items()}
+    return [name for name, own in offered.items() if name != "auto" and own and solver not in own]
+
+
+def printed_row(
+    rows: Sequence[dict[str, str]], name: str, n: int, p: Any, gamma: float | None = None
+) -> dict[str, str]:
+    key = {"p": str(p_text(p)), "gamma": f"{gamma or 0:g}"}
+    if rows and "instance" in rows[0]:
+        key["instance"] = name.lower().partition(":")[0]
     else:
-        own_key["n"] = str(n)
-    printed = (
-        row for row in config.printed if all(row.get(k, v).lower() == v for k, v in own_key.items())
+        key["n"] = str(n)
+    return next(
+        (row for row in rows if all(row.get(k, v).lower() == v for k, v in key.items())), {}
     )
-    return Row(job.name, n, p, jobs, next(printed, {}))
 
 
 def in_running_order(rows: Sequence[Row]) -> list[Job]:

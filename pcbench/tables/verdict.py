@@ -2,21 +2,24 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from pcbench.bench.record import Record
-from pcbench.checks.faults import fault
+from pcbench.checks.faults import fault, is_proved
 from pcbench.output.table import show
-from pcbench.tables.cells import interval, joint_bounds, value_of
+from pcbench.tables.cells import interval, joint_bounds, same_question, value_of
 from pcbench.tables.config import Config
-from pcbench.tables.rows import Row
+from pcbench.tables.rows import Row, printed_row
+
+ONLY_AUTO = "only auto"
 
 
 class Kind(StrEnum):
     """From mild to grave. A row gets the gravest that applies."""
 
     NOT_COMPARABLE = "not comparable"
+    ARITHMETIC = "arithmetic redone"
     MATCHES = "matches"
     CONTAINS = "bounds contain it"
     IMPROVES = "improves"
@@ -30,10 +33,27 @@ class Kind(StrEnum):
         return self in (Kind.UNEXPLAINED, Kind.FAILED)
 
 
+_ON_THE_OPTIMUM = Kind.MATCHES, Kind.IMPROVES, Kind.DIFFERS
+
+
 @dataclass(frozen=True)
 class Verdict:
     kind: Kind
     reason: str | None = None
+    scope: str | None = None
+    """What it is about, where that is not the whole row."""
+    proved_by: str | None = None
+
+    @property
+    def text(self) -> str:
+        by_auto = self.proved_by == ONLY_AUTO and self.kind in _ON_THE_OPTIMUM
+        about_a_column = (self.scope or "").endswith(" only")
+        remarks = filter(None, [self.scope, "Opt by auto only" * (by_auto and not about_a_column)])
+        return f"{self.kind} ({'; '.join(remarks)})".removesuffix(" ()")
+
+
+def agreement(config: Config, scope: str | None = None) -> Verdict:
+    return Verdict(Kind.ARITHMETIC if config.arithmetic else Kind.MATCHES, scope=scope)
 
 
 def judge_row(config: Config, row: Row, records: Mapping[str, Record]) -> Verdict:
@@ -42,46 +62,75 @@ def judge_row(config: Config, row: Row, records: Mapping[str, Record]) -> Verdic
     for name, record in records.items():
         if cause := fault(record):
             return Verdict(Kind.FAILED, f"{name}: {cause}")
+        lower, upper = joint_bounds(same_question(records, name).values())
+        if lower > upper * (1 + 1e-12):
+            return Verdict(
+                Kind.FAILED, f"one run proves {show(lower)}, another finds {show(upper)}"
+            )
+    own = same_question(records)
+    verdicts = (
+        [] if config.not_comparable else [*_on_claims(config, row, *joint_bounds(own.values()))]
+    )
+    verdicts += [*_on_columns(config, row, records), Verdict(Kind.NOT_COMPARABLE)]
+    verdict = max(verdicts, key=lambda verdict: list(Kind).index(verdict.kind))
+    return replace(verdict, proved_by=_proved_by(config, own))
+
+
+def _proved_by(config: Config, records: Mapping[str, Record]) -> str:
+    theirs = {name: each for name, each in records.items() if config.runs[name][0] != "auto"}
+    if names := [name for name, record in theirs.items() if is_proved(record)]:
+        return "all" if len(names) == len(config.methods) > 1 else ", ".join(names)
+    if any(map(is_proved, records.values())):
+        return ONLY_AUTO
     lower, upper = joint_bounds(records.values())
-    if lower > upper * (1 + 1e-12):
-        return Verdict(Kind.FAILED, f"one run proves {show(lower)}, another finds {show(upper)}")
-    verdicts = [Verdict(Kind.NOT_COMPARABLE)]
-    verdicts += _on_columns(config, row, records)
-    if config.not_comparable is None:
-        verdicts += _on_claims(config, row, lower, upper)
-    return max(verdicts, key=lambda verdict: list(Kind).index(verdict.kind))
+    return "the runs together" if lower == upper else "none"
 
 
-def printed_number(row: Row, names: tuple[str, ...]) -> float | None:
+def printed_number(printed: Mapping[str, str], names: tuple[str, ...]) -> float | None:
     """The first of these printed cells that holds a number."""
-    texts = (row.printed.get(name, "") for name in names)
+    texts = (printed.get(name, "") for name in names)
     return next((float(text) for text in texts if text[:1].isdigit()), None)
 
 
 def _on_claims(config: Config, row: Row, lower: float, upper: float) -> Iterator[Verdict]:
+    """Each printed claim must be true. To improve, we must beat the best of them all."""
+    floors, ceilings = [], []
     for claim in config.claims:
-        at_least, at_most = printed_number(row, claim.lower), printed_number(row, claim.upper)
+        other = claim.elsewhere
+        printed = row.printed if other is None else printed_row(other, row.name, row.n, row.p)
+        at_least, at_most = (printed_number(printed, names) for names in (claim.lower, claim.upper))
         if at_least is None and at_most is None:
             continue
-        floor, ceiling = at_least or 0, math.inf if at_most is None else at_most
-        if upper < floor or lower > ceiling:
-            printed = ceiling if at_least is None else interval(floor, ceiling)
-            yield difference(config, (row.name, row.p), claim.name, show(printed), lower, upper)
-        elif upper < ceiling or (at_least is not None and lower > floor):
-            yield Verdict(Kind.IMPROVES)
-        else:
-            same = upper == ceiling and lower == (upper if at_least is None else floor)
-            yield Verdict(Kind.MATCHES if same else Kind.CONTAINS)
+        floors.append(at_least or 0)
+        ceilings.append(math.inf if at_most is None else at_most)
+        if upper < floors[-1] or lower > ceilings[-1]:
+            said = show(at_most if at_least is None else interval(floors[-1], ceilings[-1]))
+            yield difference(config, (row.name, row.p), claim.name, said, lower, upper)
+    if floors:
+        yield _against(max(floors), min(ceilings), lower, upper)
+
+
+def _against(floor: float, ceiling: float, lower: float, upper: float) -> Verdict:
+    if upper < ceiling and lower > floor > 0:
+        return Verdict(Kind.IMPROVES, scope="both bounds")
+    if upper < ceiling:
+        return Verdict(Kind.IMPROVES, scope="upper bound" + "; lower is weaker" * (lower < floor))
+    if lower > floor > 0:
+        return Verdict(Kind.IMPROVES, scope="lower bound" + "; upper is weaker" * (upper > ceiling))
+    if lower == upper == ceiling:
+        return Verdict(Kind.MATCHES)
+    same = (lower, upper) == (floor, ceiling)
+    return Verdict(Kind.MATCHES, scope="the same gap") if same else Verdict(Kind.CONTAINS)
 
 
 def _on_columns(config: Config, row: Row, records: Mapping[str, Record]) -> Iterator[Verdict]:
     for column in config.columns:
-        printed = printed_number(row, column.printed)
+        printed = printed_number(row.printed, column.printed)
         if not column.must_equal or column.show is None or printed is None:
             continue
         ours = value_of(column.show, column.run, records)
         if ours.number is not None and agrees(ours.number, row.printed[column.printed[0]]):
-            yield Verdict(Kind.MATCHES)
+            yield agreement(config, f"{column.header} only")
         elif ours.number is None:
             continue  # a run that did not get that far says nothing
         elif ours.timed_out and (ours.number < printed) == (column.show == "lower_bound"):

@@ -1,0 +1,87 @@
+"""Lay out and judge a table that is an analysis, not a list of runs."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+
+from pcbench.bench.record import Record
+from pcbench.errors import InputError
+from pcbench.output.table import Cell, Figure, Table
+from pcbench.planning.tables import rounded
+from pcbench.tables.analyses import ANALYSES, Line, Lines
+from pcbench.tables.config import Config
+from pcbench.tables.findings import Span, conclude
+from pcbench.tables.layout import Reproduction
+from pcbench.tables.notes import finished_runs, on_the_runs, tally
+from pcbench.tables.rows import Row
+from pcbench.tables.verdict import Kind, Verdict, agreement, agrees, difference
+
+
+def analyse(
+    config: Config, budget: str, rows: Sequence[Row], stored: Mapping[str, Record]
+) -> Reproduction:
+    if config.analysis not in ANALYSES or not config.printed:
+        raise InputError(
+            f"table {config.id}: an analysis is one of {', '.join(ANALYSES)}, with `printed`"
+        )
+    lines, key = ANALYSES[config.analysis](rows, stored), next(iter(config.printed[0]))
+    printed = {row[key]: row for row in config.printed}
+    named_cells, verdicts = [], []
+    for name in dict.fromkeys([*printed, *lines]):
+        line, theirs = lines.get(name, Line({})), printed.get(name, {})
+        cells: dict[str, Cell] = {key: name}
+        for column, value in {**line.judged, **line.shown}.items():
+            cells[column] = value if isinstance(value, str) else rounded(value)
+            if column in config.printed[0]:
+                cells[f"{column} printed"] = Figure(theirs.get(column, ""))
+        verdicts.append(_verdict(config, name, line, theirs))
+        named_cells.append(cells | {"verdict": verdicts[-1].text})
+    columns = [
+        *dict.fromkeys(c for cells in named_cells for c in cells if c != "verdict"),
+        "verdict",
+    ]
+    conclusions = [conclude(each, partial(_spans, lines, each.show)) for each in config.findings]
+    reasons = zip(named_cells, verdicts, strict=True)
+    notes = [
+        *map(str, conclusions),
+        tally(verdicts),
+        *(f"{key} {cells[key]}: {own.reason}" for cells, own in reasons if own.reason),
+        *([f"Not comparable: {config.not_comparable}"] if config.not_comparable else []),
+        *config.notes,
+    ]
+    records = [
+        {k: stored[job.id] for k, job in row.jobs.items() if job.id in stored} for row in rows
+    ]
+    table = Table(
+        [column.replace("_", " ") for column in columns],
+        [[cells.get(column) for column in columns] for cells in named_cells],
+        config.title,
+        notes=notes + (on_the_runs(config, budget, rows, records) if rows else []),
+    )
+    finished = finished_runs(config, records) if rows else ""
+    return Reproduction(config.id, table, verdicts, conclusions, finished)
+
+
+def _spans(lines: Lines, show: str, run: str | None, picked: str) -> list[Span | None]:
+    """Rows are picked by their first cell."""
+    chosen = (
+        lines.get(name.strip(), Line({})) for name in (picked.split(",") if picked else lines)
+    )
+    values = ({**line.judged, **line.shown}.get(show) for line in chosen)
+    return [Span(each, each) if isinstance(each, int | float) else None for each in values]
+
+
+def _verdict(config: Config, name: str, line: Line, printed: Mapping[str, str]) -> Verdict:
+    if config.not_comparable:
+        return Verdict(Kind.NOT_COMPARABLE)
+    if not printed or not line.judged:
+        return Verdict(Kind.UNEXPLAINED, "Only one side has this row.")
+    for column, ours in line.judged.items():
+        if ours is None or agrees(ours, printed[column]):
+            continue
+        if abs(ours - float(printed[column])) > line.slack:
+            ours = round(ours, 2)
+            return difference(config, (name, None), column, printed[column], ours, ours)
+    unjudged = any(printed.get(column) for column in line.shown)
+    return agreement(
+        config, f"{', '.join(line.judged).replace('_', ' ')} only" if unjudged else None
+    )
