@@ -1,3 +1,4 @@
+import re
 from itertools import combinations
 
 import numpy as np
@@ -73,12 +74,25 @@ def test_given_centers_are_evaluated(command):
 
 
 def test_the_analysis_tables(command):
-    shown = command("table", *(f"shih-{k}" for k in range(6, 11)), "robust-3", "robust-6").stdout
-    for tally in (
-        "4 of 4",
-        "18 of 18",
-        "17 of 18; differs, documented: 1",
-        "9 of 9",
-        "10 of 11; differs, d",
-    ):
-        assert f"matches: {tally}" in shown
+    tables = *(f"shih-{k}" for k in range(6, 11)), *(f"robust-{k}" for k in (2, 3, 4, 6))
+    shown = command("table", *tables).stdout
+    assert re.findall(r"Verdicts\. (.*)\.", shown) == [
+        "matches: 4 of 4",
+        "matches: 4 of 4",
+        "matches: 18 of 18",
+        "arithmetic redone: 17 of 18; differs, documented: 1 of 18",
+        "arithmetic redone: 4 of 4",
+        "not comparable: 8 of 8",
+        "arithmetic redone: 9 of 9",
+        "arithmetic redone: 12 of 12",
+        "arithmetic redone: 10 of 11; differs, documented: 1 of 11",
+    ]
+    assert shown.count("matches (radius only)") == 18
+
+
+def test_the_contributions_are_weights_that_make_an_efficient_p_the_best():
+    for own, each in zip(TABLE_8, assess(TABLE_8), strict=True):
+        if each.efficient:
+            shares = np.array(each.shares)
+            assert (TABLE_8 @ (shares / own)).min() == pytest.approx(1) == shares.sum()
+            assert shares[0] >= 0.5 - 1e-9 and shares[1:5].sum() >= shares[5:].sum() - 1e-9
