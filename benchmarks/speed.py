@@ -5,13 +5,14 @@ Every time is also given in units of B, the plain SCIP run measured first. Leave
 
 import sys
 import tempfile
+import time
 from pathlib import Path
 
+import yardstick
 from measure import measure, median_of_three
 
 from pcbench.bench.machine import describe
 
-BASELINE = "pmed1-40 --algo dbr2 --solver scip --no-reduce"
 WARM_UP = (
     "graph50 --algo auto,dbr2",
     "graph50 --problem absolute",
@@ -24,6 +25,14 @@ WARM_UP = (
 def dbr2(b):
     yield "pmed1-40, dbr2 on CP-SAT", median_of_three("pmed1-40 --algo dbr2")
     yield "pmed1-40, dbr2 on SCIP", measure("pmed1-40 --algo dbr2 --solver scip")
+
+
+def warm_start(b):
+    for work in (
+        f"u1817 -p 10-150:10 --algo dbr2 --warm-start --time-limit {b / 8}",
+        f"u1817 -p 10-150:10 --algo dbr2 --solver built-in --time-limit {b / 8}",
+    ):
+        yield work.partition(" --time-limit")[0] + ", B/8 each", measure(work)
 
 
 def pmed(b):
@@ -94,7 +103,7 @@ def campaigns(b):
             yield f"{count:,} tiny runs, resumed when done", measure(work, Path(folder))
 
 
-CENTER = dbr2, pmed, tsplib, u1817, large, pcb3038
+CENTER = dbr2, warm_start, pmed, tsplib, u1817, large, pcb3038
 BENCHMARKS = {
     each.__name__: each for each in (*CENTER, absolute, capacitated, median, robust, campaigns)
 }
@@ -123,17 +132,19 @@ def main(names):
         measure(work)
     print(", ".join(f"{key} {value}" for key, value in describe().items()), end="\n\n")
     print("| work | result | seconds | in B | peak MB |\n|---|---|---:|---:|---:|", flush=True)
-    baseline = measure(BASELINE)
+    start = time.perf_counter()
+    solved = len(yardstick.solve_all())
+    b = time.perf_counter() - start
+    print(f"| B: pmed1-40, plain dbr2 on SCIP | {solved} proved | {b:.1f} | 1.00 B | |", flush=True)
 
     def show(name, run):
-        ratio = run.seconds / baseline.seconds
+        ratio = run.seconds / b
         share = f"B/{1 / ratio:.1f}" if ratio < 1 else f"{ratio:.2f} B"
         row = name, outcome(run), f"{run.seconds:.1f}", share, f"{run.megabytes:.0f}"
         print("|", " | ".join(row), "|", flush=True)
 
-    show("B: pmed1-40, plain dbr2 on SCIP", baseline)
     for name in names or BENCHMARKS:
-        for work, run in BENCHMARKS[name](baseline.seconds):
+        for work, run in BENCHMARKS[name](b):
             show(work, run)
 
 
