@@ -1,5 +1,10 @@
 """Sizes past which input is refused before anything is allocated."""
 
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
 import psutil
 
 from pcbench.errors import InputError
@@ -14,6 +19,8 @@ SMALLEST_COORDINATE = 1e-100
 
 # The matrix itself, its weighted copy, and the sorted copy that gives the radii.
 _BYTES_PER_ENTRY = 3 * 8
+# The address space of Numba, OR-Tools and their threads, before any data.
+_LIBRARIES_BYTES = 2**30
 
 
 def check_node_count(count: int, where: str) -> None:
@@ -23,12 +30,44 @@ def check_node_count(count: int, where: str) -> None:
         raise InputError(f"{where}: {count:,} nodes is past the limit of {MAX_NODES:,}")
 
 
+@cache
+def usable_memory() -> tuple[float, str]:
+    """The least of this machine's, a container's limit and `ulimit`; and which it is."""
+    caps: list[tuple[float, str]] = [(psutil.virtual_memory().total, "this machine has")]
+    caps += ((cap, "this container may use") for cap in _control_group_limits())
+    with suppress(ImportError):  # Windows has no such limits
+        import resource
+
+        for kind in resource.RLIMIT_AS, resource.RLIMIT_DATA:
+            if (cap := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                caps.append((max(cap - _LIBRARIES_BYTES, cap / 8), "the limit on a process leaves"))
+    return min(caps)
+
+
+def _control_group_limits(root: Path = Path("/")) -> Iterator[int]:
+    """Of this process's group and those above it, in either version of Linux's control groups."""
+    with suppress(OSError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            if controllers and "memory" not in controllers:
+                continue
+            base, name = ("memory", "memory.limit_in_bytes") if controllers else ("", "memory.max")
+            for folder in (own := Path(group.lstrip("/")), *own.parents):
+                with suppress(OSError, ValueError):
+                    yield int((root / "sys/fs/cgroup" / base / folder / name).read_text())
+
+
 def memory_shortfall(needed_bytes: float) -> str | None:
-    """How the need compares with this machine's memory, if it does not fit."""
-    memory = psutil.virtual_memory().total
+    """How the need compares with the memory that can be used, if it does not fit."""
+    memory, whose = usable_memory()
     if needed_bytes <= memory:
         return None
-    return f"about {needed_bytes / 2**30:,.0f} GB, and this machine has {memory / 2**30:,.0f} GB"
+    return f"about {needed_bytes / 2**30:,.1f} GB, and {whose} {memory / 2**30:,.1f} GB"
+
+
+def check_memory(needed_bytes: float, work: str) -> None:
+    if shortfall := memory_shortfall(needed_bytes):
+        raise InputError(f"{work} takes {shortfall}")
 
 
 def matrix_shortfall(clients: int, sites: int) -> str | None:

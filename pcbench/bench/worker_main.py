@@ -68,6 +68,8 @@ def _described(error: BaseException, plugin: Any) -> str:
 
     if isinstance(error, WrongSolution):
         return f"wrong answer: {error}"
+    if isinstance(error, MemoryError) and plugin is None:
+        return f"out of memory: {str(error)[:1000]}".removesuffix(": ")
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if plugin and frame.filename == plugin.target[0]]
     place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""

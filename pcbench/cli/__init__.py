@@ -67,6 +67,8 @@ def run_command(arguments: Sequence[str] | None = None) -> int:
         return _fail(str(error), 2)
     except (click.Abort, KeyboardInterrupt):
         return _fail("interrupted", 130)
+    except MemoryError:
+        return _fail("out of memory: the work is too large for the memory that can be used here", 1)
     except OSError as error:
         return _fail(str(error), 1)
 
