@@ -1,11 +1,13 @@
 """The Python interface."""
 
 import os
+from collections.abc import Mapping
 from typing import Any
 
 from pcbench.bench.worker import Report, borrowed
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
+from pcbench.instances.reading import columns_text
 from pcbench.instances.source import Source
 from pcbench.runs.events import Event, Solution
 from pcbench.runs.options import Options
@@ -25,13 +27,32 @@ def load(
     deviations: str | None = None,
     attributes: str | os.PathLike[str] | None = None,
     sites: str | os.PathLike[str] | None = None,
-    open: str | None = None,
+    open: str | os.PathLike[str] | None = None,
+    layout: str | None = None,
+    columns: str | Mapping[str, str] | None = None,
+    directed: bool = False,
 ) -> Instance:
-    """Load any spec that `pcbench run` takes. The keywords are its options of the same names."""
-    paths = (None if path is None else os.fspath(path) for path in (attributes, sites))
-    drawn = weights, seed, deviations
+    """Load any spec that `pcbench run` takes. The keywords are its options of the same names.
+
+    `columns` may be a dict of roles and headers. `Instance.reading` says how a table was read.
+    """
+
+    def text(path: str | os.PathLike[str] | None) -> str | None:
+        return None if path is None else os.fspath(path)
+
     return Source(
-        os.fspath(spec), rounding, truncate_coordinates, *drawn, next(paths), next(paths), open
+        os.fspath(spec),
+        rounding,
+        truncate_coordinates,
+        weights,
+        seed,
+        deviations,
+        text(attributes),
+        text(sites),
+        text(open),
+        layout,
+        columns_text(columns),
+        directed,
     ).load()
 
 
@@ -55,6 +76,7 @@ def solve(
         raise InputError("the instance has no p of its own; give one")
     asked = Options(p, problem, algorithm, time_limit=time_limit, **options)
     settled = registry.settle(instance, asked)
+    registry.warn_of_ignored(instance, problem)
     plugin = registry.algorithm(problem, algorithm).plugin
     if not (settled.time_limit or settled.memory_limit or plugin):
         events: list[Event] = []

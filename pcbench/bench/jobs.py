@@ -32,6 +32,7 @@ class Job:
     options: Options
     plugin: Plugin | None = None
     clients: int = 0
+    reading: str | None = None
 
     @cached_property
     def id(self) -> str:
@@ -45,21 +46,23 @@ class InstanceCache:
     """Loads instances, and keeps the latest ones up to a bounded size."""
 
     def __init__(self) -> None:
-        self._kept: OrderedDict[Source, tuple[Instance, int]] = OrderedDict()
+        self._kept: OrderedDict[tuple[Source, str], tuple[Instance, int]] = OrderedDict()
         self._bytes = 0
         self._lock = threading.Lock()
 
-    def get(self, source: Source) -> Instance:
+    def get(self, source: Source, folder: str = "") -> Instance:
+        """`folder` tells apart files of one name that were loaded from different folders."""
+        key = source, folder
         with self._lock:
-            if source not in self._kept:
+            if key not in self._kept:
                 instance = source.load()
                 parts = instance.distances.content()
                 size = 2**16 + sum(part.nbytes for part in parts if isinstance(part, np.ndarray))
-                self._kept[source] = instance, size
+                self._kept[key] = instance, size
                 self._bytes += size
                 while self._bytes > _KEPT_BYTES and len(self._kept) > 1:
                     self._bytes -= self._kept.popitem(last=False)[1][1]
-            return self._kept[source][0]
+            return self._kept[key][0]
 
 
 def parse_p(text: str) -> list[Any]:
@@ -115,8 +118,17 @@ def plan(
                     raise InputError(f"{source.spec}: {error}") from None
                 for seed in range(options.seed, options.seed + repeat):
                     own, plugin = replace(options, seed=seed), methods[name].plugin
-                    job = Job(source, instance.name, instance.checksum, own, plugin, instance.n)
+                    job = Job(
+                        source,
+                        instance.name,
+                        instance.checksum,
+                        own,
+                        plugin,
+                        instance.n,
+                        instance.reading,
+                    )
                     jobs[job.id] = job
+        registry.warn_of_ignored(instance, problem)
     return list(jobs.values())
 
 

@@ -59,6 +59,7 @@ def make_record(
         "trace": [[round(at, 6), plain(lower), plain(upper)] for at, lower, upper in result.trace],
         "options": asdict(options),
         "source": asdict(job.source),
+        "reading": instance.reading,
         "folder": str(Path.cwd()) if job.source.reads_files else None,
         "checksum": instance.checksum,
         "benchmark": instance.benchmark,

@@ -10,7 +10,8 @@ from xml.etree import ElementTree
 from pcbench.bench.jobs import InstanceCache
 from pcbench.bench.record import Record, method_of, question_of, run_name
 from pcbench.checks.faults import BestSolutions, fault, is_proved
-from pcbench.checks.verify import check_solution, stored_instance
+from pcbench.checks.stored import stored_instance
+from pcbench.checks.verify import check_solution
 from pcbench.errors import InputError, WrongSolution
 from pcbench.output.table import Cell, Table, show
 

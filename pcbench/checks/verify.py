@@ -1,15 +1,14 @@
 """Recheck a stored record against its instance, with no solver."""
 
 import math
-from contextlib import chdir, suppress
 from dataclasses import dataclass
 
 from pcbench.bench.jobs import InstanceCache
 from pcbench.bench.record import Record, digest, options_of, solution_of
 from pcbench.checks.certificate import holds
+from pcbench.checks.stored import stored_instance
 from pcbench.errors import InputError, WrongSolution
 from pcbench.instances.instance import Instance
-from pcbench.instances.source import Source
 from pcbench.problems.capacitated.requirements import lack_of_capacity
 from pcbench.runs.events import Certificate
 from pcbench.runs.options import Options
@@ -40,19 +39,6 @@ def verify(record: Record, cache: InstanceCache) -> Finding:
     if record.get("digest") != digest(record):
         faults.append("the record was changed after it was written")
     return Finding(faults, bound, on_trust)
-
-
-def stored_instance(record: Record, cache: InstanceCache) -> Instance:
-    """Files are looked for from the folder that the run was started in, then from this one."""
-    source = Source(**record["source"])
-    instance = None
-    if record.get("folder"):
-        with suppress(OSError, InputError), chdir(record["folder"]):
-            instance = InstanceCache().get(source)
-    instance = instance or cache.get(source)
-    if instance.checksum != record["checksum"]:
-        raise WrongSolution(f"{source.spec} is no longer the instance that was solved")
-    return instance
 
 
 def check_solution(record: Record, instance: Instance) -> None:

@@ -8,9 +8,16 @@ import click
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS = (
+    click.option(
+        "--layout",
+        type=click.Choice(["points", "matrix", "edges", "od"]),
+        help="What your table is; od has a row for each client and site.",
+    ),
+    click.option("--columns", metavar="ROLE=HEADER,...", help="Such as lat=Y,lon=X,weight=people."),
+    click.option("--directed", is_flag=True, help="Edges are one-way; clients travel to the site."),
     click.option("--attributes", metavar="FILE", help="A table of weights, demands and so on."),
     click.option("--sites", metavar="FILE", help="Candidate sites other than the clients."),
-    click.option("--open", metavar="A,B", help="Sites already open; they count towards p."),
+    click.option("--open", metavar="A,B|FILE", help="Sites already open; they count towards p."),
     click.option(
         "--rounding",
         type=click.Choice(["nearest", "floor", "ceil", "none"]),
@@ -21,7 +28,10 @@ _OPTIONS = (
     click.option("--deviations", metavar="uniform:0:3", help="Draw their deviations likewise."),
     click.option("--seed", default=0, help="For generated data and for the algorithms (0)."),
 )
-_NAMES = "attributes", "sites", "open", "rounding", "truncate_coordinates", "weights", "deviations"
+_NAMES = (
+    "layout", "columns", "directed", "attributes", "sites", "open", "rounding",
+    "truncate_coordinates", "weights", "deviations",
+)  # fmt: skip
 
 
 def loading_options(command: F) -> F:

@@ -49,6 +49,7 @@ def plan(
     from pcbench.cli.output import print_table, say, write_table
     from pcbench.cli.running import new_folder
     from pcbench.instances.source import Source
+    from pcbench.limits import matrix_shortfall
     from pcbench.output.figures import rendered
     from pcbench.planning.design import Economics
     from pcbench.planning.plan import make_plan
@@ -64,7 +65,8 @@ def plan(
             raise InputError(
                 f"plan takes one built-in algorithm for the center problem, not {algo!r}"
             )
-        registry.settle(instance, Options(most, algorithm="dbr2"))  # it needs the matrix too
+        if shortfall := matrix_shortfall(*instance.distances.shape):
+            raise InputError(f"plan needs the full distance matrix, which takes {shortfall}")
         if centers is not None:
             if p is not None:
                 raise InputError("--centers fixes p, so it takes no -p")
@@ -72,6 +74,7 @@ def plan(
         ps = range(fewest, most + 1) if p is None else parse_p(p)
         if not all(isinstance(each, int) and fewest <= each <= most for each in ps):
             raise InputError(f"-p {p}: each p must be from {fewest} to {most}")
+    _say_reading(instance)
     settings = Options(most, algorithm=algo, time_limit=time_limit, seed=options["seed"])
     folder, console = out or new_folder(), Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
@@ -91,6 +94,13 @@ def plan(
     return int(any(each.result.status == "error" for each in alternatives))
 
 
+def _say_reading(instance: "Instance") -> None:
+    from pcbench.cli.output import say
+
+    if instance.reading:
+        say(f"{instance.reading}.")
+
+
 def _evaluate(instance: "Instance", centers: str, out: Path | None, form: str) -> int:
     import numpy as np
 
@@ -103,6 +113,7 @@ def _evaluate(instance: "Instance", centers: str, out: Path | None, form: str) -
         sites = np.union1d(sites_named(instance, centers), np.array(instance.open_sites, np.int64))
         if np.isinf(reach := instance.matrix[:, sites].min(axis=1)).any():
             raise InputError(f"client {instance.client_label(int(reach.argmax()))} reaches none")
+    _say_reading(instance)
     economics = Economics(instance)
     for stem, design, title in (
         ("allocation-nearest", economics.nearest(sites), "Each client to its nearest center"),

@@ -84,7 +84,13 @@ def run(
     (d15112:2500), example20, a generated instance (euc100, rand100, graph200), or a file.
     """
     from pcbench.bench.pool import LocalPool
-    from pcbench.cli.running import new_folder, open_pool, run_missing, warn_if_crowded
+    from pcbench.cli.running import (
+        new_folder,
+        open_pool,
+        run_missing,
+        say_how_files_were_read,
+        warn_if_crowded,
+    )
 
     algorithms = list(dict.fromkeys(name.strip() for name in algo.split(",")))
     ours = [name for name in algorithms if not registry.algorithm(options["problem"], name).plugin]
@@ -104,6 +110,7 @@ def run(
         planned = plan(
             cache, sources, algorithms, ps, repeat, parameters=_pairs(settings), **options
         )
+        say_how_files_were_read(planned)
         if options["warm_start"] and not any(job.options.warm_start for job in planned):
             warn("--warm-start changes nothing here: it is for the papers' methods on OR-Tools")
         if scheduler is None:

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, closing
 from itertools import count
 from pathlib import Path
@@ -33,6 +33,13 @@ def warn_if_crowded(jobs: int, threads: int) -> None:
             f"--jobs {jobs} x --threads {threads} is more than the {core_count()} cores here, "
             "so the times will be too long to compare"
         )
+
+
+def say_how_files_were_read(jobs: Iterable["Job"]) -> None:
+    from pcbench.cli.output import say
+
+    for reading in dict.fromkeys(job.reading for job in jobs if job.reading):
+        say(f"{reading}.")
 
 
 def new_folder() -> Path:

@@ -60,7 +60,13 @@ def table(
     from pcbench.bench.machine import core_count
     from pcbench.bench.store import Store
     from pcbench.cli.output import print_table, say, write_table
-    from pcbench.cli.running import new_folder, open_pool, run_missing, warn_if_crowded
+    from pcbench.cli.running import (
+        new_folder,
+        open_pool,
+        run_missing,
+        say_how_files_were_read,
+        warn_if_crowded,
+    )
     from pcbench.output.table import to_markdown
     from pcbench.report.runs import machines
     from pcbench.tables.config import Config, built_in, read_config
@@ -102,6 +108,8 @@ def table(
     ]
     if not planned:
         raise InputError(f"--only {','.join(only)} picks no row")
+
+    say_how_files_were_read(job for _, rows in planned for job in in_running_order(rows))
 
     def start_within(config: Config) -> float:
         minutes = config.laptop_core_minutes if budget == "laptop" else None

@@ -30,6 +30,8 @@ _ADDRESSES = {
     ),
 }
 
+_LONGEST_TEXT = 2**23  # the largest library file has 2 MB
+
 # Copies of one TSPLIB file differ in these lines.
 _REMARKS = re.compile(r"^[^\S\n]*(NAME|COMMENT|TYPE|EOF)\b.*$", re.MULTILINE)
 
@@ -73,6 +75,8 @@ def checksum(text: str) -> str:
 
 def identify(text: str, part: int | None = None) -> Entry | None:
     """The library instance that has this content, whatever its file is called."""
+    if len(text) > _LONGEST_TEXT:
+        return None
     digest = checksum(text)
     same = (entry for entry in entries().values() if entry.checksum == digest)
     return next((entry for entry in same if entry.part == part), None)

@@ -48,8 +48,17 @@ def refuse(name: str, numbers: Floats, wrong: ArrayLike, cause: str) -> None:
         raise InputError(f"{name}[{', '.join(map(str, place))}] = {numbers[place]:g} {cause}")
 
 
+class _Checked(tuple[int | str, ...]):
+    """An instance is copied at each change, and a million labels are slow to check again."""
+
+
 def checked_labels(name: str, labels: Iterable[Any], count: int) -> tuple[int | str, ...]:
-    plain = tuple(int(label) if isinstance(label, Integral) else str(label) for label in labels)
+    if isinstance(labels, _Checked) and len(labels) == count:
+        return labels
+    plain = _Checked(
+        int(label) if not isinstance(label, str) and isinstance(label, Integral) else str(label)
+        for label in labels
+    )
     if len(plain) != count:
         raise InputError(f"{name} must be {count} labels, not {len(plain)}")
     if len(set(map(str, plain))) < count:

@@ -20,14 +20,23 @@ from pcbench.instances.names import (
     column_name,
 )
 from pcbench.instances.network import Network
-from pcbench.instances.readers import table
-from pcbench.instances.readers.columns import Columns
-from pcbench.instances.readers.grid import Grid, clean_label, read_grid
+from pcbench.instances.readers import json_files, table
+from pcbench.instances.readers.columns import Columns, Header, attributes_of
+from pcbench.instances.readers.grid import Grid, clean_label, read_grid, unique_labels
+from pcbench.instances.readers.points import points
+from pcbench.instances.reading import Reading, Roles
+from pcbench.instances.specs import is_file
 
 
-def with_open_sites(instance: Instance, names: str) -> Instance:
+def with_open_sites(instance: Instance, names: str, reading: Reading) -> Instance:
+    """`names` may be a file that lists them."""
     with about("--open"):
-        return replace(instance, open_sites=tuple(sites_named(instance, names).tolist()))
+        if is_file(names) and clean_label(names) not in (instance.site_labels or ()):
+            with about(names):
+                sites = instance.find_sites(list(_listed(_grid(Path(names)), reading)[0]))
+        else:
+            sites = sites_named(instance, names)
+        return replace(instance, open_sites=tuple(sites.tolist()))
 
 
 def sites_named(instance: Instance, names: str) -> Ints:
@@ -38,28 +47,53 @@ def sites_named(instance: Instance, names: str) -> Ints:
     return instance.find_sites([clean_label(name) for name in listed or [""]])
 
 
-def with_sites(instance: Instance, path: Path) -> Instance:
+def _grid(path: Path) -> Grid:
+    text = files.read_sheet_or_text(path)[0]
+    if json_files.recognises(text):
+        return json_files.geojson_table(json_files.load(text))
+    return read_grid(text)
+
+
+def _listed(grid: Grid, reading: Reading) -> tuple[tuple[str, ...], Columns | None]:
+    """The labels in a list of sites, with its columns if it has a header."""
+
+    def fits(roles: Roles, headers: list[str]) -> bool:
+        return bool({"label", *LABELS, "node", *ATTRIBUTES} & {*roles, *map(column_name, headers)})
+
+    if (header := Header.find(grid, reading, fits)) is not None:
+        columns = Columns(header, reading)
+        columns.roles["label"] = columns.label_column() or 0
+        reading.use(columns.headers, ["label"])
+        return unique_labels(
+            columns.body.cells(columns.roles["label"]), columns.body.lines
+        ), columns
+    grid = grid.whole()
+    if max(map(len, grid.rows)) > 1 and grid.delimiter != " ":
+        raise InputError("give one site's label on each line, or a header with `name`")
+    return unique_labels([" ".join(row) for row in grid.rows], grid.lines), None
+
+
+def with_sites(instance: Instance, path: Path, reading: Reading) -> Instance:
     """The file has the candidates' coordinates, or else picks among the instance's own sites."""
     with about(path):
-        grid = read_grid(files.read_sheet_or_text(path)[0])
-        columns = Columns.under(grid, {"x", "y"}, {"lat", "lon"})
-        if columns is not None and isinstance(instance.distances, Points):
-            return _with_new_sites(instance, table.points(columns))
-        columns = Columns.under(grid, *({name} for name in (*LABELS, "node", *ATTRIBUTES)))
-        body = grid if columns is None else columns.body
-        if columns is None and max(map(len, grid.rows)) > 1:
-            if grid.delimiter != " ":
-                raise InputError("give one site's label on each line, or a header with `name`")
-            body = Grid([[" ".join(row)] for row in grid.rows], grid.lines, " ")
-        label_column = 0 if columns is None else columns.label_column() or 0
-        picked = _only_sites(instance, instance.find_sites(list(body.labels(label_column))))
+        grid = _grid(path)
+        header = Header.find(grid, reading, table.has_coordinates)
+        if header is not None and isinstance(instance.distances, Points):
+            sites = points(Columns(header, reading))
+            return _told(_with_new_sites(instance, sites), path, f"sites at {sites.reading}")
+        labels, columns = _listed(grid, reading)
+        picked = _only_sites(instance, instance.find_sites(list(labels)))
+        told = f"a list of {len(labels):,} sites"
         if columns is None:
-            return picked
-        names = [name for name in columns.attribute_names if ATTRIBUTES[name] in SITE_ATTRIBUTES]
-        numbers = columns.numbers(names, body.labels(label_column))
-        columns.warn_of_unused(names, label_column)
-        own: dict[str, Any] = {ATTRIBUTES[name]: numbers.column(name) for name in names}
-        return replace(picked, **own)
+            return _told(picked, path, told)
+        roles = [role for role in columns.attribute_roles if ATTRIBUTES[role] in SITE_ATTRIBUTES]
+        own: dict[str, Any] = attributes_of(columns.numbers(roles, labels))
+        return _told(replace(picked, **own), path, f"{told}; {columns.account(['label', *roles])}")
+
+
+def _told(instance: Instance, path: Path, reading: str) -> Instance:
+    parts = instance.reading, f"{path} is read as {reading}"
+    return replace(instance, reading=". ".join(filter(None, parts)))
 
 
 def _with_new_sites(instance: Instance, sites: Instance) -> Instance:
@@ -91,26 +125,34 @@ def _only_sites(instance: Instance, sites: Ints) -> Instance:
     )
 
 
-def with_attributes(instance: Instance, path: Path, whole: Instance, drawn: list[str]) -> Instance:
+def with_attributes(
+    instance: Instance, path: Path, whole: Instance, drawn: list[str], reading: Reading
+) -> Instance:
     """Rows are matched by the first column. They may name nodes of `whole` that were left out."""
     with about(path):
-        grid = read_grid(files.read_sheet_or_text(path)[0])
-        columns = Columns.under(grid, *({name} for name in ATTRIBUTES))
-        if columns is None:
-            raise InputError(f"there is no header with any of the columns {', '.join(ATTRIBUTES)}")
-        if column_name(columns.names[0]) in ATTRIBUTES:
-            raise InputError("the first column must hold the nodes' labels")
-        labels = columns.body.labels(0)
+        grid = _grid(path)
+        header = Header.find(grid, reading, lambda roles, _: roles.keys() & ATTRIBUTES.keys())
+        if header is None:
+            raise InputError(
+                f"there is no header with any of the columns {', '.join(ATTRIBUTES)}; "
+                "name one with --columns, as in weight=HEADER"
+            )
+        columns = Columns(header, reading)
+        roles, lines = columns.attribute_roles, columns.body.lines
+        if table.has_coordinates(columns.roles) and 0 in columns.roles.values():
+            columns.roles["label"] = columns.label_column() or 0
+        if columns.roles.setdefault("label", 0) in map(columns.roles.get, roles):
+            raise InputError("the first column must hold the nodes' labels; see --columns label=")
+        labels = unique_labels(columns.body.cells(columns.roles["label"]), lines)
         clients, sites = _labels(instance)
         known = {*clients, *sites}.union(*_labels(whole))
-        for label, line in zip(labels, columns.body.lines, strict=True):
+        for label, line in zip(labels, lines, strict=True):
             if label not in known:
                 raise InputError(f"line {line}: the instance has no node {label!r}")
-        numbers = columns.numbers(columns.attribute_names, labels, blanks=True)
-        columns.warn_of_unused(columns.attribute_names, 0)
+        numbers = columns.numbers(roles, labels, blanks=True)
         row_of = {label: row for row, label in enumerate(labels)}
         values: dict[str, Any] = {}
-        for name in columns.attribute_names:
+        for name in roles:
             if (field := ATTRIBUTES[name]) in drawn:
                 raise InputError(f"both its column {name} and --{field} give {field}; drop one")
             needed = clients if field in CLIENT_ATTRIBUTES else sites
@@ -120,7 +162,8 @@ def with_attributes(instance: Instance, path: Path, whole: Instance, drawn: list
             blank = np.isnan(numbers.values) & np.isin(np.arange(len(labels)), rows)[:, None]
             numbers.refuse_in([name], blank, "is blank")
             values[field] = numbers.column(name)[rows]
-        return replace(instance, **values)
+        told = f"attributes of {len(labels):,} nodes; {columns.account(['label', *roles])}"
+        return _told(replace(instance, **values), path, told)
 
 
 def _labels(instance: Instance) -> tuple[list[str], list[str]]:

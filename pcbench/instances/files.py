@@ -8,7 +8,7 @@ import zlib
 from pathlib import Path
 
 from pcbench.errors import InputError, warn
-from pcbench.limits import MAX_FILE_BYTES
+from pcbench.limits import MAX_FILE_BYTES, check_memory
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -16,6 +16,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_GIS_MARKS = {
+    b"\x00\x00\x27\x0a": "a shapefile",
+    b"SQLite format 3": "a GeoPackage or another SQLite file",
+    b"PAR1": "a Parquet file",
+}
+# The bytes, the text, and a copy while its line ends change.
+_COPIES = 3
 
 
 def read_bytes(path: Path) -> bytes:
@@ -23,8 +30,9 @@ def read_bytes(path: Path) -> bytes:
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise InputError(f"the file is past the limit of {MAX_FILE_BYTES >> 20} MB")
+        check_memory(_COPIES * path.stat().st_size, "reading the file")
         with path.open("rb") as file:
-            return unpack(file.read(MAX_FILE_BYTES))
+            return unpack(file.read() if path.is_file() else file.read(MAX_FILE_BYTES))
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}") from None
 
@@ -37,6 +45,7 @@ def unpack(content: bytes) -> bytes:
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
             if file.seek(MAX_FILE_BYTES + 1) > MAX_FILE_BYTES:
                 raise InputError(f"unpacked, it is past the limit of {MAX_FILE_BYTES >> 20} MB")
+            check_memory(_COPIES * file.tell(), "reading the file")
         return gzip.decompress(content)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"the gzip data is damaged: {error}") from None
@@ -54,7 +63,7 @@ def decode(content: bytes) -> str:
         if encoding == "cp1252":
             _check_code_page(content)
         text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-        if not text.strip():
+        if not text or text.isspace():
             raise InputError("the file is empty")
         return text
     raise InputError("this is a binary file, not text in UTF-8, UTF-16 or Windows-1252")
@@ -92,6 +101,7 @@ def read_text(path: Path) -> str:
 def read_sheet_or_text(path: Path, part: int | None = None) -> tuple[str, int | None]:
     """A workbook's sheet comes as tab-separated text, and uses up `part` to pick it."""
     content = read_bytes(path)
+    _refuse_gis_formats(path, content)
     if content.startswith(b"PK\x03\x04"):
         from pcbench.instances.workbook import sheet_as_text
 
@@ -99,6 +109,21 @@ def read_sheet_or_text(path: Path, part: int | None = None) -> tuple[str, int | 
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old or protected Excel file; save it as .xlsx or CSV")
     return decode(content), part
+
+
+def _refuse_gis_formats(path: Path, content: bytes) -> None:
+    kind = next((name for mark, name in _GIS_MARKS.items() if content.startswith(mark)), None)
+    if content.startswith(b"PK\x03\x04") and b".shp" in content[-(2**16) :].lower():
+        kind = "a zipped shapefile"
+    if path.suffix.lower() in (".dbf", ".shx", ".prj"):
+        kind = "a part of a shapefile"
+    if b"<kml" in content[:500]:
+        kind = "KML"
+    if kind is not None:
+        raise InputError(
+            f"this is {kind}; export its points as GeoJSON or CSV, in QGIS or with "
+            f"`ogr2ogr -t_srs EPSG:4326 points.geojson {path.name}`"
+        )
 
 
 def is_named_as_table(path: Path) -> bool:

@@ -1,13 +1,14 @@
-"""Take arrays, DataFrames and Series from a program. pandas itself is not needed for that."""
+"""Take arrays, DataFrames and Series from a program."""
 
 from typing import Any
 
 import numpy as np
 
 from pcbench.arrays import Floats
-from pcbench.errors import InputError
+from pcbench.errors import InputError, warn
 from pcbench.instances.checks import checked_numbers, checked_table, refuse
 from pcbench.instances.distances import Points
+from pcbench.instances.labels import told_apart
 from pcbench.instances.metrics import FORMULAS, ROUNDINGS
 from pcbench.instances.names import (
     ATTRIBUTES,
@@ -17,6 +18,7 @@ from pcbench.instances.names import (
     column_name,
 )
 from pcbench.instances.network import Network
+from pcbench.instances.reading import EARTH, PAIR, PLANE, Reading
 
 Fields = dict[str, Any]
 
@@ -63,22 +65,9 @@ def points_and_fields(
 def _places(
     name: str, table: Any, metric: str | None
 ) -> tuple[Floats, str, list[Any] | None, Fields]:
-    labels, fields = None, {}
+    labels, fields = None, Fields()
     if hasattr(table, "columns"):
-        columns = {column_name(column): table[column].to_numpy() for column in table.columns}
-        named = next((key for key in LABELS if key in columns), None)
-        labels = _labels(table.index) if named is None else list(columns.pop(named))
-        fields = {field: columns.pop(key) for key, field in ATTRIBUTES.items() if key in columns}
-        if {"lat", "lon"} <= columns.keys():
-            if {"x", "y"} <= columns.keys():
-                raise InputError(f"{name} has both x, y and lat, lon; keep one pair")
-            columns, metric = (
-                {key: columns[key] for key in ("lat", "lon")},
-                metric or "great-circle",
-            )
-        elif {"x", "y"} <= columns.keys():
-            columns = {key: columns[key] for key in ("x", "y", "z") if key in columns}
-        table = list(zip(*columns.values(), strict=True))
+        table, metric, labels, fields = _columns_of(name, table, metric)
     points = checked_table(name, table)
     refuse(name, points, np.isinf(points), "is not finite")
     needed = {"great-circle": 2, "geo": 2, "xray1": 3, "xray2": 3}.get(
@@ -91,11 +80,54 @@ def _places(
     return points, metric or "euclidean", labels, fields
 
 
-def network_and_labels(edges: Any) -> tuple[Network, list[Any]]:
+def _columns_of(
+    name: str, table: Any, metric: str | None
+) -> tuple[Any, str | None, list[Any] | None, Fields]:
+    columns = {column_name(column): table[column].to_numpy() for column in table.columns}
+    named = next((key for key in LABELS if key in columns), None)
+    labels = _labels(table.index) if named is None else list(told_apart(list(columns.pop(named))))
+    fields = {field: columns.pop(key) for key, field in ATTRIBUTES.items() if key in columns}
+    roles = Reading("points").roles(list(map(str, table.columns)))
+    kinds = [kind for kind in (EARTH, PLANE) if roles.keys() >= set(kind)]
+    if len(kinds) > 1:
+        raise InputError(f"{name} has both x, y and lat, lon; keep one pair")
+    if kinds:
+        axes, on_earth = [table.iloc[:, roles[role]] for role in kinds[0]], kinds[0] == EARTH
+        axes += [columns["z"]] if "z" in columns and not on_earth else []
+    elif hasattr(type(table), "crs"):
+        axes, on_earth = _geometry(name, table)
+    else:
+        axes, on_earth = list(columns.values()), False
+        if len(axes) > 2:
+            warn(f"{name}: all of the columns {', '.join(columns)} are taken for coordinates")
+    return (
+        list(zip(*axes, strict=True)),
+        metric or ("great-circle" if on_earth else None),
+        labels,
+        fields,
+    )
+
+
+def _geometry(name: str, table: Any) -> tuple[list[Any], bool]:
+    """A GeoDataFrame's axes, and whether they are latitude and longitude."""
+    if others := set(table.geometry.geom_type) - {"Point"}:
+        raise InputError(
+            f"{name} has a geometry of type {others.pop()}, not Point; try its `centroid`"
+        )
+    if table.crs is None:
+        warn(f"{name} has no crs, so its points are read as a plane; for degrees, use `set_crs`")
+    x, y, on_earth = table.geometry.x, table.geometry.y, bool(table.crs and table.crs.is_geographic)
+    return [y, x] if on_earth else [x, y], on_earth
+
+
+def network_and_labels(edges: Any, directed: bool) -> tuple[Network, list[Any]]:
+    shortest = False
     if hasattr(edges, "columns"):
-        columns = {column_name(column): edges[column] for column in edges.columns}
-        names = ("from", "to", "length") if {"from", "to", "length"} <= columns.keys() else columns
-        edges = zip(*(columns[name] for name in names), strict=True)
+        roles = Reading("edges").roles(list(map(str, edges.columns)))
+        known = [roles[role] for role in (*PAIR, "length") if role in roles]
+        shortest = {"u", "v", "key"} <= set(edges.columns)  # OSMnx's parallel roads
+        places = known if len(known) == 3 else range(len(edges.columns))
+        edges = zip(*(edges.iloc[:, k] for k in places), strict=True)
     rows = [tuple(row) for row in edges]
     if {len(row) for row in rows} != {3}:
         raise InputError("there must be one edge or more, each as (from, to, length)")
@@ -106,7 +138,7 @@ def network_and_labels(edges: Any) -> tuple[Network, list[Any]]:
     labels = [
         int(node) if isinstance(node, float) and node.is_integer() else node for node in index
     ]
-    return Network.from_edges(len(index), ends, lengths), labels
+    return Network.from_edges(len(index), ends, lengths, directed, shortest), labels
 
 
 def aligned(fields: Fields) -> Fields:

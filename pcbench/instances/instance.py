@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -32,14 +32,16 @@ class Instance:
     setup_costs: Floats | None = None
     construction_costs: Floats | None = None
     transport_costs: Floats | None = None
-    client_labels: tuple[Label, ...] | None = None
-    site_labels: tuple[Label, ...] | None = None
+    client_labels: tuple[Label, ...] | None = field(default=None, repr=False)
+    site_labels: tuple[Label, ...] | None = field(default=None, repr=False)
     open_sites: tuple[int, ...] = ()
     """Indices of sites that are open already. They count towards p."""
     other_types: tuple[Distances, ...] = ()
     """For multi-median, the distances for the second type of facility and up."""
     benchmark: str | None = None
     """The library data and distance convention, when they are exactly a published one's."""
+    reading: str | None = None
+    """For a user's own files, how they were read."""
 
     def __post_init__(self) -> None:
         for name in CLIENT_ATTRIBUTES + SITE_ATTRIBUTES:
@@ -86,15 +88,16 @@ class Instance:
     ) -> "Instance":
         """One row of coordinates per client. Without `sites`, every client is a site.
 
-        A DataFrame may have the columns of a CSV file. `metric="great-circle"` takes lat and lon.
+        A DataFrame may have the columns of a CSV file, and a GeoDataFrame its points.
+        `metric="great-circle"` takes lat and lon.
         """
         points, fields = frames.points_and_fields(xy, sites, metric, rounding)
         return cls(points, **frames.aligned(fields | attributes))
 
     @classmethod
-    def from_edges(cls, edges: Any, **attributes: Any) -> "Instance":
+    def from_edges(cls, edges: Any, *, directed: bool = False, **attributes: Any) -> "Instance":
         """Rows of (from, to, length). The nodes are labels, in the order that they first appear."""
-        network, labels = frames.network_and_labels(edges)
+        network, labels = frames.network_and_labels(edges, directed)
         return cls(
             network, **frames.aligned({"client_labels": labels, "site_labels": labels} | attributes)
         )
@@ -174,5 +177,8 @@ def _positions(wanted: list[Label], own: tuple[Label, ...] | None, count: int, k
         found = [position.get(str(label), -1) for label in wanted]
     for label, index in zip(wanted, found, strict=True):
         if not 0 <= index < count:
-            raise InputError(f"there is no {kind} {label!r}")
+            shared = f"; places share that name, so write '{label} (1)' and so on"
+            raise InputError(
+                f"there is no {kind} {label!r}" + shared * (f"{label} (1)" in (own or ()))
+            )
     return np.array(found, np.int64)

@@ -33,7 +33,57 @@ _SQUEEZED = {name.replace("_", ""): name for name in KNOWN} | {
 }
 
 
+ROLES = ("label", "x", "y", "lat", "lon", "from", "to", "length", *ATTRIBUTES)
+
+# Headers that other tools write, as `squeezed` gives them. They count only where ours are absent.
+PLANE_HEADERS = (
+    ("pointx", "pointy"),  # ArcGIS
+    ("xcoord", "ycoord"),  # QGIS
+    ("xcoordinate", "ycoordinate"),
+    ("coordx", "coordy"),
+    ("centroidx", "centroidy"),
+    ("easting", "northing"),
+    ("eastings", "northings"),
+)
+EARTH_HEADERS = (
+    ("decimallatitude", "decimallongitude"),
+    ("stoplat", "stoplon"),
+    ("intptlat", "intptlon"),
+    ("intptlat", "intptlong"),
+    ("latdd", "londd"),
+    ("latdd", "longdd"),
+    ("breitengrad", "längengrad"),
+    ("latitud", "longitud"),
+)
+TRIP_HEADERS = (
+    ("fromid", "toid"),  # r5py and r5r
+    ("originname", "destinationname"),
+    ("originid", "destinationid"),  # QNEAT3 and ArcGIS
+    ("originoid", "destinationoid"),  # ArcGIS
+    ("inputid", "targetid"),  # QGIS
+    ("origin", "destination"),
+)
+ROAD_HEADERS = (("u", "v"), ("fromnode", "tonode"), ("node1", "node2"))  # the first is OSMnx's
+COST_HEADER = re.compile(
+    r"total(cost|time|traveltime|distance|length|minutes|miles|kilometers)|traveltime(p0?50)?"
+    r"|duration|time|minutes|seconds|cost|dist|km"
+)
+_IDENTIFIER = re.compile(
+    r"(.*[\W_])?(id|fid|oid|code)|(?-i:.*[a-z]I[Dd])|objectid|geoid\d*|osmid|key|.*rank|zone|taz"
+    r"|tract|district|zip(code)?|post(al)?code|fips|origin|destination|place|town|city",
+    re.IGNORECASE,
+)
+
+
+def squeezed(header: object) -> str:
+    return re.sub(r"\(.*\)|\[.*\]|[\s_#-]", "", str(header)).lower()
+
+
 def column_name(header: object) -> str:
     """`Setup Cost (EUR)` is `setup_cost`."""
     text = re.sub(r"\(.*\)|\[.*\]", "", str(header)).strip().lower()
-    return _SQUEEZED.get(re.sub(r"[\s_#-]", "", text), text)
+    return _SQUEEZED.get(squeezed(header), text)
+
+
+def names_identifiers(header: str) -> bool:
+    return bool(_IDENTIFIER.fullmatch(header.strip()))

@@ -1,4 +1,4 @@
-"""Shortest-path distances on an undirected network."""
+"""Shortest-path distances on a network."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,7 +17,8 @@ FLOYD_WARSHALL_NODES = 2500
 
 @dataclass(frozen=True, eq=False)
 class Network(Distances):
-    """`edges` holds each pair once, as (lower node, higher node).
+    """`edges` holds each pair once, as (lower node, higher node), or if `directed` as (tail, head).
+    A client travels to the site.
 
     The first `client_count` nodes are the clients; `site_nodes` are the sites.
     """
@@ -28,16 +29,27 @@ class Network(Distances):
     client_count: int
     site_nodes: Ints
     rounding: str = "none"
+    directed: bool = False
 
     @classmethod
-    def from_edges(cls, node_count: int, ends: Array, lengths: Floats) -> "Network":
-        """Where a pair is listed twice, in either direction, the last length wins."""
-        ends = np.sort(ends.astype(np.int64).reshape(-1, 2), axis=1)
-        usable = ends[:, 0] != ends[:, 1]
-        ends, lengths = ends[usable][::-1], lengths[usable][::-1]
-        _, last = np.unique(ends[:, 0] * node_count + ends[:, 1], return_index=True)
-        last = last[np.isfinite(lengths[last])]
-        return cls(node_count, ends[last], lengths[last], node_count, np.arange(node_count))
+    def from_edges(
+        cls,
+        node_count: int,
+        ends: Array,
+        lengths: Floats,
+        directed: bool = False,
+        shortest: bool = False,
+    ) -> "Network":
+        """Where a pair is listed twice the last length wins, or else the `shortest`. Unless it is
+        `directed`, that holds for either direction."""
+        ends = ends.astype(np.int64).reshape(-1, 2)
+        ends = ends if directed else np.sort(ends, axis=1)
+        order = np.argsort(lengths, kind="stable") if shortest else np.arange(len(ends))[::-1]
+        order = order[ends[order, 0] != ends[order, 1]]
+        kept = order[np.unique(ends[order, 0] * node_count + ends[order, 1], return_index=True)[1]]
+        kept = kept[np.isfinite(lengths[kept])]
+        nodes = np.arange(node_count)
+        return cls(node_count, ends[kept], lengths[kept], node_count, nodes, directed=directed)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -59,9 +71,19 @@ class Network(Distances):
     def graph(self) -> Any:
         from scipy.sparse import csr_array
 
-        tails, heads = self.edges.T.astype(np.int32)
-        both_ways = np.append(tails, heads), np.append(heads, tails)
-        return csr_array((np.tile(self.scaled_lengths, 2), both_ways), (self.node_count,) * 2)
+        (tails, heads), lengths = self.edges.T.astype(np.int32), self.scaled_lengths
+        if not self.directed:
+            tails, heads, lengths = (
+                np.append(tails, heads),
+                np.append(heads, tails),
+                np.tile(lengths, 2),
+            )
+        return csr_array((lengths, (tails, heads)), (self.node_count,) * 2)
+
+    @cached_property
+    def backwards(self) -> Any:
+        """For searches that start at a site."""
+        return self.graph.T.tocsr() if self.directed else self.graph
 
     def block(self, clients: Selection, sites: Selection) -> Floats:
         from scipy.sparse.csgraph import dijkstra
@@ -69,14 +91,14 @@ class Network(Distances):
         rows, columns = np.arange(self.client_count)[clients], self.site_nodes[sites]
         if len(rows) <= len(columns):
             return self._unscaled(dijkstra(self.graph, indices=rows)[:, columns])
-        return self._unscaled(dijkstra(self.graph, indices=columns)[:, rows].T)
+        return self._unscaled(dijkstra(self.backwards, indices=columns)[:, rows].T)
 
     def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
         from scipy.sparse.csgraph import dijkstra
 
         nodes = self.site_nodes[sites]
         paths, _, origins = dijkstra(
-            self.graph, indices=nodes, min_only=True, return_predecessors=True
+            self.backwards, indices=nodes, min_only=True, return_predecessors=True
         )
         position = np.zeros(self.node_count, np.int64)
         position[nodes] = np.arange(len(nodes))
@@ -84,7 +106,7 @@ class Network(Distances):
         return self._unscaled(paths[: self.client_count]), position[origins]
 
     def _build_matrix(self) -> Floats:
-        if self.node_count > FLOYD_WARSHALL_NODES:
+        if self.directed or self.node_count > FLOYD_WARSHALL_NODES:
             return super()._build_matrix()
         from pcbench.instances.floyd_warshall import all_pairs
 
@@ -103,4 +125,11 @@ class Network(Distances):
 
     def content(self) -> tuple[Any, ...]:
         nodes = self.node_count, self.client_count, self.site_nodes
-        return "network", *nodes, self.edges, self.lengths, self.rounding
+        return (
+            "network",
+            *nodes,
+            self.edges,
+            self.lengths,
+            self.rounding,
+            *["directed"] * self.directed,
+        )

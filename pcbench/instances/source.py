@@ -8,8 +8,10 @@ import numpy as np
 
 from pcbench.errors import InputError
 from pcbench.instances import extras, generators, specs
-from pcbench.instances.distances import Distances, Points
+from pcbench.instances.distances import Distances, Matrix, Points
 from pcbench.instances.instance import Instance
+from pcbench.instances.network import Network
+from pcbench.instances.reading import Reading
 from pcbench.instances.specs import expand, is_file
 
 __all__ = ["Source", "expand"]
@@ -32,11 +34,15 @@ class Source:
     attributes: str | None = None
     sites: str | None = None
     open: str | None = None
+    layout: str | None = None
+    columns: str | None = None
+    directed: bool = False
 
     @property
     def reads_files(self) -> bool:
         """Other than the library's, which are found from anywhere."""
-        return bool(self.attributes or self.sites) or not specs.is_named(self._parts()[0])
+        side_files = self.attributes or self.sites or is_file(self.open or "")
+        return bool(side_files) or not specs.is_named(self._parts()[0])
 
     def _parts(self) -> tuple[str, int | None, int | None]:
         """NAME[:N][-capP]"""
@@ -53,16 +59,33 @@ class Source:
         if not isinstance(self.seed, int | np.integer) or self.seed < 0:
             raise InputError(f"the seed must be a whole number from 0 up, not {self.seed!r}")
         base, head, p = self._parts()
-        whole = specs.open_spec(base, self.seed)
+        reading = Reading.parse(self.layout, self.columns, self.directed)
+        whole = specs.open_spec(base, self.seed, reading)
         try:
+            self._check_that_options_apply(whole)
             instance = whole if head is None else _first_nodes(whole, head)
             if p is not None:
                 instance = generators.with_capacities(instance, p, self._stream(2))
-            instance = self._with_users_parts(self._with_drawn_values(instance), whole)
+            instance = self._with_users_parts(
+                self._with_drawn_values(instance), whole, replace(reading, layout=None)
+            )
+            reading.refuse_unused()
             instance = instance.with_distances(self._in_convention)
         except InputError as error:
             raise InputError(f"{self.spec}: {error}") from None
         return replace(instance, benchmark=self._benchmark(instance))
+
+    def _check_that_options_apply(self, instance: Instance) -> None:
+        if self.layout and not instance.reading:
+            raise InputError(
+                "--layout is for a table of your own, and this has a format of its own"
+            )
+        is_network = isinstance(instance.distances, Network)
+        has_arcs = is_network and instance.p is None  # an edge list, or DIMACS
+        if self.directed and not (
+            has_arcs or (instance.reading and isinstance(instance.distances, Matrix))
+        ):
+            raise InputError("--directed is for an edge list, and this is none")
 
     def _stream(self, number: int) -> np.random.Generator:
         """Each kind of value has its own, so that drawing one does not change another."""
@@ -75,13 +98,17 @@ class Source:
                 instance = replace(instance, **{name: values})  # type: ignore[arg-type]
         return instance
 
-    def _with_users_parts(self, instance: Instance, whole: Instance) -> Instance:
+    def _with_users_parts(self, instance: Instance, whole: Instance, reading: Reading) -> Instance:
         if self.sites is not None:
-            instance = extras.with_sites(instance, Path(self.sites))
+            instance = extras.with_sites(instance, Path(self.sites), reading)
         if self.attributes is not None:
             drawn = [name for name in ("weights", "deviations") if getattr(self, name)]
-            instance = extras.with_attributes(instance, Path(self.attributes), whole, drawn)
-        return instance if self.open is None else extras.with_open_sites(instance, self.open)
+            instance = extras.with_attributes(
+                instance, Path(self.attributes), whole, drawn, reading
+            )
+        return (
+            instance if self.open is None else extras.with_open_sites(instance, self.open, reading)
+        )
 
     def _in_convention(self, distances: Distances) -> Distances:
         if self.truncate_coordinates:

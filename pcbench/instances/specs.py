@@ -12,6 +12,7 @@ from pcbench.errors import InputError, about, did_you_mean
 from pcbench.instances import catalog, files, generators, library
 from pcbench.instances.instance import Instance
 from pcbench.instances.readers import capacitated, detect
+from pcbench.instances.reading import Reading
 from pcbench.limits import check_node_count
 
 _GENERATED = re.compile(f"({'|'.join(generators.GENERATORS)})([0-9]{{1,18}})")
@@ -53,7 +54,7 @@ def _problem_count(path: Path) -> int:
     return 0
 
 
-def open_spec(spec: str, seed: int) -> Instance:
+def open_spec(spec: str, seed: int, reading: Reading) -> Instance:
     name, rng = spec.lower(), np.random.default_rng(seed)
     if name == "example20":
         return replace(generators.example20(), name=name, benchmark=name)
@@ -68,19 +69,22 @@ def open_spec(spec: str, seed: int) -> Instance:
         check_node_count(int(match[1]), spec)
         return replace(generators.several_types(int(match[1]), int(match[2]), rng), name=name)
     if "+" in spec and not is_file(spec):
-        return _one_per_type([open_spec(part, seed) for part in spec.split("+")], spec)
-    return _open_file(spec)
+        return _one_per_type([open_spec(part, seed, reading) for part in spec.split("+")], spec)
+    return _open_file(spec, reading)
 
 
-def _open_file(spec: str) -> Instance:
+def _open_file(spec: str, reading: Reading) -> Instance:
     picked = None if is_file(spec) else re.fullmatch(r"(.+)#([0-9]{1,9})", spec)
     path, part = (_locate(picked[1]), int(picked[2])) if picked else (_locate(spec), None)
     name = _stem(path) if part is None else f"{_stem(path)}#{part}"
     with about(path):
         text, part = files.read_sheet_or_text(path, part)
-        instance = detect.parse(text, part, tabular=files.is_named_as_table(path))
+        instance = detect.parse(text, part, files.is_named_as_table(path), reading)
     entry = catalog.identify(text, part)
-    return replace(instance, name=name, benchmark=entry.name if entry else None)
+    told = instance.reading and f"{path} is read as {instance.reading}"
+    return replace(
+        instance, name=name, benchmark=entry.name if entry and not told else None, reading=told
+    )
 
 
 def _one_per_type(parts: list[Instance], spec: str) -> Instance:
@@ -97,7 +101,8 @@ def _one_per_type(parts: list[Instance], spec: str) -> Instance:
         tuple(each.distances for each in parts[1:]),
         "+".join(each.name for each in parts),
     )
-    return replace(first, other_types=others, name=name, p=None, benchmark=None)
+    told = ". ".join(each.reading for each in parts if each.reading) or None
+    return replace(first, other_types=others, name=name, p=None, benchmark=None, reading=told)
 
 
 def _locate(spec: str) -> Path:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import warnings
 import zipfile
 from typing import Any
@@ -9,30 +10,35 @@ from typing import Any
 import openpyxl
 
 from pcbench.errors import InputError
+from pcbench.instances.readers.grid import UNCALCULATED
 from pcbench.limits import MAX_FILE_BYTES
+
+_FORMULA = re.compile(rb"<(\w+:)?f[ >]")
 
 
 def sheet_as_text(content: bytes, number: int | None) -> str:
+    """A hidden sheet is read only if `number` picks it."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
                 raise InputError(f"unpacked, it is past the limit of {MAX_FILE_BYTES >> 20} MB")
+            sheets = (name for name in archive.namelist() if "worksheets/" in name)
+            has_formulas = any(_FORMULA.search(archive.read(name)) for name in sheets)
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets = {sheet.title: _text(sheet) for sheet in book.worksheets}
-    except InputError:
+            values = _sheets(content, data_only=True)
+            if number is not None and not 1 <= number <= len(values):
+                raise InputError(f"there is no sheet {number}; it has {len(values)}")
+            formulas = _sheets(content, data_only=False) if has_formulas else None
+            texts = {
+                f"#{k + 1} for {sheet.title}": _text(sheet, formulas and formulas[k])
+                for k, sheet in enumerate(values)
+                if (sheet.sheet_state == "visible" if number is None else k + 1 == number)
+            }
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl has no one class for a damaged file
         raise InputError(f"this is a zip file, but no .xlsx that can be read ({error})") from None
-    if number is not None:
-        if not 1 <= number <= len(sheets):
-            raise InputError(f"there is no sheet {number}; it has {len(sheets)}")
-        sheets = dict([list(sheets.items())[number - 1]])
-    filled = {
-        f"#{k} for {title}": text
-        for k, (title, text) in enumerate(sheets.items(), 1)
-        if text.strip()
-    }
+    filled = {name: text for name, text in texts.items() if text.strip()}
     if len(filled) > 1:
         raise InputError(f"several sheets hold data; add to the file's name {', '.join(filled)}")
     if not filled:
@@ -40,12 +46,30 @@ def sheet_as_text(content: bytes, number: int | None) -> str:
     return next(iter(filled.values()))
 
 
-def _text(sheet: Any) -> str:
-    sheet.reset_dimensions()  # a sheet may claim any size
+def _sheets(content: bytes, data_only: bool) -> list[Any]:
+    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # a sheet may claim any size
+    return list(book.worksheets)
+
+
+def _text(sheet: Any, formulas: Any) -> str:
     output = io.StringIO()
     writer = csv.writer(output, delimiter="\t", lineterminator="\n")
-    for number, row in enumerate(sheet.iter_rows(values_only=True)):
+    rows = sheet.iter_rows(values_only=True)
+    if formulas is not None:
+        rows = (
+            map(_stored, *pair)
+            for pair in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True)
+        )
+    for number, row in enumerate(rows):
         writer.writerow(row)
         if output.tell() > MAX_FILE_BYTES or number > 2**20:
             raise InputError("the sheet is larger than a spreadsheet can be")
     return output.getvalue()
+
+
+def _stored(cell: Any, written: Any) -> Any:
+    """A formula whose result is empty text has the type of text."""
+    has_no_value = cell.value is None and cell.data_type == "n" and written.data_type == "f"
+    return UNCALCULATED if has_no_value else cell.value

@@ -108,7 +108,7 @@ def _paths(
         rests = np.array([offset, edge_length(network, center.edge) - offset])
     else:
         ends, rests = network.site_nodes[[center]], np.zeros(1)
-    paths, previous = dijkstra(network.graph, indices=ends, return_predecessors=True)
+    paths, previous = dijkstra(network.backwards, indices=ends, return_predecessors=True)
     way_in = (paths / (network.scale or 1) + rests[:, None]).argmin(axis=0)
     before = previous[way_in, np.arange(network.node_count)]
     on_a_path = np.zeros(network.node_count, bool)

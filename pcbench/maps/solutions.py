@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 from pcbench.bench.jobs import InstanceCache
 from pcbench.bench.record import Record, p_text, run_name, solution_of
-from pcbench.checks.verify import check_solution, stored_instance
+from pcbench.checks.stored import stored_instance
+from pcbench.checks.verify import check_solution
 from pcbench.errors import InputError, WrongSolution
 from pcbench.instances.instance import Instance
 from pcbench.solving.service import Service

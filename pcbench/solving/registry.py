@@ -7,7 +7,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pcbench.errors import InputError, did_you_mean
+from pcbench.errors import InputError, did_you_mean, warn
 from pcbench.problems.absolute.methods import ABSOLUTE
 from pcbench.problems.capacitated.methods import CAPACITATED
 from pcbench.problems.center.methods import CENTER
@@ -28,6 +28,11 @@ PROBLEMS: dict[str, Problem] = {
     "median": MEDIAN,
     "multi-median": MULTI_MEDIAN,
 }
+_READ_BY_ONE_PROBLEM = (
+    ("demand", "demands", "capacitated"),
+    ("capacity", "capacities", "capacitated"),
+    ("deviation", "deviations", "robust"),
+)
 
 
 def problem(name: str) -> Problem:
@@ -103,6 +108,18 @@ def _check_problem(instance: "Instance", options: Options) -> None:
         load(options.problem, own.requirements)(instance, options)
     if instance.open_sites and len(instance.open_sites) > options.p:
         raise InputError(f"{len(instance.open_sites)} sites are open, and p is only {options.p}")
+
+
+def warn_of_ignored(instance: "Instance", problem_name: str) -> None:
+    """Of a user's columns that would change the answer to another problem."""
+    weights = None if instance.weights is None else instance.weights.tobytes()
+    for role, field, owner in _READ_BY_ONE_PROBLEM if instance.reading else ():
+        values = getattr(instance, field)
+        if values is not None and problem_name != owner and values.tobytes() != weights:
+            hint = "; --columns weight=demand would multiply each distance by it" * (
+                role == "demand"
+            )
+            warn(f"{role} is not used by --problem {problem_name}, only by {owner}{hint}")
 
 
 def _solver(options: Options, method: Algorithm) -> str | None:

@@ -18,7 +18,7 @@ FORMAT_VERSION = 1
 BUDGETS = ("laptop", "paper")
 SUMMARIES = ("maximum", "average", "cv")
 
-SOURCE_KEYS: dict[str, type] = {
+SOURCE_KEYS: dict[str, Any] = {
     "rounding": str,
     "truncate_coordinates": bool,
     "weights": str,
@@ -26,6 +26,9 @@ SOURCE_KEYS: dict[str, type] = {
     "attributes": str,
     "sites": str,
     "open": str,
+    "layout": str,
+    "columns": (str, dict),
+    "directed": bool,
 }
 _SETTING_KEYS = SOURCE_KEYS | {
     "problem": str,
@@ -212,7 +215,7 @@ def _all_settings(config: Config) -> list[dict[str, Any]]:
 def _anchor_files(config: Config, base: Path) -> None:
     """A file that the config names is looked for beside it first."""
     for settings in _all_settings(config):
-        for key in {"attributes", "sites"} & settings.keys():
+        for key in {"attributes", "sites", "open"} & settings.keys():
             if (base / settings[key]).is_file():
                 settings[key] = str(base / settings[key])
 

@@ -11,6 +11,7 @@ from typing import Any
 from pcbench.bench.jobs import InstanceCache, Job, parse_p, plan
 from pcbench.bench.record import p_text
 from pcbench.errors import about
+from pcbench.instances.reading import columns_text
 from pcbench.instances.source import Source, expand
 from pcbench.runs.spec import Algorithm
 from pcbench.solving import registry
@@ -99,6 +100,7 @@ def _row(
             skipped.append(name)
         loading = {key: settings.pop(key) for key in SOURCE_KEYS if key in settings}
         loading = {key: value for key, value in loading.items() if value != ""}
+        loading["columns"] = columns_text(loading.get("columns"))
         source = Source(
             spec.spec, seed=settings.pop("instance_seed", settings.get("seed", 0)), **loading
         )

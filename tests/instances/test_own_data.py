@@ -19,7 +19,7 @@ from pcbench import InputError, Instance
 from pcbench.solving import registry
 
 SAMPLES = ROOT / "instances"
-HEURISTICS = {"gonzalez", "ub2", "lb1", "rp3", "local-search"}
+HEURISTICS = {"gonzalez", "ub2", "lb1", "rp3", "lp1", "lp2", "lp3", "lp4", "local-search"}
 AWKWARD = ["=1+1", "<b>bold</b>", "R&D_50%", "[red]x[/red]", r"$\oops$", "a|b", "../up"]
 
 

@@ -5,6 +5,7 @@ import gzip
 import io
 import re
 import warnings
+from itertools import product
 
 import numpy as np
 import openpyxl
@@ -15,6 +16,7 @@ from hypothesis import strategies as st
 import pcbench
 from pcbench import InputError
 from pcbench.errors import InputWarning
+from pcbench.instances.readers import grid, large
 
 pytestmark = pytest.mark.filterwarnings("ignore::pcbench.errors.InputWarning")
 
@@ -24,6 +26,9 @@ TABLES = {
     "edges.csv": "from,to,length\nCôte,Old Mill,4.5\nOld Mill,Ebene,1200\nEbene,Côte,3\n",
     "matrix.csv": "name,süd,nord\nCôte,0,4.5\nOld Mill,3,inf\nEbene,7.25,2\n",
     "bare.csv": "0,4.5,1200,2\n3,0,8,1\n7.25,2,0,6\n",
+    "trips.csv": "from_id,to_id,travel_time,weight\nCôte,Old Mill,4.5,2\nCôte,Ebene,1200,2\n"
+    "Old Mill,Old Mill,0,1.5\nOld Mill,Ebene,,1.5\n",
+    "roads.csv": "u,v,key,length\n7,8,0,4.5\n7,8,1,6\n8,19,0,1200\n",
 }
 LIBRARY = {
     "pmed.txt": "4 4 2\n1 2 30.5\n2 3 1200\n3 4 5\n4 1 7\n",
@@ -33,8 +38,20 @@ LIBRARY = {
     "NODE_COORD_SECTION\n1 0 0\n2 10.5 3\n3 1200 -4.25\nEOF\n",
     "matrix.tsp": "NAME : t\nTYPE : TSP\nDIMENSION : 3\nEDGE_WEIGHT_TYPE : EXPLICIT\n"
     "EDGE_WEIGHT_FORMAT : UPPER_ROW\nEDGE_WEIGHT_SECTION\n4 9.5\n3\nEOF\n",
+    "roads.gr": "c Côte\np sp 3 3\na 1 2 10.5\na 2 3 1200\na 3 1 4\n",
+    "loads.vrp": "NAME : t\nDIMENSION : 2\nCAPACITY : 9\nEDGE_WEIGHT_TYPE : EUC_2D\n"
+    "NODE_COORD_SECTION\n1 0 0\n2 10.5 3\nDEMAND_SECTION\n2 4.5\n1 0\nDEPOT_SECTION\n1\n-1\nEOF\n",
+    "s1.txt": "3 2\n0 4.5 6\n4 0 1200\n6 7 0\n1 2 3\n7 8 9\n",
+    "s2.txt": "3 2\n7.0 8.0 9.0\n1.0 2.0 3.0\n0 4.5 6\n4 0 1200\n6 7 0\n",
 }
-SAMPLES = TABLES | LIBRARY
+JSON = {
+    "osrm.json": '{"code": "Ok",\n"distances": [[0, 4.5, null],\n[3, 0, 8]]}\n',
+    "points.geojson": '{"type": "FeatureCollection", "features": [\n{"type": "Feature", '
+    '"properties": {"name": "Côte", "weight": 1.5},\n'
+    '"geometry": {"type": "Point", "coordinates": [2.349, 48.853]}}]}\n',
+}
+SAMPLES = TABLES | LIBRARY | JSON
+ANY_TEXT = ["byte-order mark", "utf-16", "unmarked utf-16", "windows-1252", "crlf", "cr", "gzip"]
 
 
 def delimiter_of(name):
@@ -113,8 +130,9 @@ def load(folder, name, content, **options):
     return pcbench.load(folder / name, **options)
 
 
-@pytest.mark.parametrize("form", FORMS)
-@pytest.mark.parametrize("name", SAMPLES)
+@pytest.mark.parametrize(
+    ("name", "form"), [*product(TABLES | LIBRARY, FORMS), *product(JSON, ANY_TEXT)]
+)
 def test_every_format_in_every_form(tmp_path, name, form):
     clean = load(tmp_path, name, SAMPLES[name])
     saved = load(tmp_path, name, FORMS[form](SAMPLES[name], delimiter_of(name)))
@@ -139,7 +157,9 @@ def test_side_files_in_every_form(tmp_path, option, text, form):
 
 
 def test_the_clean_files_are_read_as_written(tmp_path):
-    points, degrees, edges, matrix, bare = (load(tmp_path, *each) for each in TABLES.items())
+    points, degrees, edges, matrix, bare, trips, roads = (
+        load(tmp_path, *each) for each in TABLES.items()
+    )
     assert points.client_labels == edges.client_labels == ("Côte", "Old Mill", "Ebene")
     assert points.matrix[0, 1] == pytest.approx(np.hypot(10.25, 2.5))
     assert points.weights.tolist() == [1, 2.5, 1]
@@ -147,6 +167,61 @@ def test_the_clean_files_are_read_as_written(tmp_path):
     assert edges.matrix[1].tolist() == [4.5, 0, 7.5]
     assert (matrix.site_labels, matrix.matrix[1].tolist()) == (("süd", "nord"), [3, np.inf])
     assert bare.matrix.shape == (3, 4)
+    assert (trips.matrix.tolist(), trips.weights.tolist()) == ([[4.5, 1200], [0, np.inf]], [2, 1.5])
+    assert roads.matrix[0].tolist() == [0, 4.5, 1204.5]
+    names = "roads.gr", "loads.vrp", "s1.txt", "s2.txt", *JSON
+    arcs, vrp, s1, s2, osrm, geojson = (load(tmp_path, name, SAMPLES[name]) for name in names)
+    assert arcs.matrix[1].tolist() == [1204, 0, 1200]
+    assert (vrp.demands.tolist(), vrp.capacities.tolist()) == ([0, 4.5], [9, 9])
+    assert (s1.demands.tolist(), s1.capacities.tolist(), s1.matrix[0, 1]) == (
+        [1, 2, 3],
+        [7, 8, 9],
+        4.5,
+    )
+    assert (s2.checksum, s2.p) == (s1.checksum, 2)
+    assert osrm.matrix.tolist() == [[0, 4.5, np.inf], [3, 0, 8]]
+    assert (geojson.distances.clients.tolist(), geojson.weights[0]) == ([[48.853, 2.349]], 1.5)
+
+
+@pytest.mark.parametrize(
+    "name", ["points.csv", "degrees.csv", "edges.csv", "trips.csv", "roads.csv"]
+)
+def test_the_parser_for_large_files_reads_the_same(tmp_path, monkeypatch, name):
+    expected, bodies = load(tmp_path, name, TABLES[name]).checksum, []
+    monkeypatch.setattr(grid, "_LARGE_TEXT", len(TABLES[name]) - 3)
+    monkeypatch.setattr(
+        large, "LargeBody", lambda *a, new=large.LargeBody: bodies.append(a) or new(*a)
+    )
+    for form in FORMS.values():
+        assert load(tmp_path, name, form(TABLES[name], ",")).checksum == expected
+    assert len(bodies) >= len(FORMS) // 2
+
+
+@pytest.mark.parametrize(
+    ("last", "message"),
+    [
+        ("z,1,", "line 33, row z, column y: the cell is blank"),
+        ("z,1,2,5", "line 33: there are 4 cells"),
+        ("z,1,1e999", "past the limit"),
+        (",1,2", "line 33: a label is blank"),
+    ],
+)
+def test_a_fault_far_into_a_large_file_is_named(tmp_path, monkeypatch, last, message):
+    monkeypatch.setattr(grid, "_LARGE_TEXT", 50)
+    with pytest.raises(InputError, match=message):
+        load(
+            tmp_path,
+            "a.csv",
+            "name,x,y\n" + "".join(f"p{k},{k},0\n" for k in range(30)) + f"\n{last}\n",
+        )
+
+
+def test_a_hidden_sheet_is_skipped(tmp_path):
+    book = openpyxl.load_workbook(io.BytesIO(workbook([["notes"]], cells(TABLES["bare.csv"], ","))))
+    book.worksheets[0].sheet_state = "hidden"
+    book.active = 1
+    book.save(tmp_path / "a.xlsx")
+    assert pcbench.load(tmp_path / "a.xlsx").matrix.shape == (3, 4)
 
 
 @pytest.mark.parametrize("name", ["towns.csv", "towns-spreadsheet.csv"])
@@ -173,7 +248,29 @@ def test_too_much_demand(inputs):
     ("content", "message"),
     [
         ("name,x,y\na,0,NaN\nb,1,1\n", "line 2, row a, column y: 'NaN' is not a number"),
-        ("name,x,y\na,0,0\na,1,1\n", "line 3: the label 'a' is a duplicate of line 2"),
+        ("name,n,s\na,0,0\na,1,1\n", "line 3: the label 'a' is a duplicate of line 2"),
+        ("from_id,to_id,cost\na,s,\nb,s,\n", "the column cost is empty"),
+        ("name,x,y,X\na,0,0,0\n", "line 1: there are two columns for x"),
+        (
+            "from_id,to_id,cost\na,s,0\na,b,1\na,b,2\n",
+            "line 4: the trip from 'a' to 'b' has another",
+        ),
+        ("from_id,to_id,cost,weight\na,s,0,1\na,t,1,2\n", "line 3: this client (from) has another"),
+        ("from_id,to_id,cost\na,b,1\nb,c,1\n", "give --layout od or --layout edges"),
+        ("OriginID,DestinationID,Total_Time,Total_Distance\n1,1,2,3\n", "length=Total_Time or"),
+        ("from_id,to_id,cost,x,y\na,s,1,0,0\n", "columns for points and for pairs"),
+        ("i,j,c\n1,1,0\n1,2,5\n1,3,6\n2,1,5\n2,2,0\n2,3,7\n", "--layout od --columns from=j"),
+        ("a_id,b_id,c\n1,2,5\n3,4,6\n5,6,7\n", "two columns are headed as identifiers"),
+        ('{"rows": [1, 2]}', "neither GeoJSON points nor an OSRM table; save its table as CSV"),
+        ('[{"x": 1, "y": 2}]', "neither GeoJSON points nor an OSRM table"),
+        ('{"code": "Ok",\n"durations": [[0, 1]', "line 2: this is not one whole JSON text"),
+        ('{"code":"Ok","durations":[[0]],"distances":[[0]]}', "--columns length=durations or"),
+        (JSON["points.geojson"].replace('"Point"', '"Polygon"'), "feature 1 is a Polygon"),
+        (JSON["points.geojson"].replace("48.853", "148.8"), "feature 1, row Côte, column lat"),
+        (b"\0\0\x27\x0a" + bytes(96), "a shapefile; export its points as GeoJSON or CSV"),
+        (b"SQLite format 3\0" + bytes(96), "a GeoPackage"),
+        ("p sp 2 2\na 1 2 5\n", "the data ends after 1 of 2 arcs"),
+        (workbook([["name", "x", "y"], ["a", "1", "=B2*2"]]), "column y: the cell is a formula"),
         ("name,x,y\na,0,inf\nb,1,1\n", "is not finite"),
         ("name,x,y\na,0,1e999\nb,1,1\n", "past the limit"),
         ("name,x,y\na,0,1e-200\nb,0,0\n", "nearer to 0 than the limit"),
@@ -209,6 +306,11 @@ def test_bad_or_ambiguous_tables_name_the_cause(tmp_path, content, message):
         ("name,x,y,wieght\na,0,0,2\n", "'wieght' is not used (did you mean weight?)"),
         ("from,to,length\na,b,1\nb,a,2\n", "the last length wins"),
         (",40,90\n40,0,3\n90,3,0\n", "read as labels"),
+        ("u,v,length\n1,2,5\n2,1,5\n2,3,4\n", "some roads differ by direction"),
+        ("name,x,y,Population\na,0,0,9\n", "--columns weight=Population would multiply"),
+        ("InputID,TargetID,Distance\na,b,1\nb,a,1\na,c,2\nc,a,2\nb,c,3\nc,b,3\n", "read as 0"),
+        ("u,v,length\n1.01E+02,7,1\n7,101,5\n", "'1.01E+02' and '101' differ only"),
+        ("from_id,to_id,cost\n1,1,0\n01,1,5\n", "'1' and '01' differ only in case or punctuation"),
     ],
 )
 def test_a_guess_is_stated(tmp_path, content, message):
@@ -260,3 +362,20 @@ def test_a_mutated_file_loads_or_raises_our_own_error(tmp_path_factory, name, ed
         assert name in str(error)
     else:
         assert (instance.distances.block(np.array([0]), slice(None)) >= 0).all()
+
+
+def test_the_parser_for_large_files_keeps_every_digit(tmp_path):
+    points = np.random.default_rng(0).normal(size=(60_000, 2)) * 10.0 ** (
+        np.arange(60_000)[:, None] % 20 - 9
+    )
+    text = "x,y\n" + "".join(f"{x!r},{y!r}\n" for x, y in points.tolist())
+    assert len(text) > grid._LARGE_TEXT
+    assert (load(tmp_path, "a.csv", text).distances.clients == points).all()
+
+
+def test_the_parser_for_large_files_keeps_labels_as_typed(tmp_path, monkeypatch):
+    monkeypatch.setattr(grid, "_LARGE_TEXT", 70)
+    clients = tuple(f"0607{k}.10" for k in range(30))
+    text = "from_id,to_id,travel_time\n" + "".join(f"{c},007,1\n{c},8.0,2\n" for c in clients)
+    trips = load(tmp_path, "a.csv", text)
+    assert (trips.client_labels, trips.site_labels) == (clients, ("007", "8.0"))

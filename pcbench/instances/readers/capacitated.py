@@ -1,14 +1,16 @@
-"""The two formats with demands and capacities. In both, distances are rounded down.
+"""The formats with demands and capacities. Distances from coordinates are rounded down.
 
 pmedcap: the count of problems, then for each `number best`, `n p capacity` and `id x y demand`.
 SJC: `n p` (or `set number n p bound`), then `x y capacity demand`.
+S1: `n p`, n rows of distances, a row of demands and a row of capacities.
+S2: `n p`, a row of capacities, a row of demands and n rows of distances.
 """
 
 import numpy as np
 
 from pcbench.arrays import Floats
 from pcbench.errors import InputError
-from pcbench.instances.distances import Points
+from pcbench.instances.distances import Matrix, Points
 from pcbench.instances.instance import Instance
 from pcbench.instances.readers.numbers import NUMBER, Line, Rows, split_lines, whole_numbers
 from pcbench.limits import check_node_count
@@ -72,6 +74,38 @@ def parse_sjc(text: str) -> Instance:
     rows = _nodes(header, lines, n, p, "x y capacity demand")
     rows.refuse(rows.values[:, 2] < 0, "the capacity is negative")
     return _instance(rows, rows.values[:, :2], rows.values[:, 2], p)
+
+
+def has_matrix(text: str) -> bool:
+    """Whether it starts as S1 and S2 do. With four nodes, the count of rows tells it from SJC."""
+    header, second, third = ([line.split() for _, line in split_lines(text[: 2**20])] + [[]] * 3)[
+        :3
+    ]
+    if len(header) != 2 or header[0] != str(len(second)) or len(second) != len(third):
+        return False
+    return len(second) > 4 or len(split_lines(text)) == len(second) + 3
+
+
+def parse_with_matrix(text: str) -> Instance:
+    """The zeros of the diagonal tell the two orders apart."""
+    header, *lines = split_lines(text)
+    n, p = whole_numbers(header, "n p")
+    if p < 1:
+        raise InputError(f"line {header[0]}: p must be at least 1, not {p}")
+    if short := [line for line in lines if len(line[1].split()) != n]:
+        raise InputError(f"line {short[0][0]}: expected {n} values, not {len(short[0][1].split())}")
+    rows = Rows.parse(lines, n + 2, "value " * n, "rows", header[0])
+    rows.refuse(rows.values < 0, "a value is negative")
+    values = rows.values
+    first, last = (not values[start : start + n].diagonal().any() for start in (0, 2))
+    if first == last:
+        raise InputError(
+            f"the {n} rows of distances must come first or last, and only they have a diagonal of 0"
+        )
+    matrix, (demands, capacities) = (
+        (values[:n], values[n:]) if first else (values[2:], values[1::-1])
+    )
+    return Instance(Matrix(matrix.copy()), p=p, demands=demands, capacities=capacities)
 
 
 def _nodes(header: Line, lines: list[Line], n: int, p: int, meaning: str) -> Rows:

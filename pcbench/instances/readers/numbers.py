@@ -61,6 +61,14 @@ class Rows:
         rows.refuse(too_large, f"a number is past the limit of {LARGEST_NUMBER:g}")
         return rows
 
+    def edges(self, n: int) -> tuple[Floats, Floats]:
+        """From rows of two node numbers and a length: the nodes from 0, and the lengths."""
+        ends, lengths = self.values[:, :2], self.values[:, 2]
+        unknown = (ends < 1) | (ends > n) | (ends != np.floor(ends))
+        self.refuse(unknown, f"a node number is not one of 1 to {n}")
+        self.refuse(lengths < 0, "the length is negative")
+        return ends - 1, lengths
+
     def refuse(self, wrong: Array, cause: str) -> None:
         """Fail at the first row in which `wrong` holds."""
         if wrong.any():

@@ -1,7 +1,5 @@
 """OR-Library's pmed format: `n edges p`, then `i j length` for each edge."""
 
-import numpy as np
-
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.instances.network import Network
@@ -16,8 +14,4 @@ def parse(text: str) -> Instance:
     if p < 1:
         raise InputError(f"line {header[0]}: p must be at least 1, not {p}")
     rows = Rows.parse(lines, edge_count, "i j length", "edges", header[0])
-    ends, lengths = rows.values[:, :2], rows.values[:, 2]
-    unknown = (ends < 1) | (ends > n) | (ends != np.floor(ends))
-    rows.refuse(unknown, f"a node number is not one of 1 to {n}")
-    rows.refuse(lengths < 0, "the length is negative")
-    return Instance(Network.from_edges(n, ends - 1, lengths), p=p)
+    return Instance(Network.from_edges(n, *rows.edges(n)), p=p)

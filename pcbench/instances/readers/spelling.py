@@ -10,12 +10,17 @@ _LOOKS_NUMERIC = re.compile(
     r"[+-]?[0-9.,][0-9.,' ]*(e[+-]?[0-9]+)?|[+-]?inf(inity)?", re.IGNORECASE
 )
 _ONE_GROUP = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_NO_NUMBER = "nan", "na", "n/a", "-", "null"
 _SAME = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2019": "'", "\u221e": "inf"})
 
 
 def looks_numeric(cell: str) -> bool:
     cell = cell.translate(_SAME)
     return bool(_LOOKS_NUMERIC.fullmatch(cell)) and bool(cell.strip("+-.,' "))
+
+
+def is_text(cell: str) -> bool:
+    return bool(cell) and not looks_numeric(cell) and cell.lower() not in _NO_NUMBER
 
 
 def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str) -> str:

@@ -5,7 +5,7 @@ here first, and only the parts that define distances are handed to it.
 """
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -77,6 +77,27 @@ class _Parts(dict[str, _Part]):
 
 def parse(text: str) -> Instance:
     parts = _split(text)
+    instance = _distances(parts)
+    return _with_loads(instance, parts) if "DEMAND_SECTION" in parts else instance
+
+
+def _with_loads(instance: Instance, parts: _Parts) -> Instance:
+    """CVRPLIB: every node has a demand, and as a site the capacity of one vehicle."""
+    section, n = parts["DEMAND_SECTION"], instance.n
+    rows = Rows.parse(section.values, n, "node demand", "demands", section.line)
+    nodes, demands = rows.values.T
+    rows.refuse((demands < 0) | np.isinf(demands), "the demand is negative or not finite")
+    if not np.array_equal(np.sort(nodes), instance.client_labels or np.arange(1, n + 1)):
+        raise InputError(f"line {section.line}: DEMAND_SECTION must list each node once")
+    capacities = None
+    if (given := parts.get("CAPACITY")) is not None:
+        capacity = Rows.parse(given.values, 1, "capacity", "capacities", given.line)
+        capacity.refuse(capacity.values < 0, "the capacity is negative")
+        capacities = np.full(n, capacity.values[0, 0])
+    return replace(instance, demands=demands[np.argsort(nodes)], capacities=capacities)
+
+
+def _distances(parts: _Parts) -> Instance:
     dimension = parts["DIMENSION"]
     (n,) = whole_numbers(dimension.values[0] if dimension.values else (dimension.line, ""), "n")
     check_node_count(n, f"line {dimension.line}")

@@ -13,6 +13,8 @@ def check(instance: Instance, options: Options) -> None:
             "the absolute problem puts centers on edges, and this instance has no network, only "
             "distances; give a pmed file or an edge list"
         )
+    if network.directed:
+        raise InputError("the absolute problem needs two-way edges, and these are one-way")
     if not instance.same_nodes or instance.n < network.node_count:
         raise InputError("the absolute problem needs every node as a client and as a site")
     if network.rounding != "none" and network.scale != 1:

@@ -39,6 +39,7 @@ def write_request(file: IO[bytes], instance: Instance, options: Options) -> None
     if isinstance(distances, Network):
         edges = zip(distances.edges.tolist(), _plain(distances.lengths), strict=True)
         request["edges"] = [[*ends, length] for ends, length in edges]
+        request["directed"] = distances.directed
     if options.problem == "multi-median":
         by_type = instance.distances_by_type(len(options.p))
         request["distances_by_type"] = [_plain(each.matrix) for each in by_type]

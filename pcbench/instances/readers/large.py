@@ -1,0 +1,89 @@
+"""The body of a large table, by pandas' parser. What that cannot take goes the slow way."""
+
+import io
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pcbench.arrays import Ints
+from pcbench.instances.readers.grid import NO_ROUTE, Grid, Numbers, clean_label
+from pcbench.instances.reading import PAIR, Roles
+from pcbench.limits import check_memory, check_node_count
+
+_BYTES_PER_CELL = 60
+# Before 3.1, pandas' default may read a number one bit away from what `float` reads.
+_VERSION = tuple(map(int, re.findall(r"\d+", pd.__version__)[:2]))
+_EXACT_FLOATS = {"float_precision": "round_trip"} if _VERSION < (3, 1) else {}
+
+
+@dataclass(frozen=True)
+class LargeBody:
+    frame: Any
+    rows: list[list[str]]
+    lines: Any
+
+    def cells(self, column: int) -> Sequence[str]:
+        cells = self.frame[column].tolist()
+        return list(map(str.strip if all(map(str.isascii, cells)) else clean_label, cells))
+
+    def codes(self, column: int) -> tuple[Ints, list[str]]:
+        codes, raw = pd.factorize(self.frame[column])
+        merged, labels = pd.factorize(np.array([clean_label(text) for text in raw], object))
+        return merged[codes], labels.tolist()
+
+    def numbers(
+        self, columns: Sequence[int], names: Sequence[str], labels: Sequence[str] | None = None
+    ) -> Numbers:
+        values = np.empty((len(self.lines), len(columns)))
+        for k, column in enumerate(columns):
+            values[:, k] = self.frame[column]
+        return Numbers(values, self.lines, names, labels).checked(np.zeros(1, bool))
+
+
+def large_body(head: Grid, text: str, roles: Roles) -> LargeBody | None:
+    """`head` has the first rows below the header."""
+    first, width, delimiter = head.lines[0], len(head.rows[0]), head.delimiter
+    line_count = text.count("\n") + (not text.endswith("\n")) - (first - 1)
+    if "from" not in roles:
+        check_node_count(line_count - text.count("\n\n"), "the table")
+    check_memory(3 * len(text) + line_count * width * _BYTES_PER_CELL, "reading the table")
+    numeric = {k for role, k in roles.items() if role not in ("label", *PAIR)}
+    textual = {roles[role] for role in ("label", *PAIR) if role in roles}
+    if delimiter == " " or numeric & textual:
+        return None
+    kinds: dict[int, Any] = dict.fromkeys(range(width), object)  # labels stay as typed
+    missing = {k: ["", *(NO_ROUTE if k == roles.get("length") else ())] for k in numeric}
+    try:
+        with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
+            frame = pd.read_csv(
+                io.BytesIO(text.encode()),
+                sep=delimiter,
+                names=range(width),
+                index_col=False,
+                skiprows=first - 1,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+                dtype=kinds | dict.fromkeys(numeric, np.float64),
+                keep_default_na=False,
+                na_values=missing,
+                decimal="," if delimiter == ";" else ".",
+                **_EXACT_FLOATS,
+            )
+    except (ValueError, pd.errors.ParserWarning):
+        return None
+    may_overflow = any(np.isinf(frame[k]).any() for k in numeric) and re.search(
+        r"[eE]\+?\d{3}", text
+    )
+    if len(frame) != line_count or may_overflow:  # with a line end in a cell, lines are not rows
+        return None
+    filled = np.logical_or.reduce(
+        [frame[k].notna() if k in numeric else frame[k] != "" for k in frame]
+    )
+    return LargeBody(
+        frame if filled.all() else frame[filled], head.rows, first + np.flatnonzero(filled)
+    )

@@ -1,0 +1,272 @@
+"""Tables as other tools write them. None may give another optimum in silence."""
+
+import json
+import os
+import resource
+import shutil
+import warnings
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from cases import brute_force_radius
+
+import pcbench
+from pcbench import InputError, Instance, limits
+from pcbench.bench.record import digest
+
+INPUTS = [
+    ("od-long.csv -p 1", 15, ["2"], "9 trips from 3 clients to 3 sites"),
+    ("od-long-qneat.csv -p 1", 15, ["2"], "length = total_cost; unused: entry_cost"),
+    ("od-long-null.csv -p 1", 10, ["1"], "warning: od-long-null.csv: a pair with no cost has no"),
+    ("osrm-table.json -p 1", 5, [2], "in seconds"),
+    ("osrm-null.csv -p 1", 7, None, "a matrix of 3 clients"),
+    ("od-from-to.csv -p 1 --layout od", 2, ["S1"], "from 2 clients to 2 sites"),
+    ("od-from-to.csv -p 1", 8, None, "looks like a table of trips"),
+    ("od-one-way.csv -p 1 --directed", 5, ["B"], "one-way edges"),
+    ("edges-uv.csv -p 1", 250, ["317"], "from = u, to = v"),
+    ("edges-typo.csv -p 1", 39, None, "'Dale' and 'DALE' differ only in case"),
+    ("tiny.gr -p 1", 15, [2], ""),
+    ("pivot-numeric-ids.csv -p 1", 70, ["South"], "labels from the first column"),
+    ("pivot-numeric-ids.csv -p 1 --attributes pivot-weights.csv", 100, None, "label = zone"),
+    ("point-x.csv -p 2", 5, None, "x = POINT_X, y = POINT_Y"),
+    ("unknown-headers.csv -p 2", 103, None, "for points give --columns x=alpha,y=beta"),
+    ("unknown-headers.csv -p 2 --columns x=alpha,y=beta", 61.3269924, None, "label = place"),
+    ("bare-xy.csv -p 2", 103, None, "for points give --layout points"),
+    ("bare-xy.csv -p 2 --layout points", 5, None, "4 points"),
+    ("xy-degrees.csv -p 1", 2, None, "if they are degrees, give --columns lon=X,lat=Y"),
+    ("xy-degrees.csv -p 1 --columns lon=X,lat=Y", 166.7926, None, "kilometres"),
+    ("median-demand.csv -p 1 --problem median", 30, None, "warning: demand is not used"),
+    (
+        "median-demand.csv -p 1 --problem median --columns weight=demand",
+        50,
+        None,
+        "weight = demand",
+    ),
+    ("same-name.csv -p 1", 111.19508, ["Milltown (2)"], "places share a name"),
+    ("points.geojson -p 1", 111.19508, None, "label = name"),
+    ("tiny.vrp -p 2 --problem capacitated", 90, None, ""),
+]
+TRIPS = "sf-distances.csv --columns from=DestinationName,to=name,length=distance"
+SAVED = [
+    ("helsinki-car.csv -p 3", 6, 19),
+    ("helsinki-grid.geojson -p 3", 1.2397147, 92),
+    (f"{TRIPS} --layout od -p 4", 7403.06381, 205),
+    (f"{TRIPS},weight=demand --layout od -p 4 --problem median", 2848268129.71, 205),
+    ("A-n32-k5.vrp -p 5", 29, 32),
+]
+
+
+@pytest.fixture
+def here(command, inputs, tmp_path):
+    shutil.copytree(inputs / "layouts", tmp_path, dirs_exist_ok=True)
+    return command
+
+
+@pytest.fixture
+def saved(command, tmp_path):
+    if not (folder := os.environ.get("PCBENCH_SAVED_FILES")):
+        pytest.skip("set PCBENCH_SAVED_FILES to a folder of the files that r5py and spopt ship")
+    for path in Path(folder).iterdir():
+        shutil.copyfile(path, tmp_path / path.name)
+    return command
+
+
+@pytest.mark.parametrize(("arguments", "objective", "centers", "said"), INPUTS)
+def test_each_input_gives_its_result(here, arguments, objective, centers, said):
+    done = here("run", *arguments.split(), "--format", "json", "--out", "out")
+    (record,) = json.loads(done.stdout)
+    assert (record["status"], record["objective"]) == ("optimal", pytest.approx(objective))
+    assert centers in (None, record["centers"])
+    assert said in done.stderr
+    assert "1 of 1 records verified" in here("verify", "out").stdout
+
+
+@pytest.mark.parametrize(("arguments", "objective", "n"), SAVED)
+def test_files_that_people_saved(saved, arguments, objective, n):
+    (record,) = saved.records(*arguments.split())
+    assert (record["objective"], record["n"]) == (pytest.approx(objective, rel=1e-7), n)
+
+
+def test_unknown_headers_are_shown_and_labels_stay_as_typed(saved, tmp_path):
+    assert f"--layout od {TRIPS.partition(' ')[2]};" in saved.refusal("run", "sf-distances.csv")
+    with pytest.warns(UserWarning):
+        tracts = pcbench.load(
+            tmp_path / "sf-tracts.csv",
+            sites=tmp_path / "sf-stores.csv",
+            columns={"weight": "POP2000"},
+        )
+        assert pcbench.load(tmp_path / "german-places.csv").n == 3000
+    assert (tracts.client_labels[0], tracts.weights[0], tracts.site_count) == (
+        "060816029.00",
+        4135,
+        16,
+    )
+
+
+def written(rng):
+    """One instance as (its layout, rows), in every layout that can hold it."""
+    n = int(rng.integers(3, 9))
+    xy = rng.permutation(900)[: 2 * n].reshape(n, 2)
+    d = Instance.from_points(xy).matrix.tolist()
+    tables = []
+    for names in [str(k) for k in rng.permutation(90)[:n]], [f"town{k}" for k in range(n)]:
+        places = [[name, *at] for name, at in zip(names, xy.tolist(), strict=True)]
+        trips = [[names[i], names[j], d[i][j]] for i, j in product(range(n), repeat=2)]
+        trips = [trips[k] for k in rng.permutation(n * n)]
+        roads = [[names[i], names[j], d[i][j]] for i in range(n) for j in range(i)]
+        rows = [[name, *row] for name, row in zip(names, d, strict=True)]
+        for layout, body, headers in (
+            ("points", places, ["name x y", "id Easting Northing", "who alpha beta", ""]),
+            ("points", xy.tolist(), ["x y", "alpha beta", ""]),
+            ("od", trips, ["from_id to_id travel_time", "from to distance", "a b c", ""]),
+            ("edges", roads, ["from to length", "u v length", "a b c", ""]),
+            ("matrix", rows, [" ".join([corner, *names]) for corner in ("name", "zone", "who")]),
+            ("matrix", d, [""]),
+        ):
+            tables += [(layout, [header.split()] * bool(header) + body) for header in headers]
+    return Instance.from_matrix(d), tables
+
+
+def test_every_layout_gives_the_optimum_or_a_refusal_or_a_warning(tmp_path):
+    path, outcomes = tmp_path / "table.csv", []
+    for seed in range(12):
+        instance, tables = written(np.random.default_rng(seed))
+        optimum = pytest.approx(brute_force_radius(instance, 2))
+        for (layout, rows), told in product(tables, (False, True)):
+            path.write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+            try:
+                with warnings.catch_warnings(record=True, action="always") as said:
+                    read = pcbench.load(path, layout=layout if told else None)
+            except InputError:
+                outcomes.append((told, "refused"))
+                continue
+            right = brute_force_radius(read, 2) == optimum
+            warned = any("is read as" in str(each.message) for each in said)
+            assert right or (warned and not told), (seed, rows[:3], read.reading)
+            outcomes.append((told, "right" if right else "warned"))
+    assert outcomes.count((True, "right")) > 10 * outcomes.count((True, "refused"))
+    assert {outcome for told, outcome in outcomes if not told} == {"right", "refused", "warned"}
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "dbr2"])
+def test_one_way_edges_agree_with_brute_force(algorithm, monkeypatch):
+    monkeypatch.setattr("pcbench.solving.execute._matrix_pays", lambda instance: False)
+    for seed in range(30):
+        rng = np.random.default_rng(seed)
+        ends = np.unique([(a, b) for a, b in rng.integers(0, 8, (22, 2)) if a != b], axis=0)
+        arcs = np.column_stack([ends, rng.integers(1, 20, len(ends))])
+        instance = Instance.from_edges(arcs, directed=True)
+        paths = np.where(np.eye(8), 0, np.inf)
+        paths[ends[:, 0], ends[:, 1]] = arcs[:, 2]
+        for via in range(8):
+            paths = np.minimum(paths, paths[:, [via]] + paths[via])
+        nodes = list(instance.client_labels)
+        optimum = brute_force_radius(Instance.from_matrix(paths[nodes][:, nodes]), 2)
+        result = pcbench.solve(instance, 2, algorithm=algorithm)
+        assert result.objective == (None if optimum == np.inf else optimum)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("point-x.csv --columns weight=people", "weight=people: no file has that column"),
+        ("point-x.csv --columns wieght=POINT_X", "did you mean weight"),
+        ("point-x.csv --columns weight", "write ROLE=HEADER"),
+        ("point-x.csv --directed", "--directed is for an edge list"),
+        ("example20 --layout od", "--layout is for a table of your own"),
+        ("od-long-qneat.csv --layout points", "say which is which with --columns x=HEADER"),
+        ("od-one-way.csv --directed --problem absolute", "needs two-way edges"),
+    ],
+)
+def test_an_option_that_does_not_fit_is_refused(here, arguments, message):
+    assert message in here.refusal("run", *arguments.split(), "-p", 1)
+
+
+def test_the_options_reach_side_files_table_configs_and_plan(here, tmp_path):
+    (tmp_path / "depots.csv").write_text("depot,east,north\nnear,3,0\nfar,100,104\nmid,9,9\n")
+    (tmp_path / "people.csv").write_text("count,who\n1,A\n2,B\n1,C\n1,D\n")
+    (tmp_path / "open.txt").write_text("far\n")
+    (tmp_path / "mine.toml").write_text(
+        '[[rows]]\ninstances = "point-x.csv"\np = 2\nsites = "depots.csv"\nopen = "open.txt"\n'
+        'attributes = "people.csv"\n[runs.auto]\n'
+        'columns = { x = "east", y = "north", weight = "count", label = "who" }\n'
+    )
+    done = here("table", "mine.toml", "--format", "csv")
+    assert done.stdout.splitlines()[1].startswith("point-x,4,2,8,")
+    assert "depots.csv is read as sites at 3 points" in done.stderr
+    done = here("plan", "od-from-to.csv", "--layout", "od", "--centers", "S1")
+    assert "4 trips" in done.stderr and "radius 2," in done.stdout
+
+
+def test_a_geodataframe_gives_its_points():
+    class Points(pd.DataFrame):
+        crs = type("Crs", (), {"is_geographic": True})
+        geometry = pd.DataFrame({"geom_type": "Point", "x": [10, 10], "y": [50, 51]})
+
+    instance = Instance.from_points(Points({"name": ["a", "b"], "area": [7, 9], "weight": [1, 2]}))
+    assert (instance.matrix[0, 1], instance.weights[1]) == (pytest.approx(111.19508), 2)
+
+
+def test_geojson_is_cut_at_the_antimeridian_and_has_no_planar_positions(here, tmp_path):
+    here("run", "fiji.csv", "utm.csv", "-p", 1, "--out", "out")
+    assert "utm has planar coordinates" in here("export", "out").stderr
+    fiji, utm = (
+        json.loads(path.read_text())["features"]
+        for path in sorted((tmp_path / "out" / "assignments").glob("*.geojson"))
+    )
+    (cut,) = (f["geometry"] for f in fiji if f["geometry"]["type"] == "MultiLineString")
+    (start, west), (east, end) = cut["coordinates"]
+    assert (start, end, west[0], east[0]) == ([-178.8, -18.2], [178.4, -18.1], -180, 180)
+    assert west[1] == east[1] == pytest.approx(-18.2 + 0.1 * 1.2 / 2.8)
+    assert {feature["geometry"] for feature in utm} == {None}
+    assert utm[1]["properties"]["x"] == 500000
+
+
+@pytest.mark.parametrize(
+    ("name", "loading", "opens"),
+    [
+        ("od-long.csv", {"layout": "matrix"}, False),
+        ("tiny.vrp", {}, True),
+        ("ids.csv", {"layout": "matrix"}, True),
+    ],
+)
+def test_records_of_release_0_1_open_unless_it_misread_the_file(
+    here, tmp_path, name, loading, opens
+):
+    (tmp_path / "ids.csv").write_text("a_id,b_id,c\n1,2,5\n3,4,6\n5,6,7\n7,8,9\n")
+    (record,) = here.records(name, "-p", 2, *(f"--{key}={value}" for key, value in loading.items()))
+    old = pcbench.load(tmp_path / name, **loading)
+    record["checksum"] = Instance(old.distances, site_labels=old.site_labels).checksum
+    for key in "layout", "columns", "directed":
+        del record["source"][key]
+    (tmp_path / "runs.jsonl").write_text(json.dumps(record | {"digest": digest(record)}))
+    assert ("misread it as a matrix" not in here("verify", ".", status=1 - opens).stdout) == opens
+
+
+def test_a_limit_on_the_address_space_is_respected(command):
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (4_096_000_000, 4_096_000_000))
+
+    process = command.start("run", "euc30000", "--algo", "dbr2", preexec_fn=cap)
+    (line,) = process.communicate()[1].splitlines()
+    assert process.returncode == 2
+    assert "about 20.1 GB, and the limit on a process leaves 2.8 GB" in line
+
+
+@pytest.mark.parametrize(
+    ("group", "files"),
+    [
+        ("0::/a/b", {"a/b/memory.max": "max", "a/memory.max": "500"}),
+        ("4:memory:/a\n1:cpu:/", {"memory/a/memory.limit_in_bytes": "500"}),
+    ],
+)
+def test_a_containers_limit_is_found(tmp_path, group, files):
+    for name, text in {"../../../proc/self/cgroup": group, **files}.items():
+        (path := (tmp_path / "sys/fs/cgroup" / name).resolve()).parent.mkdir(
+            parents=True, exist_ok=True
+        )
+        path.write_text(text)
+    assert list(limits._control_group_limits(tmp_path)) == [500]
