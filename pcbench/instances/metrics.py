@@ -43,23 +43,26 @@ def pseudo_euclidean(a: Floats, b: Floats) -> Floats:
 
 def tsplib_geographic(a: Floats, b: Floats) -> Floats:
     """TSPLIB's GEO: coordinates are DDD.MM, and pi has six decimals."""
+    from pcbench.instances.trigonometry import arccos, cos
 
     def radians(angle: Floats) -> Floats:
         degrees = np.trunc(angle)
         return _TSPLIB_PI * (degrees + 5 * (angle - degrees) / 3) / 180
 
     (lat_a, lon_a), (lat_b, lon_b) = radians(a), radians(b)
-    q1, q2, q3 = np.cos(lon_a - lon_b), np.cos(lat_a - lat_b), np.cos(lat_a + lat_b)
+    q1, q2, q3 = cos(lon_a - lon_b), cos(lat_a - lat_b), cos(lat_a + lat_b)
     cosine = np.clip(0.5 * ((1 + q1) * q2 - (1 - q1) * q3), -1, 1)
-    return np.asarray(_TSPLIB_EARTH_KM * np.arccos(cosine))
+    return np.asarray(_TSPLIB_EARTH_KM * arccos(cosine))
 
 
 def great_circle(a: Floats, b: Floats) -> Floats:
     """Kilometres between (latitude, longitude) in degrees, by the haversine formula."""
+    from pcbench.instances.trigonometry import arcsin, cos, sin
+
     (lat_a, lon_a), (lat_b, lon_b) = np.radians(a), np.radians(b)
-    across = np.cos(lat_a) * np.cos(lat_b) * np.sin(np.abs(lon_a - lon_b) / 2) ** 2
-    haversine = np.sin(np.abs(lat_a - lat_b) / 2) ** 2 + across
-    return np.asarray(2 * MEAN_EARTH_KM * np.arcsin(np.sqrt(np.minimum(haversine, 1))))
+    across = cos(lat_a) * cos(lat_b) * np.square(sin(np.abs(lon_a - lon_b) / 2))
+    haversine = np.square(sin(np.abs(lat_a - lat_b) / 2)) + across
+    return np.asarray(2 * MEAN_EARTH_KM * arcsin(np.sqrt(np.minimum(haversine, 1))))
 
 
 def _crystallography(*speeds: float) -> Formula:

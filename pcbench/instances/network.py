@@ -57,7 +57,8 @@ class Network(Distances):
 
     @cached_property
     def scale(self) -> float | None:
-        """Paths are summed in whole multiples of 1 / scale, so 0.1 + 0.2 is exactly 0.3."""
+        """Paths are summed in whole multiples of 1 / scale, so 0.1 + 0.2 is exactly 0.3.
+        None where the lengths have too many digits for that."""
         return decimal_scale(self.lengths, terms=self.node_count)
 
     @property
@@ -86,27 +87,44 @@ class Network(Distances):
         return self.graph.T.tocsr() if self.directed else self.graph
 
     def block(self, clients: Selection, sites: Selection) -> Floats:
-        from scipy.sparse.csgraph import dijkstra
-
         rows, columns = np.arange(self.client_count)[clients], self.site_nodes[sites]
         if len(rows) <= len(columns):
-            return self._unscaled(dijkstra(self.graph, indices=rows)[:, columns])
-        return self._unscaled(dijkstra(self.backwards, indices=columns)[:, rows].T)
+            return self._unscaled(self._from_each(self.graph, rows)[:, columns])
+        return self._unscaled(self._from_each(self.backwards, columns)[:, rows].T)
 
     def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
-        from scipy.sparse.csgraph import dijkstra
-
         nodes = self.site_nodes[sites]
-        paths, _, origins = dijkstra(
-            self.backwards, indices=nodes, min_only=True, return_predecessors=True
-        )
+        paths, origins = self._from_nearest(self.backwards, nodes)
         position = np.zeros(self.node_count, np.int64)
         position[nodes] = np.arange(len(nodes))
         origins = np.where(origins < 0, nodes[0], origins)[: self.client_count]
         return self._unscaled(paths[: self.client_count]), position[origins]
 
+    def _from_each(self, graph: Any, nodes: Ints) -> Floats:
+        from scipy.sparse.csgraph import dijkstra
+
+        if self.scale is not None:
+            return np.asarray(dijkstra(graph, indices=nodes))
+        rows = [self._from_nearest(graph, node)[0] for node in nodes[:, None]]
+        return np.reshape(rows, (len(nodes), self.node_count))
+
+    def _from_nearest(self, graph: Any, nodes: Ints) -> tuple[Floats, Ints]:
+        from scipy.sparse.csgraph import dijkstra
+
+        if self.scale is not None:
+            paths, _, origins = dijkstra(
+                graph, indices=nodes, min_only=True, return_predecessors=True
+            )
+            return paths, origins
+        from pcbench.instances.exact_paths import from_nearest
+
+        start, heads = (each.astype(np.int32, copy=False) for each in (graph.indptr, graph.indices))
+        return from_nearest(
+            start, heads, graph.data.astype(float, copy=False), nodes.astype(np.int64)
+        )
+
     def _build_matrix(self) -> Floats:
-        if self.directed or self.node_count > FLOYD_WARSHALL_NODES:
+        if self.directed or self.scale is None or self.node_count > FLOYD_WARSHALL_NODES:
             return super()._build_matrix()
         from pcbench.instances.floyd_warshall import all_pairs
 
