@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: run test lint bench bench-spopt regression results install
+.PHONY: run test lint bench bench-spopt proofs regression results install
 
 run: $(READY)  ## Compare several algorithms on built-in and generated instances
 	$(BIN)/pcbench run example20 euc100 graph200 -p 5,10 --algo auto,dbr2,sbsearch,gonzalez
@@ -21,6 +21,9 @@ bench: $(READY)  ## BENCH="dbr2 pmed" picks benchmarks; the default is all of th
 
 bench-spopt: $(READY) .venv-spopt/.installed
 	$(BIN)/python benchmarks/peer_spopt.py .venv-spopt/bin/python
+
+proofs: $(READY)  ## Prove 98 library rows into build/proofs, and check them; PROOFS=--overhead times more
+	$(BIN)/python benchmarks/proofs.py $(PROOFS)
 
 regression: $(READY)  ## A few minutes' subset of the tables, gated on values only
 	rm -rf build/regression

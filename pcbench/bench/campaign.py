@@ -1,11 +1,14 @@
 """Run a list of jobs, and check and store each record as it comes."""
 
 import math
+import shutil
 import time
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Protocol
 
 from pcbench.bench.jobs import InstanceCache, Job
+from pcbench.bench.proof_file import write_proof
 from pcbench.bench.record import Record, make_record
 from pcbench.bench.store import Store
 from pcbench.bench.worker import Report
@@ -29,7 +32,9 @@ class Watcher(Protocol):
 class Pool(Protocol):
     """Where jobs run: on this machine, or on a cluster."""
 
-    def results(self, work: Iterator[Work], watcher: Watcher) -> Iterator[Done]: ...
+    def results(self, work: Iterator[Work], watcher: Watcher, scratch: Path) -> Iterator[Done]:
+        """A job may keep files in `scratch / job.id`."""
+
     def close(self) -> None: ...
 
 
@@ -43,10 +48,13 @@ def run_campaign(
 ) -> None:
     """No job starts later than `start_within` seconds from now."""
     work = _with_instances(jobs, cache, time.monotonic() + start_within)
-    for job, instance, report in pool.results(work, watcher):
+    for job, instance, report in pool.results(work, watcher, store.scratch):
         result = conclude(instance, job.options, report.events, report.seconds, report.error)
-        record = make_record(job, instance, result, report.environment)
+        proof = write_proof(store.folder, job, result.proof) if result.proof else None
+        record = make_record(job, instance, result, report.environment, proof)
         store.append(record)
+        if job.options.proof:
+            shutil.rmtree(store.scratch / job.id, ignore_errors=True)
         watcher.finished(job, record)
 
 

@@ -7,12 +7,14 @@ A task hands its run to a worker process like a local one, so the same limits ho
 import logging
 import pickle
 import queue
+import tempfile
 import time
 import uuid
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 from pcbench.bench import machine
@@ -20,8 +22,11 @@ from pcbench.bench.campaign import Done, Watcher, Work
 from pcbench.bench.worker import Report, borrowed
 from pcbench.errors import InputError, warn
 from pcbench.instances.instance import Instance
+from pcbench.refutation import ByTree
+from pcbench.runs.events import Bound, Event
 from pcbench.runs.options import Options
 from pcbench.runs.spec import Plugin
+from pcbench.solving.result import best_proof
 from pcbench.version import __version__
 
 _CONNECT_SECONDS = 10
@@ -52,7 +57,7 @@ class Cluster:
         if not self._threads:
             warn(f"{address} has no workers yet; waiting")
 
-    def results(self, work: Iterator[Work], watcher: Watcher) -> Iterator[Done]:
+    def results(self, work: Iterator[Work], watcher: Watcher, scratch: Path) -> Iterator[Done]:
         from distributed import KilledWorker
 
         ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -133,9 +138,26 @@ def _run_on_worker(version: str, instance: bytes, order: bytes) -> Report:
     plugin: Plugin | None
     options, plugin = pickle.loads(order)
     task = get_worker().state.tasks[get_worker().get_current_task()]
-    with borrowed() as worker:
+    with borrowed() as worker, tempfile.TemporaryDirectory() as scratch:
         # Dask cannot stop a task's thread. It only marks the task when its client has gone.
         report = worker.run(
-            _unpacked(instance), options, plugin=plugin, cancelled=lambda: task.state == "cancelled"
+            _unpacked(instance),
+            options,
+            plugin=plugin,
+            cancelled=lambda: task.state == "cancelled",
+            scratch=Path(scratch),
         )
-    return replace(report, environment=machine.describe())
+        return replace(report, events=_portable(report.events), environment=machine.describe())
+
+
+def _portable(events: list[Event]) -> list[Event]:
+    """With only the best proof, and all of that in memory."""
+    best = portable = best_proof(events)
+    if best and isinstance(tree := best.refutation, ByTree):
+        portable = replace(best, refutation=replace(tree, steps=tree.steps.in_memory()))
+    return [
+        replace(each, proof=portable if each.proof is best else None)
+        if isinstance(each, Bound)
+        else each
+        for each in events
+    ]

@@ -4,6 +4,7 @@ import queue
 import threading
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pcbench.bench.worker import Worker
@@ -20,7 +21,9 @@ class LocalPool:
         for worker in self._workers[:2]:
             worker.preload(problem, algorithm)
 
-    def results(self, work: Iterator["Work"], watcher: "Watcher") -> Iterator["Done"]:
+    def results(
+        self, work: Iterator["Work"], watcher: "Watcher", scratch: Path
+    ) -> Iterator["Done"]:
         """Each worker is fed by a thread, so the next job runs while the caller checks one."""
         done: queue.Queue[Done | BaseException | None] = queue.Queue(len(self._workers))
         taking = threading.Lock()
@@ -35,7 +38,10 @@ class LocalPool:
                     job, instance = taken
                     watcher.started(job)
                     on_event = partial(watcher.reported, job)
-                    done.put((*taken, worker.run(instance, job.options, on_event, job.plugin)))
+                    report = worker.run(
+                        instance, job.options, on_event, job.plugin, scratch=scratch / job.id
+                    )
+                    done.put((*taken, report))
                 done.put(None)
             except BaseException as error:
                 done.put(error)

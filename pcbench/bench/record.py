@@ -23,7 +23,11 @@ Record = dict[str, Any]
 
 
 def make_record(
-    job: Job, instance: Instance, result: Result, environment: Record | None = None
+    job: Job,
+    instance: Instance,
+    result: Result,
+    environment: Record | None = None,
+    proof: Record | None = None,
 ) -> Record:
     options = job.options
     record = {
@@ -47,6 +51,7 @@ def make_record(
         "details": {name: plain(value) for name, value in result.details.items()},
         "message": result.message,
         "certificate": _certificate(instance, result.certificate),
+        **({"proof": proof} if options.proof else {}),
         "subproblems": [
             {
                 **vars(subproblem),
@@ -73,7 +78,7 @@ def run_name(record: Record) -> str:
 
 
 def p_text(p: int | list[int] | tuple[int, ...]) -> int | str:
-    return p if isinstance(p, int) else "+".join(map(str, p))
+    return "+".join(map(str, p)) if isinstance(p, list | tuple) else p
 
 
 def options_of(record: Record) -> Options:

@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import shutil
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -95,6 +96,8 @@ class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self.path = folder / RUNS
+        self.scratch = folder.resolve() / ".scratch"
+        """For what runs write as they go."""
         self._lock = FileLock(folder / ".lock", timeout=0)
         self._offsets: dict[str, int] = {}
         self._failed: set[str] = set()
@@ -117,6 +120,7 @@ class Store:
     def __exit__(
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
+        shutil.rmtree(self.scratch, ignore_errors=True)
         self._lock.release()
 
     def _index(self) -> None:

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pcbench.bench.process import WorkerProcess
@@ -53,6 +54,7 @@ class Worker:
         on_event: Callable[["Event"], None] = lambda event: None,
         plugin: Plugin | None = None,
         cancelled: Callable[[], bool] = lambda: False,
+        scratch: Path | None = None,
     ) -> Report:
         process = self._running(plugin)
         if _has_grown(process, options):
@@ -61,7 +63,8 @@ class Worker:
         watchdog = Watchdog(process, options, plugin is not None)
         events: list[Event] = []
         try:
-            process.send("run", None if instance is process.instance else instance, options, plugin)
+            unsent = None if instance is process.instance else instance
+            process.send("run", unsent, options, plugin, scratch)
             process.instance = instance
             while not (ending := Ending("cancelled") if cancelled() else watchdog.ending()):
                 try:

@@ -46,12 +46,12 @@ def main() -> None:
             with suppress(Exception):  # the run that needs it will report the fault
                 preload(*order)
             continue
-        sent, options, plugin = order
+        sent, options, plugin, scratch = order
         instance = sent or instance
         report, on_start = partial(send, "event"), partial(send, "start")
         try:
             if plugin is None:
-                send("done", execute(instance, options, report, on_start))
+                send("done", execute(instance, options, report, on_start, scratch))
             else:
                 from pcbench.solving.plugins.execute import execute_plugin
 

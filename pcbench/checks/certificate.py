@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pcbench.instances.distances import ALL, pieces
+from pcbench.checks.proof.reach import served_below
+from pcbench.instances.distances import pieces
 from pcbench.instances.instance import Instance
 from pcbench.runs.events import Certificate
 
@@ -18,11 +19,7 @@ def holds(certificate: Certificate, instance: Instance, p: int) -> bool:
     clients, open_sites = np.array(certificate.clients, np.int64), list(instance.open_sites)
     load, total = np.zeros(instance.site_count, whole), 0
     for piece in pieces(len(clients), instance.site_count):
-        costs = instance.distances.block(clients[piece], ALL)
-        if instance.weights is not None:
-            with np.errstate(invalid="ignore"):  # 0 times unreachable is not below any bound
-                costs = instance.weights[clients[piece], None] * costs
-        serves = costs < certificate.bound
+        serves = served_below(instance, clients[piece], certificate.bound)
         counted = np.array(weights[piece], whole) * ~serves[:, open_sites].any(axis=1)
         load, total = load + counted @ serves.astype(whole), total + int(counted.sum())
     return (min(p, instance.site_count) - len(open_sites)) * int(load.max()) < total

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable
 from pcbench.bench.record import Record, question_of, run_name
 from pcbench.output.table import show
 from pcbench.published.optima import contradiction, known_optimum
-from pcbench.runs.run import SUM_TOLERANCE
 from pcbench.solving.result import CLAIM_TOLERANCE, ROUNDING_ERROR
 
 
@@ -50,9 +49,9 @@ class BestSolutions:
 
     def refutation(self, record: Record) -> str | None:
         value, finder = self._best.get(question_of(record), (math.inf, ""))
-        is_sum = record["problem"] in ("robust", "median", "multi-median")
+        is_whole = all(each.is_integer() and each < 2**53 for each in (value, proved(record)))
         for verb, bound, slack in (
-            ("proves", proved(record), 2 * SUM_TOLERANCE if is_sum else ROUNDING_ERROR),
+            ("proves", proved(record), 0 if is_whole else ROUNDING_ERROR),
             ("claims", claimed(record), CLAIM_TOLERANCE),
         ):
             if bound > value * (1 + slack):

@@ -38,6 +38,7 @@ MAX_JOBS = 1024
 @click.option(
     "--warm-start", is_flag=True, help="A swap search and the LP before each OR-Tools call."
 )
+@click.option("--proof", is_flag=True, help="Keep a proof of the lower bound, for `verify`.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For one run.")
 @click.option("--subproblem-limit", type=float, metavar="SECONDS", help="For one solver call.")
 @click.option("--memory-limit", metavar="SIZE", help="For one run, such as 500M or 2G.")

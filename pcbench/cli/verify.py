@@ -7,26 +7,29 @@ import click
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(exists=True, path_type=Path))
-def verify(folder: Path) -> int:
-    """Recheck stored solutions and certificates against the instances, with no solver.
+@click.option("--strict", is_flag=True, help="Also exit 1 if a bound rests on a solver's word.")
+def verify(folder: Path, strict: bool) -> int:
+    """Recheck stored solutions, certificates and proofs against the instances, with no solver.
 
-    Says which lower bounds rest on the solver's word alone. Exit 1 if a record is wrong or was
-    altered.
+    Says which lower bounds rest on the solver's word alone. Exit 1 if a record is wrong, was
+    altered, or contradicts another.
     """
-    from pcbench.bench.jobs import InstanceCache
     from pcbench.bench.record import p_text, run_name
-    from pcbench.bench.store import read_records
-    from pcbench.checks import verify as checks
+    from pcbench.bench.store import folder_of, read_records
+    from pcbench.checks.verify import verify_all
     from pcbench.cli.output import print_table
     from pcbench.output.table import Table
 
-    records, cache = read_records(folder), InstanceCache()
-    findings = [checks.verify(record, cache) for record in records]
+    records = read_records(folder)
+    findings = verify_all(records, folder_of(folder))
     rows, notes = [], []
     for record, finding in zip(records, findings, strict=True):
         row = [record["instance"], p_text(record["p"]), record["algorithm"], record["status"]]
         verdict = "FAILED" if finding.faults else "ok"
-        rows.append([*row, record["objective"], record["lower_bound"], verdict, finding.bound])
+        row += [record["objective"], record["lower_bound"], verdict, finding.bound]
+        rows.append(
+            [cell if isinstance(cell, str | int | float | None) else str(cell) for cell in row]
+        )
         notes += [f"FAILED {run_name(record)}: {fault}" for fault in finding.faults]
     failed = sum(bool(finding.faults) for finding in findings)
     trusted = sum(finding.on_trust for finding in findings)
@@ -34,6 +37,13 @@ def verify(folder: Path) -> int:
         f"{len(records) - failed} of {len(records)} records verified; "
         f"in {trusted} the lower bound rests on the solver's word."
     )
+    if allowed := sum(finding.last_digits for finding in findings):
+        notes.append(
+            f"{allowed} of them are from pcbench 0.1, whose distances differed in the last digits "
+            "from one machine or method to the next. They are allowed a relative 1e-12."
+        )
+    if strict and trusted:
+        notes.append("FAILED --strict: a bound has no proof; `pcbench run --proof` keeps one.")
     headers = [
         "instance",
         "p",
@@ -45,4 +55,4 @@ def verify(folder: Path) -> int:
         "the bound is",
     ]
     print_table(Table(headers, rows, notes=notes))
-    return 1 if failed else 0
+    return 1 if failed or (strict and trusted) else 0

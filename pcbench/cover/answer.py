@@ -6,6 +6,7 @@ from enum import StrEnum
 import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
+from pcbench.refutation import Steps
 
 _WEIGHT_UNIT = 2**30
 
@@ -26,6 +27,8 @@ class Answer:
     """With a NO: whole client weights of which no `budget` sites can cover the sum."""
     by: str | None = None
     """What gave the answer, where that was not the model that was asked."""
+    steps: Steps | None = None
+    """With a NO from branch and cut, if it was told to keep them."""
 
 
 UNKNOWN = Answer(Verdict.UNKNOWN)

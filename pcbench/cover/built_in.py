@@ -11,25 +11,33 @@ from pcbench.cover.branch_and_cut.simplex import MAX_ROWS
 from pcbench.cover.branch_and_cut.tree import BranchAndCut
 from pcbench.cover.portfolio import Portfolio, Proof, Prover, Strategy
 from pcbench.cover.reduce import Reduced
+from pcbench.refutation import StepLog
 from pcbench.solvers.tuning import Settings
 
 if TYPE_CHECKING:
     from pcbench.cover.solvers import Cover
 
 
-def built_in(cover: "Cover", settings: Settings) -> Answer:
+NewLog = Callable[[], StepLog | None]
+
+
+def built_in(new_log: NewLog, cover: "Cover", settings: Settings) -> Answer:
     deadline = time.perf_counter() + settings.seconds
 
     def now() -> Settings:
         return replace(settings, seconds=deadline - time.perf_counter())
 
-    strategy = Strategy(provers(now), settings.seed, settings.threads, lambda: now().seconds <= 0)
+    strategy = Strategy(
+        provers(now, new_log), settings.seed, settings.threads, lambda: now().seconds <= 0
+    )
     portfolio = Portfolio(cover.reduced, cover.budget, cover.start, strategy)
     answer = portfolio.play(math.inf)
     return replace(answer, by=portfolio.answered_by if portfolio.answer else "branch-and-cut")
 
 
-def provers(settings: Callable[[], Settings], ours: bool = True) -> tuple[Prover, ...]:
+def provers(
+    settings: Callable[[], Settings], new_log: NewLog, ours: bool = True
+) -> tuple[Prover, ...]:
     """OR-Tools takes the covers that are too large for our simplex method, or that it gives up."""
 
     def by_solver(reduced: Reduced, budget: int) -> Proof:
@@ -40,6 +48,6 @@ def provers(settings: Callable[[], Settings], ours: bool = True) -> tuple[Prover
     def by_branch_and_cut(reduced: Reduced, budget: int) -> Proof:
         if len(reduced.clients) > MAX_ROWS:
             return by_solver(reduced, budget)
-        return BranchAndCut(reduced.covers, budget, settings().seed)
+        return BranchAndCut(reduced.covers, budget, settings().seed, new_log())
 
     return (by_branch_and_cut, by_solver) if ours else (by_solver,)

@@ -26,6 +26,7 @@ from pcbench.cover.bits import (
     transpose,
     unpack,
 )
+from pcbench.refutation import ByTree, ByWeights, Refutation
 
 
 @dataclass(frozen=True)
@@ -59,18 +60,27 @@ class Reduced:
             return Answer(Verdict.NO, weights=(np.arange(len(self.clients)) == 0).astype(np.int64))
         return None if len(self.clients) else Answer(Verdict.YES, np.empty(0, np.int64))
 
-    def whole_weights(self, weights: Ints | None) -> tuple[Ints | None, Ints | None]:
-        """The clients and weights that refute the whole cover, from weights that refute this one.
+    def refutation(self, answer: Answer) -> Refutation | None:
+        """Of the whole cover, from an answer to this one.
 
-        A site that reaches a forcing client reaches no other client that is weighted here, so
-        each forcing client can weigh as much as the heaviest site.
+        A site that reaches a forcing client reaches no other client that is left here, so each
+        forcing client can weigh as much as the heaviest site.
         """
-        if weights is None:
-            return None, None
+        if answer.steps is not None:
+            return ByTree(
+                self.clients, self.forcing_clients, self.bits, len(self.sites), answer.steps
+            )
+        if (weights := answer.weights) is None:
+            return None
         used = np.flatnonzero(weights)
         heaviest = (weights[used] @ unpack(self.bits[used], len(self.sites))).max(initial=1)
         clients = np.append(self.clients[used], self.forcing_clients)
-        return clients, np.append(weights[used], np.full(len(self.forced), heaviest))
+        return ByWeights(clients, np.append(weights[used], np.full(len(self.forced), heaviest)))
+
+
+def unreached_client(by_client: Bits) -> ByWeights | None:
+    unreached = np.flatnonzero(~by_client.any(axis=1))
+    return ByWeights(unreached[:1], np.ones(1, np.int64)) if len(unreached) else None
 
 
 def reduce(covers: Bools, enabled: bool = True) -> Reduced:

@@ -1,7 +1,5 @@
 """The stored solutions of a run folder, each with its instance and a name for its files."""
 
-import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,6 +10,7 @@ from pcbench.checks.stored import stored_instance
 from pcbench.checks.verify import check_solution
 from pcbench.errors import InputError, WrongSolution
 from pcbench.instances.instance import Instance
+from pcbench.output.names import file_stem
 from pcbench.solving.service import Service
 
 
@@ -21,12 +20,6 @@ class Solved:
     instance: Instance
     service: Service
     stem: str
-
-
-def file_stem(text: str) -> str:
-    """Letters, digits and a few marks: no path, no hidden file, and nothing that a shell reads."""
-    words = re.findall(r"[\w+]+(?:\.[\w+]+)*", unicodedata.normalize("NFC", text))
-    return "-".join(words).encode()[:60].decode(errors="ignore") or "unnamed"
 
 
 def solutions(records: Sequence[Record], only: str = "") -> Iterator[Solved]:

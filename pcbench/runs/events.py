@@ -1,12 +1,11 @@
 """What an algorithm reports as it goes. A Result is made from these alone, so a run that is
 ended from outside loses nothing that it had found."""
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from pcbench.arrays import Ints
+from pcbench.refutation import Refutation
 
 
 class EdgePoint(NamedTuple):
@@ -45,10 +44,12 @@ class Certificate:
     weights: tuple[int, ...]
 
 
-def certificate(bound: float, clients: Ints | None, weights: Ints | None) -> Certificate | None:
-    if clients is None or weights is None or bound == math.inf:
-        return None
-    return Certificate(float(bound), tuple(clients.tolist()), tuple(weights.tolist()))
+@dataclass(frozen=True)
+class Proof:
+    """What --proof keeps: that no p centers serve every client for less than `bound`."""
+
+    bound: float | Fraction
+    refutation: Refutation
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,7 @@ class Bound:
     value: float
     certificate: Certificate | None = None
     reason: str | None = None
+    proof: Proof | None = None
 
 
 @dataclass(frozen=True)
@@ -94,4 +96,11 @@ class Claim:
     value: float
 
 
-Event = Incumbent | Bound | Subproblem | Note | Claim
+@dataclass(frozen=True)
+class Doubt:
+    """Why a gap may be left although the search has ended."""
+
+    reason: str
+
+
+Event = Incumbent | Bound | Subproblem | Note | Claim | Doubt

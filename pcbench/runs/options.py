@@ -45,6 +45,8 @@ class Options:
     """In megabytes; text may have a unit, as in 2G."""
     warm_start: bool = False
     """Before each call of OR-Tools: a short swap search, then the LP."""
+    proof: bool = False
+    """Keep the refutation behind the lower bound."""
 
     def __post_init__(self) -> None:
         several = isinstance(self.p, tuple | list)

@@ -5,13 +5,23 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
-from pcbench.runs.events import Bound, Certificate, Event, Incumbent, Note, Solution, Subproblem
+from pcbench.refutation import ByWeights, Refutation, StepLog
+from pcbench.runs.events import (
+    Bound,
+    Certificate,
+    Doubt,
+    Event,
+    Incumbent,
+    Note,
+    Proof,
+    Solution,
+    Subproblem,
+)
 from pcbench.runs.options import Options
 from pcbench.solvers.tuning import Settings
-
-SUM_TOLERANCE = 1e-9
 
 
 class Finished(Exception):
@@ -19,12 +29,17 @@ class Finished(Exception):
 
 
 class Run:
-    def __init__(self, options: Options, report: Callable[[Event], None]) -> None:
+    def __init__(
+        self, options: Options, report: Callable[[Event], None], scratch: Path | None = None
+    ) -> None:
+        """Long proofs are streamed to files in `scratch`, or else stay in memory."""
         self.options = options
         self.lower = 0.0
         self.upper = math.inf
         self.solution: Solution | None = None
-        self._certified = 0.0
+        self.backed = 0.0
+        """The bound that --proof has a proof of."""
+        self._certified, self._scratch = 0.0, scratch
         self._report = report
         self._lock = threading.Lock()
         self._start = time.perf_counter()
@@ -51,27 +66,48 @@ class Run:
         if self.finished:
             raise Finished
 
-    def offer(self, value: float, solution: Solution) -> None:
+    def offer(self, value: float, solution: Solution, is_better: bool = False) -> None:
+        """`is_better` is for a gain that may be too small for a float to show."""
         with self._lock:
-            if value < self.upper:
+            if value < self.upper or (is_better and value == self.upper):
                 self.upper, self.solution = float(value), solution
                 self._report(Incumbent(self.elapsed, self.upper, solution))
 
     def prove(
-        self, bound: float, certificate: Certificate | None = None, reason: str | None = None
+        self,
+        bound: float,
+        certificate: Certificate | None = None,
+        reason: str | None = None,
+        proof: Proof | None = None,
     ) -> None:
         """Record that no solution is better than `bound`."""
+        proof = proof if self.options.proof else None
         with self._lock:
             certifies_more = certificate is not None and bound > self._certified
-            if bound > self.lower or certifies_more:
+            proves_more = proof is not None and bound > self.backed
+            if bound > self.lower or certifies_more or proves_more:
                 self.lower = max(self.lower, float(bound))
                 self._certified = bound if certifies_more else self._certified
-                self._report(Bound(self.elapsed, float(bound), certificate, reason))
+                self.backed = bound if proves_more else self.backed
+                self._report(Bound(self.elapsed, float(bound), certificate, reason, proof))
 
-    def prove_sum(self, bound: float) -> None:
-        """For an objective that is a sum of fractions, where a bound is only as exact as floats."""
-        meets = bound >= self.upper * (1 - SUM_TOLERANCE)
-        self.prove(self.upper if meets else bound * (1 - SUM_TOLERANCE))
+    def refute(self, bound: float, refutation: Refutation | None) -> None:
+        """`prove`, with the reason why no p sites cover the clients for less."""
+        certificate = None
+        if isinstance(refutation, ByWeights) and bound < math.inf:
+            clients, weights = refutation.clients.tolist(), refutation.weights.tolist()
+            certificate = Certificate(float(bound), tuple(clients), tuple(weights))
+        self.prove(
+            bound, certificate, proof=Proof(float(bound), refutation) if refutation else None
+        )
+
+    def new_step_log(self) -> StepLog | None:
+        return StepLog(self._scratch) if self.options.proof else None
+
+    def doubt(self, reason: str) -> None:
+        """Says why, if the run should end with a gap."""
+        with self._lock:
+            self._report(Doubt(reason))
 
     def refute_if(self, reason: str | None) -> None:
         """End the run as infeasible, if there is a reason to."""
@@ -95,10 +131,14 @@ class Run:
             if isinstance(event, Subproblem):
                 self.log(event)
             elif isinstance(event, Bound) and bounds_count:
-                self.prove(event.value, event.certificate, event.reason)
+                self.prove(event.value, event.certificate, event.reason, event.proof)
 
         seconds = max(time_share * self.remaining, 1e-9)
-        return Run(replace(self.options, time_limit=seconds, tolerance=0.0, **changes), relay)
+        return Run(
+            replace(self.options, time_limit=seconds, tolerance=0.0, **changes),
+            relay,
+            self._scratch,
+        )
 
     def solver_settings(self) -> Settings:
         """For one call of OR-Tools that starts now. Behind the built-in solver stands CP-SAT."""

@@ -66,3 +66,5 @@ class Problem:
     """Which options of `VARIANT_DEFAULTS` it has."""
     requirements: str | None = None
     """`module:function` that refuses an instance or options which the problem cannot take."""
+    back_up: str | None = None
+    """Where --proof is offered: `module:function` that finds a proof of a run's lower bound."""

@@ -13,7 +13,11 @@ from pcbench.runs.spec import BUILT_IN
 
 def strategy_for(run: Run, can_prove: bool = True) -> Strategy:
     options = run.options
-    own = provers(run.solver_settings, ours=options.solver == BUILT_IN) if can_prove else ()
+    own = (
+        provers(run.solver_settings, run.new_step_log, ours=options.solver == BUILT_IN)
+        if can_prove
+        else ()
+    )
     return Strategy(own, options.seed, options.threads, lambda: run.finished)
 
 

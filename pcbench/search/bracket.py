@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pcbench.arrays import Floats, Ints
+from pcbench.arrays import Floats
 from pcbench.cover.answer import Verdict
-from pcbench.runs.events import certificate
+from pcbench.refutation import Refutation
 from pcbench.runs.run import Run
 
 
@@ -20,9 +20,8 @@ class Reply:
     """A question gives any solution that it finds to the Run itself."""
 
     verdict: Verdict
-    clients: Ints | None = None
-    weights: Ints | None = None
-    """With a NO: the client weights that prove it, where there are such."""
+    refutation: Refutation | None = None
+    """With a NO, where it can be checked."""
 
 
 Question = Callable[[float], Reply]
@@ -41,8 +40,14 @@ class Bracket:
     an incumbent the last radius is infinity, which stands for "infeasible".
     """
 
-    def __init__(self, run: Run, radii: Floats, question: Question) -> None:
-        self.run = run
+    def __init__(
+        self,
+        run: Run,
+        radii: Floats,
+        question: Question,
+        refute: Callable[[float, Refutation | None], None] | None = None,
+    ) -> None:
+        self.run, self._refute = run, refute or run.refute
         self.question = question
         self.radii = np.append(radii[(radii >= run.lower) & (radii < run.upper)], run.upper)
         self.low, self.high = 0, len(self.radii) - 1
@@ -65,8 +70,7 @@ class Bracket:
             self.high = min(self.high, index)
         elif reply.verdict is Verdict.NO:
             self.low = max(self.low, index + 1)
-            bound = float(self.radii[index + 1])
-            self.run.prove(bound, certificate(bound, reply.clients, reply.weights))
+            self._refute(float(self.radii[index + 1]), reply.refutation)
         elif reply.verdict is Verdict.UNKNOWN:
             self._timed_out.add(index)
         return reply.verdict

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from pcbench.arrays import Bits, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.bits import pack
 from pcbench.cover.models import CoverMethod
-from pcbench.cover.reduce import Reduced, reduce_bits
+from pcbench.cover.reduce import Reduced, reduce_bits, unreached_client
 from pcbench.cover.solvers import Cover, CoverSolver, or_tools
 from pcbench.runs.events import Subproblem
 from pcbench.runs.run import Run
@@ -22,7 +23,7 @@ def solver_for(run: Run, model: CoverMethod) -> CoverSolver:
     if run.options.solver == BUILT_IN:
         from pcbench.cover.built_in import built_in
 
-        return built_in
+        return partial(built_in, run.new_step_log)
     if run.options.warm_start:
         from pcbench.cover.warm_start import warm
 
@@ -50,8 +51,8 @@ class CoverQuestion:
     def ask(self, radius: float, by_client: Bits) -> Reply:
         run, start = self.run, time.perf_counter()
         name, size, reduction_seconds = "reductions", (len(by_client), self.site_count), 0.0
-        if not (reached := by_client.any(axis=1)).all():
-            reply = Reply(Verdict.NO, np.flatnonzero(~reached)[:1], np.ones(1, np.int64))
+        if unreached := unreached_client(by_client):
+            reply = Reply(Verdict.NO, unreached)
         else:
             reduced = self.reduce(by_client, self.site_count, run.options.reduce)
             reduction_seconds = time.perf_counter() - start if run.options.reduce else 0.0
@@ -63,7 +64,7 @@ class CoverQuestion:
             if answer.sites is not None:
                 self._last_sites = reduced.with_forced(answer.sites)
                 self.offer(self._last_sites)
-            reply = Reply(answer.verdict, *reduced.whole_weights(answer.weights))
+            reply = Reply(answer.verdict, reduced.refutation(answer))
         seconds = time.perf_counter() - start
         run.log(Subproblem(name, radius, *size, reply.verdict.value, seconds, reduction_seconds))
         return reply

@@ -9,6 +9,9 @@ from pcbench.solvers.backend import Outcome, solve
 from pcbench.solvers.model import Model
 from pcbench.solvers.tuning import Settings
 
+CP_SAT_EXACT_SUM = 2**52
+"""If an objective's terms could add up to more, CP-SAT rounds them."""
+
 
 def scale_for(solver: str, typical: float) -> float:
     """A power of two, so that scaling is exact. It takes `typical` to where the solver resolves
@@ -17,20 +20,34 @@ def scale_for(solver: str, typical: float) -> float:
     return math.ldexp(1, target - math.frexp(typical)[1]) if 1e-250 < typical < math.inf else 1.0
 
 
-def minimise(model: Model, settings: Settings, ceiling: float) -> Outcome:
-    """For costs from 0 up. Only solutions that cost less than `ceiling` are of interest.
+def scip_error(ceiling: float, whole: bool) -> float:
+    """How far its bound may be too high. Whole costs promise an exact answer, so get more room."""
+    return ceiling * (1e-8 if whole else 1e-10)
 
-    Costs are never rounded up, so the bound holds for the true ones.
-    """
-    true_costs = model.cost
-    ceiling = min(ceiling, float(true_costs @ model.upper))
-    # A variable that costs more than the ceiling may as well cost twice that.
-    costs = np.minimum(true_costs, 2 * ceiling)
-    whole = ceiling < 2**31 and np.array_equal(costs, np.rint(costs))
-    scale = 1.0 if whole else scale_for(settings.solver, ceiling)
-    model.cost = np.floor(costs * scale) if settings.solver == "cp-sat" else costs * scale
+
+def minimise(model: Model, settings: Settings, ceiling: float) -> Outcome:
+    """For 0-1 variables with costs from 0 up. The bound is for solutions that cost at most
+    `ceiling`, and has been lowered by what the solver's arithmetic may have added."""
+    true_costs, true_upper = model.cost, model.upper
+    ceiling = min(ceiling, float(true_costs @ true_upper))
+    affordable = true_costs <= ceiling
+    costs = true_costs * affordable
+    whole = np.array_equal(costs, np.rint(costs))
+    if settings.solver == "cp-sat":
+        total = float(costs.sum())
+        scale = (
+            1.0
+            if whole and total < CP_SAT_EXACT_SUM
+            else scale_for("cp-sat", max(ceiling, total / 2**10))
+        )
+        model.cost, error = np.floor(costs * scale), ceiling * 2**-51
+    else:
+        scale = 1.0 if whole and ceiling < 2**31 else scale_for("scip", ceiling)
+        model.cost, error = costs * scale, scip_error(ceiling, whole)
+    model.upper = true_upper * affordable
     try:
         outcome = solve(model, settings)
     finally:
-        model.cost = true_costs
-    return replace(outcome, bound=outcome.bound / scale)
+        model.cost, model.upper = true_costs, true_upper
+    bound = outcome.bound / scale - error
+    return replace(outcome, bound=float(np.ceil(bound - 0.01)) if whole else bound)

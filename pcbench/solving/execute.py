@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from pcbench.instances.distances import Matrix
@@ -37,26 +38,38 @@ def execute(
     options: Options,
     report: Callable[[Event], None],
     on_start: Callable[[], None] = lambda: None,
+    scratch: Path | None = None,
 ) -> float:
     """Returns the seconds taken, without imports, compilation or the distance matrix."""
     method = registry.algorithm(options.problem, options.algorithm)
     prepare, algorithm = preload(options.problem, options.algorithm)
     preload_solver(options)
+    back_up = _back_up(options)
     build_matrices(instance, method.needs_matrix)
     anonymous = replace(instance, name="", benchmark=None)
 
     on_start()
-    run = Run(options, report)
+    run, task = Run(options, report, scratch), None
     with suppress(Finished):
-        algorithm(prepare(anonymous, run))
+        algorithm(task := prepare(anonymous, run))
+    if back_up and task and run.backed < run.lower and run.remaining > 0:
+        task.run = run.part(bounds_count=True)  # its bounds are apart, so it is not finished
+        with suppress(Finished):
+            back_up(task, run.lower)
     return run.elapsed
+
+
+def _back_up(options: Options) -> Any:
+    code = registry.problem(options.problem).back_up
+    wanted = code and options.proof and options.solver == BUILT_IN
+    return registry.load(options.problem, code or "") if wanted else None
 
 
 def build_matrices(instance: Instance, needed: bool = False) -> None:
     if needed or _matrix_pays(instance):
         _ = [distances.matrix for distances in (instance.distances, *instance.other_types)]
-    elif isinstance(instance.distances, Network):
-        instance.distances.parts()  # builds the graph, and imports Dijkstra's algorithm
+    else:  # builds a network's graph, and imports or compiles what its distances need
+        instance.distances.block(slice(1), slice(1))
 
 
 def _matrix_pays(instance: Instance) -> bool:

@@ -88,6 +88,13 @@ def settle(instance: "Instance", options: Options) -> Options:
     if method.plugin is not None:
         parameters = {key: _as_it_looks(value) for key, value in options.parameters.items()}
     solver = _solver(options, method)
+    if options.proof and solver != BUILT_IN and solver and method.plugin is None:
+        hint = (
+            "give --solver built-in"
+            if BUILT_IN in method.solvers
+            else f"{name} runs on nothing else"
+        )
+        raise InputError(f"--proof keeps no proof from {solver}; {hint}")
     warm = (
         bool(options.warm_start)
         and (method.warm_starts or bool(method.plugin))
@@ -102,6 +109,9 @@ def _check_problem(instance: "Instance", options: Options) -> None:
         if getattr(options, name) != default and name not in own.variants:
             owner = next(key for key, each in PROBLEMS.items() if name in each.variants)
             raise InputError(f"--{name.replace('_', '-')} is for --problem {owner}")
+    if options.proof and own.back_up is None:
+        offered = " and ".join(name for name, each in PROBLEMS.items() if each.back_up)
+        raise InputError(f"--proof is for the {offered} problems")
     if instance.other_types and options.problem != "multi-median":
         raise InputError("a matrix for each type of facility is for --problem multi-median")
     if own.requirements is not None:

@@ -11,10 +11,12 @@ from pcbench.runs.events import (
     Bound,
     Certificate,
     Claim,
+    Doubt,
     EdgePoint,
     Event,
     Incumbent,
     Note,
+    Proof,
     Share,
     Subproblem,
 )
@@ -51,6 +53,7 @@ class Result:
     """A time limit left a gap that the algorithm would have gone on to narrow."""
     claimed_lower_bound: float | None = None
     """A plug-in's word, which proves nothing. Infinity says that the instance is infeasible."""
+    proof: Proof | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         bounds_meet = self.objective is not None and self.objective == self.lower_bound
@@ -81,6 +84,7 @@ def conclude(
         trace=_trace(events),
         details={e.name: e.value for e in events if isinstance(e, Note)},
         claimed_lower_bound=max((e.value for e in events if isinstance(e, Claim)), default=None),
+        proof=best_proof(events),
     )
     try:
         if incumbent is not None:
@@ -90,10 +94,20 @@ def conclude(
             result = replace(result, status="infeasible", lower_bound=None, message=reason)
     except WrongSolution as objection:
         message = f"wrong answer: {objection}"
-        return replace(result, status="error", lower_bound=None, certificate=None, message=message)
+        return replace(
+            result, status="error", lower_bound=None, certificate=None, proof=None, message=message
+        )
     if (error := error or _false_claim(result)) is not None:
         return replace(result, status="error", message=error)
+    if result.status in ("feasible", "unknown"):
+        doubt = next((e.reason for e in reversed(events) if isinstance(e, Doubt)), None)
+        result = replace(result, message=doubt)
     return replace(result, timed_out=_timed_out(result, options))
+
+
+def best_proof(events: Sequence[Event]) -> Proof | None:
+    """A run reports a proof only if it shows more than the one before."""
+    return next((e.proof for e in reversed(events) if isinstance(e, Bound) and e.proof), None)
 
 
 def _false_claim(result: Result) -> str | None:

@@ -68,6 +68,12 @@ def test_the_answers_are_the_local_ones(command, cluster, inputs, tmp_path):
     assert [[r[k] for k in fields] for r in there] == [[r[k] for k in fields] for r in here]
 
 
+def test_a_proof_comes_back(command, cluster, tmp_path):
+    command("run", "rand50", "--proof", "--scheduler", cluster, "--out", "out")
+    assert stored(tmp_path / "out")[0]["proof"]["bytes"] > 5000
+    assert "proved" in command("verify", "out", "--strict").stdout
+
+
 def test_the_deadline_holds(command, cluster, tmp_path):
     (tmp_path / "slow.py").write_text("import time\ndef solve(i, p): yield [0]; time.sleep(999)")
     arguments = "--algo", "slow.py:solve", "--time-limit", 0.2, "--scheduler", cluster

@@ -95,7 +95,7 @@ def test_cuts_remove_the_lp_point_and_no_cover():
         lp = Simplex(covers)
         for _ in range(3):  # later cuts are made from earlier ones
             lp.solve(np.inf, 10**5)
-            cuts, right_sides = find_cuts(lp, 10, 2, rng)
+            cuts, right_sides, _ = find_cuts(lp, 10, 2, rng)
             assert (cuts @ lp.x < right_sides).all()
             assert (points @ cuts.T >= right_sides).all()
             lp.add_rows(cuts, right_sides)

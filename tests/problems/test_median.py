@@ -21,9 +21,12 @@ def totals(costs, p, open_sites=()):
     return {s: costs[:, s].min(axis=1).sum() for s in sets if set(open_sites) <= set(s)}
 
 
-def assert_optimal(result, optimum):
+def assert_optimal(result, optimum, may_be_too_fine=False):
     if optimum == np.inf:
         assert result.status == "infeasible", result.message
+    elif may_be_too_fine and result.status == "feasible":
+        assert "more digits" in result.message
+        assert result.lower_bound < optimum == pytest.approx(result.objective, rel=1e-9)
     else:
         assert result.status == "optimal", result.message
         assert result.objective == pytest.approx(optimum, rel=1e-9, abs=0)
@@ -35,9 +38,9 @@ def test_the_median_agrees_with_brute_force(algorithm, solver):
         instance = replace(small_instance(kind, seed), open_sites=[0] * (seed == 1))
         for p in values_of_p(instance):
             result = pcbench.solve(instance, p, "median", algorithm, solver=solver)
-            assert_optimal(
-                result, min(totals(cost_matrix(instance), p, instance.open_sites).values())
-            )
+            optimum = min(totals(cost_matrix(instance), p, instance.open_sites).values())
+            too_fine = optimum >= 2**53 or (algorithm == "mip" and kind in ("huge", "tiny"))
+            assert_optimal(result, optimum, too_fine)
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "dual-ascent", "subgradient"])

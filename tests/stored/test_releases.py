@@ -4,10 +4,15 @@ import gzip
 import shutil
 import subprocess
 import sys
+from contextlib import chdir
 from pathlib import Path
 
 import pytest
 from conftest import stored
+
+from pcbench.bench.jobs import InstanceCache
+from pcbench.bench.record import digest
+from pcbench.checks.verify import verify
 
 HERE = Path(__file__).parent
 
@@ -35,3 +40,24 @@ def test_a_version_1_folder_opens_whole(command, tmp_path, packed):
         assert f"{len(old)} runs" in (tmp_path / "runs" / "report.html").read_text()
     assert "| euc30 |" in command("table", "table.toml", "--out", "runs", "--format", "md").stdout
     assert stored(tmp_path / "runs")[: len(old)] == old
+
+
+def test_release_0_1_is_allowed_the_last_digits_of_its_distances(command, tmp_path):
+    shutil.copytree(HERE / "release-0.1" / "last-digits", tmp_path, dirs_exist_ok=True)
+    shown = command("verify", "runs").stdout
+    assert "13 of 13 records verified" in shown
+    assert "13 of them are from pcbench 0.1" in shown
+    assert len(command("export", "runs", "--format", "csv").stdout.split()) == 13
+    command("plot", "runs", "--only", "geo-p3")
+
+    record = stored(tmp_path / "runs")[-1]
+    for error, faults in (1e-13, 0), (1e-10, 1):
+        off = record | dict.fromkeys(
+            ["objective", "lower_bound"], record["objective"] * (1 + error)
+        )
+        with chdir(tmp_path):
+            assert len(verify(off | {"digest": digest(off)}, InstanceCache()).faults) == faults
+
+
+def test_a_version_1_proof_still_holds(command):
+    assert command("verify", HERE / "proof-1", "--strict").stdout.count("proved") == 3

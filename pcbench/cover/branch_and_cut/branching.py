@@ -40,15 +40,15 @@ def candidate_sets(lp: Simplex, covers: Bools, duals: Floats) -> Bools:
     return np.array(sets, bool).reshape(len(sets), lp.n)
 
 
-def split(lp: Simplex, sets: Bools, cutoff: float) -> tuple[Simplex, Simplex, int]:
+def split(lp: Simplex, sets: Bools, cutoff: float) -> tuple[int, Simplex, Simplex, int]:
     """Try each set for a few pivots, and take the one that raises both sides most.
 
-    Returns the side without a center in it, the side with one, and the pivots spent.
+    Returns its index, the side without a center in it, the side with one, and the pivots spent.
     """
     first, objective = len(lp.activity), lp.objective
     lp.add_rows(sets, np.full(len(sets), INACTIVE))
     best_score, pivots = -1.0, 0
-    best = lp, lp
+    best = 0, lp, lp
     for row, sites in enumerate(sets, start=first):
         without, within = lp.copy(), lp.copy()
         without.closed[sites] = True
@@ -59,5 +59,5 @@ def split(lp: Simplex, sets: Bools, cutoff: float) -> tuple[Simplex, Simplex, in
             score *= max(1e-4, min(side.objective, cutoff) - objective)
             pivots += side.pivots - lp.pivots
         if score > best_score:
-            best_score, best = score, (without, within)
+            best_score, best = score, (row - first, without, within)
     return *best, pivots

@@ -15,6 +15,10 @@ from pcbench.cover.branch_and_cut.pivot import Basis, Sparse
 _PERTURBATION = 2e-5
 _SPARE_ROOM = 40
 _PIVOTS_BETWEEN_CHECKS = 400
+_MULTIPLIER_UNIT = 2**23
+
+MAX_ENTRY = 1000
+"""Of a row or its right side: far within what 32-bit floats hold exactly."""
 
 MAX_ROWS = 8000
 """Past this, the dense inverse costs more than a general solver's sparse one."""
@@ -25,18 +29,19 @@ INACTIVE = -1e9
 
 @dataclass(frozen=True)
 class DualProof:
-    """Multipliers y >= 0 give sum_j load[j] x[j] >= total for every solution x."""
+    """Whole multipliers y >= 0 give sum_j load[j] x[j] >= total for every solution x. All of it is
+    exact."""
 
-    load: Floats
-    total: float
-    """Already lowered by more than any rounding error in it and in the loads."""
+    multipliers: Ints
+    load: Ints
+    total: int
 
     def refutes(self, budget: int) -> bool:
-        return bool(self.total > budget * self.load.max(initial=0))
+        return self.total > budget * int(self.load.max(initial=0))
 
     def useless_columns(self, budget: int) -> Bools:
         """Reduced-cost fixing: no solution within the budget holds one of these."""
-        return np.asarray(self.load + (budget - 1) * self.load.max(initial=0) < self.total)
+        return self.load < max(0, self.total - (budget - 1) * int(self.load.max(initial=0)))
 
 
 def sparse_rows(matrix: Array) -> Sparse:
@@ -115,13 +120,17 @@ class Simplex:
 
     def dual_proof(self) -> DualProof:
         """Valid whatever the pivots did, since it is computed afresh from the rows."""
-        duals = np.where((self.duals > 0) & np.isfinite(self.duals), self.duals, 0)
-        load = np.where(self.closed, 0, pivot.times(self.by_column, duals))
-        margin = 1e-7 * (1 + duals @ (1 + np.abs(self.right_side)))
-        return DualProof(load, float(duals @ self.right_side - margin))
+        usable = (self.duals > 0) & (self.right_side != INACTIVE)
+        whole = np.rint(np.where(usable, self.duals, 0) * _MULTIPLIER_UNIT)
+        if not whole.sum() * MAX_ENTRY < 2**53:  # up to there, floats add whole numbers exactly
+            whole[:] = 0
+        load = np.where(self.closed, 0, pivot.times(self.by_column, whole))
+        return DualProof(
+            whole.astype(np.int64), load.astype(np.int64), int(whole @ self.right_side)
+        )
 
     def add_rows(self, matrix: Array, right_side: Floats) -> None:
-        """`matrix` is dense, with small whole entries."""
+        """`matrix` is dense, with whole entries from 0 to `MAX_ENTRY`."""
         old, new, first = self.by_row, sparse_rows(matrix), len(self.activity)
         self.by_row = Sparse(
             np.append(old.start, old.start[-1] + new.start[1:]),

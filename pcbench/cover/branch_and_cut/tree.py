@@ -2,8 +2,8 @@
 
     min sum(x)  s.t.  x sums to at least 1 over each client's sites,  x >= 0 and whole
 
-A node is closed only by a `DualProof` that it holds no cover within the budget, and cuts are
-derived in whole numbers, so an error in the simplex method can cost time but not correctness.
+A node is closed only by a `DualProof` that it holds no cover within the budget. That and the cuts
+are in whole numbers, so an error in the simplex method can cost time but not correctness.
 """
 
 import threading
@@ -12,11 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcbench.arrays import Bools, Ints
-from pcbench.cover.answer import NO, UNKNOWN, Answer, Verdict, refuting_weights
+from pcbench.cover.answer import UNKNOWN, Answer, Verdict
 from pcbench.cover.branch_and_cut import pivot
 from pcbench.cover.branch_and_cut.branching import candidate_sets, split
 from pcbench.cover.branch_and_cut.simplex import INACTIVE, Simplex
+from pcbench.cover.branch_and_cut.trail import Trail, WrittenTrail
 from pcbench.cover.branch_and_cut.zero_half import find_cuts
+from pcbench.refutation import StepLog
 
 _CUT, _BRANCH = -1, -2
 _CUTS_PER_ROUND = 40
@@ -31,6 +33,7 @@ class _Node:
     """The site of each LP column."""
     rows: Ints
     """The client of each LP row, or `_CUT` or `_BRANCH`."""
+    trail: Trail
     share: float = 1.0
     """Of the whole tree: half the parent's."""
     rounds: int = 0
@@ -41,7 +44,7 @@ class _Node:
 class BranchAndCut:
     """Works in short steps, which several threads may take at once."""
 
-    def __init__(self, covers: Bools, budget: int, seed: int) -> None:
+    def __init__(self, covers: Bools, budget: int, seed: int, log: StepLog | None = None) -> None:
         self.covers, self.budget = covers, budget
         self.answer: Answer | None = None
         self.lp_solved = False
@@ -53,7 +56,11 @@ class BranchAndCut:
         self._rng = np.random.default_rng(seed)
         self._lock = threading.Lock()
         self._busy = 0
-        self._open = [_Node(Simplex(covers), np.arange(covers.shape[1]), np.arange(len(covers)))]
+        self._log = log
+        trail = Trail() if log is None else WrittenTrail.root(log, len(covers))
+        self._open = [
+            _Node(Simplex(covers), np.arange(covers.shape[1]), np.arange(len(covers)), trail)
+        ]
 
     @property
     def name(self) -> str:
@@ -77,8 +84,8 @@ class BranchAndCut:
             self._busy -= 1
             self.nodes += 2 * (len(successors) == 2)
             self.progress += node.share * (not successors)
-            if not self._open and not self._busy:
-                self.answer = self.answer or NO
+            if not self._open and not self._busy and self.answer is None:
+                self.answer = Answer(Verdict.NO, steps=self._log.finish() if self._log else None)
         return (pivots + 5) * _pivot_work(node.lp)
 
     def _advance(self, node: _Node) -> tuple[list[_Node], int]:
@@ -92,9 +99,9 @@ class BranchAndCut:
         proof = lp.dual_proof()
         if proof.refutes(self.budget):
             if node.share == 1 and node.rounds == 0:  # the plain LP's duals are a certificate
-                self.answer = Answer(
-                    Verdict.NO, weights=refuting_weights(self.covers, lp.duals, self.budget)
-                )
+                self.answer = Answer(Verdict.NO, weights=proof.multipliers)
+            else:
+                node.trail.closed(proof)
             return [], pivots
         if status == pivot.CUT_OFF:  # rounding errors ate the margin
             node.cutoff_margin *= 10
@@ -105,9 +112,12 @@ class BranchAndCut:
             return [node], pivots
 
         self.lp_solved = True
-        lp.closed[proof.useless_columns(self.budget)] = True
+        if (useless := proof.useless_columns(self.budget) & ~lp.closed).any():
+            lp.closed[useless] = True
+            node.trail.fixed(proof)
         rows, columns = lp.drop((node.rows == _CUT) | (lp.right_side == INACTIVE), lp.closed)
         node.rows, node.sites = node.rows[rows], node.sites[columns]
+        node.trail.kept(rows)
         if node.share == 1:
             self.root_gap = self.budget - lp.objective
         if self._cut(node):
@@ -123,9 +133,12 @@ class BranchAndCut:
         if node.rounds >= _ROOT_ROUNDS or (node.rounds >= _NODE_ROUNDS and not worthwhile):
             return False
         node.rounds, node.objective_before_cuts = node.rounds + 1, lp.objective
-        cuts, right_sides = find_cuts(lp, _CUTS_PER_ROUND, 3 if is_root else 1, self._rng)
+        cuts, right_sides, rows_summed = find_cuts(
+            lp, _CUTS_PER_ROUND, 3 if is_root else 1, self._rng
+        )
         lp.add_rows(cuts, right_sides)
         node.rows = np.append(node.rows, np.full(len(cuts), _CUT))
+        node.trail.cut(len(cuts), rows_summed)
         return len(cuts) > 0
 
     def _branch(self, node: _Node, cutoff: float) -> tuple[list[_Node], int]:
@@ -134,11 +147,15 @@ class BranchAndCut:
         sets = candidate_sets(node.lp, covers, node.lp.duals[is_client])
         if not len(sets):
             return self._give_up(node), 0
-        *sides, pivots = split(node.lp, sets, cutoff)
+        best, *sides, pivots = split(node.lp, sets, cutoff)
         rows = np.append(node.rows, np.full(len(sets), _BRANCH))
+        trails = node.trail.branched(node.sites[sets[best]], np.arange(len(sets)) == best)
+        children = [
+            _Node(side, node.sites, rows, trail, node.share / 2)
+            for side, trail in zip(sides, trails, strict=True)
+        ]
         # The side with the lower bound goes on top: it is the likelier to hold a cover.
-        sides.sort(key=lambda side: -side.objective)
-        return [_Node(side, node.sites, rows, node.share / 2) for side in sides], pivots
+        return sorted(children, key=lambda child: -child.lp.objective), pivots
 
     def _give_up(self, node: _Node) -> list[_Node]:
         """The LP is too inexact to go on from. The node stays open, so nothing is concluded."""

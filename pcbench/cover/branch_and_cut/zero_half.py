@@ -5,6 +5,8 @@ holds for all whole x >= 0, whichever rows are taken. It cuts off the LP's point
 slack, plus x over the columns whose sum is odd, is below 1.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numba import types
 
@@ -12,24 +14,25 @@ from pcbench.arrays import Array, Bits, Floats, Ints
 from pcbench.compiled import helper, kernel
 from pcbench.cover.bits import ONE, flip, has, lowest_bit, unpack
 from pcbench.cover.branch_and_cut.pivot import SPARSE, Sparse
-from pcbench.cover.branch_and_cut.simplex import Simplex
+from pcbench.cover.branch_and_cut.simplex import MAX_ENTRY, Simplex
 
 _MAX_SLACK = 0.3
 _MAX_WEIGHT = 0.9
 _SUMS_KEPT = 300
 _MAX_COSINE = 0.9
-_MAX_ENTRY = 1000  # far within what 32-bit floats hold exactly
 
 _F, _I = types.float64[::1], types.int64[::1]
 
 
 def find_cuts(
     lp: Simplex, count: int, tries: int, rng: np.random.Generator
-) -> tuple[Array, Floats]:
-    """Up to `count` deep cuts that point in different directions, and their right sides."""
+) -> tuple[Array, Floats, Callable[[int], Ints]]:
+    """Up to `count` deep cuts that point in different directions, their right sides, and for the
+    k-th the rows that were added up."""
     x, slack = np.maximum(lp.x, 0), np.maximum(lp.activity - lp.right_side, 0)
     rows, columns = np.flatnonzero(slack < _MAX_SLACK), np.flatnonzero(x > 1e-6)
-    found = []
+    found: list[Array] = []
+    origins: list[tuple[Ints, Array]] = []
     for attempt in range(tries):
         rows = rows[np.argsort(slack[rows] + 1e-3 * rng.random(len(rows)))]
         columns = columns[np.argsort(-x[columns] * (1 + attempt / 2 * rng.random(len(columns))))]
@@ -37,16 +40,26 @@ def find_cuts(
         chosen = unpack(sums, len(columns) + len(rows))[:, len(columns) :]
         chosen = chosen[np.argsort(chosen.sum(axis=1), kind="stable")[:_SUMS_KEPT]]
         found.append(_halved(lp.by_row, lp.right_side, rows, chosen, lp.n))
+        origins.append((rows, chosen))
     cuts = np.vstack(found)
-    cuts = cuts[cuts.max(axis=1) <= _MAX_ENTRY]
     left, right = cuts[:, :-1], cuts[:, -1]
     norm = np.sqrt(np.einsum("ij,ij->i", left, left)) + 1e-9
     depth = (right - left @ x.astype(np.float32)) / norm
+    depth[cuts.max(axis=1) > MAX_ENTRY] = 0
     picked: list[int] = []
     while len(picked) < count and depth.max(initial=0) > 1e-4:
         picked.append(best := int(depth.argmax()))
         depth[left @ left[best] > _MAX_COSINE * norm * norm[best]] = depth[best] = 0
-    return left[picked], right[picked].astype(np.float64)
+
+    def rows_summed(k: int) -> Ints:
+        index = picked[k]
+        for rows, chosen in origins:
+            if index < len(chosen):
+                return np.asarray(rows[chosen[index]])
+            index -= len(chosen)
+        raise IndexError(k)
+
+    return left[picked], right[picked].astype(np.float64), rows_summed
 
 
 @helper
@@ -119,7 +132,7 @@ def _violated_sums(
 def _halved(by_row: Sparse, right_side: Floats, rows: Ints, chosen: Array, n: int) -> Array:
     """One cut per row of `chosen`, with its right side last.
 
-    No entry is negative, so a sum that passes exact arithmetic also passes `_MAX_ENTRY`.
+    No entry is negative, so a sum that passes exact arithmetic also passes `MAX_ENTRY`.
     """
     cuts = np.zeros((len(chosen), n + 1), np.float32)
     for c in range(len(chosen)):

@@ -35,8 +35,17 @@ def auto(task: Task) -> None:
     def quick_vertex_search(vertex: VertexTask) -> None:
         Descent(vertex.run, Covering(vertex, can_prove=True)).go(10 * QUICK_EFFORT)
 
-    start_from_nodes(task, solve_center(task.instance, task.run.part(0.25), quick_vertex_search))
+    start_from_nodes(
+        task, solve_center(task.instance, task.run.part(0.25, proof=False), quick_vertex_search)
+    )
     Descent(task.run, Edges(task)).go()
+
+
+def back_up(task: Task, bound: float) -> None:
+    """For --proof, of a bound such as LB_A, which no covering question gave."""
+    is_optimum = bound == (math.inf if task.best is None else task.in_units(task.best))
+    exact = task.best if is_optimum else Fraction(bound) * task.scale
+    EdgeAttempt(Edges(task), bound, exact).play(math.inf, Goal.PROOF)
 
 
 class Edges:
@@ -89,7 +98,8 @@ class EdgeAttempt(PortfolioAttempt):
             self.portfolio = self.portfolio or self._new_portfolio()
             answer = self.portfolio.play(effort, goal)
             if answer.verdict is Verdict.NO:
-                self.run.prove(self.limit)
+                refutation = self.portfolio.reduced.refutation(answer)
+                self.task.refute(self.exact_limit, refutation and refutation.among(self._clients))
             if answer.sites is None:
                 return answer.verdict
             oracle.points = self._placed(self.portfolio.reduced.with_forced(answer.sites))

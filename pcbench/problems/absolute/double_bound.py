@@ -25,11 +25,18 @@ def dbr2(task: Task) -> None:
     run DBR2 with those and the nodes as sites. The model at each radius is the set cover P_h."""
     run = task.run
     start_from_nodes(
-        task, solve_center(task.instance, run.part(parameters={"bounds": "quick"}), vertex.dbr2)
+        task,
+        solve_center(
+            task.instance, run.part(parameters={"bounds": "quick"}, proof=False), vertex.dbr2
+        ),
     )
     between, radii = intersection_points(task)
     run.note("intersection_points", len(between))
-    exact = {task.in_units(radius): radius for radius in sorted(radii | _node_radii(task))}
+    in_order = sorted(radii | _node_radii(task) | (set() if task.best is None else {task.best}))
+    # Of radii that are one float, the largest is asked and the least is proved.
+    exact, least = (
+        {task.in_units(each): each for each in order} for order in (in_order, in_order[::-1])
+    )
     run.note("preprocess_seconds", run.elapsed)
 
     points = [Point(node, node) for node in range(task.n)] + between
@@ -61,9 +68,12 @@ def dbr2(task: Task) -> None:
             pack((from_k[some] <= spare[k[some]]) | (from_m[some] <= spare[m[some]]))
             for some in pieces(len(points), len(clients))
         ]
-        return Reply(cover.ask(radius, transpose(np.vstack(by_site), len(clients))).verdict)
+        reply = cover.ask(radius, transpose(np.vstack(by_site), len(clients)))
+        return Reply(reply.verdict, reply.refutation and reply.refutation.among(clients))
 
-    search = Bracket(run, np.array(list(exact)), question)
+    search = Bracket(
+        run, np.array(list(exact)), question, lambda bound, why: task.refute(least.get(bound), why)
+    )
     run.note("radii", len(search.radii))
     search.narrow(vertex.half_and_below_top)
 

@@ -16,4 +16,5 @@ ABSOLUTE = Problem(
         ),
     },
     requirements="requirements:check",
+    back_up="auto:back_up",
 )

@@ -1,5 +1,6 @@
 """What an absolute p-center algorithm is given. Lengths are whole multiples of 1 / scale."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -11,7 +12,8 @@ from pcbench.decimals import as_written
 from pcbench.instances.instance import Instance
 from pcbench.instances.network import Network
 from pcbench.problems.absolute.codes import Number, encode, exactly
-from pcbench.runs.events import EdgePoint, Solution
+from pcbench.refutation import ByWeights, Refutation
+from pcbench.runs.events import EdgePoint, Proof, Solution
 from pcbench.runs.run import Run
 from pcbench.search.reachability import out_of_reach
 
@@ -53,6 +55,11 @@ class Task:
 
     def in_units(self, radius: Fraction) -> float:
         return float(radius / self.scale)
+
+    def refute(self, bound: Fraction | None, refutation: Refutation | None) -> None:
+        """No p points serve every client for less than `bound`, or with None at all."""
+        exact = math.inf if bound is None else bound / self.scale
+        self.run.prove(float(exact), proof=Proof(exact, refutation) if refutation else None)
 
     def reaches(self, radius: Fraction | None, strictly: bool) -> list[Number]:
         """For each class of weight, how far its clients may be from a center."""
@@ -109,7 +116,7 @@ class Task:
         if self.best is None or radius < self.best:
             self.best = radius
             centers = sorted({self._edge_point(point) for point in points})
-            self.run.offer(self.in_units(radius), Solution(tuple(centers)))
+            self.run.offer(self.in_units(radius), Solution(tuple(centers)), is_better=True)
 
     def _edge_point(self, point: Point) -> EdgePoint:
         if point.offset not in (0, point.length):
@@ -127,7 +134,7 @@ def prepare(instance: Instance, run: Run) -> Task:
     run.refute_if(out_of_reach(instance, run.options.p))
     task = Task(instance, run)
     if not task.p:
-        task.offer([])
-        run.prove(run.upper)
+        worst = np.array([task.offer([])[0].index(task.best)])
+        task.refute(task.best, ByWeights(worst, np.ones(1, np.int64)))
         run.checkpoint()
     return task

@@ -196,7 +196,10 @@ class CapacityAttempt:
             verdict, values = decide("centers", centers, settings)
             if values is None:
                 return verdict
-            self._chosen = self._filled(centers.chosen(values))
+            chosen = centers.chosen(values)
+            if any(row[chosen].sum() < total for row, total in self._cuts):
+                self.task.give_up()  # another cut would slip through its tolerances too
+            self._chosen = self._filled(chosen)
             if (
                 self._allocate(self._chosen)
                 or self._search(2000 * len(self._rows) * self.task.p) is Verdict.YES

@@ -52,5 +52,6 @@ def _master(within: Within, seconds: float = math.inf) -> Verdict:
     verdict, values = decide("mp", centers, settings, partial(solve_with_lazy_rows, violated))
     if values is None:
         return verdict
-    holds_up = allocate(within, centers.chosen(values)) is Verdict.YES
-    return Verdict.YES if holds_up else Verdict.UNKNOWN
+    if allocate(within, centers.chosen(values)) is not Verdict.YES:
+        within.task.give_up()
+    return Verdict.YES

@@ -17,7 +17,10 @@ def evaluate(instance: Instance, options: Options, solution: Solution) -> float:
     centers = checked_sites(instance, options.p, solution.centers)
     shares = share_matrix(instance, centers, solution, options.allocation == "multiple")
     load = instance.demands @ shares
-    if (over := load > instance.capacities[centers] * (1 + OVERLOAD_TOLERANCE)).any():
+    # Whole demands add exactly, or past 2**53 to more than any capacity below that.
+    is_exact = np.isin(shares, (0, 1)).all() and (instance.demands % 1 == 0).all()
+    slack = np.where(is_exact & (instance.capacities[centers] < 2**53), 0, OVERLOAD_TOLERANCE)
+    if (over := load > instance.capacities[centers] * (1 + slack)).any():
         site = instance.site_label(centers[over.argmax()])
         raise WrongSolution(
             f"site {site} has a load of {load[over.argmax()]:.12g}, past its capacity"

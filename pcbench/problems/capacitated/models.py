@@ -97,7 +97,12 @@ class Allocation:
         self.model.add_rows(len(capacities), load, room, upper=0)
 
     def offer(self, values: Floats, radius: float) -> None:
-        """Submit the solver's solution, unless its tolerances have let an overload through."""
+        """Submit the solver's solution, or give up if its tolerances let an overload through."""
+        self._offer(values, radius)
+        if self.task.run.upper > radius:
+            self.task.give_up()
+
+    def _offer(self, values: Floats, radius: float) -> None:
         task, centers = self.task, self.centers.chosen(values)
         if task.may_split:
             sent = Within(task, radius).send(centers)[0] if len(centers) else None
@@ -156,4 +161,4 @@ def decide_allocation(name: str, allocation: Allocation, settings: Settings) -> 
     if values is None:
         return verdict
     allocation.offer(values, radius)
-    return Verdict.YES if allocation.task.run.upper <= radius else Verdict.UNKNOWN
+    return Verdict.YES

@@ -1,7 +1,9 @@
 """What a capacitated algorithm is given. Demands and capacities are whole numbers here."""
 
 import math
+from copy import copy
 from functools import cached_property
+from typing import NoReturn
 
 import numpy as np
 from scipy import sparse
@@ -13,11 +15,14 @@ from pcbench.instances.instance import Instance
 from pcbench.problems.capacitated.requirements import lack_of_capacity
 from pcbench.problems.capacitated.transport import max_flow
 from pcbench.runs.events import Share, Solution
-from pcbench.runs.run import Run
+from pcbench.runs.run import Finished, Run
 from pcbench.search.costs import Costs
 from pcbench.search.reachability import out_of_reach
 
-_LARGEST_TOTAL = 2**42
+# With amounts whose products overflow 64 bits, CP-SAT can call a model infeasible that is not.
+_TOTAL_BITS = 30
+
+TOO_FINE = "a load is too near its capacity to tell whether it fits; give amounts with fewer digits"
 
 
 class Task:
@@ -26,7 +31,11 @@ class Task:
         self.instance, self.run = instance, run
         self.costs = Costs(instance).matrix
         self.shape = instance.distances.shape
-        self.demands, self.capacities = _whole_amounts(instance.demands, instance.capacities)
+        demands, capacities = _whole_amounts(instance.demands, instance.capacities)
+        excess = max(0, int(demands.sum()).bit_length() - _TOTAL_BITS)
+        self.demands, self.capacities = demands >> excess, -(-capacities >> excess)
+        """Large ones lose digits in favour of fitting, so bounds hold. `offer` has them all."""
+        self._true_amounts = (demands, capacities) if excess else None
         self.p = min(run.options.p, instance.site_count)
         self.open_sites = np.array(instance.open_sites, np.int64)
         self.may_split = run.options.allocation == "multiple"
@@ -38,12 +47,31 @@ class Task:
 
     def offer(self, centers: Ints, sent: Ints) -> None:
         """`sent[k, client]` is in proportion to what the k-th center gives the client."""
+        if self._true_amounts is not None:
+            sent = self._in_true_amounts(centers, sent, *self._true_amounts)
         clients, slots = np.nonzero(sent.T)
         shares = sent[slots, clients] / sent.sum(axis=0)[clients]
         sites = centers[slots]
         assignment = tuple(map(Share, clients.tolist(), sites.tolist(), shares.tolist()))
         used = sorted({*sites.tolist(), *self.open_sites.tolist()})
         self.run.offer(float(self.costs[clients, sites].max()), Solution(tuple(used), assignment))
+
+    def give_up(self) -> NoReturn:
+        self.run.doubt(TOO_FINE)
+        raise Finished
+
+    def _in_true_amounts(self, centers: Ints, sent: Ints, demands: Ints, capacities: Ints) -> Ints:
+        if not self.may_split:
+            if ((sent > 0) @ demands > capacities[centers]).any():
+                self.give_up()
+            return sent
+        exact = copy(self)
+        exact.demands, exact.capacities = demands, capacities
+        radius = self.costs[:, centers][sent.T > 0].max()
+        within = Within(exact, radius)
+        if not within.usable[centers].all() or (flow := within.send(centers)[0]) is None:
+            self.give_up()
+        return flow
 
 
 class Within:
@@ -110,15 +138,18 @@ def _whole_amounts(demands: Floats, capacities: Floats) -> tuple[Ints, Ints]:
     """Exact where they have few decimals. Otherwise the last of some 13 digits is rounded in favour
     of fitting, so that no solution is lost."""
     total = float(demands.sum())
-    ample = capacities >= total
-    scale = decimal_scale(np.append(demands, capacities[~ample]), terms=len(demands))
+    ample = capacities > total * (1 + 1e-9)
+    amounts = np.append(demands, capacities[~ample])
+    is_whole = total < 2**62 and np.array_equal(amounts, np.rint(amounts))
+    scale = 1.0 if is_whole else decimal_scale(amounts, terms=len(demands))
     capacities = np.where(ample, 0, capacities)
-    if scale is not None and total * scale <= _LARGEST_TOTAL:
+    if scale is not None:
         demands, capacities = np.rint(demands * scale), np.rint(capacities * scale)
     else:
-        scale = 2.0 ** math.floor(math.log2(_LARGEST_TOTAL / total))
+        scale = 2.0 ** math.floor(42 - math.log2(total))
         demands, capacities = np.floor(demands * scale), np.ceil(capacities * scale)
-    return demands.astype(np.int64), np.where(ample, demands.sum(), capacities).astype(np.int64)
+    whole = demands.astype(np.int64)
+    return whole, np.where(ample, whole.sum(), np.minimum(capacities.astype(np.int64), whole.sum()))
 
 
 def prepare(instance: Instance, run: Run) -> Task:

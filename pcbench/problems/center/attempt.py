@@ -10,9 +10,9 @@ from pcbench.cover.answer import Verdict
 from pcbench.cover.bits import transpose
 from pcbench.cover.distinct import SiteGroups, columns_of, maximal_sites
 from pcbench.cover.portfolio import Goal, Portfolio, Strategy
-from pcbench.cover.reduce import reduce_bits
+from pcbench.cover.reduce import reduce_bits, unreached_client
 from pcbench.problems.center.working_set import WorkingSet
-from pcbench.runs.events import certificate
+from pcbench.refutation import Refutation
 from pcbench.search.attempt import PortfolioAttempt
 
 _POOL_FROM_SITES_PER_CLIENT = 20
@@ -37,8 +37,8 @@ class CoverAttempt(PortfolioAttempt):
             sites = None
             if self.portfolio is None:
                 self._take_in_new_clients()
-                if not (reached := self._bits.any(axis=1)).all():
-                    return self._refuted(np.flatnonzero(~reached)[:1], np.ones(1, np.int64))
+                if unreached := unreached_client(self._bits):
+                    return self._refuted(unreached)
                 sites = self._search_the_pool()
             if sites is None:
                 self.portfolio = self.portfolio or self._portfolio_among(
@@ -46,7 +46,7 @@ class CoverAttempt(PortfolioAttempt):
                 )
                 answer, reduced = self.portfolio.play(effort, goal), self.portfolio.reduced
                 if answer.verdict is Verdict.NO:
-                    return self._refuted(*reduced.whole_weights(answer.weights))
+                    return self._refuted(reduced.refutation(answer))
                 if answer.sites is None:
                     return Verdict.UNKNOWN
                 sites = reduced.with_forced(answer.sites)
@@ -91,8 +91,7 @@ class CoverAttempt(PortfolioAttempt):
         )
         return Portfolio(reduced, self.task.p - len(reduced.forced), reach, strategy)
 
-    def _refuted(self, rows: Ints | None, weights: Ints | None) -> Verdict:
+    def _refuted(self, refutation: Refutation | None) -> Verdict:
         bound = self.working.first_cost_from(self.limit)
-        clients = None if rows is None else self.working.clients[rows]
-        self.run.prove(bound, certificate(bound, clients, weights))
+        self.run.refute(bound, refutation and refutation.among(self.working.clients))
         return Verdict.NO

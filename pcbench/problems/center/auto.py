@@ -7,6 +7,7 @@ LP, or by branch and cut. docs/algorithms.md gives the reasons for each part.
 
 import math
 
+from pcbench.cover.portfolio import Goal
 from pcbench.problems.center.attempt import CoverAttempt
 from pcbench.problems.center.bounds import far_apart_bound, farthest_first
 from pcbench.problems.center.task import Task
@@ -29,6 +30,13 @@ def local_search(task: Task) -> None:
     Descent(task.run, Covering(task, can_prove=False)).go(patience * 1e9)
 
 
+def back_up(task: Task, bound: float) -> None:
+    """For --proof, of a bound that a search got without asking a covering question."""
+    oracle = Covering(task, can_prove=True)
+    if task.run.backed < bound:
+        oracle.attempt(bound).play(math.inf, Goal.PROOF)
+
+
 class Covering:
     """The oracle for a Descent."""
 
@@ -36,8 +44,7 @@ class Covering:
         run = task.run
         sites, far_apart = farthest_first(task, [0])
         task.offer(sites)
-        proof = far_apart_bound(task, far_apart)
-        run.prove(proof.bound, proof if proof.bound < math.inf else None)
+        run.refute(*far_apart_bound(task, far_apart))
         run.checkpoint()
         self.can_prove = can_prove
         self.working = WorkingSet(task, far_apart, sites)

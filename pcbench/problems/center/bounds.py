@@ -7,7 +7,7 @@ import numpy as np
 from pcbench.arrays import Floats, Ints
 from pcbench.instances.distances import ALL, pieces
 from pcbench.problems.center.task import Task
-from pcbench.runs.events import Certificate
+from pcbench.refutation import ByWeights
 
 
 def gonzalez(task: Task) -> None:
@@ -68,20 +68,20 @@ def farthest_first(task: Task, start: list[int]) -> tuple[Ints, Ints]:
     return np.array(sites, np.int64), np.array(clients, np.int64)
 
 
-def far_apart_bound(task: Task, clients: Ints) -> Certificate:
+def far_apart_bound(task: Task, clients: Ints) -> tuple[float, ByWeights]:
     """Of any p + 1 clients two share a center, and no site serves two of these below the bound.
 
     With fewer, the last one cannot be served for less than its cheapest site.
     """
     clients = np.array(list(dict.fromkeys(clients[::-1].tolist())))
     if len(clients) <= task.p:
-        return Certificate(float(task.costs.row(clients[0]).min()), (int(clients[0]),), (1,))
+        return float(task.costs.row(clients[0]).min()), ByWeights(clients[:1], np.ones(1, np.int64))
     cheapest, second = np.full((2, task.costs.shape[1]), math.inf)
     for piece in pieces(len(clients), task.costs.shape[1]):
         for row in task.costs.block(clients[piece], ALL):
             second = np.minimum(second, np.maximum(cheapest, row))
             cheapest = np.minimum(cheapest, row)
-    return Certificate(float(second.min()), tuple(clients.tolist()), (1,) * len(clients))
+    return float(second.min()), ByWeights(clients, np.ones(len(clients), np.int64))
 
 
 def _bound_from_above_and_below(task: Task) -> Ints:
@@ -92,7 +92,6 @@ def _bound_from_above_and_below(task: Task) -> Ints:
 
     # LB2 = UB1 / 2 needs the triangle inequality, so it counts only as far as a proof backs it.
     lb2 = matrix.min(where=matrix >= ub1 / 2, initial=ub1)
-    proof = far_apart_bound(task, clients)
-    bound = float(min(lb2, proof.bound))
-    task.run.prove(bound, Certificate(bound, proof.clients, proof.weights))
+    bound, refutation = far_apart_bound(task, clients)
+    task.run.refute(min(lb2, bound), refutation)
     return sites

@@ -83,4 +83,5 @@ CENTER = Problem(
             for k in (1, 2, 3, 4)
         },
     },
+    back_up="auto:back_up",
 )

@@ -6,7 +6,8 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.instances.instance import Instance
-from pcbench.runs.events import Solution, certificate
+from pcbench.refutation import ByWeights
+from pcbench.runs.events import Solution
 from pcbench.runs.run import Run
 from pcbench.search.costs import Costs
 from pcbench.search.reachability import out_of_reach
@@ -51,6 +52,6 @@ def prepare(instance: Instance, run: Run) -> Task:
     if not task.p:
         costs = task.offer(np.empty(0, np.int64))
         worst = int(costs.argmax())
-        run.prove(costs[worst], certificate(costs[worst], np.array([worst]), np.ones(1, np.int64)))
+        run.refute(costs[worst], ByWeights(np.array([worst]), np.ones(1, np.int64)))
         run.checkpoint()
     return task

@@ -63,7 +63,7 @@ class WorkingSet:
         that each of its sites serves worst."""
         self.sites = sites
         cost, nearest = self.task.costs.nearest(sites)
-        # Paths summed from the other end may differ in the last digit; the rows here decide.
+        # A tree of sites may take a near-tie for the nearest; the rows here decide.
         cost[self.clients] = np.minimum(cost[self.clients], math.nextafter(limit, 0))
         self.task.run.offer(float(cost.max()), self.task.solution(sites))
         late = np.flatnonzero(cost >= limit)

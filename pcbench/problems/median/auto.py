@@ -25,7 +25,8 @@ def auto(task: Task) -> None:
 
     The model is that of `mip`. At the root the two feed each other until most sites and pairs are
     ruled out. Branch and bound finishes what is left; where its tree grows too large, as with many
-    small separate gaps, the solver gets the reduced model.
+    small separate gaps, the solver gets the reduced model. If the costs have too many digits for
+    that, the tree goes on.
     """
     search, root = _Search(task), Node.root(task)
     search.polish(np.empty(0, np.int64), root)
@@ -41,10 +42,10 @@ def auto(task: Task) -> None:
         # The latest pace counts: a tree may start well, and then stall in one branch.
         left_before, left = left, 1 - tree.progress
         if left > 0.9 * left_before and small:
-            if prune(task, root, relaxed(task, root)):
-                solve_node(task, root)
-            else:
+            if not prune(task, root, relaxed(task, root)):
                 task.prove(np.inf)
+            elif solve_node(task, root):
+                tree.explore()
             return
 
 

@@ -17,11 +17,15 @@ from pcbench.solvers.objective import minimise
 def mip(task: Task) -> None:
     """min sum c_ij x_ij, where sum_j x_ij = 1, x_ij <= y_j and sum(y) <= p for each type, and no
     site holds two types."""
-    solve_node(task, Node.root(task))
+    if solve_node(task, Node.root(task)):
+        task.run.doubt(task.resolution.why_undecided(task.best))
 
 
-def solve_node(task: Task, node: Node, seconds: float = np.inf) -> None:
-    """The model on what the node has left. What it has dropped must not beat the incumbent."""
+def solve_node(task: Task, node: Node, seconds: float = np.inf) -> bool:
+    """The model on what the node has left. What it has dropped must not beat the incumbent.
+
+    Returns whether the solver ended its search, and yet its tolerances left a gap.
+    """
     start, settings = time.perf_counter(), task.run.solver_settings()
     check_model_size(3 * len(node.offers.cost))
     usable = node.offers.cost < task.unreachable
@@ -38,8 +42,9 @@ def solve_node(task: Task, node: Node, seconds: float = np.inf) -> None:
     if task.types > 1:
         model.add_rows(task.m, (columns % task.m, y, 1), upper=1)
 
-    # Without an incumbent there is no telling how many digits matter, so look again with one.
-    for _ in range(2):
+    # The incumbent tells how many digits matter, so look again with each better one.
+    ceiling = np.inf
+    while task.best < ceiling:
         ceiling = task.best
         limited = replace(settings, seconds=min(seconds, task.run.subproblem_seconds), lean=True)
         outcome = minimise(model, limited, ceiling)
@@ -52,3 +57,4 @@ def solve_node(task: Task, node: Node, seconds: float = np.inf) -> None:
     task.run.log(
         Subproblem("assignment-model", None, *size, outcome.verdict, time.perf_counter() - start)
     )
+    return outcome.optimal and not task.run.finished

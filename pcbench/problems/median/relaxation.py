@@ -15,8 +15,8 @@ from pcbench.compiled import helper, kernel
 
 FREE, OPEN, CLOSED = 0, 1, 2
 
-# Of the terms' total size. Large prices cancel, and their rounding errors do not.
-_ROUNDING_MARGIN = 1e-13
+# For each term of a sum, of their total size. Large prices cancel, and their errors do not.
+_ROUNDING_MARGIN = 2.0**-51
 
 
 class Offers(NamedTuple):
@@ -112,7 +112,7 @@ def relax(
         margins[2 * kind], margins[2 * kind + 1] = last if count >= left else 0.0, following
     for j in range(len(worth)):
         bound, size = bound + worth[j] * taken[j], size + abs(worth[j]) * taken[j]
-    return bound - _ROUNDING_MARGIN * size
+    return bound - _ROUNDING_MARGIN * (len(start) + len(worth)) * size
 
 
 @kernel(

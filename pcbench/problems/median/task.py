@@ -14,12 +14,13 @@ from pcbench.arrays import Floats, Ints
 from pcbench.decimals import decimal_scale
 from pcbench.instances.instance import Instance
 from pcbench.runs.events import Solution
-from pcbench.runs.run import SUM_TOLERANCE, Run
+from pcbench.runs.resolution import PAST_EXACT, Resolution, least_difference
+from pcbench.runs.run import Run
 from pcbench.search.costs import Costs
 from pcbench.search.reachability import out_of_reach
 
-# Up to this, a bound's rounding errors are far below one whole unit.
-_LARGEST_EXACT = 2**38
+# Past this many units, decimals are not worth the branching that the last one takes.
+_LARGEST_DECIMAL = 2**38
 
 
 class Task:
@@ -38,13 +39,25 @@ class Task:
         )
         finite = np.isfinite(self._true_costs)
         costs = np.where(finite, self._true_costs, 0)
-        scale = decimal_scale(costs.ravel(), terms=self.types * self.n)
-        self.whole, self.scale = scale is not None, scale or 1.0
-        costs = np.rint(costs * self.scale) if self.whole else costs
+        is_whole = np.array_equal(costs, np.rint(costs))
+        scale = 1.0 if is_whole else decimal_scale(costs.ravel(), terms=self.types * self.n)
+        self.scale, must_be_exact = scale or 1.0, bool(is_whole and costs.max() < 2**53)
+        costs = np.rint(costs * scale) if scale else costs
+        cheapest = costs.min(axis=2, where=finite, initial=costs.max(), keepdims=True)
+        costs = np.where(finite, costs - cheapest, 0)
+        self._unavoidable = math.fsum(cheapest.ravel())
+        self.resolution = Resolution(
+            step=1,
+            exact_below=2**53 if is_whole else _LARGEST_DECIMAL * bool(scale),
+            must_be_exact=must_be_exact,
+            least_difference=least_difference(costs),
+            tightest=1e-14 * self.types * (self.n + self.m),
+        )
         self.unreachable = 2 * float(costs.max(axis=2).sum()) or 1.0
         """A cost that stands for infinity: no solution that serves everyone comes near it."""
         self.costs: Floats = np.where(finite, costs, self.unreachable)
-        """[type, client, site], in whole units where they have few decimals."""
+        """[type, client, site], in whole units where they have few decimals, and less the
+        client's cheapest. That part is in every solution, and would only use up digits."""
         self.best, self.centers = self.unreachable, [np.empty(0, np.int64)] * self.types
 
     def value(self, centers: Sequence[Ints]) -> float:
@@ -64,7 +77,7 @@ class Task:
             for costs, sites in zip(self._true_costs, chosen, strict=True)
         )
         solution = Solution(tuple(map(tuple, chosen)) if self.several else tuple(chosen[0]))
-        self.run.offer(math.fsum(np.concatenate(list(nearest))), solution)
+        self.run.offer(math.fsum(np.concatenate(list(nearest))), solution, is_better=True)
 
     def by_type(self, columns: Ints) -> list[Ints]:
         return [columns[columns // self.m == r] % self.m for r in range(self.types)]
@@ -74,17 +87,19 @@ class Task:
         """Where a lower bound exceeds this, nothing beats the incumbent."""
         if self.run.solution is None:
             return 0.75 * self.unreachable
-        if self.whole and self.best < _LARGEST_EXACT:
-            return self.best - 0.99
-        return self.best * (1 - SUM_TOLERANCE) if self.best else -1.0
+        return self.resolution.cutoff(self.best)
 
     def prove(self, bound: float) -> None:
+        """`bound` must allow for its own rounding errors."""
+        run, resolution = self.run, self.resolution
         if bound > self.cutoff:
-            self.run.prove(self.run.upper)
-        elif self.whole and 0 < bound < _LARGEST_EXACT:
-            self.run.prove(math.ceil(bound - 0.01) / self.scale)
-        else:
-            self.run.prove(bound * (1 - SUM_TOLERANCE) / self.scale)
+            if run.solution is None or resolution.decides(self.best):
+                run.prove(run.upper)
+                return
+            run.doubt(PAST_EXACT)
+        total = self._unavoidable + resolution.rounded(max(0, min(bound, self.cutoff)))
+        is_exact = resolution.exact_below and total < 2**53
+        run.prove((total if is_exact else total * (1 - 1e-15)) / self.scale)
 
 
 def prepare(instance: Instance, run: Run) -> Task:

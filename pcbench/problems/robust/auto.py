@@ -13,10 +13,9 @@ from pcbench.problems.center.nested import solve_center
 from pcbench.problems.robust.tabu import tabu_search
 from pcbench.problems.robust.task import Task
 from pcbench.runs.events import Subproblem
-from pcbench.runs.run import SUM_TOLERANCE
 from pcbench.runs.spec import BUILT_IN
 from pcbench.solvers.model import Model
-from pcbench.solvers.objective import minimise
+from pcbench.solvers.objective import minimise, scip_error
 
 Box = tuple[float, int, int, int, int, float]
 """Its bound; its first and last index of T, and of z; and a lower bound on g in it."""
@@ -61,11 +60,12 @@ class _Boxes:
     def explore(self) -> None:
         run, ts, zs, gamma = self.run, self.ts, self.zs, self.task.gamma
         boxes: list[Box] = [(float(ts[0]), 0, len(ts) - 1, 0, len(zs) - 1, 0.0)]
+        passed_over = math.inf
         while boxes:
-            run.prove_sum(boxes[0][0])
+            self.task.prove(min(boxes[0][0], passed_over))
             run.checkpoint()
             _, t0, t1, z0, z1, g = heapq.heappop(boxes)
-            room = run.upper * (1 - SUM_TOLERANCE) - g - ts[t0] - gamma * zs[z0]
+            room = self.task.cutoff - g - ts[t0] - gamma * zs[z0]
             t1 = min(t1, int(np.searchsorted(ts, ts[t0] + room, "right")) - 1)
             z1 = min(z1, int(np.searchsorted(zs, zs[z0] + room / gamma, "right")) - 1)
             if t1 < t0 or z1 < z0:
@@ -75,6 +75,7 @@ class _Boxes:
             g, t_used = max(g, found[0]), found[1]
             # From the T that the cover used upwards, g(T, z1) is the same, so nothing is gained.
             if z0 == z1:
+                passed_over = min(passed_over, max(t_used, ts[t0]) + gamma * zs[z0] + g)
                 parts = [(t0, min(t1, int(np.searchsorted(ts, t_used))) - 1, z0, z1)]
             elif ts[t1] - ts[t0] > gamma * (zs[z1] - zs[z0]):
                 parts = [(t0, (t0 + t1) // 2, z0, z1), ((t0 + t1) // 2 + 1, t1, z0, z1)]
@@ -83,7 +84,8 @@ class _Boxes:
             for part in parts:
                 if part[0] <= part[1] and g < math.inf:
                     heapq.heappush(boxes, (float(ts[part[0]] + gamma * zs[part[2]] + g), *part, g))
-        run.prove(run.upper)
+        run.doubt(self.task.resolution.why_undecided(run.upper))
+        self.task.prove(passed_over)
 
     def _cover(self, t: float, z: float, ceiling: float) -> tuple[float, float] | None:
         """g(t, z), or infinity past the ceiling; and the T of its cover. None on a time-out."""
@@ -114,15 +116,13 @@ class _Boxes:
         model.add_row(
             u[first & ~np.isin(step_site, task.open_sites)], upper=task.p - len(task.open_sites)
         )
-        outcome = minimise(
-            model, replace(self.run.solver_settings(), lean=True, quick=True), ceiling
-        )
-
-        self.run.log(
-            Subproblem(
-                "balls", t, len(allowed), len(steps), outcome.verdict, time.perf_counter() - start
-            )
-        )
+        settings, name = replace(self.run.solver_settings(), lean=True, quick=True), "balls"
+        error = scip_error(ceiling, self.run.upper < task.resolution.exact_below)
+        if settings.solver == "scip" and 2 * error > self.run.upper - task.cutoff:
+            settings, name = replace(settings, solver="cp-sat"), "balls on cp-sat"
+        outcome = minimise(model, settings, ceiling)
+        seconds = time.perf_counter() - start
+        self.run.log(Subproblem(name, t, len(allowed), len(steps), outcome.verdict, seconds))
         if outcome.values is None or not outcome.optimal:
             return (math.inf, t) if outcome.infeasible else None
         covered = np.zeros(allowed.shape, bool)

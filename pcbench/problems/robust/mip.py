@@ -23,10 +23,14 @@ def mip(task: Task) -> None:
     objective. Row by row (`per-client`) the counterpart is this with the weights w + min(gamma, 1)
     delta and no z or p_j.
     """
-    # The first pass finds the size of the optimum, if its digits are too few to prove it.
-    for _ in range(3):
-        if not _solve(task) or task.run.finished:
+    # The incumbent tells how many digits matter, so look again with each better one.
+    run, before = task.run, math.nan
+    while run.upper != before and not run.finished:
+        before = run.upper
+        if not _solve(task):
             return
+    if not run.finished:
+        run.doubt(task.resolution.why_undecided(run.upper))
 
 
 def _solve(task: Task) -> bool:
@@ -40,7 +44,8 @@ def _solve(task: Task) -> bool:
     check_model_size(7 * len(clients))
     nominal, extra = task.nominal[usable], task.extra[usable] * (task.gamma > 0)
     whole = settings.solver == "cp-sat"
-    scale = scale_for(settings.solver, max(nominal.max(), extra.max())) / (4 if whole else 2**6)
+    largest = float(max(nominal.max(), extra.max()))
+    scale = scale_for(settings.solver, largest) / (4 if whole else 2**6)
     nominal, extra = (
         np.floor(costs * scale) if whole else costs * scale for costs in (nominal, extra)
     )
@@ -63,9 +68,16 @@ def _solve(task: Task) -> bool:
     if outcome.infeasible and run.solution is None:
         run.prove(math.inf)
     elif math.isfinite(outcome.bound):
-        run.prove_sum(outcome.bound / scale)
+        task.prove(outcome.bound / scale - largest * _relative_error(task, whole))
     run.log(Subproblem("counterpart", None, n, m, outcome.verdict, time.perf_counter() - start))
     return outcome.optimal
+
+
+def _relative_error(task: Task, on_cp_sat: bool) -> float:
+    """How far the bound may be too high. Whole costs promise an exact answer, so get more room."""
+    if on_cp_sat:
+        return 2**-36
+    return 1e-7 if task.resolution.must_be_exact else 1e-10
 
 
 def _protect(model: Model, gamma: float, x: Ints, sites: Ints, extra: Floats) -> None:

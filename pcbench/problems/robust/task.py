@@ -12,8 +12,10 @@ import numpy as np
 from scipy.special import bdtrc
 
 from pcbench.arrays import Floats, Ints
+from pcbench.decimals import as_written, decimal_scale
 from pcbench.instances.instance import Instance
 from pcbench.runs.events import Share, Solution
+from pcbench.runs.resolution import PAST_EXACT, Resolution, least_difference
 from pcbench.runs.run import Run
 from pcbench.search.costs import Costs
 from pcbench.search.reachability import out_of_reach
@@ -43,6 +45,24 @@ class Task:
         self.extra = Costs(replace(instance, weights=deviations)).matrix
         self.counts: Floats = np.clip(self.gamma - np.arange(self.p), 0, 1)
         """How far the largest q counts, the second largest, and so on."""
+        self.resolution = _resolution(
+            [self.nominal, self.extra][: 1 + bool(self.gamma)], self.gamma
+        )
+
+    @property
+    def cutoff(self) -> float:
+        """Where a lower bound exceeds this, nothing beats the incumbent."""
+        upper = self.run.upper
+        return upper if upper == math.inf else self.resolution.cutoff(upper)
+
+    def prove(self, bound: float) -> None:
+        run = self.run
+        if bound > self.cutoff:
+            if self.resolution.decides(run.upper):
+                run.prove(run.upper)
+                return
+            run.doubt(PAST_EXACT)
+        run.prove(self.resolution.rounded(min(bound, self.cutoff)))
 
     def offer(self, site_of: Ints) -> None:
         clients = np.arange(len(site_of))
@@ -60,6 +80,19 @@ class Task:
 
     def nearest(self, sites: Ints) -> Ints:
         return np.asarray(sites[self.instance.matrix[:, sites].argmin(axis=1)])
+
+
+def _resolution(costs: list[Floats], gamma: float) -> Resolution:
+    finite = np.concatenate([each[np.isfinite(each)] for each in costs])
+    is_whole = np.array_equal(finite, np.rint(finite))
+    scale = 1 if is_whole else decimal_scale(finite, terms=1)
+    parts = as_written(gamma).denominator * int(scale or 1)
+    # Halves and quarters add exactly. Tenths need room for their rounding errors.
+    steps = 0 if scale is None else 2**53 if parts.bit_count() == 1 else 2**42
+    must_be_exact = bool(is_whole and finite.max(initial=0) < 2**53 and gamma.is_integer())
+    return Resolution(
+        1 / parts, steps / parts, must_be_exact, min(map(least_difference, costs)), 1e-11
+    )
 
 
 def prepare(instance: Instance, run: Run) -> Task:

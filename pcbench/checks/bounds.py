@@ -1,0 +1,76 @@
+"""What a record's lower bound rests on: a proof, a certificate, or a solver's word."""
+
+from pathlib import Path
+
+from pcbench.bench.proof_file import PROOFS
+from pcbench.bench.record import Record, options_of
+from pcbench.checks.certificate import holds
+from pcbench.checks.faults import proved
+from pcbench.checks.fields import check_number
+from pcbench.checks.last_digits import extremes
+from pcbench.checks.proof.file import Claim, check
+from pcbench.checks.proof.numbers import BadProof
+from pcbench.errors import InputError, WrongSolution
+from pcbench.instances.instance import Instance
+from pcbench.output.table import show
+from pcbench.problems.capacitated.requirements import lack_of_capacity
+from pcbench.runs.events import Certificate
+from pcbench.runs.options import Options
+from pcbench.search.reachability import out_of_reach
+
+
+def check_bound(record: Record, instance: Instance, folder: Path) -> tuple[str, bool]:
+    """Returns what it rests on, and whether any of it is left on trust."""
+    by_proof = checked_proof(record, instance, folder).bound if record.get("proof") else 0
+    by_certificate = _certified(record, instance) if record.get("certificate") else 0
+    lower, checked = proved(record), max(by_proof, by_certificate)
+    if record["status"] == "infeasible" and _evident_infeasibility(instance, options_of(record)):
+        return "infeasibility rechecked", False
+    if record.get("plugin") and not lower:
+        return "none; a plug-in's bound is only its claim", False
+    word = "proved" if by_proof and by_proof >= by_certificate else "certified"
+    if lower <= checked:
+        return word, False
+    if checked:
+        return f"{word} up to {show(checked)}, then the solver's word", True
+    return "the solver's word alone", True
+
+
+def proof_path(record: Record, folder: Path) -> Path:
+    return folder / PROOFS / Path(record["proof"]["file"]).name
+
+
+def checked_proof(record: Record, instance: Instance, folder: Path) -> Claim:
+    path = proof_path(record, folder)
+    try:
+        claim = check(path, instance, record["problem"], record["p"])
+    except BadProof as objection:
+        raise WrongSolution(f"the proof {path.name} fails: {objection}") from None
+    if claim.bound != (said := record["proof"]["bound"] or float("inf")):
+        raise WrongSolution(f"the proof {path.name} is of {show(claim.bound)}, not of {said}")
+    return claim
+
+
+def _certified(record: Record, instance: Instance) -> float:
+    stored = record["certificate"]
+    if record["problem"] not in ("center", "capacitated"):
+        raise WrongSolution(f"a certificate says nothing of the {record['problem']} problem")
+    if stored["bound"] is None:  # release 0.1 wrote infinity so, for an infeasible instance
+        stored = stored | {"bound": float("inf")}
+    else:
+        check_number("certificate's bound", stored["bound"])
+    try:
+        clients = tuple(instance.find_clients(stored["clients"]).tolist())
+    except InputError as error:
+        raise WrongSolution(f"the certificate is wrong: {error}") from None
+    certificate = Certificate(stored["bound"], clients, tuple(stored["weights"]))
+    farthest = (extremes(record, instance) or [instance])[-1]
+    if not holds(certificate, farthest, record["p"]):
+        raise WrongSolution(f"the certificate does not prove the bound {certificate.bound}")
+    return certificate.bound
+
+
+def _evident_infeasibility(instance: Instance, options: Options) -> str | None:
+    if options.problem == "capacitated" and (reason := lack_of_capacity(instance, options)):
+        return reason
+    return None if isinstance(options.p, tuple) else out_of_reach(instance, options.p)
