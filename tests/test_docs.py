@@ -10,7 +10,7 @@ import pytest
 from conftest import ROOT
 
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("[!.]*/README.md")]
-GUIDES = ["own-data", "own-algorithm", "plan", "problems", "reports", "running", "tables"]
+GUIDES = ["own-data", "own-algorithm", "plan", "problems", "proofs", "reports", "running", "tables"]
 BLOCK = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```', re.DOTALL | re.MULTILINE)
 
 
