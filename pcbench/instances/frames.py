@@ -116,7 +116,12 @@ def _geometry(name: str, table: Any) -> tuple[list[Any], bool]:
         )
     if table.crs is None:
         warn(f"{name} has no crs, so its points are read as a plane; for degrees, use `set_crs`")
-    x, y, on_earth = table.geometry.x, table.geometry.y, bool(table.crs and table.crs.is_geographic)
+    elif "Pseudo-Mercator" in str(getattr(table.crs, "name", "")):
+        warn(f"{name} is in Web Mercator, which stretches distances; use `to_crs(4326)`")
+    on_earth = bool(table.crs and table.crs.is_geographic)
+    if on_earth and any(axis.unit_name == "grad" for axis in getattr(table.crs, "axis_info", ())):
+        table = table.to_crs(4326)
+    x, y = table.geometry.x, table.geometry.y
     return [y, x] if on_earth else [x, y], on_earth
 
 

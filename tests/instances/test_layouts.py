@@ -208,6 +208,9 @@ def test_a_geodataframe_gives_its_points():
 
     instance = Instance.from_points(Points({"name": ["a", "b"], "area": [7, 9], "weight": [1, 2]}))
     assert (instance.matrix[0, 1], instance.weights[1]) == (pytest.approx(111.19508), 2)
+    Points.crs = type("Crs", (), {"is_geographic": False, "name": "WGS 84 / Pseudo-Mercator"})
+    with pytest.warns(pcbench.errors.InputWarning, match="stretches distances"):
+        assert Instance.from_points(Points({"name": ["a", "b"]})).matrix[0, 1] == 1
 
 
 def test_geojson_is_cut_at_the_antimeridian_and_has_no_planar_positions(here, tmp_path):
