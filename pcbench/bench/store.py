@@ -85,6 +85,8 @@ def _scan(file: BinaryIO, path: Path) -> Iterator[tuple[int, int, Record]]:
                 f"{path}: line {number} has format version {record['format_version']}; "
                 "upgrade pcbench to read it"
             )
+        if not isinstance(record.get("id", ""), str):
+            raise InputError(f"{path}: line {number} has an id that is not text")
         if missing := [field for field in _REQUIRED if field not in record]:
             raise InputError(f"{path}: line {number} has no {missing[0]}")
         yield start, end, record

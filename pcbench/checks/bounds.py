@@ -28,6 +28,8 @@ def check_bound(record: Record, instance: Instance, folder: Path) -> tuple[str, 
         return "infeasibility rechecked", False
     if record.get("plugin") and not lower:
         return "none; a plug-in's bound is only its claim", False
+    if not lower and not checked:
+        return "0, which needs no proof", False
     word = "proved" if by_proof and by_proof >= by_certificate else "certified"
     if lower <= checked:
         return word, False

@@ -44,6 +44,7 @@ def verify(record: Record, cache: InstanceCache, folder: Path = Path()) -> Findi
     try:
         check_fields(record)
         instance = stored_instance(record, cache)
+        _check_fit(record, instance)
         _check_objective(record, instance)
         bound = check_bound(record, instance, folder)
         check_identity(record, instance)
@@ -61,7 +62,15 @@ def verify(record: Record, cache: InstanceCache, folder: Path = Path()) -> Findi
 
 def check_solution(record: Record, instance: Instance) -> None:
     check_fields(record)
+    _check_fit(record, instance)
     _check_objective(record, instance)
+
+
+def _check_fit(record: Record, instance: Instance) -> None:
+    try:
+        registry.check_problem(instance, options_of(record))
+    except InputError as error:
+        raise WrongSolution(str(error)) from None
 
 
 def _check_objective(record: Record, instance: Instance) -> None:

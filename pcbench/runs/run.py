@@ -21,6 +21,7 @@ from pcbench.runs.events import (
     Subproblem,
 )
 from pcbench.runs.options import Options
+from pcbench.runs.spec import BUILT_IN
 from pcbench.solvers.tuning import Settings
 
 
@@ -89,7 +90,15 @@ class Run:
                 self.lower = max(self.lower, float(bound))
                 self._certified = bound if certifies_more else self._certified
                 self.backed = bound if proves_more else self.backed
-                self._report(Bound(self.elapsed, float(bound), certificate, reason, proof))
+                self._report(
+                    Bound(
+                        self.elapsed,
+                        float(bound),
+                        certificate,
+                        reason,
+                        proof if proves_more else None,
+                    )
+                )
 
     def refute(self, bound: float, refutation: Refutation | None) -> None:
         """`prove`, with the reason why no p sites cover the clients for less."""
@@ -139,6 +148,18 @@ class Run:
             relay,
             self._scratch,
         )
+
+    def backing(self) -> "Run":
+        """A run of the built-in solver that gives this one nothing but a proof of its bound."""
+
+        def relay(event: Event) -> None:
+            if isinstance(event, Bound) and event.value >= self.lower:
+                self.prove(self.lower, proof=event.proof)
+
+        options = replace(
+            self.options, time_limit=max(self.remaining, 1e-9), tolerance=0.0, solver=BUILT_IN
+        )
+        return Run(options, relay, self._scratch)
 
     def solver_settings(self) -> Settings:
         """For one call of OR-Tools that starts now. Behind the built-in solver stands CP-SAT."""

@@ -53,7 +53,7 @@ def execute(
     with suppress(Finished):
         algorithm(task := prepare(anonymous, run))
     if back_up and task and run.backed < run.lower and run.remaining > 0:
-        task.run = run.part(bounds_count=True)  # its bounds are apart, so it is not finished
+        task.run = run.backing()
         with suppress(Finished):
             back_up(task, run.lower)
     return run.elapsed
@@ -61,8 +61,7 @@ def execute(
 
 def _back_up(options: Options) -> Any:
     code = registry.problem(options.problem).back_up
-    wanted = code and options.proof and options.solver == BUILT_IN
-    return registry.load(options.problem, code or "") if wanted else None
+    return registry.load(options.problem, code) if code and options.proof else None
 
 
 def build_matrices(instance: Instance, needed: bool = False) -> None:

@@ -71,7 +71,7 @@ def settle(instance: "Instance", options: Options) -> Options:
 
     name = options.algorithm
     method = algorithm(options.problem, name)
-    _check_problem(instance, options)
+    check_problem(instance, options)
     if method.needs_matrix and (shortfall := matrix_shortfall(*instance.distances.shape)):
         raise InputError(
             f"{name} needs the full {instance.n:,} x {instance.site_count:,} distance matrix, "
@@ -103,7 +103,7 @@ def settle(instance: "Instance", options: Options) -> Options:
     return replace(options, solver=solver, parameters=parameters, warm_start=warm)
 
 
-def _check_problem(instance: "Instance", options: Options) -> None:
+def check_problem(instance: "Instance", options: Options) -> None:
     own = problem(options.problem)
     for name, default in VARIANT_DEFAULTS.items():
         if getattr(options, name) != default and name not in own.variants:

@@ -102,7 +102,11 @@ def conclude(
     if result.status in ("feasible", "unknown"):
         doubt = next((e.reason for e in reversed(events) if isinstance(e, Doubt)), None)
         result = replace(result, message=doubt)
-    return replace(result, timed_out=_timed_out(result, options))
+    result = replace(result, timed_out=_timed_out(result, options))
+    if options.proof and result.timed_out:  # no time was left to back up what has no proof
+        backed = float(result.proof.bound) if result.proof else 0.0
+        result = replace(result, lower_bound=min(backed, result.lower_bound or 0.0))
+    return result
 
 
 def best_proof(events: Sequence[Event]) -> Proof | None:

@@ -202,6 +202,34 @@ def test_each_part_of_a_true_proof_is_needed(samples):
     refused([head | {"pcbench_proof": 2}, *steps], "upgrade pcbench")
 
 
+def test_a_float_in_the_head_cannot_round_the_budget(tmp_path):
+    instance = Instance.from_matrix(100 * (1 - np.eye(3)) + 1)
+    head = {"pcbench_proof": 1, "checksum": instance.checksum, "problem": "center", "p": 3.0}
+    head |= {"bound": "101", "clients": [0, 1, 2], "lone_clients": [], "columns": None}
+    cuts = [["cut", 0, 3 + row, [row] * 65534] for row in range(3)]
+    leaf = ["leaf", 0, [3, 4, 5], [2**45 + 65] * 3]
+    with pytest.raises(BadProof, match="do not refute"):
+        check(saved(tmp_path, [head, *cuts, leaf]), instance, "center", 3)
+
+
+@pytest.mark.parametrize("algorithm", ["lb1", "lp3", "gonzalez"])
+def test_a_bound_without_a_search_is_backed_up_and_stays_its_own(tmp_path, algorithm):
+    instance = pcbench.load("euc20")
+    plain, result = (
+        pcbench.solve(instance, 4, algorithm=algorithm, proof=on) for on in (False, True)
+    )
+    claim = check(proof_of(tmp_path, instance, 4, result), instance, "center", 4)
+    assert claim.bound >= result.lower_bound == plain.lower_bound > 0
+
+
+@pytest.mark.parametrize("ticks", [12, 40, 55])
+def test_an_absolute_run_that_is_cut_short_has_no_unproved_bound(solve_on_a_counted_clock, ticks):
+    options = {"problem": "absolute", "algorithm": "dbr2", "solver": "built-in", "proof": True}
+    result = solve_on_a_counted_clock(pcbench.load("graph40"), 3, time_limit=ticks / 100, **options)
+    assert result.timed_out
+    assert result.lower_bound == (result.proof.bound if result.proof else 0)
+
+
 def test_run_verify_and_export(command, tmp_path):
     command("run", "rand40", "euc30", "-p", "4", "--algo", "auto,dbr2,rp3", "--out", "out")
     assert "FAILED --strict" in command("verify", "out", "--strict", status=1).stdout

@@ -69,6 +69,8 @@ def raise_certified_bound(record):
         (lambda r: r.update(algorithm="auto"), "its algorithm is given as auto"),
         (lambda r: r.update(problem="centre"), "no problem 'centre'"),
         (lambda r: r.update(plugin="abc"), "but rp3 is built in"),
+        (lambda r: r.update(problem="absolute", options=r["options"] | {"gamma": 1}), "--gamma is"),
+        (lambda r: r.update(problem="capacitated"), "needs demands"),
         (as_a_plugins_optimum, "a plug-in can claim a bound"),
     ],
 )

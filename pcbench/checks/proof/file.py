@@ -3,6 +3,7 @@
 import gzip
 import json
 import math
+import re
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -53,5 +54,7 @@ def _claim(head: dict[str, Any], instance: Instance, problem: str, p: int) -> Cl
         raise BadProof(f"it has format version {head['pcbench_proof']}; upgrade pcbench to read it")
     if [head["checksum"], head["problem"], head["p"]] != [instance.checksum, problem, p]:
         raise BadProof("it is about another instance, problem or p")
+    if not re.fullmatch(r"inf|[0-9]+(/[0-9]+)?", head["bound"]):
+        raise BadProof("its bound is not a whole number, a fraction or inf")
     bound = math.inf if head["bound"] == "inf" else Fraction(head["bound"])
-    return Claim(float(bound), *reduced_cover(head, instance, bound))
+    return Claim(float(bound), *reduced_cover(head, instance, int(p), bound))

@@ -20,11 +20,11 @@ _REACH = {"center": reach.from_sites, "absolute": reach.from_edges}
 
 
 def reduced_cover(
-    head: dict[str, Any], instance: Instance, bound: Fraction | float
+    head: dict[str, Any], instance: Instance, p: int, bound: Fraction | float
 ) -> tuple[Bools, int]:
     """The cover, with a row for each client, and how many of its columns may be taken."""
     clients, lone = (whole_numbers(head[key], instance.n) for key in ("clients", "lone_clients"))
-    free = min(head["p"], instance.site_count) - len(instance.open_sites)
+    free = min(p, instance.site_count) - len(instance.open_sites)
     blocks = _REACH[head["problem"]](instance, np.append(clients, lone), bound)
     sites = next(blocks)
     # With a center to spare, a client that an open site serves counts as served by any center.
