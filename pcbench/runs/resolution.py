@@ -10,7 +10,8 @@ from pcbench.arrays import Floats
 _LOOSEST = 1e-9
 
 _PAST_TOLERANCES = (
-    "the solver ended its search, but the costs span more digits than its tolerances can tell apart"
+    "the solver ended its search, but the costs span more digits than its tolerances can tell apart; "
+    "--solver cp-sat tells more, and `auto` all"
 )
 PAST_EXACT = (
     "the sum has more digits than a 64-bit float holds, so its last ones cannot be proved; "
@@ -34,20 +35,24 @@ class Resolution:
     """Every value of the objective is a multiple of this."""
     exact_below: float
     """From here up, floats cannot tell one step from the next. 0 if there is no step."""
-    must_be_exact: bool
+    is_whole: bool
+    largest_cost: float
     least_difference: float
     tightest: float
     """The relative tolerance that rounding errors leave room for."""
 
     def cutoff(self, best: float) -> float:
         """Nothing above this beats `best`."""
-        if best < self.exact_below:
-            return best - 0.99 * self.step
         gap = min(max(self.least_difference / 10, self.tightest * best), _LOOSEST * best)
-        return max(best - gap, self.exact_below - self.step) if best else -1.0
+        if best < self.exact_below:
+            return best - max(0.99 * self.step, 0 if self.is_whole else gap)
+        return max(best - gap, self.is_whole * (self.exact_below - self.step)) if best else -1
 
     def decides(self, best: float) -> bool:
-        return best < self.exact_below or not self.must_be_exact
+        return best < self.exact_below or not self.must_be_exact(best)
+
+    def must_be_exact(self, best: float) -> bool:
+        return self.is_whole and (best < self.exact_below or self.largest_cost < 2**53)
 
     def why_undecided(self, best: float) -> str:
         """For a gap that is left although a solver ended its search."""

@@ -20,12 +20,12 @@ def scale_for(solver: str, typical: float) -> float:
     return math.ldexp(1, target - math.frexp(typical)[1]) if 1e-250 < typical < math.inf else 1.0
 
 
-def scip_error(ceiling: float, whole: bool) -> float:
+def scip_error(ceiling: float, must_be_exact: bool) -> float:
     """How far its bound may be too high. Whole costs promise an exact answer, so get more room."""
-    return ceiling * (1e-8 if whole else 1e-10)
+    return ceiling * (1e-8 if must_be_exact else 1e-10)
 
 
-def minimise(model: Model, settings: Settings, ceiling: float) -> Outcome:
+def minimise(model: Model, settings: Settings, ceiling: float, must_be_exact: bool) -> Outcome:
     """For 0-1 variables with costs from 0 up. The bound is for solutions that cost at most
     `ceiling`, and has been lowered by what the solver's arithmetic may have added."""
     true_costs, true_upper = model.cost, model.upper
@@ -43,7 +43,7 @@ def minimise(model: Model, settings: Settings, ceiling: float) -> Outcome:
         model.cost, error = np.floor(costs * scale), ceiling * 2**-51
     else:
         scale = 1.0 if whole and ceiling < 2**31 else scale_for("scip", ceiling)
-        model.cost, error = costs * scale, scip_error(ceiling, whole)
+        model.cost, error = costs * scale, scip_error(ceiling, must_be_exact)
     model.upper = true_upper * affordable
     try:
         outcome = solve(model, settings)

@@ -17,8 +17,6 @@ class Settings:
     stop_at_positive_bound: bool = False
     """For a whole objective: stop once the bound is 0.0001 of the best value or more."""
     absolute_gap: float = 0.0
-    precise: bool = False
-    """For SCIP, where continuous variables carry the objective."""
     quick: bool = False
     """For SCIP, on one of many small models whose LP is nearly whole: no presolve or cuts."""
     lean: bool = False
@@ -73,7 +71,6 @@ def _for_scip(settings: Settings) -> str:
         "limits/solutions": 1 if settings.first_solution else -1,
         "limits/gap": 1e4 if settings.stop_at_positive_bound else 0,
         "limits/absgap": settings.absolute_gap,
-        "numerics/feastol": 1e-9 if settings.precise else 1e-6,
         "misc/catchctrlc": "FALSE",
         "timing/clocktype": 2,
         "randomization/randomseedshift": settings.seed % (2**31 - 1),

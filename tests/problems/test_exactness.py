@@ -257,3 +257,22 @@ def test_a_gap_that_tolerances_leave_is_explained():
     assert result.status == "feasible"
     assert "more digits than its tolerances" in result.message
     assert pcbench.solve(Instance.from_matrix(costs), 2, "median").status == "optimal"
+
+
+def test_ordinary_decimals_and_a_computed_capacity_are_still_solved():
+    points = np.random.default_rng(0).uniform(0, 1000, (15, 2))
+    for digits in 6, 8:
+        instance = Instance.from_matrix(Instance.from_points(points).matrix.round(digits))
+        assert pcbench.solve(instance, 3, "median", "mip", solver="scip").status == "optimal"
+    tight = Instance.from_points(
+        [[0, 0], [1, 0], [9, 0]], demands=[15, 14, 10], capacities=[0.29 * 100] * 3
+    )
+    assert pcbench.solve(tight, 2, "capacitated").objective == 1
+
+
+def test_near_ties_do_not_lead_scip_astray():
+    tens = [[0, 1, 2, 1], [3, 1, 2, 1], [3, 2, 0, 3], [1, 3, 1, 1], [0, 0, 2, 0], [2, 1, 2, 1]]
+    ones = [[0, 4, 1, 5], [1, 1, 3, 0], [4, 3, 3, 2], [4, 0, 0, 0], [5, 4, 2, 3], [4, 2, 0, 4]]
+    instance = Instance.from_matrix(np.array(tens) * 10**7 + ones, deviations=[0, 0, 0, 2, 0, 2])
+    result = pcbench.solve(instance, 2, "robust", "mip", gamma=1, solver="scip", tolerance=0.01)
+    assert result.lower_bound <= 30000008 <= result.objective

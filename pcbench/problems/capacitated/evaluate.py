@@ -19,8 +19,9 @@ def evaluate(instance: Instance, options: Options, solution: Solution) -> float:
     load = instance.demands @ shares
     # Whole demands add exactly, or past 2**53 to more than any capacity below that.
     is_exact = np.isin(shares, (0, 1)).all() and (instance.demands % 1 == 0).all()
-    slack = np.where(is_exact & (instance.capacities[centers] < 2**53), 0, OVERLOAD_TOLERANCE)
-    if (over := load > instance.capacities[centers] * (1 + slack)).any():
+    room = instance.capacities[centers]
+    slack = np.where(is_exact & (room % 1 == 0) & (room < 2**53), 0, OVERLOAD_TOLERANCE)
+    if (over := load > room * (1 + slack)).any():
         site = instance.site_label(centers[over.argmax()])
         raise WrongSolution(
             f"site {site} has a load of {load[over.argmax()]:.12g}, past its capacity"

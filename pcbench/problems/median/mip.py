@@ -47,7 +47,7 @@ def solve_node(task: Task, node: Node, seconds: float = np.inf) -> bool:
     while task.best < ceiling:
         ceiling = task.best
         limited = replace(settings, seconds=min(seconds, task.run.subproblem_seconds), lean=True)
-        outcome = minimise(model, limited, ceiling)
+        outcome = minimise(model, limited, ceiling, task.resolution.must_be_exact(ceiling))
         if outcome.values is not None:
             task.offer(task.by_type(np.flatnonzero(outcome.values[y] > 0.5)))
         task.prove(outcome.bound)

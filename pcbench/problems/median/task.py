@@ -41,7 +41,7 @@ class Task:
         costs = np.where(finite, self._true_costs, 0)
         is_whole = np.array_equal(costs, np.rint(costs))
         scale = 1.0 if is_whole else decimal_scale(costs.ravel(), terms=self.types * self.n)
-        self.scale, must_be_exact = scale or 1.0, bool(is_whole and costs.max() < 2**53)
+        self.scale, largest = scale or 1.0, float(costs.max())
         costs = np.rint(costs * scale) if scale else costs
         cheapest = costs.min(axis=2, where=finite, initial=costs.max(), keepdims=True)
         costs = np.where(finite, costs - cheapest, 0)
@@ -49,7 +49,8 @@ class Task:
         self.resolution = Resolution(
             step=1,
             exact_below=2**53 if is_whole else _LARGEST_DECIMAL * bool(scale),
-            must_be_exact=must_be_exact,
+            is_whole=is_whole,
+            largest_cost=largest,
             least_difference=least_difference(costs),
             tightest=1e-14 * self.types * (self.n + self.m),
         )

@@ -117,10 +117,11 @@ class _Boxes:
             u[first & ~np.isin(step_site, task.open_sites)], upper=task.p - len(task.open_sites)
         )
         settings, name = replace(self.run.solver_settings(), lean=True, quick=True), "balls"
-        error = scip_error(ceiling, self.run.upper < task.resolution.exact_below)
+        exactly = task.resolution.must_be_exact(self.run.upper)
+        error = scip_error(ceiling, exactly)
         if settings.solver == "scip" and 2 * error > self.run.upper - task.cutoff:
             settings, name = replace(settings, solver="cp-sat"), "balls on cp-sat"
-        outcome = minimise(model, settings, ceiling)
+        outcome = minimise(model, settings, ceiling, exactly)
         seconds = time.perf_counter() - start
         self.run.log(Subproblem(name, t, len(allowed), len(steps), outcome.verdict, seconds))
         if outcome.values is None or not outcome.optimal:

@@ -2,7 +2,6 @@
 
 import math
 import time
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,6 +12,8 @@ from pcbench.search.levels import check_model_size
 from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model
 from pcbench.solvers.objective import scale_for
+
+_LARGEST_WHOLE_FOR_SCIP = 10**7
 
 
 def mip(task: Task) -> None:
@@ -50,6 +51,10 @@ def _solve(task: Task) -> bool:
         np.floor(costs * scale) if whole else costs * scale for costs in (nominal, extra)
     )
 
+    if not whole and task.resolution.must_be_exact(run.upper) and largest > _LARGEST_WHOLE_FOR_SCIP:
+        # It cannot decide these anyway, and costs that nearly tie can lead it far astray.
+        nominal, extra = np.floor(nominal), np.floor(extra)
+
     (n, m), pairs, model = task.nominal.shape, np.arange(len(clients)), Model()
     y = model.add_variables(m, lower=np.isin(np.arange(m), task.open_sites))
     x = model.add_variables(len(pairs))
@@ -62,7 +67,7 @@ def _solve(task: Task) -> bool:
         protect = _protect_by_levels if whole else _protect
         protect(model, task.gamma, x, sites, extra)
 
-    outcome = solve(model, replace(settings, precise=True))
+    outcome = solve(model, settings)
     if outcome.values is not None:
         task.offer(sites[outcome.values[x] > 0.5])
     if outcome.infeasible and run.solution is None:
@@ -77,7 +82,7 @@ def _relative_error(task: Task, on_cp_sat: bool) -> float:
     """How far the bound may be too high. Whole costs promise an exact answer, so get more room."""
     if on_cp_sat:
         return 2**-36
-    return 1e-7 if task.resolution.must_be_exact else 1e-10
+    return 1 / _LARGEST_WHOLE_FOR_SCIP if task.resolution.must_be_exact(task.run.upper) else 1e-10
 
 
 def _protect(model: Model, gamma: float, x: Ints, sites: Ints, extra: Floats) -> None:

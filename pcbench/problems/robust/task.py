@@ -89,9 +89,13 @@ def _resolution(costs: list[Floats], gamma: float) -> Resolution:
     parts = as_written(gamma).denominator * int(scale or 1)
     # Halves and quarters add exactly. Tenths need room for their rounding errors.
     steps = 0 if scale is None else 2**53 if parts.bit_count() == 1 else 2**42
-    must_be_exact = bool(is_whole and finite.max(initial=0) < 2**53 and gamma.is_integer())
     return Resolution(
-        1 / parts, steps / parts, must_be_exact, min(map(least_difference, costs)), 1e-11
+        step=1 / parts,
+        exact_below=steps / parts,
+        is_whole=is_whole and parts.bit_count() == 1,
+        largest_cost=float(finite.max(initial=0)),
+        least_difference=min(map(least_difference, costs)),
+        tightest=1e-11,
     )
 
 
