@@ -10,8 +10,8 @@ from pcbench.arrays import Floats
 _LOOSEST = 1e-9
 
 _PAST_TOLERANCES = (
-    "the solver ended its search, but the costs span more digits than its tolerances can tell apart; "
-    "--solver cp-sat tells more, and `auto` all"
+    "the solver ended its search, but the costs span more digits than its tolerances can tell "
+    "apart; --solver cp-sat tells more, and `auto` all"
 )
 PAST_EXACT = (
     "the sum has more digits than a 64-bit float holds, so its last ones cannot be proved; "
