@@ -28,11 +28,10 @@ def dbr2(b):
 
 
 def warm_start(b):
-    for work in (
-        f"u1817 -p 10-150:10 --algo dbr2 --warm-start --time-limit {b / 8}",
-        f"u1817 -p 10-150:10 --algo dbr2 --solver built-in --time-limit {b / 8}",
-    ):
-        yield work.partition(" --time-limit")[0] + ", B/8 each", measure(work)
+    rows = "u1817 --truncate-coordinates -p 10,30,60-80:10,100-150:10,200-500:100"
+    for how in "--warm-start", "--solver built-in":
+        work = f"{rows} --algo dbr2 {how} --time-limit {b / 8}"
+        yield f"u1817, 15 rows, dbr2 {how}, B/8 each", measure(work)
 
 
 def pmed(b):
