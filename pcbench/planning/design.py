@@ -80,7 +80,7 @@ class Economics:
         model.add_rows(len(self.demands), (clients, x, 1), lower=1, upper=1)
         model.add_rows(len(pairs), (pairs, x, 1), (pairs, y[sites], -1), upper=0)
         model.add_row(y, lower=p, upper=p)
-        outcome = minimise(model, Settings("scip", seconds), np.inf)
+        outcome = minimise(model, Settings("scip", seconds), np.inf, must_be_exact=False)
         if outcome.values is None:
             return fallback
         found = self.least_cost(np.flatnonzero(outcome.values[y] > 0.5), outcome.optimal)
