@@ -21,6 +21,12 @@ def claimed(record: Record) -> float:
     return math.inf if record.get("claimed_infeasible") else record.get("claimed_lower_bound") or 0
 
 
+def passes(bound: float, value: float) -> bool:
+    """Whether a bound is above a solution's value by more than a rounding error."""
+    is_whole = all(float(each).is_integer() and each < 2**53 for each in (bound, value))
+    return bound > value * (1 if is_whole else 1 + ROUNDING_ERROR)
+
+
 def is_proved(record: Record) -> bool:
     return record["status"] in ("optimal", "infeasible")
 
@@ -49,12 +55,11 @@ class BestSolutions:
 
     def refutation(self, record: Record) -> str | None:
         value, finder = self._best.get(question_of(record), (math.inf, ""))
-        is_whole = all(each.is_integer() and each < 2**53 for each in (value, proved(record)))
-        for verb, bound, slack in (
-            ("proves", proved(record), 0 if is_whole else ROUNDING_ERROR),
-            ("claims", claimed(record), CLAIM_TOLERANCE),
+        for verb, bound, is_false in (
+            ("proves", proved(record), passes(proved(record), value)),
+            ("claims", claimed(record), claimed(record) > value * (1 + CLAIM_TOLERANCE)),
         ):
-            if bound > value * (1 + slack):
+            if is_false:
                 return (
                     f"contradiction: {run_name(record)} {verb} the bound {show(bound)}, "
                     f"but {finder} finds {show(value)}"

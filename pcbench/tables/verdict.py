@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from pcbench.bench.record import Record
-from pcbench.checks.faults import fault, is_proved
+from pcbench.checks.faults import fault, is_proved, passes
 from pcbench.output.table import show
 from pcbench.tables.cells import interval, joint_bounds, same_question, value_of
 from pcbench.tables.config import Config
@@ -63,7 +63,7 @@ def judge_row(config: Config, row: Row, records: Mapping[str, Record]) -> Verdic
         if cause := fault(record):
             return Verdict(Kind.FAILED, f"{name}: {cause}")
         lower, upper = joint_bounds(same_question(records, name).values())
-        if lower > upper * (1 + 1e-12):
+        if passes(lower, upper):
             return Verdict(
                 Kind.FAILED, f"one run proves {show(lower)}, another finds {show(upper)}"
             )
