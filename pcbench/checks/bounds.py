@@ -4,24 +4,23 @@ from pathlib import Path
 
 from pcbench.bench.proof_file import PROOFS
 from pcbench.bench.record import Record, options_of
-from pcbench.checks.certificate import holds
 from pcbench.checks.faults import proved
 from pcbench.checks.fields import check_number
 from pcbench.checks.last_digits import extremes
-from pcbench.checks.proof.file import Claim, check
+from pcbench.checks.proof.file import check
 from pcbench.checks.proof.numbers import BadProof
+from pcbench.checks.proof.weights import outweigh
 from pcbench.errors import InputError, WrongSolution
 from pcbench.instances.instance import Instance
 from pcbench.output.table import show
 from pcbench.problems.capacitated.requirements import lack_of_capacity
-from pcbench.runs.events import Certificate
 from pcbench.runs.options import Options
 from pcbench.search.reachability import out_of_reach
 
 
 def check_bound(record: Record, instance: Instance, folder: Path) -> tuple[str, bool]:
     """Returns what it rests on, and whether any of it is left on trust."""
-    by_proof = checked_proof(record, instance, folder).bound if record.get("proof") else 0
+    by_proof = checked_proof(record, instance, folder) if record.get("proof") else 0
     by_certificate = _certified(record, instance) if record.get("certificate") else 0
     lower, checked = proved(record), max(by_proof, by_certificate)
     if record["status"] == "infeasible" and _evident_infeasibility(instance, options_of(record)):
@@ -42,15 +41,15 @@ def proof_path(record: Record, folder: Path) -> Path:
     return folder / PROOFS / Path(record["proof"]["file"]).name
 
 
-def checked_proof(record: Record, instance: Instance, folder: Path) -> Claim:
+def checked_proof(record: Record, instance: Instance, folder: Path) -> float:
     path = proof_path(record, folder)
     try:
-        claim = check(path, instance, record["problem"], record["p"])
+        bound = check(path, instance, record["problem"], record["p"])
     except BadProof as objection:
         raise WrongSolution(f"the proof {path.name} fails: {objection}") from None
-    if claim.bound != (said := record["proof"]["bound"] or float("inf")):
-        raise WrongSolution(f"the proof {path.name} is of {show(claim.bound)}, not of {said}")
-    return claim
+    if bound != (said := record["proof"]["bound"] or float("inf")):
+        raise WrongSolution(f"the proof {path.name} is of {show(bound)}, not of {said}")
+    return bound
 
 
 def _certified(record: Record, instance: Instance) -> float:
@@ -62,14 +61,13 @@ def _certified(record: Record, instance: Instance) -> float:
     else:
         check_number("certificate's bound", stored["bound"])
     try:
-        clients = tuple(instance.find_clients(stored["clients"]).tolist())
+        clients = instance.find_clients(stored["clients"])
     except InputError as error:
         raise WrongSolution(f"the certificate is wrong: {error}") from None
-    certificate = Certificate(stored["bound"], clients, tuple(stored["weights"]))
     farthest = (extremes(record, instance) or [instance])[-1]
-    if not holds(certificate, farthest, record["p"]):
-        raise WrongSolution(f"the certificate does not prove the bound {certificate.bound}")
-    return certificate.bound
+    if not outweigh(farthest, record["p"], stored["bound"], clients, stored["weights"]):
+        raise WrongSolution(f"the certificate does not prove the bound {stored['bound']}")
+    return float(stored["bound"])
 
 
 def _evident_infeasibility(instance: Instance, options: Options) -> str | None:

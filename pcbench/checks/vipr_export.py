@@ -8,7 +8,7 @@ from pcbench.atomic import atomically
 from pcbench.bench.jobs import InstanceCache
 from pcbench.bench.record import Record, run_name
 from pcbench.checks.bounds import checked_proof, proof_path
-from pcbench.checks.proof.file import lines
+from pcbench.checks.proof.file import cover_of, lines
 from pcbench.checks.stored import stored_instance
 from pcbench.checks.vipr import write_vipr
 from pcbench.errors import InputError, WrongSolution
@@ -30,12 +30,17 @@ def export_vipr(records: Sequence[Record], folder: Path, only: str, out: Path) -
     cache = InstanceCache()
     for record, proof in picked:
         try:
-            claim = checked_proof(record, stored_instance(record, cache), folder)
+            bound = checked_proof(record, instance := stored_instance(record, cache), folder)
         except WrongSolution as objection:
             raise InputError(f"{run_name(record)}: {objection}") from None
-        title = f"{show(run_name(record))}: no solution is worth less than {show(claim.bound)}."
+        title = f"{show(run_name(record))}: no solution is worth less than {show(bound)}."
         path = out / f"{proof.name.removesuffix('.jsonl.gz')}.vipr"
         with atomically(path) as file:
             steps = islice(lines(proof), 1, None)
-            write_vipr(file, claim.cover, claim.budget, steps, [title, REDUCTIONS])
+            write_vipr(
+                file,
+                *cover_of(proof, instance, record["problem"], record["p"]),
+                steps,
+                [title, REDUCTIONS],
+            )
         yield path

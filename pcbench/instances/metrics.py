@@ -65,6 +65,14 @@ def great_circle(a: Floats, b: Floats) -> Floats:
     return np.asarray(2 * MEAN_EARTH_KM * arcsin(np.sqrt(np.minimum(haversine, 1))))
 
 
+def on_unit_sphere(points: Floats) -> Floats:
+    """From rows of (latitude, longitude). Straight lines there sort as great circles do."""
+    from pcbench.instances.trigonometry import cos, sin
+
+    lat, lon = np.radians(points.T)
+    return np.column_stack([cos(lat) * cos(lon), cos(lat) * sin(lon), sin(lat)])
+
+
 def _crystallography(*speeds: float) -> Formula:
     def formula(a: Floats, b: Floats) -> Floats:
         gaps = np.abs(a - b)

@@ -92,6 +92,15 @@ class Network(Distances):
             return self._unscaled(self._from_each(self.graph, rows)[:, columns])
         return self._unscaled(self._from_each(self.backwards, columns)[:, rows].T)
 
+    def rows_up_to(self, clients: Ints, limit: float) -> Floats:
+        """Longer paths may be given as infinite."""
+        from scipy.sparse.csgraph import dijkstra
+
+        if self.scale is None or not limit < np.inf:
+            return self.block(clients, slice(None))
+        paths = dijkstra(self.graph, indices=clients, limit=limit * self.scale)
+        return self._unscaled(paths[:, self.site_nodes])
+
     def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
         nodes = self.site_nodes[sites]
         paths, origins = self._from_nearest(self.backwards, nodes)

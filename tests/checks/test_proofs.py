@@ -40,7 +40,7 @@ def prove(folder, instance, p, problem="center", **options):
     if result.lower_bound == 0 or (result.status == "infeasible" and result.proof is None):
         return result, None
     path = proof_of(folder, instance, p, result, problem)
-    assert check(path, instance, problem, p).bound == (result.lower_bound or np.inf)
+    assert check(path, instance, problem, p) == (result.lower_bound or np.inf)
     return result, path
 
 
@@ -99,7 +99,7 @@ def test_a_run_that_is_cut_short_proves_the_bound_that_it_has(tmp_path, solve_on
     result = solve_on_a_counted_clock(instance, 5, time_limit=3, proof=True)
     assert (result.status, result.timed_out) == ("feasible", True)
     assert (
-        check(proof_of(tmp_path, instance, 5, result), instance, "center", 5).bound
+        check(proof_of(tmp_path, instance, 5, result), instance, "center", 5)
         == result.lower_bound
         > 0
     )
@@ -219,7 +219,7 @@ def test_a_bound_without_a_search_is_backed_up_and_stays_its_own(tmp_path, algor
         pcbench.solve(instance, 4, algorithm=algorithm, proof=on) for on in (False, True)
     )
     claim = check(proof_of(tmp_path, instance, 4, result), instance, "center", 4)
-    assert claim.bound >= result.lower_bound == plain.lower_bound > 0
+    assert claim >= result.lower_bound == plain.lower_bound > 0
 
 
 @pytest.mark.parametrize("ticks", [12, 40, 55])

@@ -6,33 +6,38 @@ import math
 import re
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from pcbench.arrays import Bools
-from pcbench.checks.proof.numbers import BadProof
+from pcbench.checks.proof.numbers import BadProof, whole_numbers
 from pcbench.checks.proof.reductions import reduced_cover
 from pcbench.checks.proof.steps import follow
+from pcbench.checks.proof.weights import outweigh
 from pcbench.instances.instance import Instance
+from pcbench.limits import check_memory
 
 VERSION = 1
 
 
-@dataclass(frozen=True)
-class Claim:
-    """No p centers beat `bound`, if no `budget` columns of `cover` reach all its rows."""
-
-    bound: float
-    cover: Bools
-    budget: int
-
-
-def check(path: Path, instance: Instance, problem: str, p: int) -> Claim:
+def check(path: Path, instance: Instance, problem: str, p: int) -> float:
+    """Returns the bound that it proves."""
     try:
-        claim = _claim(next(steps := lines(path)), instance, problem, p)
-        follow(steps, claim.cover, claim.budget)
+        head = next(steps := lines(path))
+        bound = _bound(head, instance, problem, p)
+        if problem == "center" and head["columns"] is None and head["lone_clients"] == []:
+            (kind, node, rows, weights), *rest = steps
+            if (kind, node, rest) == ("leaf", 0, []):
+                clients = whole_numbers(head["clients"], instance.n)
+                if not outweigh(
+                    instance, p, float(bound), clients[whole_numbers(rows, len(clients))], weights
+                ):
+                    raise BadProof("line 2: the multipliers do not refute the node")
+                return float(bound)
+            steps = islice(lines(path), 1, None)
+        follow(steps, *reduced_cover(head, instance, p, bound))
     except (EOFError, StopIteration):
         raise BadProof("the file is cut off") from None
     except (gzip.BadGzipFile, zlib.error) as error:
@@ -41,7 +46,14 @@ def check(path: Path, instance: Instance, problem: str, p: int) -> Claim:
         raise BadProof(f"it cannot be read: {error.strerror}") from None
     except (ValueError, TypeError, LookupError, ArithmeticError, RecursionError) as error:
         raise BadProof(f"it is malformed ({type(error).__name__}: {error})") from None
-    return claim
+    return float(bound)
+
+
+def cover_of(path: Path, instance: Instance, problem: str, p: int) -> tuple[Bools, int]:
+    """The reduced cover of a proof that has been checked, and its budget."""
+    head = next(lines(path))
+    check_memory(3 * len(head["clients"]) * instance.site_count, f"the cover of {path.name}")
+    return reduced_cover(head, instance, p, _bound(head, instance, problem, p))
 
 
 def lines(path: Path) -> Iterator[Any]:
@@ -49,12 +61,11 @@ def lines(path: Path) -> Iterator[Any]:
         yield from map(json.loads, file)
 
 
-def _claim(head: dict[str, Any], instance: Instance, problem: str, p: int) -> Claim:
+def _bound(head: dict[str, Any], instance: Instance, problem: str, p: int) -> Fraction | float:
     if head["pcbench_proof"] != VERSION:
         raise BadProof(f"it has format version {head['pcbench_proof']}; upgrade pcbench to read it")
     if [head["checksum"], head["problem"], head["p"]] != [instance.checksum, problem, p]:
         raise BadProof("it is about another instance, problem or p")
     if not re.fullmatch(r"inf|[0-9]+(/[0-9]+)?", head["bound"]):
         raise BadProof("its bound is not a whole number, a fraction or inf")
-    bound = math.inf if head["bound"] == "inf" else Fraction(head["bound"])
-    return Claim(float(bound), *reduced_cover(head, instance, int(p), bound))
+    return math.inf if head["bound"] == "inf" else Fraction(head["bound"])

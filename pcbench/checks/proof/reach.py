@@ -12,7 +12,7 @@ import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
 from pcbench.decimals import as_written
-from pcbench.instances.distances import ALL, pieces
+from pcbench.instances.distances import ALL, Selection, pieces
 from pcbench.instances.instance import Instance
 from pcbench.instances.network import FLOYD_WARSHALL_NODES, Network
 
@@ -22,15 +22,17 @@ _FEW_CLIENTS = 100
 def from_sites(instance: Instance, clients: Ints, bound: Fraction | float) -> Iterator[Bools]:
     reach = np.empty((len(clients), instance.site_count), bool)
     for piece in pieces(*reach.shape):
-        reach[piece] = served_below(instance, clients[piece], float(bound))
+        reach[piece] = served_below(instance, clients[piece], ALL, float(bound))
     yield reach.T
 
 
-def served_below(instance: Instance, clients: Ints, bound: float) -> Bools:
+def served_below(instance: Instance, clients: Ints, sites: Selection, bound: float) -> Bools:
     """Costs are compared as the instance defines them, as 64-bit floats."""
     weights = 1 if instance.weights is None else instance.weights[clients, None]
-    with np.errstate(invalid="ignore"):  # 0 times unreachable is not below any bound
-        return weights * _distances(instance, clients) < bound
+    with np.errstate(
+        invalid="ignore", divide="ignore"
+    ):  # 0 times unreachable is not below any bound
+        return weights * _distances(instance, clients, sites, bound / np.min(weights)) < bound
 
 
 def from_edges(instance: Instance, clients: Ints, bound: Fraction | float) -> Iterator[Bools]:
@@ -40,7 +42,7 @@ def from_edges(instance: Instance, clients: Ints, bound: Fraction | float) -> It
     assert isinstance(network, Network) and network.scale is not None
     scale, lengths = int(network.scale), network.scaled_lengths.astype(np.int64)
     beyond = int(lengths.sum()) + 1
-    paths = np.rint(_distances(instance, clients).T * scale)
+    paths = np.rint(_distances(instance, clients, ALL, math.inf).T * scale)
     weights = np.ones(len(clients)) if instance.weights is None else instance.weights[clients]
     ranges = {
         weight: Fraction(min(bound * scale / as_written(weight), beyond) if weight else beyond)
@@ -62,9 +64,11 @@ def from_edges(instance: Instance, clients: Ints, bound: Fraction | float) -> It
         yield (until >= drops) | (after < drops)
 
 
-def _distances(instance: Instance, clients: Ints) -> Floats:
+def _distances(instance: Instance, clients: Ints, sites: Selection, needed: float) -> Floats:
+    """Those well past what is `needed` may be given as infinite."""
     network = instance.distances
-    is_small = isinstance(network, Network) and network.node_count <= FLOYD_WARSHALL_NODES
-    if is_small and len(clients) > _FEW_CLIENTS:
+    if not isinstance(network, Network) or sites is not ALL:
+        return network.block(clients, sites)
+    if network.node_count <= FLOYD_WARSHALL_NODES and len(clients) > _FEW_CLIENTS:
         return np.asarray(network.matrix[clients])
-    return instance.distances.block(clients, ALL)
+    return network.rows_up_to(clients, 1.001 * needed + 1)
