@@ -128,7 +128,7 @@ class Portfolio:
         if thread not in self._searches:
             seed = int(np.random.default_rng([self.strategy.seed, thread]).integers(2**62))
             cover = self.reduced.bits, len(self.reduced.sites)
-            self._searches[thread] = SwapSearch(*cover, self.budget, self._start, seed)
+            self._searches[thread] = SwapSearch.of_bits(*cover, self.budget, self._start, seed)
         search = self._searches[thread]
         work = search.advance(min(max(_FIRST_SLICE, self.search_work // 4), _LONGEST_SLICE))
         with self._lock:

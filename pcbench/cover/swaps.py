@@ -6,14 +6,14 @@ heavier, which moves the search on. The idea is that of Zhang, Lü, Su, Li, Fang
 2020); the scores are kept up to date as in Resende and Werneck's swap search for the p-median.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
 
 from pcbench.arrays import Array, Bits, Ints
 from pcbench.compiled import helper, kernel
-from pcbench.cover.bits import ONE, count_bits, has, lowest_bit, transpose
+from pcbench.cover.bits import ONE, count_bits, lowest_bit, transpose
 
 _MAX_TABLE_ENTRIES = 2**25
 _MAX_WEIGHT = 2**18  # keeps the 32-bit scores from overflowing
@@ -46,12 +46,14 @@ class State(NamedTuple):
     uncovered: Array
     place: Array
     last_moved: Ints
+    mark: Array
+    """Scratch space for each client, zero between uses."""
     counters: Ints
 
 
 _I, _S = types.int64[::1], types.int32[::1]
 _LISTS = types.NamedUniTuple(types.uint32[::1], 2, Lists)
-_STATE = types.NamedTuple([_I, _S, _S, _S, _S, _S, types.int32[:, ::1], _S, _S, _I, _I], State)
+_STATE = types.NamedTuple([_I, _S, _S, _S, _S, _S, types.int32[:, ::1], _S, _S, _I, _S, _I], State)
 _BITS = types.uint64[:, ::1]
 
 
@@ -73,26 +75,51 @@ def _lists(bits: Bits) -> Lists:
     return Lists(start, members)
 
 
+@kernel(_LISTS(_LISTS, types.int64))
+def _transposed(lists: Lists, width: int) -> Lists:
+    start, members = np.zeros(width + 2, np.uint32), np.empty_like(lists.members)
+    for member in lists.members:
+        start[member + 2] += 1
+    for column in range(width):
+        start[column + 2] += start[column + 1]
+    for row in range(len(lists.start) - 1):
+        for e in range(np.uint64(lists.start[row]), np.uint64(lists.start[row + 1])):
+            members[start[lists.members[e] + 1]] = row
+            start[lists.members[e] + 1] += 1
+    return Lists(start[: width + 1], members)
+
+
+@kernel(_S(_LISTS, _S))
+def _sums(lists: Lists, values: Array) -> Array:
+    sums = np.zeros(len(lists.start) - 1, np.int32)
+    for row in range(len(sums)):
+        for e in range(np.uint64(lists.start[row]), np.uint64(lists.start[row + 1])):
+            sums[row] += values[lists.members[e]]
+    return sums
+
+
 @helper
 def _random_below(counters: Ints, limit: int) -> int:
     counters[RANDOM] = counters[RANDOM] * 6364136223846793005 + 1442695040888963407
     return int((((counters[RANDOM] >> 33) & 0x7FFFFFFF) * limit) >> 31)
 
 
-@kernel(types.int64(_LISTS, _LISTS, _BITS, _STATE, types.int64, types.int64))
-def _move(
-    sites_of: Lists, clients_of: Lists, by_site: Bits, state: State, slot: int, site: int
-) -> int:
+@kernel(types.int64(_LISTS, _LISTS, _STATE, types.int64, types.int64))
+def _move(sites_of: Lists, clients_of: Lists, state: State, slot: int, site: int) -> int:
     """Put a site in a slot. Only clients that just one of the old and new site covers change."""
-    _, times, slot_sum, weight, gain, loss, regained, uncovered, place, _, counters = state
+    _, times, slot_sum, weight, gain, loss, regained, uncovered, place, _, mark, counters = state
     start, members = sites_of
     old, work, tabled = state.open_site[slot], 0, len(regained) > 1
-    for step, own, other in ((1, site, old), (-1, old, site)):
+    if old >= 0:
+        for e in range(clients_of.start[old], clients_of.start[old + 1]):
+            mark[clients_of.members[e]] = 1
+    for step, own in ((1, site), (-1, old)):
         if own < 0:
             continue
         for e in range(clients_of.start[own], clients_of.start[own + 1]):
             client = clients_of.members[e]
-            if other >= 0 and has(by_site[other], client):
+            in_both, mark[client] = mark[client] == (step > 0), 0
+            if in_both:
                 continue
             others = times[client] - (step < 0)
             others_slot = slot_sum[client] - (slot if step < 0 else 0)
@@ -123,10 +150,46 @@ def _move(
     return work
 
 
-@kernel(types.int64(_LISTS, _LISTS, _BITS, _STATE, types.int64))
-def _search(sites_of: Lists, clients_of: Lists, by_site: Bits, state: State, effort: int) -> int:
+@helper
+def _cheapest_slot(state: State) -> int:
+    loss, least = state.loss, np.int32(2**31 - 1)
+    for slot in range(len(loss)):
+        least = min(least, loss[slot])
+    chosen, oldest = 0, 2**62
+    for slot in range(len(loss)):
+        if loss[slot] == least and state.last_moved[state.open_site[slot]] < oldest:
+            chosen, oldest = slot, state.last_moved[state.open_site[slot]]
+    return chosen
+
+
+@helper
+def _best_slot_for(site: int, clients_of: Lists, state: State, cheapest: int) -> tuple[Any, int]:
+    """Without the table: the cheapest slot, unless the site makes up for the loss of a near one."""
+    regained, loss, times, slot_sum = (
+        state.regained[0],
+        state.loss,
+        state.times_covered,
+        state.slot_sum,
+    )
+    least, chosen = loss[cheapest], cheapest
+    first, last = np.uint64(clients_of.start[site]), np.uint64(clients_of.start[site + 1])
+    for f in range(first, last):
+        client = clients_of.members[f]
+        if times[client] == 1:
+            slot = np.uint32(slot_sum[client])
+            regained[slot] += state.weight[client]
+            if loss[slot] - regained[slot] < least:
+                least, chosen = np.int32(loss[slot] - regained[slot]), int(np.int64(slot))
+    for f in range(first, last):
+        client = clients_of.members[f]
+        regained[np.uint32(slot_sum[client] * (times[client] == 1))] = 0
+    return least, chosen
+
+
+@kernel(types.int64(_LISTS, _LISTS, _STATE, types.int64))
+def _search(sites_of: Lists, clients_of: Lists, state: State, effort: int) -> int:
     """Swap until everyone is covered or the effort is spent. Returns the work done."""
-    open_site, times, slot_sum, weight, gain, loss, regained, uncovered, _, moved, counters = state
+    open_site, _, _, weight, gain, loss, regained, uncovered, _, moved, _, counters = state
     slots, work, tabled = len(open_site), 0, len(regained) > 1
     while counters[UNCOVERED] and work < effort:
         client = uncovered[_random_below(counters, counters[UNCOVERED])]
@@ -136,37 +199,37 @@ def _search(sites_of: Lists, clients_of: Lists, by_site: Bits, state: State, eff
         if barred >= 0:
             loss[barred] += _BARRED
         best, best_site, best_slot, best_age = 2 * _BARRED, -1, -1, 0
+        cheapest = 0 if tabled else _cheapest_slot(state)
         for e in range(first, last):
             site = sites_of.members[e]
             if site == counters[LAST_CLOSED] and last - first > 1:
                 continue
-            row = np.uint64(site if tabled else 0)
-            if not tabled:
-                regained[0, :] = 0
-                for f in range(clients_of.start[site], clients_of.start[site + 1]):
-                    if times[clients_of.members[f]] == 1:
-                        regained[0, slot_sum[clients_of.members[f]]] += weight[
-                            clients_of.members[f]
-                        ]
-                work += clients_of.start[site + 1] - clients_of.start[site]
-            least = np.int32(2**31 - 1)
-            for slot in range(slots):
-                least = min(least, np.int32(loss[slot] - regained[row, slot]))
-            if least - gain[site] <= best:
+            if tabled:
+                least = np.int32(2**31 - 1)
                 for slot in range(slots):
-                    if loss[slot] - regained[row, slot] == least:
-                        age = moved[site] + moved[open_site[slot]]
-                        if least - gain[site] < best or age < best_age:
-                            best, best_age = least - gain[site], age
-                            best_site, best_slot = site, slot
+                    least = min(least, np.int32(loss[slot] - regained[site, slot]))
+                if least - gain[site] > best:
+                    continue
+                chosen = -1
+                for slot in range(slots):
+                    if loss[slot] - regained[site, slot] == least and (
+                        chosen < 0 or moved[open_site[slot]] < moved[open_site[chosen]]
+                    ):
+                        chosen = slot
+            else:
+                least, chosen = _best_slot_for(site, clients_of, state, cheapest)
+                work += 2 * (clients_of.start[site + 1] - clients_of.start[site])
+            age = moved[site] + moved[open_site[chosen]]
+            if least - gain[site] < best or (least - gain[site] == best and age < best_age):
+                best, best_age, best_site, best_slot = least - gain[site], age, site, chosen
         if barred >= 0:
             loss[barred] -= _BARRED
 
         counters[SWAPS] += 1
         counters[LAST_SLOT], counters[LAST_CLOSED] = best_slot, open_site[best_slot]
         moved[best_site] = moved[open_site[best_slot]] = counters[SWAPS]
-        work += _move(sites_of, clients_of, by_site, state, best_slot, best_site)
-        work += 300 + (last - first) * (8 + slots // 4)
+        work += _move(sites_of, clients_of, state, best_slot, best_site)
+        work += 300 + (last - first) * (8 + slots // 4 * tabled) + slots * (not tabled)
 
         if best >= 0 and counters[UNCOVERED]:
             client = uncovered[_random_below(counters, counters[UNCOVERED])]
@@ -196,30 +259,51 @@ class SwapSearch:
     """Resumable, and the same for the same seed. Every client must have a site."""
 
     def __init__(
-        self, by_client: Bits, site_count: int, budget: int, start: Bits, seed: int
+        self,
+        sites_of: Lists,
+        site_count: int,
+        start: Ints,
+        budget: int,
+        seed: int,
+        weights: Array | None = None,
     ) -> None:
-        """`start` holds, for each site of an earlier solution, the clients that it covers."""
-        n, slots = len(by_client), min(budget, site_count)
-        by_site = transpose(by_client, site_count)
-        self._cover = _lists(by_client), _lists(by_site), by_site
-        table_rows = site_count if site_count * slots <= _MAX_TABLE_ENTRIES else 1
+        """The greedy rule fills up the sites of `start`."""
+        n, slots = len(sites_of.start) - 1, min(budget, site_count)
+        self._cover = sites_of, _transposed(sites_of, site_count)
+        weights = np.ones(n, np.int32) if weights is None else weights.copy()
+        table_pays = slots < max(200, 12 * len(sites_of.members) / site_count)
+        table_rows = site_count if table_pays and site_count * slots <= _MAX_TABLE_ENTRIES else 1
         self._state = state = State(
             open_site=np.full(slots, -1),
             times_covered=np.zeros(n, np.int32),
             slot_sum=np.zeros(n, np.int32),
-            weight=np.ones(n, np.int32),
-            gain=np.diff(self._cover[1].start).astype(np.int32),
+            weight=weights,
+            gain=_sums(self._cover[1], weights),
             loss=np.zeros(slots, np.int32),
             regained=np.zeros((table_rows, slots), np.int32),
             uncovered=np.arange(n, dtype=np.int32),
             place=np.arange(n, dtype=np.int32),
             last_moved=np.zeros(site_count, np.int64),
+            mark=np.zeros(n, np.int32),
             counters=np.array([n, 0, -1, -1, seed % 2**63]),
         )
-        inherited = closest_sets(by_site, start[start.any(axis=1)][:slots])
         for slot in range(slots):
-            site = inherited[slot] if slot < len(inherited) else state.gain.argmax()
+            site = start[slot] if slot < len(start) else state.gain.argmax()
             _move(*self._cover, state, slot, int(site))
+
+    @classmethod
+    def of_bits(
+        cls, by_client: Bits, site_count: int, budget: int, start: Bits, seed: int
+    ) -> "SwapSearch":
+        """`start` holds, for each site of an earlier solution, the clients that it covers."""
+        inherited = closest_sets(
+            transpose(by_client, site_count), start[start.any(axis=1)][:budget]
+        )
+        return cls(_lists(by_client), site_count, inherited, budget, seed)
+
+    @property
+    def weights(self) -> Array:
+        return self._state.weight
 
     @property
     def swaps(self) -> int:

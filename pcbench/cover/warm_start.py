@@ -36,7 +36,9 @@ def warm(solver: CoverSolver) -> CoverSolver:
 def at_the_root(cover: Cover, settings: Settings) -> Answer | Bools:
     """The answer, or else which sites a cover within the budget may still hold."""
     deadline, reduced, budget = time.perf_counter() + settings.seconds, cover.reduced, cover.budget
-    search = SwapSearch(reduced.bits, len(reduced.sites), budget, cover.start, settings.seed)
+    search = SwapSearch.of_bits(
+        reduced.bits, len(reduced.sites), budget, cover.start, settings.seed
+    )
 
     def finds_a_cover(effort: int) -> bool:
         left = min(effort * len(reduced.clients) * len(reduced.sites), _LONGEST_SEARCH)

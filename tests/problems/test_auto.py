@@ -98,7 +98,7 @@ def test_swap_scores_stay_true():
     covers = (
         (rng.random((80, 70)) < 0.1) | np.eye(80, 70, dtype=bool) | np.eye(80, 70, -10, dtype=bool)
     )
-    search = swaps.SwapSearch(pack(covers), 70, 6, np.zeros((0, 2), np.uint64), seed=1)
+    search = swaps.SwapSearch.of_bits(pack(covers), 70, 6, np.zeros((0, 2), np.uint64), seed=1)
     search.advance(10**6)
     state = search._state
     by_slot = covers[:, state.open_site]
