@@ -8,6 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import made_up
 import yardstick
 from measure import measure, median_of_three
 
@@ -16,6 +17,7 @@ from pcbench.bench.machine import describe
 WARM_UP = (
     "graph50 --algo auto,dbr2",
     "graph50 --problem absolute",
+    "euc5000 -p 50 --time-limit 0.1",
     "graph50-cap5 --problem capacitated",
     "graph50 --problem median --algo auto,dual-ascent",
     "uncertain10 --problem robust --gamma 1 --algo tabu",
@@ -61,6 +63,26 @@ def large(b):
     yield "euc1000000, p = 5", measure("euc1000000 -p 5")
 
 
+def many_centers(b):
+    rows = {"usa13509": (30, 100, 1000), "d18512": (20, 100, 1000), "pla33810": (100, 1000)}
+    shares = dict.fromkeys(rows, ("B/5", b / 5)) | {
+        "pla85900": ("B/2", b / 2),
+        "euc1000000": ("2B", 2 * b),
+    }
+    for name, ps in (rows | {"pla85900": (100, 2000), "euc1000000": (1000,)}).items():
+        share, seconds = shares[name]
+        for p in ps:
+            work = f"{name} -p {p} --rounding nearest --time-limit {seconds}"
+            yield f"{name}, p = {p}, {share}", measure(work)
+    with tempfile.TemporaryDirectory() as folder:
+        for name, make in (
+            ("100,000 clustered places", made_up.clustered_places),
+            ("50,000 road nodes", made_up.roads),
+        ):
+            make(path := Path(folder, "large.csv"))
+            yield f"{name}, p = 200, B/2", measure(f"{path} -p 200 --time-limit {b / 2}")
+
+
 def pcb3038(b):
     for p in 40, 50, 100, 200:
         yield f"pcb3038, p = {p}, B/4", measure(f"pcb3038 -p {p} --time-limit {b / 4}")
@@ -102,7 +124,7 @@ def campaigns(b):
             yield f"{count:,} tiny runs, resumed when done", measure(work, Path(folder))
 
 
-CENTER = dbr2, warm_start, pmed, tsplib, u1817, large, pcb3038
+CENTER = dbr2, warm_start, pmed, tsplib, u1817, large, many_centers, pcb3038
 BENCHMARKS = {
     each.__name__: each for each in (*CENTER, absolute, capacitated, median, robust, campaigns)
 }
@@ -114,7 +136,8 @@ def outcome(measurement):
     records = measurement.records
     if len(records) == 1:
         found, bound = records[0]["objective"], records[0]["lower_bound"]
-        return f"{found}, proved" if measurement.proved else f"{found}, bound {bound}"
+        gap = f", gap {found / bound - 1:.1%}" if found and bound else ""
+        return f"{found:.7g}, " + ("proved" if measurement.proved else f"bound {bound:.7g}{gap}")
     if not measurement.proved:
         return f"{len(records):,} records"
     text = f"{measurement.proved} of {len(records)} proved"

@@ -10,7 +10,7 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.errors import InputError
-from pcbench.instances.metrics import FORMULAS, ROUNDINGS
+from pcbench.instances.metrics import FORMULAS, ROUNDINGS, on_unit_sphere
 from pcbench.limits import SMALLEST_COORDINATE
 
 # Work in pieces of about this many entries, so that temporary arrays stay small.
@@ -138,6 +138,12 @@ class Points(Distances):
         return clients, clients if self.sites is None else np.ascontiguousarray(self.sites.T)
 
     def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
+        if (
+            self.metric == "great-circle"
+            and len(self.clients) * len(sites) > _TREE_FROM_ENTRIES / 5
+            and len(sites) > 8
+        ):
+            return self._nearest_on_earth(sites)
         if self.metric != "euclidean" or len(self.clients) * len(sites) < _TREE_FROM_ENTRIES:
             return super().nearest(sites)
         from scipy.spatial import KDTree
@@ -146,6 +152,19 @@ class Points(Distances):
         position = KDTree(centers.T).query(self.clients)[1]
         distance = FORMULAS[self.metric](clients, centers[:, position])
         return ROUNDINGS[self.rounding](distance), position
+
+    def _nearest_on_earth(self, sites: Ints) -> tuple[Floats, Ints]:
+        """The tree's arithmetic is not ours, so the formula chooses between its best two."""
+        from scipy.spatial import KDTree
+
+        two = KDTree(on_unit_sphere(self.site_points[sites])).query(self._on_sphere, k=2)[1]
+        distances = FORMULAS[self.metric](self.axes[0][:, :, None], self.axes[1][:, sites[two]])
+        nearer = np.arange(len(two)), distances.argmin(axis=1)
+        return ROUNDINGS[self.rounding](distances[nearer]), two[nearer]
+
+    @cached_property
+    def _on_sphere(self) -> Floats:
+        return on_unit_sphere(self.clients)
 
     def head(self, count: int) -> "Points":
         return replace(self, clients=self.clients[:count].copy())

@@ -50,6 +50,8 @@ class Algorithm:
     plugin: Plugin | None = None
     warm_starts: bool = False
     """Whether --warm-start changes it."""
+    preload: str | None = None
+    """`module:function` of the instance and the options, that imports what only some runs need."""
 
     @property
     def setting_names(self) -> frozenset[str] | None:

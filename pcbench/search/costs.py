@@ -8,8 +8,17 @@ from pcbench.arrays import Floats, Ints
 from pcbench.instances import planar
 from pcbench.instances.distances import ALL, Points, Selection
 from pcbench.instances.instance import Instance
+from pcbench.instances.network import Network
 
 _TREE_FROM_SITES = 1000
+
+
+def worst_of_each(clients: Ints, cost: Floats, nearest: Ints) -> Ints:
+    """Of these clients, the costliest at each center."""
+    worst = np.zeros(nearest.max() + 1)
+    np.maximum.at(worst, nearest[clients], cost[clients])
+    clients = clients[cost[clients] == worst[nearest[clients]]]
+    return np.asarray(clients[np.unique(nearest[clients], return_index=True)[1]])
 
 
 class Costs:
@@ -41,6 +50,18 @@ class Costs:
     @cached_property
     def matrix(self) -> Floats:
         return self._weighted(self.distances.matrix, ALL)
+
+    @cached_property
+    def are_whole(self) -> bool:
+        distances = self.distances
+        whole = distances.rounding != "none" or (
+            isinstance(distances, Network) and distances.scale == 1
+        )
+        return whole and (self.weights is None or not (self.weights % 1).any())
+
+    def unserved(self, clients: Ints, limit: float) -> Ints:
+        """Those of them that no open site serves for less."""
+        return clients if self._cap is None else clients[self._cap[clients, 0] >= limit]
 
     def block(self, clients: Selection, sites: Selection) -> Floats:
         if self.has_matrix:

@@ -44,6 +44,8 @@ def execute(
     method = registry.algorithm(options.problem, options.algorithm)
     prepare, algorithm = preload(options.problem, options.algorithm)
     preload_solver(options)
+    if method.preload:
+        registry.load(options.problem, method.preload)(instance, options)
     back_up = _back_up(options)
     build_matrices(instance, method.needs_matrix)
     anonymous = replace(instance, name="", benchmark=None)

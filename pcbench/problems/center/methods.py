@@ -51,6 +51,7 @@ CENTER = Problem(
             "Ours, and the fastest: local search, then a proof by LP or branch and cut",
             (BUILT_IN, *SOLVERS),
             needs_matrix=False,
+            preload="auto:preload",
         ),
         "dbr1": _dbr(1, "a set cover at the middle radius"),
         "dbr2": _dbr(2, "set covers at the middle radius and just below the top"),

@@ -13,6 +13,7 @@ from pcbench.arrays import Bits, Ints
 from pcbench.cover.cost_range import CostRange
 from pcbench.instances.distances import ALL, pieces
 from pcbench.problems.center.task import Task
+from pcbench.search.costs import worst_of_each
 
 # A subset ends with some tens of clients per center, and must save enough to pay for its rounds.
 _SUBSET_FROM_CLIENTS_PER_CENTER = 50
@@ -67,8 +68,5 @@ class WorkingSet:
         cost[self.clients] = np.minimum(cost[self.clients], math.nextafter(limit, 0))
         self.task.run.offer(float(cost.max()), self.task.solution(sites))
         late = np.flatnonzero(cost >= limit)
-        worst = np.zeros(len(sites))
-        np.maximum.at(worst, nearest[late], cost[late])
-        late = late[cost[late] == worst[nearest[late]]]
-        self.add(late[np.unique(nearest[late], return_index=True)[1]])
+        self.add(worst_of_each(late, cost, nearest))
         return not len(late)

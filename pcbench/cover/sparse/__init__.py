@@ -1,0 +1,1 @@
+"""Covers that are too large for a matrix, kept as runs of consecutive sites."""

@@ -1,0 +1,87 @@
+"""With the sites in a spatial order, the k that reach a client are about sqrt(k) unbroken runs."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import types
+
+from pcbench.arrays import Array, Bools, Floats, Ints
+from pcbench.compiled import kernel
+
+
+class Runs(NamedTuple):
+    """Client i has the runs `start[i]` to `start[i + 1]`, each from `first` to before `end`."""
+
+    start: Array
+    first: Array
+    end: Array
+
+    @property
+    def is_reached(self) -> Bools:
+        return np.asarray(np.diff(self.start) > 0)
+
+
+_U, _F = types.uint32[::1], types.float64[::1]
+RUNS = types.NamedUniTuple(_U, 3, Runs)
+
+
+@kernel(_F(RUNS, _F))
+def sum_over_sites(runs: Runs, values: Floats) -> Floats:
+    """For each client."""
+    start, first, end = runs
+    before, sums = np.zeros(len(values) + 1), np.empty(len(start) - 1)
+    for site in range(len(values)):
+        before[site + 1] = before[site] + values[site]
+    for client in range(len(sums)):
+        total = 0.0
+        for e in range(np.uint64(start[client]), np.uint64(start[client + 1])):
+            total += before[end[e]] - before[first[e]]
+        sums[client] = total
+    return sums
+
+
+@kernel(_F(RUNS, _F, types.int64))
+def sum_over_clients(runs: Runs, values: Floats, site_count: int) -> Floats:
+    """For each site. With whole values that add up to less than 2**53, it is exact."""
+    start, first, end = runs
+    sums = np.zeros(site_count + 1)
+    for client in range(len(values)):
+        value = values[client]
+        if value != 0:
+            for e in range(np.uint64(start[client]), np.uint64(start[client + 1])):
+                sums[first[e]] += value
+                sums[end[e]] -= value
+    for site in range(site_count):
+        sums[site + 1] += sums[site]
+    return sums[:site_count]
+
+
+@kernel(_F(RUNS, _F, types.boolean[::1]))
+def most_over_sites(runs: Runs, values: Floats, wanted: Bools) -> Floats:
+    """For each wanted client, and 0 for the others."""
+    start, first, end = runs
+    most = np.zeros(len(wanted))
+    for client in range(len(wanted)):
+        if wanted[client]:
+            found = 0.0
+            for e in range(np.uint64(start[client]), np.uint64(start[client + 1])):
+                for site in range(np.uint64(first[e]), np.uint64(end[e])):
+                    found = max(found, values[site])
+            most[client] = found
+    return most
+
+
+@kernel(types.UniTuple(_U, 2)(RUNS, types.int64[::1]))
+def listed(runs: Runs, kept_before: Ints) -> tuple[Array, Array]:
+    """Each client's sites, as `Lists`, of a sample that has `kept_before[j]` of those before j."""
+    starts, count = np.zeros(len(runs.start), np.uint32), 0
+    for client in range(len(starts) - 1):
+        for e in range(runs.start[client], runs.start[client + 1]):
+            count += kept_before[runs.end[e]] - kept_before[runs.first[e]]
+        starts[client + 1] = count
+    members, count = np.empty(count, np.uint32), 0
+    for e in range(len(runs.first)):
+        for site in range(kept_before[runs.first[e]], kept_before[runs.end[e]]):
+            members[count] = site
+            count += 1
+    return starts, members

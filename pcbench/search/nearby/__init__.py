@@ -1,0 +1,1 @@
+"""Which sites serve a client for less than a limit, in time that follows their number."""

@@ -1,0 +1,16 @@
+"""Whether an instance is one for the sparse methods. This loads none of their kernels."""
+
+from pcbench.instances.distances import Distances, Points
+from pcbench.instances.network import Network
+
+# Below these, a subset of the clients and dense bitsets are quicker, and mostly end in a proof.
+_FROM_PAIRS, _FROM_CENTERS = 2**24, 12
+
+
+def is_sparse(distances: Distances, p: int) -> bool:
+    clients, sites = distances.shape
+    if clients * sites <= _FROM_PAIRS or not _FROM_CENTERS <= p < sites:
+        return False
+    if isinstance(distances, Points):
+        return distances.metric in ("euclidean", "great-circle") and distances.clients.shape[1] <= 3
+    return isinstance(distances, Network)

@@ -1,0 +1,87 @@
+"""One interface to the spatial indexes, in the instance's own costs."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pcbench.arrays import Bools, Floats, Ints
+from pcbench.cover.sparse.runs import Runs
+from pcbench.instances.distances import Distances, Points
+from pcbench.instances.metrics import MEAN_EARTH_KM, on_unit_sphere
+from pcbench.instances.network import Network
+from pcbench.search.nearby.roads import Roads
+from pcbench.search.nearby.strips import Strips
+
+# How far below or above the whole number k a distance must be to round to less than k.
+_ROUNDS_BELOW = {"nearest": -0.5, "floor": 0.0, "ceil": -1.0}
+_SLACK = 1e-9
+_WORK_PER_RUN = 100
+
+
+class Index:
+    """Sites are numbered by their place in `order`."""
+
+    def __init__(self, distances: Distances, weights: Floats | None) -> None:
+        self._rounding, self._weights = distances.rounding, weights
+        self._within: Callable[[Ints, Floats], tuple[Runs, int]]
+        self.points: Floats | None = None
+        """In three dimensions, where the clients are points and are the sites."""
+        if isinstance(distances, Network):
+            roads = Roads(distances)
+            self.order, self._within = roads.order, roads.within
+            return
+        assert isinstance(distances, Points)
+        on_earth = distances.metric == "great-circle"
+        clients, sites = _in_space(distances.clients, distances.site_points, on_earth)
+        strips = Strips(sites, math.ceil(math.sqrt(len(sites))))
+        self.points = np.ascontiguousarray(clients) if distances.sites is None else None
+        blur = 1e-14 * float(np.abs(sites).max() + np.abs(clients).max())
+
+        def within(chosen: Ints, radii: Floats) -> tuple[Runs, int]:
+            if on_earth:
+                radii = 2 * np.sin(np.minimum(radii / MEAN_EARTH_KM, math.pi) / 2)
+            runs = strips.within(clients[chosen], radii + blur)
+            return runs, _WORK_PER_RUN * len(runs.first)
+
+        self.order, self._within = strips.order, within
+
+    def in_order(self, chosen: Bools) -> Ints:
+        """The chosen clients. Where they are sites too, neighbours come together, for the cache."""
+        return (
+            self.order[chosen[self.order]]
+            if len(chosen) == len(self.order)
+            else np.flatnonzero(chosen)
+        )
+
+    def perhaps_below(self, clients: Ints, limit: float) -> tuple[Runs, int]:
+        """All the sites that serve each client for less, and perhaps some at just the limit. And the
+        work that it took, in about nanoseconds."""
+        return self._within(clients, self._reach(clients, limit, 1 + _SLACK))
+
+    def surely_below(self, clients: Ints, limit: float) -> tuple[Runs, int]:
+        """Those but for near-ties."""
+        return self._within(clients, self._reach(clients, limit, 1 - _SLACK))
+
+    def _reach(self, clients: Ints, limit: float, slack: float) -> Floats:
+        weights = np.ones(len(clients)) if self._weights is None else self._weights[clients]
+        reach = limit / np.maximum(weights, 1e-200)
+        if self._rounding in _ROUNDS_BELOW:
+            whole = np.ceil(reach)
+            whole += (whole * weights < limit) * 1.0 - ((whole - 1) * weights >= limit)
+            reach = whole + _ROUNDS_BELOW[self._rounding]
+            slack = 1 + _SLACK if self._rounding == "ceil" else slack
+        return np.minimum(reach * slack, 1e150)
+
+
+def _in_space(clients: Floats, sites: Floats, on_earth: bool) -> tuple[Floats, Floats]:
+    """On the globe, turned so that the sites spread most along the first two axes."""
+    if not on_earth:
+        first, second = (
+            np.pad(each, ((0, 0), (0, 3 - each.shape[1]))) for each in (clients, sites)
+        )
+        return first, second
+    clients, sites = on_unit_sphere(clients), on_unit_sphere(sites)
+    centered = sites - sites.mean(axis=0)
+    axes = np.linalg.eigh(centered.T @ centered)[1][:, ::-1]
+    return clients @ axes, sites @ axes

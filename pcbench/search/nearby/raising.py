@@ -1,0 +1,62 @@
+"""Ever better lower bounds from the cover's LP, each with its certificate."""
+
+import math
+
+import numpy as np
+
+from pcbench.arrays import Bools, Ints
+from pcbench.cover.sparse.first_order import FirstOrder
+from pcbench.refutation import ByWeights
+from pcbench.runs.run import Run
+from pcbench.search.costs import Costs
+from pcbench.search.nearby.index import Index
+
+_NEW_CLIENTS_PER_CENTER, _NEW_CLIENTS = 40, 30_000
+_FIRST_STEPS, _MOST_STEPS = 15, 200
+_BALANCE = 1.5
+
+
+class Raising:
+    """Each round keeps the clients that have a weight, adds a sample of the others, and moves the
+    radius to where the last weights suggest that the LP needs just p sites."""
+
+    def __init__(self, run: Run, costs: Costs, index: Index, likely: Bools, p: int) -> None:
+        self.run, self.costs, self.index, self.p = run, costs, index, p
+        self.work, self._steps, (n, m) = 0, float(_FIRST_STEPS), costs.shape
+        self._x, self._y = np.zeros(m), np.zeros(n)
+        self._rng = np.random.default_rng(run.options.seed)
+        self._likely = likely
+        self._aim = 0.5 * run.upper
+
+    def step(self) -> None:
+        run, n = self.run, len(self._y)
+        limit = min(max(self._aim, math.nextafter(run.lower, math.inf)), run.upper)
+        limit = math.ceil(limit) if self.costs.are_whole else limit
+        share = max(_NEW_CLIENTS_PER_CENTER * self.p, _NEW_CLIENTS) / max(1, self._likely.sum())
+        clients = self.costs.unserved(
+            self.index.in_order((self._y > 0) | (self._rng.random(n) < share * self._likely)), limit
+        )
+        runs, work = self.index.perhaps_below(clients, limit)
+        self.work += work + 10**6
+        if not runs.is_reached.all() or not len(clients):
+            self._settle_unreached(clients[~runs.is_reached][:1], limit)
+            return
+        lp = FirstOrder(runs, self._x, self._y[clients], _BALANCE)
+        lp.advance(int(self._steps))
+        self._x, self._y[:] = lp.x, 0
+        self._y[clients] = lp.y
+        weights, heaviest = lp.weights()
+        self.work += int(self._steps + 20) * lp.work_per_step
+        if int(weights.sum()) > self.p * heaviest:
+            run.refute(limit, ByWeights(clients[weights > 0], weights[weights > 0]))
+        # The sites needed fall with about the square of the radius.
+        surplus = weights.sum() / max(1, self.p * heaviest)
+        self._aim = limit * float(np.clip(surplus, 0.5, 2)) ** 0.5
+        self._steps = min(self._steps * 1.25, _MOST_STEPS)
+
+    def _settle_unreached(self, client: Ints, limit: float) -> None:
+        if len(client):
+            self.run.refute(
+                float(self.costs.row(client[0]).min()), ByWeights(client, np.ones(1, np.int64))
+            )
+        self._aim = limit * (1.05 if len(client) else 0.7)

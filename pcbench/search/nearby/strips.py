@@ -1,0 +1,75 @@
+"""Points sorted into strips, so that those within a circle are one run in each strip."""
+
+import numpy as np
+from numba import types
+
+from pcbench.arrays import Floats, Ints
+from pcbench.compiled import helper, kernel
+from pcbench.cover.sparse.runs import RUNS, Runs
+
+_F, _I, _M = types.float64[::1], types.int64[::1], types.float64[:, ::1]
+
+
+class Strips:
+    """Points have three coordinates, and are sorted by the first two."""
+
+    def __init__(self, points: Floats, per_strip: int) -> None:
+        by_height = np.argsort(points[:, 1], kind="stable")
+        strip = np.empty(len(points), np.int64)
+        strip[by_height] = np.arange(len(points)) // per_strip
+        self.order: Ints = np.lexsort((points[:, 0], strip))
+        self._axes = np.ascontiguousarray(points[self.order].T)
+        self._start = np.append(np.arange(0, len(points), per_strip), len(points))
+        self._low, self._high = (
+            np.ascontiguousarray(each.reduceat(self._axes, self._start[:-1], axis=1))
+            for each in (np.minimum, np.maximum)
+        )
+
+    def within(self, centers: Floats, radii: Floats) -> Runs:
+        return _within(self._axes, self._start, self._low, self._high, centers, radii)
+
+
+@helper
+def _first_from(values: Floats, low: int, high: int, value: float) -> int:
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if values[middle] < value else (low, middle)
+    return low
+
+
+@kernel(RUNS(_M, _I, _M, _M, _M, _F))
+def _within(
+    axes: Floats, strips: Ints, low: Floats, high: Floats, centers: Floats, radii: Floats
+) -> Runs:
+    xs, ys, zs = axes[0], axes[1], axes[2]
+    start, count = np.zeros(len(radii) + 1, np.uint32), 0
+    found = np.empty((2 * len(xs) + 16 * len(radii), 2), np.uint32)
+    for c in range(len(radii)):
+        if count + len(xs) > len(found):
+            found = np.concatenate((found, found))
+        x, y, z, radius = centers[c, 0], centers[c, 1], centers[c, 2], radii[c]
+        square = radius * radius
+        for strip in range(_first_from(high[1], 0, len(high[1]), y - radius), len(high[1])):
+            if low[1, strip] > y + radius:
+                break
+            near = max(low[1, strip] - y, y - high[1, strip], 0.0)
+            far = max(high[1, strip] - y, y - low[1, strip]) ** 2
+            far += max(high[2, strip] - z, z - low[2, strip]) ** 2
+            outer = np.sqrt(max(square - near * near, 0.0))
+            surely_until = x + np.sqrt(square - far) if square > far else -np.inf
+            j, last = (
+                _first_from(xs, strips[strip], strips[strip + 1], x - outer),
+                strips[strip + 1],
+            )
+            while j < last and xs[j] <= x + outer:
+                following = j + 1
+                if (xs[j] - x) ** 2 + (ys[j] - y) ** 2 + (zs[j] - z) ** 2 <= square:
+                    if 2 * x - surely_until <= xs[j] < surely_until:
+                        following = _first_from(xs, j, last, surely_until)
+                    if count == start[c] or found[count - 1, 1] != j:
+                        found[count, 0] = j
+                        count += 1
+                    found[count - 1, 1] = following
+                j = following
+        start[c + 1] = count
+    return Runs(start, found[:count, 0].copy(), found[:count, 1].copy())

@@ -1,0 +1,154 @@
+"""Ever better solutions from a swap search on sparse lists.
+
+The search sees a sample of the clients, which grows by those that it misses, and a sample of the
+sites, which gets finer whenever it stalls. Its weights carry over from one radius to the next.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from pcbench.arrays import Bools, Floats, Ints
+from pcbench.cover.sparse.runs import Runs, listed, sum_over_sites
+from pcbench.cover.swaps import Lists, SwapSearch
+from pcbench.runs.run import Run
+from pcbench.search.costs import Costs, worst_of_each
+from pcbench.search.nearby.index import Index
+from pcbench.search.nearby.recentering import recentered
+
+# For each center.
+_ALL_CLIENTS_UP_TO, _FIRST_CLIENTS, _FIRST_SITES, _RECENTER_FROM_CLIENTS = 60, 20, 60, 100
+_MOST_PAIRS = 3 * 10**7
+_FIRST_STRIDE = 0.03
+_SLICE = 5 * 10**6
+_PATIENCE = 0.15
+"""The share of all the work so far that one radius may take."""
+_WEIGHT_KEPT = 0.7
+_IDLE_RECENTERINGS = 4
+
+
+class Tightening:
+    def __init__(
+        self,
+        run: Run,
+        costs: Costs,
+        index: Index,
+        likely: Bools,
+        incumbent: Callable[[], Ints],
+        offer: Callable[[Ints, float], None],
+        thread: int,
+    ) -> None:
+        """It begins with clients that are `likely` to matter."""
+        self.run, self.costs, self.index = run, costs, index
+        self.incumbent, self.offer, self.sites = incumbent, offer, incumbent()
+        self.p, self.work, (n, m) = len(self.sites), 0, costs.shape
+        self._rng = np.random.default_rng([run.options.seed, thread])
+        self._place = np.argsort(index.order)
+        count = int(likely.sum())
+        share = 1 if count <= _ALL_CLIENTS_UP_TO * self.p else _FIRST_CLIENTS * self.p / count
+        self._weight = (likely & (self._rng.random(n) < share)).astype(np.int32)
+        """0 for a client that the search does not see."""
+        self._every = max(1, m // (_FIRST_SITES * self.p))
+        """It sees one site in so many."""
+        self._stride, self._limit = _FIRST_STRIDE, 0.85 * run.upper
+        self._search: SwapSearch | None = None
+        self._waited = 0
+
+    def step(self) -> None:
+        if self._limit > self.run.upper:
+            self._aim()
+            self.sites = self.incumbent()
+        if (search := self._search or self._start()) is None:
+            return
+        self._spend(search.advance(_SLICE))
+        if not search.uncovered:
+            self._check(search)
+        elif self._waited > max(_PATIENCE * self.work, 10**5 * self.p):
+            self._stride, self._waited = (1 - self._limit / self.run.upper) / 2, 0
+            if self._every > 1 and 2 * self._pairs < _MOST_PAIRS:
+                self._every, self._stride = self._every // 2, min(_FIRST_STRIDE, 1.5 * self._stride)
+            self._aim()
+
+    def hardest_clients(self) -> Ints:
+        hardest = np.argsort(-self._weight, kind="stable")[: _FIRST_CLIENTS * self.p // 2]
+        return np.asarray(hardest[self._weight[hardest] > 0])
+
+    def _spend(self, work: int) -> None:
+        self.work, self._waited = self.work + work, self._waited + work
+
+    def _aim(self) -> None:
+        run = self.run
+        self._leave()
+        self._limit = max(run.upper * (1 - self._stride), (run.lower + run.upper) / 2)
+
+    def _start(self) -> SwapSearch | None:
+        self._clients = self.costs.unserved(self.index.in_order(self._weight > 0), self._limit)
+        runs, work = self.index.surely_below(self._clients, self._limit)
+        if not runs.is_reached.all():
+            self._stride, self._limit = self._stride / 2, math.inf
+            self._spend(work + _SLICE)
+            return None
+        kept = self._sample_of_sites(runs)
+        before = np.append(0, np.cumsum(kept))
+        lists, self._sample = Lists(*listed(runs, before)), self.index.order[kept]
+        start, seed = before[self._place[self.sites]], int(self._rng.integers(2**62))
+        weights, self._pairs = self._weight[self._clients], len(lists.members)
+        self._search = SwapSearch(lists, len(self._sample), start, self.p, seed, weights)
+        set_up = 8 * self._pairs + 10 * len(kept) + work
+        self._spend(set_up)
+        self._easy_until = self.work + set_up
+        return self._search
+
+    def _sample_of_sites(self, runs: Runs) -> Bools:
+        """With the present centers, and one site at least for each client."""
+        pairs = int((runs.end - runs.first).sum())
+        self._every = max(self._every, math.ceil(pairs / _MOST_PAIRS / 2))
+        kept = np.zeros(len(self._place), bool)
+        kept[self._rng.integers(self._every) :: self._every] = kept[self._place[self.sites]] = True
+        kept[runs.first[runs.start[:-1][sum_over_sites(runs, kept * 1.0) == 0]]] = True
+        return kept
+
+    def _leave(self) -> None:
+        if (search := self._search) is not None:
+            self.sites, self._search = self._sample[search.sites], None
+            self._weight[self._clients] = 1 + _WEIGHT_KEPT * (search.weights - 1)
+
+    def _check(self, search: SwapSearch) -> None:
+        """The sample is covered. Take in clients that are not, or else lower the radius."""
+        was_easy, lower_limit = self.work < self._easy_until, self._limit * (1 - self._stride)
+        self._leave()
+        cost, nearest = self._evaluate(self.sites)
+        late = np.flatnonzero((cost >= self._limit) & (self._weight == 0))
+        if not len(late):
+            self._waited = 0
+            self._aim()
+            return
+        some = self._rng.choice(late, min(len(late) // 10, 2 * self.p))
+        weight = max(1, int(search.weights.sum() / max(1, len(search.weights))))
+        self._weight[worst_of_each(late, cost, nearest)] = self._weight[some] = weight
+        if was_easy and lower_limit > 1.15 * self.run.lower:
+            self._limit, self._waited = lower_limit, 0
+        elif self.index.points is not None and len(cost) > _RECENTER_FROM_CLIENTS * self.p:
+            self._recenter(self.index.points, cost, nearest)
+
+    def _recenter(self, points: Floats, cost: Floats, nearest: Ints) -> None:
+        """Until some rounds bring no gain. The clients that hold it back join the sample."""
+        weights = np.ones(len(cost)) if self.costs.weights is None else self.costs.weights
+        best, idle = cost.max(), 0
+        while True:
+            self.sites, outermost = recentered(points, weights, cost, nearest, self.sites)
+            cost, nearest = self._evaluate(self.sites)
+            best, idle = (cost.max(), 0) if cost.max() < best else (best, idle + 1)
+            if idle == _IDLE_RECENTERINGS or self.run.finished:
+                break
+        outermost = outermost[outermost >= 0]
+        self._weight[
+            outermost[(cost[outermost] >= self._limit) & (self._weight[outermost] == 0)]
+        ] = 1
+
+    def _evaluate(self, sites: Ints) -> tuple[Floats, Ints]:
+        cost, nearest = self.costs.nearest(sites)
+        self._spend(len(cost) * min(self.p // 4 + 20, 400))
+        self.offer(sites, float(cost.max()))
+        return cost, nearest
