@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from pcbench.cover.answer import Answer
 from pcbench.cover.branch_and_cut.simplex import MAX_ROWS
 from pcbench.cover.branch_and_cut.tree import BranchAndCut
+from pcbench.cover.enumeration import LARGEST_BUDGET, TreeOrEnumeration
 from pcbench.cover.portfolio import Portfolio, Proof, Prover, Strategy
 from pcbench.cover.reduce import Reduced
 from pcbench.refutation import StepLog
@@ -48,6 +49,10 @@ def provers(
     def by_branch_and_cut(reduced: Reduced, budget: int) -> Proof:
         if len(reduced.clients) > MAX_ROWS:
             return by_solver(reduced, budget)
-        return BranchAndCut(reduced.covers, budget, settings().seed, new_log())
+        if (
+            log := new_log()
+        ) is None and budget <= LARGEST_BUDGET:  # trying everything leaves no proof
+            return TreeOrEnumeration(reduced, budget, settings().seed)
+        return BranchAndCut(reduced.covers, budget, settings().seed, log)
 
     return (by_branch_and_cut, by_solver) if ours else (by_solver,)

@@ -24,9 +24,12 @@ class Goal(Enum):
 
 
 class Proof(Protocol):
-    answer: Answer | None
-    """UNKNOWN when it has given up."""
-    lp_solved: bool
+    @property
+    def answer(self) -> Answer | None:
+        """UNKNOWN when it has given up."""
+
+    @property
+    def lp_solved(self) -> bool: ...
 
     @property
     def name(self) -> str: ...

@@ -1,0 +1,163 @@
+"""With a tiny budget and a weak LP, it is quickest to try everything.
+
+Take the uncovered client that has the fewest sites left, and open each of them in turn. A site that
+has been tried stays closed in the later branches.
+"""
+
+import threading
+
+import numpy as np
+
+from pcbench.arrays import Array, Bits
+from pcbench.compiled import helper, kernel
+from pcbench.cover.answer import NO, Answer, Verdict
+from pcbench.cover.bits import ONE, count_bits, flip, lowest_bit, pack, transpose
+from pcbench.cover.branch_and_cut.tree import BranchAndCut
+from pcbench.cover.reduce import Reduced
+
+LARGEST_BUDGET = 10
+_WORK_PER_STEP, _PROBES = 20_000_000, 20
+_COVERED, _EXHAUSTED = -2, -1
+
+
+@helper
+def _first(bits: Bits) -> int:
+    for index in range(len(bits)):
+        if bits[index]:
+            return int(64 * index + lowest_bit(bits[index]))
+    return -1
+
+
+@helper
+def _choices(by_client: Bits, uncovered: Bits, allowed: Bits, is_last: bool, choices: Bits) -> int:
+    """The sites of the tightest client, or for the last center those of all. Returns the work."""
+    fewest, work = 2**62, 10
+    for w in range(len(allowed)):
+        choices[w] = allowed[w]
+    for index in range(len(uncovered)):
+        word = uncovered[index]
+        while word and fewest:
+            client, count = 64 * index + lowest_bit(word), 0
+            word, work = word & (word - ONE), work + 1 + len(allowed)
+            for w in range(len(allowed)):
+                count += count_bits(by_client[client, w] & (choices[w] if is_last else allowed[w]))
+            if is_last or count < fewest:
+                fewest = count
+                for w in range(len(allowed)):
+                    choices[w] = by_client[client, w] & (choices[w] if is_last else allowed[w])
+    return work
+
+
+@kernel("UniTuple(int64, 2)(u8[:, ::1], u8[:, ::1], u8[:, ::1], u8[:, :, ::1], i8[::1], i8, i8)")
+def _go_on(
+    by_client: Bits,
+    by_site: Bits,
+    uncovered: Bits,
+    sites: Bits,
+    chosen: Array,
+    depth: int,
+    effort: int,
+) -> tuple[int, int]:
+    """`sites[d]` holds those allowed at depth d, and those yet to try. Returns (depth, work)."""
+    work = 0
+    while depth >= 0 and work < effort:
+        allowed, untried = sites[depth, 0], sites[depth, 1]
+        if chosen[depth] < 0:
+            work += _choices(
+                by_client, uncovered[depth], allowed, depth == len(chosen) - 1, untried
+            )
+        site = chosen[depth] = _first(untried)
+        if site < 0:
+            depth -= 1
+            continue
+        flip(untried, site)
+        flip(allowed, site)
+        for w in range(by_site.shape[1]):
+            uncovered[depth + 1, w] = uncovered[depth, w] & ~by_site[site, w]
+        if _first(uncovered[depth + 1]) < 0:
+            return _COVERED, work
+        depth += 1
+        for w in range(len(allowed)):
+            sites[depth, 0, w] = allowed[w]
+    return depth, work
+
+
+class Enumeration:
+    def __init__(self, reduced: Reduced, budget: int) -> None:
+        self._cover = reduced.bits, transpose(reduced.bits, len(reduced.sites))
+        self._uncovered = pack(np.ones((budget + 1, len(reduced.clients)), bool))
+        self._sites = pack(np.ones((2 * budget, len(reduced.sites)), bool)).reshape(budget, 2, -1)
+        self._chosen, self._depth = np.full(budget, -1), 0
+        self.answer: Answer | None = None
+
+    def step(self) -> int:
+        state = self._uncovered, self._sites, self._chosen
+        self._depth, work = _go_on(*self._cover, *state, self._depth, _WORK_PER_STEP)
+        if self._depth == _COVERED:
+            self.answer = Answer(Verdict.YES, self._chosen[self._chosen >= 0])
+        elif self._depth == _EXHAUSTED:
+            self.answer = NO
+        return work + 1
+
+
+def estimated_work(reduced: Reduced, budget: int, seed: int) -> float:
+    """From the widths along some random paths (Knuth 1975)."""
+    covers, rng, total = reduced.covers, np.random.default_rng(seed), 0.0
+    for _ in range(_PROBES):
+        uncovered, allowed, nodes = np.ones(len(covers), bool), np.ones(covers.shape[1], bool), 1.0
+        for _ in range(budget - 1):
+            options = covers[uncovered] & allowed
+            if not len(options) or not len(
+                sites := np.flatnonzero(options[options.sum(axis=1).argmin()])
+            ):
+                break
+            total += nodes * len(options) * (1 + reduced.bits.shape[1])
+            nodes, last = nodes * len(sites), rng.integers(len(sites))
+            uncovered &= ~covers[:, sites[last]]
+            allowed[sites[: last + 1]] = False
+        total += nodes * 8 * (3 + reduced.bits.shape[1])
+    return total / _PROBES
+
+
+class TreeOrEnumeration:
+    """Branch and cut, until it looks set to take longer than trying everything."""
+
+    def __init__(self, reduced: Reduced, budget: int, seed: int) -> None:
+        self._tree = BranchAndCut(reduced.covers, budget, seed)
+        self._cover, self._seed, self._tree_work = (reduced, budget), seed, 0
+        self._estimate: float | None = None
+        self._enumeration: Enumeration | None = None
+        self._lock = threading.Lock()
+
+    @property
+    def answer(self) -> Answer | None:
+        return self._tree.answer or (self._enumeration.answer if self._enumeration else None)
+
+    @property
+    def lp_solved(self) -> bool:
+        return self._tree.lp_solved
+
+    @property
+    def name(self) -> str:
+        return self._tree.name if self._tree.answer else "enumeration"
+
+    @property
+    def promising(self) -> bool:
+        return self._enumeration is not None or self._tree.promising
+
+    def step(self) -> int:
+        if self._lock.acquire(blocking=False):
+            try:
+                if self._enumeration is None and self._tree.nodes > 1 and self._is_quicker():
+                    self._enumeration = Enumeration(*self._cover)
+                if self._enumeration is not None:
+                    return 0 if self.answer else self._enumeration.step()
+            finally:
+                self._lock.release()
+        self._tree_work += (work := self._tree.step())
+        return work
+
+    def _is_quicker(self) -> bool:
+        if self._estimate is None:
+            self._estimate = estimated_work(*self._cover, self._seed)
+        return self._estimate < self._tree_work * (1 / max(self._tree.progress, 0.05) - 1)
