@@ -8,15 +8,46 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.core import event
+
+from pcbench import compiling
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+class _Misses(event.Listener):  # type: ignore[misc]
+    def on_start(self, happened: Any) -> None:
+        if happened.data["dispatcher"].py_func.__module__.startswith("pcbench."):
+            compiling.on_cache_miss()
+
+    def on_end(self, happened: Any) -> None: ...
+
+
+event.register("numba:compile", _Misses())
 
 
 def kernel(signature: Any, *, reorder_sums: bool = False) -> Callable[[F], F]:
     """Compile a function that Python calls. `reorder_sums` lets float sums vectorise."""
     fastmath = {"reassoc", "contract", "nsz"} if reorder_sums else False
-    compile_ = njit(signature, cache=True, nogil=True, fastmath=fastmath, error_model="numpy")
-    return cast(Callable[[F], F], compile_)
+
+    def decorate(function: F) -> F:
+        compiled = njit(cache=True, nogil=True, fastmath=fastmath, error_model="numpy")(function)
+
+        def compile_() -> None:
+            with compiling.alone_with(f"{function.__module__}.{function.__name__}"):
+                for each in signature if isinstance(signature, list) else [signature]:
+                    compiled.compile(each)
+            compiled.disable_compile()
+
+        if compiled is function:  # NUMBA_DISABLE_JIT
+            pass
+        elif compiling.state.put_off is None:
+            compile_()
+        else:
+            compiling.state.put_off.setdefault(function.__module__, []).append(compile_)
+        return cast(F, compiled)
+
+    return decorate
 
 
 def helper(function: F) -> F:

@@ -30,6 +30,7 @@ class Watchdog:
         self._process, self._options, self._is_plugin = process, options, is_plugin
         self._time_limit = options.time_limit or math.inf
         self._deadline, self._at_deadline = math.inf, Ending()
+        self._is_compiling = False
         self._start: float | None = None
         self._last_look = time.perf_counter()
         self._cpu_seconds, self._idle_looks = 0.0, 0
@@ -39,8 +40,12 @@ class Watchdog:
         self._deadline = time.perf_counter() + allowed
         self._at_deadline = Ending(f"the plug-in was still loading after {allowed:g} s")
 
+    def compiling(self) -> None:
+        """The compiler's memory is not the run's."""
+        self._is_compiling = self._start is None
+
     def start(self) -> None:
-        self._start = time.perf_counter()
+        self._start, self._is_compiling = time.perf_counter(), False
         self._deadline = self._start + self._time_limit + GRACE_SECONDS
         self._at_deadline = Ending()
 
@@ -55,7 +60,7 @@ class Watchdog:
         if now - self._last_look < LOOK_EVERY_SECONDS:
             return None
         self._last_look = now
-        return self._past_memory() or self._stalled()
+        return None if self._is_compiling else self._past_memory() or self._stalled()
 
     def _past_memory(self) -> Ending | None:
         limit = self._options.memory_limit

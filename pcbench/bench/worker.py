@@ -73,6 +73,9 @@ class Worker:
                     continue
                 if kind == "importing":
                     watchdog.importing()
+                elif kind == "compiling":
+                    watchdog.compiling()
+                    on_event(value)
                 elif kind == "start":
                     watchdog.start()
                     process.resting_bytes = process.resting_bytes or process.memory_bytes()

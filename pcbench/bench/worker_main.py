@@ -35,7 +35,11 @@ def main() -> None:
             _exit()
 
     gc.set_threshold(200_000)  # importing numba makes many objects, and none is garbage
+    from pcbench import compiling
+    from pcbench.runs.events import Compiling
     from pcbench.solving.execute import execute, preload
+
+    compiling.state.listener = partial(send, "compiling", Compiling())
 
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(orders, inbox), daemon=True).start()

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from pcbench import compiling
 from pcbench.cli.loading import loading_options, take_loading
 from pcbench.errors import InputError, about
 
@@ -79,7 +80,9 @@ def plan(
     folder, console = out or new_folder(), Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         bar = progress.add_task("Solving each p", total=len(ps))
+        compiling.state.listener = lambda: console.print(compiling.NOTICE, highlight=False)
         alternatives = make_plan(instance, ps, strategy, settings, lambda _: progress.advance(bar))
+        compiling.state.listener = None
 
     table, best = plan_table(instance, alternatives), recommended(alternatives)
     write_table(table, folder, "plan")

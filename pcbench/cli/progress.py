@@ -12,8 +12,9 @@ from pcbench.bench.campaign import Watcher
 from pcbench.bench.jobs import Job
 from pcbench.bench.record import Record, p_text
 from pcbench.cli.output import say
+from pcbench.compiling import NOTICE
 from pcbench.output.table import show
-from pcbench.runs.events import Bound, Event, Incumbent
+from pcbench.runs.events import Bound, Compiling, Event, Incumbent
 
 _LOG_EVERY_SECONDS = 10.0
 
@@ -35,7 +36,7 @@ class _Bounds:
 
 class _Live:
     def __init__(self, progress: Progress, total: int) -> None:
-        self._progress = progress
+        self._progress, self._compiles = progress, False
         self._total, self._done = total, 0
         self._overall = progress.add_task(f"0 of {total} runs done")
         self._running: dict[int, tuple[TaskID, _Bounds]] = {}
@@ -46,8 +47,13 @@ class _Live:
 
     def reported(self, job: Job, event: Event) -> None:
         task, bounds = self._running[id(job)]
+        if isinstance(event, Compiling):
+            if not self._compiles:
+                self._progress.console.print(NOTICE, highlight=False)
+            self._compiles = True
         bounds.take(event)
-        self._progress.update(task, description=str(bounds))
+        text = "compiling" if isinstance(event, Compiling) else str(bounds)
+        self._progress.update(task, description=text)
 
     def finished(self, job: Job, record: Record) -> None:
         if id(job) in self._running:
@@ -61,13 +67,18 @@ class _Log:
 
     def __init__(self, total: int) -> None:
         self._total, self._done = total, 0
-        self._last = time.monotonic()
+        self._last, self._compiles = time.monotonic(), False
         self._running: dict[int, _Bounds] = {}
 
     def started(self, job: Job) -> None:
         self._running[id(job)] = _Bounds(job)
 
     def reported(self, job: Job, event: Event) -> None:
+        if isinstance(event, Compiling):
+            if not self._compiles:
+                self._compiles = True
+                say(NOTICE)
+            return
         self._running[id(job)].take(event)
         self._now_and_then(str(self._running[id(job)]))
 

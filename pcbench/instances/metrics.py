@@ -100,3 +100,4 @@ ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
     "none": lambda d: d,
     "next": lambda d: np.floor(d + 1),  # GEO's own rule
 }
+ROUNDING_CODES = {"none": 0, "nearest": 1, "floor": 2, "ceil": 3}

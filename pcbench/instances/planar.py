@@ -1,11 +1,12 @@
-"""Euclidean distances in the plane, compiled. They equal `Points.block` to the last bit."""
+"""Euclidean distances in the plane, compiled. They equal `Points.block` to the last bit.
+
+A rounding is given as its number in `metrics.ROUNDING_CODES`.
+"""
 
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.compiled import helper, kernel
-
-ROUNDING_CODES = {"none": 0, "nearest": 1, "floor": 2, "ceil": 3}
 
 
 @helper

@@ -103,4 +103,9 @@ class Doubt:
     reason: str
 
 
-Event = Incumbent | Bound | Subproblem | Note | Claim | Doubt
+@dataclass(frozen=True)
+class Compiling:
+    """The run waits for kernels that are not in the cache yet."""
+
+
+Event = Incumbent | Bound | Subproblem | Note | Claim | Doubt | Compiling

@@ -5,9 +5,9 @@ from functools import cached_property
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.instances import planar
 from pcbench.instances.distances import ALL, Points, Selection
 from pcbench.instances.instance import Instance
+from pcbench.instances.metrics import ROUNDING_CODES
 from pcbench.instances.network import Network
 
 _TREE_FROM_SITES = 1000
@@ -36,7 +36,7 @@ class Costs:
             isinstance(self.distances, Points)
             and self.distances.metric == "euclidean"
             and self.distances.clients.shape[1] == 2
-            and self.distances.rounding in planar.ROUNDING_CODES
+            and self.distances.rounding in ROUNDING_CODES
         )
         self._cap: Floats | None = None
         if open_sites:
@@ -67,6 +67,8 @@ class Costs:
         if self.has_matrix:
             return self.matrix[clients][:, sites]
         if self._planar:
+            from pcbench.instances import planar
+
             return self._weighted(planar.block(*self._coordinates(clients, sites)), clients)
         return self._weighted(self.distances.block(clients, sites), clients)
 
@@ -83,6 +85,8 @@ class Costs:
             position = block.argmin(axis=1)
             return block[np.arange(len(block)), position], position
         if self._planar and len(sites) < _TREE_FROM_SITES:
+            from pcbench.instances import planar
+
             distance, position = planar.nearest(*self._coordinates(ALL, sites))
         else:
             distance, position = self.distances.nearest(sites)
@@ -90,7 +94,7 @@ class Costs:
 
     def _coordinates(self, clients: Selection, sites: Selection) -> tuple[Floats, Floats, int]:
         assert isinstance(self.distances, Points)
-        (a, b), rounding = self.distances.axes, planar.ROUNDING_CODES[self.distances.rounding]
+        (a, b), rounding = self.distances.axes, ROUNDING_CODES[self.distances.rounding]
         return np.ascontiguousarray(a[:, clients]), np.ascontiguousarray(b[:, sites]), rounding
 
     def _weighted(self, block: Floats, clients: Selection) -> Floats:

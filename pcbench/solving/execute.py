@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from pcbench.compiling import import_together
 from pcbench.instances.distances import Matrix
 from pcbench.instances.instance import Instance
 from pcbench.instances.network import FLOYD_WARSHALL_NODES, Network
@@ -20,6 +21,8 @@ from pcbench.solving import registry
 def preload(problem: str, algorithm: str) -> tuple[Any, Any]:
     """Import the problem's `prepare` and the algorithm, which loads or compiles their kernels."""
     code = registry.algorithm(problem, algorithm).code
+    package = registry.problem(problem).package
+    import_together([f"{package}.task", f"{package}.{code.partition(':')[0]}"])
     return registry.load(problem, "task:prepare"), registry.load(problem, code)
 
 
@@ -28,9 +31,9 @@ def preload_solver(options: Options) -> None:
     if options.solver in SOLVERS:
         import_module("pcbench.solvers.backend")
     if options.solver == BUILT_IN:
-        import_module("pcbench.cover.built_in")
+        import_together(["pcbench.cover.built_in"])
     if options.warm_start:
-        import_module("pcbench.cover.warm_start")
+        import_together(["pcbench.cover.warm_start"])
 
 
 def execute(

@@ -104,3 +104,10 @@ def test_list(command):
 
 def test_values_of_p():
     assert parse_p("5,10-30:10,5,2-3") == [5, 10, 20, 30, 2, 3]
+
+
+def test_the_first_run_says_once_that_it_compiles(command, tmp_path):
+    fresh = {"NUMBA_CACHE_DIR": str(tmp_path / "kernels")}
+    arguments = "run", "graph20", "-p", "2,3", "--algo", "gonzalez", "--jobs", "2"
+    assert command(*arguments, env=fresh).stderr.count("Compiling") == 1
+    assert "Compiling" not in command(*arguments, env=fresh).stderr

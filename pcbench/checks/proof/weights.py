@@ -33,7 +33,7 @@ def _blocks(
     instance: Instance, clients: Ints, bound: float
 ) -> Iterator[tuple[Selection, Selection]]:
     """Positions in `clients`, and the sites that could serve them: those in a box around them. No
-    distance is less than the difference in one coordinate, and no rounding takes off more than 1."""
+    distance is less than the difference in one coordinate, and rounding takes off at most 1."""
     points = instance.distances
     is_large = len(clients) * instance.site_count > _BOXES_FROM_PAIRS
     if not (

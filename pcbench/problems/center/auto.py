@@ -6,12 +6,13 @@ LP, or by branch and cut. docs/algorithms.md gives the reasons for each part.
 """
 
 import math
-from importlib import import_module
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pcbench.compiling import import_together
 from pcbench.cover.portfolio import Goal
+from pcbench.instances.distances import Points
 from pcbench.instances.instance import Instance
 from pcbench.problems.center.attempt import CoverAttempt
 from pcbench.problems.center.bounds import far_apart_bound, farthest_first
@@ -37,8 +38,12 @@ def auto(task: Task) -> None:
 
 
 def preload(instance: Instance, options: Options) -> None:
-    if is_sparse(instance.distances, options.p - len(instance.open_sites)):
-        import_module("pcbench.problems.center.large")
+    if isinstance(instance.distances, Points):
+        import_together(["pcbench.instances.planar"])
+    if options.algorithm == "auto" and is_sparse(
+        instance.distances, options.p - len(instance.open_sites)
+    ):
+        import_together(["pcbench.problems.center.large"])
 
 
 def local_search(task: Task) -> None:

@@ -73,6 +73,7 @@ CENTER = Problem(
             "Heuristic: weighted swap search at falling radii",
             (),
             needs_matrix=False,
+            preload="auto:preload",
             settings={"patience": Setting(0.0, "work at one radius, in about seconds; 0 chooses")},
         ),
         "gonzalez": Algorithm("bounds:gonzalez", "Heuristic: farthest first (UB1 and LB2)", ()),

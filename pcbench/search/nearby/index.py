@@ -55,8 +55,8 @@ class Index:
         )
 
     def perhaps_below(self, clients: Ints, limit: float) -> tuple[Runs, int]:
-        """All the sites that serve each client for less, and perhaps some at just the limit. And the
-        work that it took, in about nanoseconds."""
+        """All the sites that serve each client for less, and perhaps some at just the limit. And
+        the work that it took, in about nanoseconds."""
         return self._within(clients, self._reach(clients, limit, 1 + _SLACK))
 
     def surely_below(self, clients: Ints, limit: float) -> tuple[Runs, int]:

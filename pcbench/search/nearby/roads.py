@@ -57,9 +57,8 @@ class Roads:
         start, sites, paths = _search(*self._graph, self._place, nodes, radii)
         here = slice(self._used, self._used + len(sites))
         if here.stop > len(self._sites):
-            self._sites, self._paths = (
-                np.resize(each, here.stop) for each in (self._sites, self._paths)
-            )
+            self._sites = np.resize(self._sites, here.stop)
+            self._paths = np.resize(self._paths, here.stop)
         self._sites[here], self._paths[here], self._used = sites, paths, here.stop
         self._first[nodes], self._end[nodes] = here.start + start[:-1], here.start + start[1:]
         self._searched_to[nodes] = radii

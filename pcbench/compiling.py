@@ -1,0 +1,85 @@
+"""The first run compiles its kernels. This says so, and puts a second core to it.
+
+That core imports the same modules, and compiles them from the last one back. The two meet in
+numba's cache, and a lock on each kernel keeps them from both compiling it.
+"""
+
+import getpass
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from importlib import import_module
+from pathlib import Path
+
+NOTICE = "Compiling for this machine. That takes some seconds, once for each method."
+
+
+class _State:
+    listener: Callable[[], None] | None = None
+    is_cold = False
+    wanted: Sequence[str] = ()
+    helper: "subprocess.Popen[bytes] | None" = None
+    put_off: dict[str, list[Callable[[], None]]] | None = None
+    """In the helper, by module: the kernels that it has yet to compile."""
+
+
+state = _State()
+
+
+def import_together(modules: Sequence[str]) -> None:
+    state.wanted = modules
+    try:
+        for module in modules:
+            import_module(module)
+    finally:
+        state.wanted = ()
+        if state.helper is not None:
+            state.helper.kill()  # all that it could still do is done
+            state.helper.wait()
+            state.helper = None
+
+
+def on_cache_miss() -> None:
+    if not state.is_cold and state.listener is not None:
+        state.listener()
+    state.is_cold = True
+    if state.wanted and state.helper is None and (os.cpu_count() or 1) > 1:
+        command = [
+            sys.executable,
+            "-P",
+            "-c",
+            f"import {__name__} as c; c.help_with({list(state.wanted)})",
+        ]
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        nowhere = subprocess.DEVNULL
+        with suppress(OSError):
+            state.helper = subprocess.Popen(
+                command, stdin=nowhere, stdout=nowhere, stderr=nowhere, env=environment
+            )
+
+
+@contextmanager
+def alone_with(kernel: str) -> Iterator[None]:
+    """A lock that cannot be had costs only time."""
+    lock: AbstractContextManager[object] = nullcontext()
+    if state.is_cold:
+        from filelock import FileLock
+
+        with suppress(OSError, KeyError):
+            folder = Path(tempfile.gettempdir(), f"pcbench-{getpass.getuser()}")
+            folder.mkdir(mode=0o700, exist_ok=True)
+            lock = FileLock(folder / f"{kernel}.lock").acquire(timeout=60)
+    with lock:
+        yield
+
+
+def help_with(modules: Sequence[str]) -> None:
+    state.is_cold, state.put_off = True, {}
+    for module in modules:
+        import_module(module)
+    for kernels in reversed(state.put_off.values()):
+        for compile_ in kernels:
+            compile_()
