@@ -11,7 +11,7 @@ from pcbench.runs.events import Event
 from pcbench.runs.options import Options
 from pcbench.runs.run import Finished, Run
 from pcbench.solving import registry
-from pcbench.solving.execute import preload
+from pcbench.solving.execute import preload, preload_for
 from pcbench.solving.result import Result, conclude
 
 
@@ -33,6 +33,7 @@ def sweep(
     solved: dict[int, Result] = {}
     for p in in_order(ps, strategy):
         own, events = registry.settle(instance, replace(options, p=p)), list[Event]()
+        preload_for(instance, own)
         run = Run(own, events.append)
         with suppress(Finished):
             task = prepare(anonymous, run)

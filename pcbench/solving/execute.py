@@ -26,6 +26,12 @@ def preload(problem: str, algorithm: str) -> tuple[Any, Any]:
     return registry.load(problem, "task:prepare"), registry.load(problem, code)
 
 
+def preload_for(instance: Instance, options: Options) -> None:
+    """What an algorithm imports only for some instances."""
+    if code := registry.algorithm(options.problem, options.algorithm).preload:
+        registry.load(options.problem, code)(instance, options)
+
+
 def preload_solver(options: Options) -> None:
     """What an algorithm imports only on some solvers."""
     if options.solver in SOLVERS:
@@ -47,8 +53,7 @@ def execute(
     method = registry.algorithm(options.problem, options.algorithm)
     prepare, algorithm = preload(options.problem, options.algorithm)
     preload_solver(options)
-    if method.preload:
-        registry.load(options.problem, method.preload)(instance, options)
+    preload_for(instance, options)
     back_up = _back_up(options)
     build_matrices(instance, method.needs_matrix)
     anonymous = replace(instance, name="", benchmark=None)

@@ -138,3 +138,25 @@ def test_the_nearest_site_on_the_globe_is_the_formulas():
     block = places.distances.block(slice(None), sites)
     assert (distance == block[np.arange(8000), position]).all()
     np.testing.assert_allclose(distance, block.min(axis=1), rtol=1e-14)
+
+
+@pytest.mark.parametrize("kind", ["plane", "roads"])
+def test_odd_weights_fool_neither_the_index_nor_the_checker(always_sparse, kind):
+    plain = instance_of(kind, 0)
+    tiny = replace(plain, weights=np.full(plain.n, 2.0**-800))
+    optimum = pcbench.solve(plain, 5).objective
+    always_sparse()
+    assert pcbench.solve(tiny, 5).objective == optimum * 2.0**-800
+    minus_zero = replace(plain, weights=np.r_[-0.0, np.ones(plain.n - 1)])
+    assert not checker.outweigh(minus_zero, 5, 3.0, np.zeros(50, np.int64), [1] * 50)
+
+
+def test_where_no_proof_fits_a_run_without_a_limit_ends_and_says_why(always_sparse, monkeypatch):
+    always_sparse()
+    monkeypatch.setattr(large, "memory_shortfall", lambda _: "9 TB")
+    monkeypatch.setattr(large, "_LEAST_WORK_WITHOUT_PROOF", 10**8)
+    monkeypatch.setattr("pcbench.search.nearby.index._MOST_ENTRIES", 2000)
+    result = pcbench.solve(pcbench.load("euc1500"), 20)
+    assert (result.status, result.timed_out) == ("feasible", False)
+    assert "a proof would take 9 TB" in result.message
+    assert result.lower_bound > 0.7 * result.objective

@@ -7,7 +7,7 @@ import re
 import zlib
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -27,17 +27,16 @@ def check(path: Path, instance: Instance, problem: str, p: int) -> float:
     try:
         head = next(steps := lines(path))
         bound = _bound(head, instance, problem, p)
-        if problem == "center" and head["columns"] is None and head["lone_clients"] == []:
-            (kind, node, rows, weights), *rest = steps
-            if (kind, node, rest) == ("leaf", 0, []):
-                clients = whole_numbers(head["clients"], instance.n)
-                if not outweigh(
-                    instance, p, float(bound), clients[whole_numbers(rows, len(clients))], weights
-                ):
-                    raise BadProof("line 2: the multipliers do not refute the node")
-                return float(bound)
-            steps = islice(lines(path), 1, None)
-        follow(steps, *reduced_cover(head, instance, p, bound))
+        first = list(islice(steps, 2))
+        is_plain = problem == "center" and head["columns"] is None and head["lone_clients"] == []
+        if is_plain and [step[:2] for step in first] == [["leaf", 0]]:
+            _, _, rows, weights = first[0]
+            clients = whole_numbers(head["clients"], instance.n)
+            clients = clients[whole_numbers(rows, len(clients))]
+            if not outweigh(instance, p, float(bound), clients, weights):
+                raise BadProof("line 2: the multipliers do not refute the node")
+        else:
+            follow(chain(first, steps), *reduced_cover(head, instance, p, bound))
     except (EOFError, StopIteration):
         raise BadProof("the file is cut off") from None
     except (gzip.BadGzipFile, zlib.error) as error:

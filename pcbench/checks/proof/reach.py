@@ -32,7 +32,7 @@ def served_below(instance: Instance, clients: Ints, sites: Selection, bound: flo
     with np.errstate(
         invalid="ignore", divide="ignore"
     ):  # 0 times unreachable is not below any bound
-        return weights * _distances(instance, clients, sites, bound / np.min(weights)) < bound
+        return weights * _distances(instance, clients, sites, bound / np.abs(weights).min()) < bound
 
 
 def from_edges(instance: Instance, clients: Ints, bound: Fraction | float) -> Iterator[Bools]:

@@ -21,7 +21,9 @@ def outweigh(
         return False
     whole = np.array(weights, np.int64 if sum(weights) < 2**63 else object)
     if instance.open_sites:
-        whole *= ~served_below(instance, clients, np.array(instance.open_sites), bound).any(axis=1)
+        opened = np.array(instance.open_sites)
+        for piece in pieces(len(clients), len(opened)):
+            whole[piece] *= ~served_below(instance, clients[piece], opened, bound).any(axis=1)
     load = np.zeros(instance.site_count, whole.dtype)
     for some, sites in _blocks(instance, clients, bound):
         load[sites] += whole[some] @ served_below(instance, clients[some], sites, bound)
@@ -48,7 +50,9 @@ def _blocks(
         at, site_at = (MEAN_EARTH_KM * on_unit_sphere(each) for each in (at, site_at))
     weights = np.ones(len(clients)) if instance.weights is None else instance.weights[clients]
     with np.errstate(divide="ignore", invalid="ignore"):
-        reach = 1.001 * bound / weights + (points.rounding != "none") + 1e-12 * np.abs(at).max()
+        reach = (
+            1.001 * bound / np.abs(weights) + (points.rounding != "none") + 1e-12 * np.abs(at).max()
+        )
     low, high = at - reach[:, None], at + reach[:, None]
     sites = np.argsort(site_at[:, 0])
     axes = np.ascontiguousarray(site_at[sites].T)

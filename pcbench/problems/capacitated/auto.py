@@ -28,6 +28,9 @@ _PACKING_STEPS = 1500
 _SEARCH_ALONE = 10 * QUICK_EFFORT
 
 
+preload = uncapacitated.preload
+
+
 def auto(task: Task) -> None:
     """Choose centers under covering rows and flow cuts, and only then allocate.
 

@@ -21,7 +21,9 @@ CAPACITATED = Problem(
     "pcbench.problems.capacitated",
     {
         "auto": Algorithm(
-            "auto:auto", "Ours: search and proof on the centers alone, with flow cuts"
+            "auto:auto",
+            "Ours: search and proof on the centers alone, with flow cuts",
+            preload="auto:preload",
         ),
         "cp1": _model("direct:cp1", "the model CP1"),
         "cp2": _model("direct:cp2", "the model CP2, or with multiple allocation MCP2"),

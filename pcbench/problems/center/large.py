@@ -11,6 +11,7 @@ import numpy as np
 from pcbench.arrays import Bools, Ints
 from pcbench.limits import memory_shortfall
 from pcbench.problems.center.task import Task
+from pcbench.runs.run import Finished
 from pcbench.search.costs import worst_of_each
 from pcbench.search.nearby.index import Index
 from pcbench.search.nearby.raising import Raising
@@ -21,6 +22,7 @@ _BOUND_SHARE = 0.3
 _FEW_CENTERS, _SMALL_GAP = 25, 0.04
 _SHORT_WAIT, _LONG_WAIT = 3, 30
 _DENSE_CLIENTS_PER_CENTER, _DENSE_WORK_PER_PAIR = 50, 100
+_LEAST_WORK_WITHOUT_PROOF = 10**11
 
 
 @dataclass(frozen=True)
@@ -60,12 +62,17 @@ def narrow(task: Task) -> Start | None:
         try:
             share = 1 if others else _BOUND_SHARE
             while not run.finished and not stall.after(first.work + bound.work):
+                if any(each.done() for each in running):  # by an error, which is raised below
+                    break
                 (bound if bound.work < share * first.work else first).step()
         finally:
             stop.set()
         for each in running:
             each.result()
     run.checkpoint()
+    if stall.shortfall:
+        run.doubt(f"the bounds stopped moving, and a proof would take {stall.shortfall}")
+        raise Finished
     return Start(incumbent[0], first.hardest_clients())
 
 
@@ -73,14 +80,21 @@ class _Stall:
     def __init__(self, task: Task) -> None:
         self.run, self.p, (n, m) = task.run, task.p, task.costs.shape
         pairs = min(n, _DENSE_CLIENTS_PER_CENTER * task.p) * m
-        self._least = math.inf if memory_shortfall(4 * pairs) else _DENSE_WORK_PER_PAIR * pairs
+        self.shortfall = memory_shortfall(4 * pairs)
+        self._least: float = _DENSE_WORK_PER_PAIR * pairs
+        if self.shortfall:
+            self._least = math.inf if self.run.options.time_limit else _LEAST_WORK_WITHOUT_PROOF
         self._gap, self._last_gain = math.inf, 0
 
     def after(self, work: int) -> bool:
-        gap = 1 - self.run.lower / self.run.upper
+        gap = 1 - self.run.lower / (self.run.upper or 1)
         if gap < 0.95 * self._gap:
             self._gap, self._last_gain = gap, work
-        wait = _SHORT_WAIT if self.p <= _FEW_CENTERS or gap < _SMALL_GAP else _LONG_WAIT
+        wait = (
+            _SHORT_WAIT
+            if self.shortfall or self.p <= _FEW_CENTERS or gap < _SMALL_GAP
+            else _LONG_WAIT
+        )
         return work > max(self._least, wait * self._last_gain)
 
 

@@ -21,6 +21,9 @@ Box = tuple[float, int, int, int, int, float]
 """Its bound; its first and last index of T, and of z; and a lower bound on g in it."""
 
 
+preload = center.preload
+
+
 def auto(task: Task) -> None:
     """The optimum is the least T + gamma z + g(T, z), where g is a weighted set cover: choose p
     balls, each a site j with a level q, at the cost max(0, q - z). A ball covers the clients whose

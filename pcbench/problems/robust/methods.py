@@ -8,7 +8,10 @@ ROBUST = Problem(
     "pcbench.problems.robust",
     {
         "auto": Algorithm(
-            "auto:auto", "Ours: branching on two thresholds, with set covers", _SCIP_FIRST
+            "auto:auto",
+            "Ours: branching on two thresholds, with set covers",
+            _SCIP_FIRST,
+            preload="auto:preload",
         ),
         "mip": Algorithm("mip:mip", "Taghavi and Shavandi: the robust counterpart", _SCIP_FIRST),
         "tabu": Algorithm(

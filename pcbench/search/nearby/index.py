@@ -17,6 +17,7 @@ from pcbench.search.nearby.strips import Strips
 _ROUNDS_BELOW = {"nearest": -0.5, "floor": 0.0, "ceil": -1.0}
 _SLACK = 1e-9
 _WORK_PER_RUN = 100
+_PROBED, _MOST_ENTRIES = 60, 2 * 10**7
 
 
 class Index:
@@ -27,6 +28,7 @@ class Index:
         self._within: Callable[[Ints, Floats], tuple[Runs, int]]
         self.points: Floats | None = None
         """In three dimensions, where the clients are points and are the sites."""
+        self._blur, self._keeps_pairs = 0.0, isinstance(distances, Network)
         if isinstance(distances, Network):
             roads = Roads(distances)
             self.order, self._within = roads.order, roads.within
@@ -36,12 +38,14 @@ class Index:
         clients, sites = _in_space(distances.clients, distances.site_points, on_earth)
         strips = Strips(sites, math.ceil(math.sqrt(len(sites))))
         self.points = np.ascontiguousarray(clients) if distances.sites is None else None
-        blur = 1e-14 * float(np.abs(sites).max() + np.abs(clients).max())
+        size = MEAN_EARTH_KM if on_earth else float(np.abs(sites).max() + np.abs(clients).max())
+        self._blur = 2e-14 * size
 
         def within(chosen: Ints, radii: Floats) -> tuple[Runs, int]:
             if on_earth:
-                radii = 2 * np.sin(np.minimum(radii / MEAN_EARTH_KM, math.pi) / 2)
-            runs = strips.within(clients[chosen], radii + blur)
+                # Near the antipode a chord hardly grows with its arc.
+                radii = 2 * np.sin(np.minimum(radii / MEAN_EARTH_KM, math.pi) / 2) * (1 + 1e-14)
+            runs = strips.within(clients[chosen], radii)
             return runs, _WORK_PER_RUN * len(runs.first)
 
         self.order, self._within = strips.order, within
@@ -57,21 +61,29 @@ class Index:
     def perhaps_below(self, clients: Ints, limit: float) -> tuple[Runs, int]:
         """All the sites that serve each client for less, and perhaps some at just the limit. And
         the work that it took, in about nanoseconds."""
-        return self._within(clients, self._reach(clients, limit, 1 + _SLACK))
+        return self._within(clients, self._reach(clients, limit, 1))
 
     def surely_below(self, clients: Ints, limit: float) -> tuple[Runs, int]:
         """Those but for near-ties."""
-        return self._within(clients, self._reach(clients, limit, 1 - _SLACK))
+        return self._within(clients, self._reach(clients, limit, -1))
 
-    def _reach(self, clients: Ints, limit: float, slack: float) -> Floats:
+    def room_for(self, clients: Ints, limit: float) -> int:
+        """How many clients like these one question may have, for its time and memory."""
+        some = clients[:: len(clients) // _PROBED + 1]
+        runs = self.perhaps_below(some, limit)[0]
+        size = int((runs.end - runs.first).sum()) if self._keeps_pairs else len(runs.first)
+        return _MOST_ENTRIES * len(some) // max(1, size)
+
+    def _reach(self, clients: Ints, limit: float, side: int) -> Floats:
         weights = np.ones(len(clients)) if self._weights is None else self._weights[clients]
-        reach = limit / np.maximum(weights, 1e-200)
+        with np.errstate(divide="ignore", over="ignore"):
+            reach = np.minimum(limit / np.abs(weights), 1e150)
         if self._rounding in _ROUNDS_BELOW:
             whole = np.ceil(reach)
             whole += (whole * weights < limit) * 1.0 - ((whole - 1) * weights >= limit)
             reach = whole + _ROUNDS_BELOW[self._rounding]
-            slack = 1 + _SLACK if self._rounding == "ceil" else slack
-        return np.minimum(reach * slack, 1e150)
+            side = 1 if self._rounding == "ceil" else side
+        return np.asarray(np.maximum(reach * (1 + side * _SLACK) + side * self._blur, 0))
 
 
 def _in_space(clients: Floats, sites: Floats, on_earth: bool) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ from pcbench.runs.run import Run
 from pcbench.search.costs import Costs
 from pcbench.search.nearby.index import Index
 
-_NEW_CLIENTS_PER_CENTER, _NEW_CLIENTS = 40, 30_000
+_NEW_CLIENTS_PER_CENTER, _MOST_NEW_CLIENTS = 40, 30_000
 _FIRST_STEPS, _MOST_STEPS = 15, 200
 _BALANCE = 1.5
 
@@ -25,17 +25,24 @@ class Raising:
         self.work, self._steps, (n, m) = 0, float(_FIRST_STEPS), costs.shape
         self._x, self._y = np.zeros(m), np.zeros(n)
         self._rng = np.random.default_rng(run.options.seed)
-        self._likely = likely
+        self._likely, self._new_clients = likely, float(_NEW_CLIENTS_PER_CENTER * p)
         self._aim = 0.5 * run.upper
 
     def step(self) -> None:
         run, n = self.run, len(self._y)
         limit = min(max(self._aim, math.nextafter(run.lower, math.inf)), run.upper)
         limit = math.ceil(limit) if self.costs.are_whole else limit
-        share = max(_NEW_CLIENTS_PER_CENTER * self.p, _NEW_CLIENTS) / max(1, self._likely.sum())
+        share = self._new_clients / max(1, self._likely.sum())
+        self._new_clients = max(self._new_clients, min(1.4 * self._new_clients, _MOST_NEW_CLIENTS))
         clients = self.costs.unserved(
             self.index.in_order((self._y > 0) | (self._rng.random(n) < share * self._likely)), limit
         )
+        if len(clients) > (room := self.index.room_for(clients, limit)):
+            # The heaviest stay, and a few of the others, so that new ones get their chance.
+            rank = self._y[clients] + (self._rng.random(len(clients)) < 0.2 * room / len(clients))
+            clients = clients[
+                np.sort(np.argsort(-rank - 1e-9 * self._rng.random(len(rank)))[: room + 1])
+            ]
         runs, work = self.index.perhaps_below(clients, limit)
         self.work += work + 10**6
         if not runs.is_reached.all() or not len(clients):

@@ -12,6 +12,7 @@ import numpy as np
 from pcbench.arrays import Bools, Floats, Ints
 from pcbench.cover.sparse.runs import Runs, listed, sum_over_sites
 from pcbench.cover.swaps import Lists, SwapSearch
+from pcbench.refutation import ByWeights
 from pcbench.runs.run import Run
 from pcbench.search.costs import Costs, worst_of_each
 from pcbench.search.nearby.index import Index
@@ -39,12 +40,12 @@ class Tightening:
         offer: Callable[[Ints, float], None],
         thread: int,
     ) -> None:
-        """It begins with clients that are `likely` to matter."""
+        """It begins with clients that are `likely` to matter, and adds those that do."""
         self.run, self.costs, self.index = run, costs, index
         self.incumbent, self.offer, self.sites = incumbent, offer, incumbent()
         self.p, self.work, (n, m) = len(self.sites), 0, costs.shape
         self._rng = np.random.default_rng([run.options.seed, thread])
-        self._place = np.argsort(index.order)
+        self._place, self._likely = np.argsort(index.order), likely
         count = int(likely.sum())
         share = 1 if count <= _ALL_CLIENTS_UP_TO * self.p else _FIRST_CLIENTS * self.p / count
         self._weight = (likely & (self._rng.random(n) < share)).astype(np.int32)
@@ -56,16 +57,16 @@ class Tightening:
         self._waited = 0
 
     def step(self) -> None:
-        if self._limit > self.run.upper:
+        if self._limit > (upper := self.run.upper):
             self._aim()
             self.sites = self.incumbent()
-        if (search := self._search or self._start()) is None:
+        if not upper or (search := self._search or self._start()) is None:
             return
         self._spend(search.advance(_SLICE))
         if not search.uncovered:
             self._check(search)
         elif self._waited > max(_PATIENCE * self.work, 10**5 * self.p):
-            self._stride, self._waited = (1 - self._limit / self.run.upper) / 2, 0
+            self._stride, self._waited = (1 - self._limit / upper) / 2, 0
             if self._every > 1 and 2 * self._pairs < _MOST_PAIRS:
                 self._every, self._stride = self._every // 2, min(_FIRST_STRIDE, 1.5 * self._stride)
             self._aim()
@@ -86,6 +87,9 @@ class Tightening:
         self._clients = self.costs.unserved(self.index.in_order(self._weight > 0), self._limit)
         runs, work = self.index.surely_below(self._clients, self._limit)
         if not runs.is_reached.all():
+            client = self._clients[~runs.is_reached][:1]
+            least = float(self.costs.row(client[0]).min())
+            self.run.refute(least, ByWeights(client, np.ones(1, np.int64)))
             self._stride, self._limit = self._stride / 2, math.inf
             self._spend(work + _SLICE)
             return None
@@ -127,6 +131,7 @@ class Tightening:
         some = self._rng.choice(late, min(len(late) // 10, 2 * self.p))
         weight = max(1, int(search.weights.sum() / max(1, len(search.weights))))
         self._weight[worst_of_each(late, cost, nearest)] = self._weight[some] = weight
+        self._likely |= self._weight > 0
         if was_easy and lower_limit > 1.15 * self.run.lower:
             self._limit, self._waited = lower_limit, 0
         elif self.index.points is not None and len(cost) > _RECENTER_FROM_CLIENTS * self.p:
