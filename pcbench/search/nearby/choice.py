@@ -4,7 +4,7 @@ from pcbench.instances.distances import Distances, Points
 from pcbench.instances.network import Network
 
 # Below these, a subset of the clients and dense bitsets are quicker, and mostly end in a proof.
-_FROM_PAIRS, _FROM_CENTERS = 2**24, 12
+_FROM_PAIRS, _FROM_CENTERS = 2**24, 20
 
 
 def is_sparse(distances: Distances, p: int) -> bool:

@@ -28,6 +28,7 @@ class Index:
         self._within: Callable[[Ints, Floats], tuple[Runs, int]]
         self.points: Floats | None = None
         """In three dimensions, where the clients are points and are the sites."""
+        self._client_count, self._work_per_client = distances.shape[0], 150
         self._blur, self._keeps_pairs = 0.0, isinstance(distances, Network)
         if isinstance(distances, Network):
             roads = Roads(distances)
@@ -39,14 +40,15 @@ class Index:
         strips = Strips(sites, math.ceil(math.sqrt(len(sites))))
         self.points = np.ascontiguousarray(clients) if distances.sites is None else None
         size = MEAN_EARTH_KM if on_earth else float(np.abs(sites).max() + np.abs(clients).max())
-        self._blur = 2e-14 * size
+        self._blur, self._work_per_client = 2e-14 * size, 500 * on_earth
 
         def within(chosen: Ints, radii: Floats) -> tuple[Runs, int]:
             if on_earth:
                 # Near the antipode a chord hardly grows with its arc.
                 radii = 2 * np.sin(np.minimum(radii / MEAN_EARTH_KM, math.pi) / 2) * (1 + 1e-14)
             runs = strips.within(clients[chosen], radii)
-            return runs, _WORK_PER_RUN * len(runs.first)
+            scanned = int((runs.end - runs.first).sum()) * on_earth
+            return runs, _WORK_PER_RUN * len(runs.first) + 4 * scanned
 
         self.order, self._within = strips.order, within
 
@@ -66,6 +68,10 @@ class Index:
     def surely_below(self, clients: Ints, limit: float) -> tuple[Runs, int]:
         """Those but for near-ties."""
         return self._within(clients, self._reach(clients, limit, -1))
+
+    def work_to_assign(self, centers: int) -> int:
+        """Of finding every client's nearest center."""
+        return self._client_count * (self._work_per_client or min(centers // 4 + 20, 400))
 
     def room_for(self, clients: Ints, limit: float) -> int:
         """How many clients like these one question may have, for its time and memory."""

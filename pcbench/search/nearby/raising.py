@@ -13,7 +13,6 @@ from pcbench.search.nearby.index import Index
 
 _NEW_CLIENTS_PER_CENTER, _MOST_NEW_CLIENTS = 40, 30_000
 _FIRST_STEPS, _MOST_STEPS = 15, 200
-_BALANCE = 1.5
 
 
 class Raising:
@@ -48,7 +47,8 @@ class Raising:
         if not runs.is_reached.all() or not len(clients):
             self._settle_unreached(clients[~runs.is_reached][:1], limit)
             return
-        lp = FirstOrder(runs, self._x, self._y[clients], _BALANCE)
+        # The fewer the clients beside the sites, the larger each y is beside each x.
+        lp = FirstOrder(runs, self._x, self._y[clients], 2 * (len(clients) / len(self._x)) ** 0.85)
         lp.advance(int(self._steps))
         self._x, self._y[:] = lp.x, 0
         self._y[clients] = lp.y

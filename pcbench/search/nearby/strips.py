@@ -11,22 +11,28 @@ _F, _I, _M = types.float64[::1], types.int64[::1], types.float64[:, ::1]
 
 
 class Strips:
-    """Points have three coordinates, and are sorted by the first two."""
+    """Points have three coordinates, and are sorted by the first two. Those below 0 in the third,
+    the far side of a globe, have strips of their own."""
 
     def __init__(self, points: Floats, per_strip: int) -> None:
-        by_height = np.argsort(points[:, 1], kind="stable")
+        is_behind = points[:, 2] < 0
+        in_front = len(points) - int(is_behind.sum())
+        starts = np.arange(0, in_front, per_strip), np.arange(in_front, len(points), per_strip)
+        self._start = np.r_[*starts, len(points)]
+        self._halves = np.array([0, len(starts[0]), len(self._start) - 1])
         strip = np.empty(len(points), np.int64)
-        strip[by_height] = np.arange(len(points)) // per_strip
+        strip[np.lexsort((points[:, 1], is_behind))] = np.repeat(
+            np.arange(len(self._start) - 1), np.diff(self._start)
+        )
         self.order: Ints = np.lexsort((points[:, 0], strip))
         self._axes = np.ascontiguousarray(points[self.order].T)
-        self._start = np.append(np.arange(0, len(points), per_strip), len(points))
         self._low, self._high = (
             np.ascontiguousarray(each.reduceat(self._axes, self._start[:-1], axis=1))
             for each in (np.minimum, np.maximum)
         )
 
     def within(self, centers: Floats, radii: Floats) -> Runs:
-        return _within(self._axes, self._start, self._low, self._high, centers, radii)
+        return _within(self._axes, self._halves, self._start, self._low, self._high, centers, radii)
 
 
 @helper
@@ -37,9 +43,25 @@ def _first_from(values: Floats, low: int, high: int, value: float) -> int:
     return low
 
 
-@kernel(RUNS(_M, _I, _M, _M, _M, _F))
+@helper
+def _crossed(halves: Ints, low: Floats, high: Floats, bottom: float, top: float) -> Ints:
+    strips, count = np.empty(len(low), np.int64), 0
+    for half in range(2):
+        strip = _first_from(high, halves[half], halves[half + 1], bottom)
+        while strip < halves[half + 1] and low[strip] <= top:
+            strips[count], count, strip = strip, count + 1, strip + 1
+    return strips[:count]
+
+
+@kernel(RUNS(_M, _I, _I, _M, _M, _M, _F))
 def _within(
-    axes: Floats, strips: Ints, low: Floats, high: Floats, centers: Floats, radii: Floats
+    axes: Floats,
+    halves: Ints,
+    strips: Ints,
+    low: Floats,
+    high: Floats,
+    centers: Floats,
+    radii: Floats,
 ) -> Runs:
     xs, ys, zs = axes[0], axes[1], axes[2]
     start, count = np.zeros(len(radii) + 1, np.uint32), 0
@@ -49,9 +71,7 @@ def _within(
             found = np.concatenate((found, found))
         x, y, z, radius = centers[c, 0], centers[c, 1], centers[c, 2], radii[c]
         square = radius * radius
-        for strip in range(_first_from(high[1], 0, len(high[1]), y - radius), len(high[1])):
-            if low[1, strip] > y + radius:
-                break
+        for strip in _crossed(halves, low[1], high[1], y - radius, y + radius):
             near = max(low[1, strip] - y, y - high[1, strip], 0.0)
             far = max(high[1, strip] - y, y - low[1, strip]) ** 2
             far += max(high[2, strip] - z, z - low[2, strip]) ** 2

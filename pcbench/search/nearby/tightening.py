@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
-from pcbench.cover.sparse.runs import Runs, listed, sum_over_sites
+from pcbench.cover.sparse.runs import Runs, listed, sum_over_clients, sum_over_sites
 from pcbench.cover.swaps import Lists, SwapSearch
 from pcbench.refutation import ByWeights
 from pcbench.runs.run import Run
@@ -19,7 +19,7 @@ from pcbench.search.nearby.index import Index
 from pcbench.search.nearby.recentering import recentered
 
 # For each center.
-_ALL_CLIENTS_UP_TO, _FIRST_CLIENTS, _FIRST_SITES, _RECENTER_FROM_CLIENTS = 60, 20, 60, 100
+_ALL_CLIENTS_UP_TO, _FIRST_CLIENTS, _FIRST_SITES, _RECENTER_FROM_CLIENTS = 60, 20, 80, 100
 _MOST_PAIRS = 3 * 10**7
 _FIRST_STRIDE = 0.03
 _SLICE = 5 * 10**6
@@ -43,15 +43,14 @@ class Tightening:
         """It begins with clients that are `likely` to matter, and adds those that do."""
         self.run, self.costs, self.index = run, costs, index
         self.incumbent, self.offer, self.sites = incumbent, offer, incumbent()
-        self.p, self.work, (n, m) = len(self.sites), 0, costs.shape
+        self.p, self.work, n = len(self.sites), 0, costs.shape[0]
         self._rng = np.random.default_rng([run.options.seed, thread])
         self._place, self._likely = np.argsort(index.order), likely
         count = int(likely.sum())
         share = 1 if count <= _ALL_CLIENTS_UP_TO * self.p else _FIRST_CLIENTS * self.p / count
         self._weight = (likely & (self._rng.random(n) < share)).astype(np.int32)
         """0 for a client that the search does not see."""
-        self._every = max(1, m // (_FIRST_SITES * self.p))
-        """It sees one site in so many."""
+        self._sites_per_client, self._has_stalled = _FIRST_SITES, False
         self._stride, self._limit = _FIRST_STRIDE, 0.85 * run.upper
         self._search: SwapSearch | None = None
         self._waited = 0
@@ -67,8 +66,10 @@ class Tightening:
             self._check(search)
         elif self._waited > max(_PATIENCE * self.work, 10**5 * self.p):
             self._stride, self._waited = (1 - self._limit / upper) / 2, 0
-            if self._every > 1 and 2 * self._pairs < _MOST_PAIRS:
-                self._every, self._stride = self._every // 2, min(_FIRST_STRIDE, 1.5 * self._stride)
+            self._has_stalled = True
+            if not self._has_all_sites and 2 * self._pairs < _MOST_PAIRS:
+                self._sites_per_client *= 2
+                self._stride = min(_FIRST_STRIDE, 1.5 * self._stride)
             self._aim()
 
     def hardest_clients(self) -> Ints:
@@ -99,19 +100,23 @@ class Tightening:
         start, seed = before[self._place[self.sites]], int(self._rng.integers(2**62))
         weights, self._pairs = self._weight[self._clients], len(lists.members)
         self._search = SwapSearch(lists, len(self._sample), start, self.p, seed, weights)
-        set_up = 8 * self._pairs + 10 * len(kept) + work
+        set_up = 8 * self._pairs + 30 * len(kept) + work
         self._spend(set_up)
         self._easy_until = self.work + set_up
         return self._search
 
     def _sample_of_sites(self, runs: Runs) -> Bools:
-        """With the present centers, and one site at least for each client."""
-        pairs = int((runs.end - runs.first).sum())
-        self._every = max(self._every, math.ceil(pairs / _MOST_PAIRS / 2))
-        kept = np.zeros(len(self._place), bool)
-        kept[self._rng.integers(self._every) :: self._every] = kept[self._place[self.sites]] = True
+        """Thinned most where they crowd. It has the present centers, and a site for each client."""
+        m, ones = len(self._place), np.ones(len(self._clients))
+        crowding = sum_over_clients(runs, sum_over_sites(runs, np.ones(m)), m)
+        chance = self._sites_per_client * sum_over_clients(runs, ones, m) / np.maximum(crowding, 1)
+        self._has_all_sites = not ((chance > 0) & (chance < 1)).any()
+        kept = (
+            np.diff(np.floor(self._rng.random() + np.cumsum(np.minimum(chance, 1))), prepend=0) > 0
+        )
+        kept[self._place[self.sites]] = True
         kept[runs.first[runs.start[:-1][sum_over_sites(runs, kept * 1.0) == 0]]] = True
-        return kept
+        return np.asarray(kept)
 
     def _leave(self) -> None:
         if (search := self._search) is not None:
@@ -125,6 +130,8 @@ class Tightening:
         cost, nearest = self._evaluate(self.sites)
         late = np.flatnonzero((cost >= self._limit) & (self._weight == 0))
         if not len(late):
+            if was_easy and not self._has_stalled:
+                self._stride = min(2 * self._stride, 4 * _FIRST_STRIDE)
             self._waited = 0
             self._aim()
             return
@@ -154,6 +161,6 @@ class Tightening:
 
     def _evaluate(self, sites: Ints) -> tuple[Floats, Ints]:
         cost, nearest = self.costs.nearest(sites)
-        self._spend(len(cost) * min(self.p // 4 + 20, 400))
+        self._spend(self.index.work_to_assign(self.p))
         self.offer(sites, float(cost.max()))
         return cost, nearest
