@@ -15,6 +15,7 @@ from pcbench.runs.run import Finished
 from pcbench.search.costs import worst_of_each
 from pcbench.search.nearby.index import Index
 from pcbench.search.nearby.raising import Raising
+from pcbench.search.nearby.sampling import remoteness
 from pcbench.search.nearby.tightening import Tightening
 
 _BOUND_SHARE = 0.3
@@ -39,8 +40,9 @@ def narrow(task: Task) -> Start | None:
     if run.upper == math.inf:
         return None
     run.checkpoint()
-    index, heavy = Index(costs.distances, costs.weights), _heavy_enough(task, sites)
-    bound, incumbent = Raising(run, costs, index, heavy, task.p), [sites]
+    index = Index(costs.distances, costs.weights)
+    odds = remoteness(index, _heavy_enough(task, sites), run.upper)
+    bound, incumbent = Raising(run, costs, index, odds, task.p), [sites]
 
     def offer(sites: Ints, radius: float) -> None:
         if radius < run.upper:
@@ -48,7 +50,7 @@ def narrow(task: Task) -> Start | None:
             run.offer(radius, task.solution(sites))
 
     first, *others = (
-        Tightening(run, costs, index, heavy, lambda: incumbent[0], offer, thread)
+        Tightening(run, costs, index, odds, lambda: incumbent[0], offer, thread)
         for thread in range(run.options.threads)
     )
     stop, stall = threading.Event(), _Stall(task)

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from pcbench.arrays import Bools, Ints
+from pcbench.arrays import Floats, Ints
 from pcbench.cover.sparse.first_order import FirstOrder
 from pcbench.refutation import ByWeights
 from pcbench.runs.run import Run
 from pcbench.search.costs import Costs
 from pcbench.search.nearby.index import Index
+from pcbench.search.nearby.sampling import sample
 
 _NEW_CLIENTS_PER_CENTER, _MOST_NEW_CLIENTS = 40, 30_000
 _FIRST_STEPS, _MOST_STEPS = 15, 200
@@ -19,23 +20,21 @@ class Raising:
     """Each round keeps the clients that have a weight, adds a sample of the others, and moves the
     radius to where the last weights suggest that the LP needs just p sites."""
 
-    def __init__(self, run: Run, costs: Costs, index: Index, likely: Bools, p: int) -> None:
+    def __init__(self, run: Run, costs: Costs, index: Index, odds: Floats, p: int) -> None:
         self.run, self.costs, self.index, self.p = run, costs, index, p
         self.work, self._steps, (n, m) = 0, float(_FIRST_STEPS), costs.shape
         self._x, self._y = np.zeros(m), np.zeros(n)
         self._rng = np.random.default_rng(run.options.seed)
-        self._likely, self._new_clients = likely, float(_NEW_CLIENTS_PER_CENTER * p)
+        self._odds, self._new_clients = odds, float(_NEW_CLIENTS_PER_CENTER * p)
         self._aim = 0.5 * run.upper
 
     def step(self) -> None:
-        run, n = self.run, len(self._y)
+        run = self.run
         limit = min(max(self._aim, math.nextafter(run.lower, math.inf)), run.upper)
         limit = math.ceil(limit) if self.costs.are_whole else limit
-        share = self._new_clients / max(1, self._likely.sum())
+        new = sample(self._odds, self._new_clients, self._rng)
         self._new_clients = max(self._new_clients, min(1.4 * self._new_clients, _MOST_NEW_CLIENTS))
-        clients = self.costs.unserved(
-            self.index.in_order((self._y > 0) | (self._rng.random(n) < share * self._likely)), limit
-        )
+        clients = self.costs.unserved(self.index.in_order((self._y > 0) | new), limit)
         if len(clients) > (room := self.index.room_for(clients, limit)):
             # The heaviest stay, and a few of the others, so that new ones get their chance.
             rank = self._y[clients] + (self._rng.random(len(clients)) < 0.2 * room / len(clients))

@@ -17,6 +17,7 @@ from pcbench.runs.run import Run
 from pcbench.search.costs import Costs, worst_of_each
 from pcbench.search.nearby.index import Index
 from pcbench.search.nearby.recentering import recentered
+from pcbench.search.nearby.sampling import sample
 
 # For each center.
 _ALL_CLIENTS_UP_TO, _FIRST_CLIENTS, _FIRST_SITES, _RECENTER_FROM_CLIENTS = 60, 20, 80, 100
@@ -35,20 +36,20 @@ class Tightening:
         run: Run,
         costs: Costs,
         index: Index,
-        likely: Bools,
+        odds: Floats,
         incumbent: Callable[[], Ints],
         offer: Callable[[Ints, float], None],
         thread: int,
     ) -> None:
-        """It begins with clients that are `likely` to matter, and adds those that do."""
+        """It begins with clients drawn by their `odds` of mattering, and raises those that do."""
         self.run, self.costs, self.index = run, costs, index
         self.incumbent, self.offer, self.sites = incumbent, offer, incumbent()
         self.p, self.work, n = len(self.sites), 0, costs.shape[0]
         self._rng = np.random.default_rng([run.options.seed, thread])
-        self._place, self._likely = np.argsort(index.order), likely
-        count = int(likely.sum())
-        share = 1 if count <= _ALL_CLIENTS_UP_TO * self.p else _FIRST_CLIENTS * self.p / count
-        self._weight = (likely & (self._rng.random(n) < share)).astype(np.int32)
+        self._place, self._odds = np.argsort(index.order), odds
+        count = np.count_nonzero(odds)
+        count = count if count <= _ALL_CLIENTS_UP_TO * self.p else _FIRST_CLIENTS * self.p
+        self._weight = sample(odds, count, self._rng).astype(np.int32)
         """0 for a client that the search does not see."""
         self._sites_per_client, self._has_stalled = _FIRST_SITES, False
         self._stride, self._limit = _FIRST_STRIDE, 0.85 * run.upper
@@ -138,7 +139,7 @@ class Tightening:
         some = self._rng.choice(late, min(len(late) // 10, 2 * self.p))
         weight = max(1, int(search.weights.sum() / max(1, len(search.weights))))
         self._weight[worst_of_each(late, cost, nearest)] = self._weight[some] = weight
-        self._likely |= self._weight > 0
+        self._odds[(self._odds == 0) & (self._weight > 0)] = 1
         if was_easy and lower_limit > 1.15 * self.run.lower:
             self._limit, self._waited = lower_limit, 0
         elif self.index.points is not None and len(cost) > _RECENTER_FROM_CLIENTS * self.p:
