@@ -44,7 +44,7 @@ class Tightening:
         """It begins with clients drawn by their `odds` of mattering, and raises those that do."""
         self.run, self.costs, self.index = run, costs, index
         self.incumbent, self.offer, self.sites = incumbent, offer, incumbent()
-        self.p, self.work, n = len(self.sites), 0, costs.shape[0]
+        self.p, self.work = len(self.sites), 0
         self._rng = np.random.default_rng([run.options.seed, thread])
         self._place, self._odds = np.argsort(index.order), odds
         count = np.count_nonzero(odds)
