@@ -47,7 +47,7 @@ class Tightening:
         self.p, self.work = len(self.sites), 0
         self._rng = np.random.default_rng([run.options.seed, thread])
         self._place, self._odds = np.argsort(index.order), odds
-        count = np.count_nonzero(odds)
+        count = int(np.count_nonzero(odds))
         count = count if count <= _ALL_CLIENTS_UP_TO * self.p else _FIRST_CLIENTS * self.p
         self._weight = sample(odds, count, self._rng).astype(np.int32)
         """0 for a client that the search does not see."""
