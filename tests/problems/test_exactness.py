@@ -251,6 +251,10 @@ def test_the_false_optima_of_release_0_1(command, inputs, arguments, optimum):
     }
 
 
+def test_an_lp_that_glop_cannot_solve_is_no_error():
+    check("center", "spread", 109)
+
+
 def test_a_gap_that_tolerances_leave_is_explained():
     costs = 1e12 * (1 - np.eye(6)) + np.arange(36).reshape(6, 6) % 7 * (1 - np.eye(6))
     result = pcbench.solve(Instance.from_matrix(costs), 2, "median", "mip", solver="scip")

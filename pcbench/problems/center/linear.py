@@ -10,7 +10,7 @@ import numpy as np
 from pcbench.problems.center import direct
 from pcbench.problems.center.task import Task
 from pcbench.runs.events import Subproblem
-from pcbench.solvers.backend import solve
+from pcbench.solvers.backend import SolverError, solve
 
 
 def _relaxed(formulation: direct.Formulation) -> Callable[[Task], None]:
@@ -20,7 +20,11 @@ def _relaxed(formulation: direct.Formulation) -> Callable[[Task], None]:
         unit = math.ldexp(1, math.frexp(radii[-1])[1])  # a power of two, so that scaling is exact
         model = direct.build(task, formulation, radii, radii / unit)
         model.integer[:] = False
-        outcome = solve(model, replace(run.solver_settings(), solver="glop"))
+        try:
+            outcome = solve(model, replace(run.solver_settings(), solver="glop"))
+        except SolverError:
+            run.doubt("GLOP cannot solve this LP, as happens when costs span very many digits")
+            return
         if outcome.duals is not None:
             run.note("lp_value", outcome.bound * unit)
             level = np.searchsorted(radii, model.safe_bound(outcome.duals) * unit)
