@@ -64,13 +64,13 @@ def large(b):
 
 
 def many_centers(b):
-    rows = {"usa13509": (30, 100, 1000), "d18512": (20, 100, 1000), "pla33810": (100, 1000)}
-    shares = dict.fromkeys(rows, ("B/5", b / 5)) | {
-        "pla85900": ("B/2", b / 2),
-        "euc1000000": ("2B", 2 * b),
-    }
-    for name, ps in (rows | {"pla85900": (100, 2000), "euc1000000": (1000,)}).items():
-        share, seconds = shares[name]
+    for name, ps, share, seconds in (
+        ("usa13509", (30, 100, 1000), "B/5", b / 5),
+        ("d18512", (20, 100, 1000), "B/5", b / 5),
+        ("pla33810", (100, 1000), "B/5", b / 5),
+        ("pla85900", (100, 2000), "B/2", b / 2),
+        ("euc1000000", (1000,), "2B", 2 * b),
+    ):
         for p in ps:
             work = f"{name} -p {p} --rounding nearest --time-limit {seconds}"
             yield f"{name}, p = {p}, {share}", measure(work)

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from pcbench.arrays import Bits, Ints
 
 _PIECE_BYTES = 2**18
@@ -64,6 +66,10 @@ class ByWeights:
 
     clients: Ints
     weights: Ints
+
+    @classmethod
+    def equal(cls, clients: Ints) -> "ByWeights":
+        return cls(clients, np.ones(len(clients), np.int64))
 
     def among(self, clients: Ints) -> "ByWeights":
         """For a cover of these clients of a larger one: in the larger one's numbers."""

@@ -84,8 +84,6 @@ def _check_objective(record: Record, instance: Instance) -> None:
     evaluate = registry.evaluator(options)
     if (value := evaluate(instance, options, solution)) == objective:
         return
-    least, most = (
-        evaluate(each, options, solution) for each in extremes(record, instance) or [instance] * 2
-    )
-    if not least <= objective <= most:
+    allowed = [evaluate(each, options, solution) for each in extremes(record, instance) or ()]
+    if not (allowed and allowed[0] <= objective <= allowed[1]):
         raise WrongSolution(f"the solution is worth {value:.17g}, not {objective}")

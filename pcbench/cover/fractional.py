@@ -7,7 +7,6 @@ import numpy as np
 
 from pcbench.arrays import Bools
 from pcbench.cover.answer import UNKNOWN, Answer, Verdict, refuting_weights
-from pcbench.cover.branch_and_cut import pivot
 from pcbench.cover.branch_and_cut.simplex import MAX_ROWS, Simplex
 from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model, sums
@@ -22,9 +21,8 @@ def fractional_cover(covers: Bools, budget: int, settings: Settings) -> Answer:
     deadline = time.perf_counter() + settings.seconds
     if len(covers) <= MAX_ROWS:
         lp = Simplex(covers)
-        while lp.solve(budget + 1e-3, 200) == pivot.OUT_OF_PIVOTS:
-            if time.perf_counter() > deadline:
-                return UNKNOWN
+        if not lp.solve_by(deadline, budget):
+            return UNKNOWN
         if (weights := refuting_weights(covers, lp.duals, budget)) is not None:
             return Answer(Verdict.NO, weights=weights)
         if lp.x.sum() <= budget + 1e-7 and min(lp.x.min(), lp.activity.min() - 1) > -1e-6:

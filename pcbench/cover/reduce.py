@@ -80,7 +80,7 @@ class Reduced:
 
 def unreached_client(by_client: Bits) -> ByWeights | None:
     unreached = np.flatnonzero(~by_client.any(axis=1))
-    return ByWeights(unreached[:1], np.ones(1, np.int64)) if len(unreached) else None
+    return ByWeights.equal(unreached[:1]) if len(unreached) else None
 
 
 def reduce(covers: Bools, enabled: bool = True) -> Reduced:

@@ -8,7 +8,6 @@ import numpy as np
 
 from pcbench.arrays import Bools
 from pcbench.cover.answer import NO, Answer, Verdict, refuting_weights
-from pcbench.cover.branch_and_cut import pivot
 from pcbench.cover.branch_and_cut.simplex import MAX_ROWS, Simplex
 from pcbench.cover.reduce import reduce
 from pcbench.cover.solvers import Cover, CoverSolver
@@ -49,10 +48,7 @@ def at_the_root(cover: Cover, settings: Settings) -> Answer | Bools:
     useful = np.ones(len(reduced.sites), bool)
     if not finds_a_cover(_FIRST_SEARCH) and len(reduced.clients) <= MAX_ROWS:
         lp = Simplex(reduced.covers)
-        while (
-            lp.solve(budget + 1e-3, 200) == pivot.OUT_OF_PIVOTS and time.perf_counter() < deadline
-        ):
-            pass
+        lp.solve_by(deadline, budget)
         if (weights := refuting_weights(reduced.covers, lp.duals, budget)) is not None:
             return Answer(Verdict.NO, weights=weights, by="lp")
         useful = ~lp.dual_proof().useless_columns(budget)

@@ -64,7 +64,7 @@ TRIP_HEADERS = (
     ("origin", "destination"),
 )
 ROAD_HEADERS = (("u", "v"), ("fromnode", "tonode"), ("node1", "node2"))  # the first is OSMnx's
-COST_HEADER = re.compile(
+_COST = re.compile(
     r"total(cost|time|traveltime|distance|length|minutes|miles|kilometers)|traveltime(p0?50)?"
     r"|duration|time|minutes|seconds|cost|dist|km"
 )
@@ -87,3 +87,7 @@ def column_name(header: object) -> str:
 
 def names_identifiers(header: str) -> bool:
     return bool(_IDENTIFIER.fullmatch(header.strip()))
+
+
+def names_a_cost(header: str) -> bool:
+    return bool(_COST.fullmatch(squeezed(header)))

@@ -1,5 +1,6 @@
 """A covering LP that can be copied, restricted and solved again from where it stood."""
 
+import time
 from copy import copy
 from dataclasses import dataclass
 from typing import Self
@@ -117,6 +118,13 @@ class Simplex:
                 self.basis = _with_room(self.basis)
             elif status != pivot.OUT_OF_PIVOTS or self.pivots >= last:
                 return status
+
+    def solve_by(self, deadline: float, budget: int) -> bool:
+        """Until it is optimal or past the budget. False if the deadline comes first."""
+        while self.solve(budget + 1e-3, 200) == pivot.OUT_OF_PIVOTS:
+            if time.perf_counter() > deadline:
+                return False
+        return True
 
     def dual_proof(self) -> DualProof:
         """Valid whatever the pivots did, since it is computed afresh from the rows."""

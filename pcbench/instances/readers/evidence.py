@@ -9,10 +9,9 @@ from pcbench.arrays import Floats
 from pcbench.errors import InputError
 from pcbench.instances.names import (
     ATTRIBUTES,
-    COST_HEADER,
     column_name,
+    names_a_cost,
     names_identifiers,
-    squeezed,
 )
 from pcbench.instances.readers.grid import UNCALCULATED, Grid
 from pcbench.instances.readers.spelling import is_text, looks_numeric
@@ -61,7 +60,7 @@ def _lists_all_pairs(columns: Sequence[Sequence[str]]) -> bool:
 def _advice(headers: Sequence[str] | None, columns: Sequence[Sequence[str]]) -> str:
     """The options that would read it, as far as they can be guessed."""
     named = dict(zip(headers or (), columns, strict=False))
-    costs = [h for h in named if column_name(h) == "length" or COST_HEADER.fullmatch(squeezed(h))]
+    costs = [h for h in named if column_name(h) == "length" or names_a_cost(h)]
     plain = [h for h in named if h and h not in costs and column_name(h) not in ATTRIBUTES]
     repeated = [h for h in plain if len(set(named[h])) < len(named[h])]
     if len(repeated) > 1 and (costs := costs or [h for h in plain if h not in repeated[:2]]):

@@ -58,7 +58,9 @@ def parse(header: Header, reading: Reading) -> Instance:
 
 def _with_length(header: Header, reading: Reading) -> Header:
     roles, texts = dict(header.roles), header.texts
-    costs = [k for k, text in enumerate(texts) if k not in roles.values() and is_cost(text)]
+    costs = [
+        k for k, text in enumerate(texts) if k not in roles.values() and names.names_a_cost(text)
+    ]
     ours = {column_name(texts[roles[role]]) for role in PAIR} == set(PAIR)
     is_roads = tuple(squeezed(texts[roles[role]]) for role in PAIR) in names.ROAD_HEADERS
     if "length" in reading.chosen(texts) or ("length" in roles and (ours or is_roads)):
@@ -80,10 +82,6 @@ def _with_length(header: Header, reading: Reading) -> Header:
         )
         raise InputError(f"{cause}; the columns are {', '.join(texts)}; give {choices}")
     return replace(header, roles=roles | {"length": costs[0]})
-
-
-def is_cost(header: str) -> bool:
-    return bool(names.COST_HEADER.fullmatch(squeezed(header)))
 
 
 def _read(columns: Columns) -> _Pairs:

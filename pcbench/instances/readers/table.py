@@ -58,7 +58,7 @@ def _is_matrix(header: Header) -> bool:
 
 
 def _refuse_trips_with_coordinates(header: Header) -> None:
-    has_cost = "length" in header.roles or any(map(pairs.is_cost, header.texts))
+    has_cost = "length" in header.roles or any(map(names.names_a_cost, header.texts))
     known = find_pair(dict(enumerate(header.texts)), names.TRIP_HEADERS + names.ROAD_HEADERS)
     if known and has_cost and not header.roles.keys() >= set(PAIR):
         raise InputError(

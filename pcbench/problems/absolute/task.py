@@ -135,6 +135,6 @@ def prepare(instance: Instance, run: Run) -> Task:
     task = Task(instance, run)
     if not task.p:
         worst = np.array([task.offer([])[0].index(task.best)])
-        task.refute(task.best, ByWeights(worst, np.ones(1, np.int64)))
+        task.refute(task.best, ByWeights.equal(worst))
         run.checkpoint()
     return task

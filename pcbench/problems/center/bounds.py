@@ -75,13 +75,13 @@ def far_apart_bound(task: Task, clients: Ints) -> tuple[float, ByWeights]:
     """
     clients = np.array(list(dict.fromkeys(clients[::-1].tolist())))
     if len(clients) <= task.p:
-        return float(task.costs.row(clients[0]).min()), ByWeights(clients[:1], np.ones(1, np.int64))
+        return float(task.costs.row(clients[0]).min()), ByWeights.equal(clients[:1])
     cheapest, second = np.full((2, task.costs.shape[1]), math.inf)
     for piece in pieces(len(clients), task.costs.shape[1]):
         for row in task.costs.block(clients[piece], ALL):
             second = np.minimum(second, np.maximum(cheapest, row))
             cheapest = np.minimum(cheapest, row)
-    return float(second.min()), ByWeights(clients, np.ones(len(clients), np.int64))
+    return float(second.min()), ByWeights.equal(clients)
 
 
 def _bound_from_above_and_below(task: Task) -> Ints:

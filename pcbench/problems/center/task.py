@@ -52,6 +52,6 @@ def prepare(instance: Instance, run: Run) -> Task:
     if not task.p:
         costs = task.offer(np.empty(0, np.int64))
         worst = int(costs.argmax())
-        run.refute(costs[worst], ByWeights(np.array([worst]), np.ones(1, np.int64)))
+        run.refute(costs[worst], ByWeights.equal(np.array([worst])))
         run.checkpoint()
     return task

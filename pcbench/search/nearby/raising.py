@@ -62,7 +62,5 @@ class Raising:
 
     def _settle_unreached(self, client: Ints, limit: float) -> None:
         if len(client):
-            self.run.refute(
-                float(self.costs.row(client[0]).min()), ByWeights(client, np.ones(1, np.int64))
-            )
+            self.run.refute(float(self.costs.row(client[0]).min()), ByWeights.equal(client))
         self._aim = limit * (1.05 if len(client) else 0.7)

@@ -91,7 +91,7 @@ class Tightening:
         if not runs.is_reached.all():
             client = self._clients[~runs.is_reached][:1]
             least = float(self.costs.row(client[0]).min())
-            self.run.refute(least, ByWeights(client, np.ones(1, np.int64)))
+            self.run.refute(least, ByWeights.equal(client))
             self._stride, self._limit = self._stride / 2, math.inf
             self._spend(work + _SLICE)
             return None
