@@ -57,6 +57,16 @@ def u1817(b):
         )
 
 
+def hard_proofs(b):
+    for name, p, limit in (
+        *(("d15112:2500", p, 3) for p in (30, 50, 200)),
+        ("pcb3038", 20, 3),
+        ("d15112:2500", 40, 5),
+    ):
+        work = f"{name} -p {p} --threads 2 --time-limit {limit * b}"
+        yield f"{name}, p = {p}, two threads, {limit}B", measure(work)
+
+
 def large(b):
     yield "usa13509, p = 10", measure("usa13509 -p 10")
     yield "pla85900, p = 5, nearest", measure("pla85900 -p 5 --rounding nearest")
@@ -124,7 +134,7 @@ def campaigns(b):
             yield f"{count:,} tiny runs, resumed when done", measure(work, Path(folder))
 
 
-CENTER = dbr2, warm_start, pmed, tsplib, u1817, large, many_centers, pcb3038
+CENTER = dbr2, warm_start, pmed, tsplib, u1817, hard_proofs, large, many_centers, pcb3038
 BENCHMARKS = {
     each.__name__: each for each in (*CENTER, absolute, capacitated, median, robust, campaigns)
 }

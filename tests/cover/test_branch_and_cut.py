@@ -106,8 +106,8 @@ def test_cuts_remove_the_lp_point_and_no_cover():
 def test_wrong_pivots_never_give_a_wrong_verdict(monkeypatch):
     rng, exact = np.random.default_rng(0), pivot.dual_simplex
 
-    def noisy(by_row, by_column, basis, room, max_pivots):
-        outcome = exact(by_row, by_column, basis, room, max_pivots)
+    def noisy(matrix, basis, room, max_pivots):
+        outcome = exact(matrix, basis, room, max_pivots)
         basis.reduced_cost[:] *= rng.uniform(0.8, 1.5, len(basis.reduced_cost))
         return outcome
 
@@ -116,3 +116,16 @@ def test_wrong_pivots_never_give_a_wrong_verdict(monkeypatch):
         covers = random_cover(seed)
         answer = decide(covers, round(least_cover(covers).sum())).answer
         assert answer is UNKNOWN or answer.verdict is Verdict.YES
+
+
+def test_the_steps_along_the_chain_add_up_to_the_rows():
+    for seed in range(40):
+        covers = random_cover(seed)
+        lp, more = Simplex(covers), np.random.default_rng(seed).integers(0, 4, covers[:3].shape)
+        lp.add_rows(more, np.ones(3))
+        _, kept = lp.drop(np.zeros(len(covers) + 3, bool), np.arange(lp.n) % 5 == 0)
+        (start, places, values), chain = lp.matrix.steps, lp.matrix.chain
+        steps = np.zeros((len(covers) + 3, lp.n))
+        steps[np.repeat(np.arange(len(steps)), np.diff(start)), places] = values
+        assert sorted(chain) == list(range(lp.n))
+        assert (steps.cumsum(axis=1) == np.vstack([covers, more])[:, kept[chain]]).all()

@@ -9,7 +9,7 @@ import numpy as np
 from pcbench.arrays import Bools, Floats
 from pcbench.cover.branch_and_cut.simplex import INACTIVE, Simplex
 
-_CANDIDATES = 12
+_CANDIDATES = 5
 _TRIAL_PIVOTS = 25
 _CLIENTS_PAIRED = 120
 _FRACTIONAL = 1e-4

@@ -13,22 +13,26 @@ from typing import NamedTuple
 import numpy as np
 from numba import types
 
-from pcbench.arrays import Array, Bools, Floats, Ints
+from pcbench.arrays import Bools, Floats, Ints
 from pcbench.compiled import helper, kernel
+from pcbench.cover.branch_and_cut.matrix import SPARSE, Sparse
 
 OPTIMAL, CUT_OFF, OUT_OF_PIVOTS, OUT_OF_ROOM = range(4)
 
 _PRIMAL_TOLERANCE = 1e-7
 _DUAL_TOLERANCE = 1e-9
 _PIVOT_TOLERANCE = 1e-7
+_NOISE = 1e-11
+LANES = 32
+"""Loops over the inverse run to a multiple of this, so that they are whole vector instructions."""
 
 
-class Sparse(NamedTuple):
-    """Compressed rows or columns. Unsigned indices spare numba a test on each access."""
-
-    start: Array
-    indices: Array
-    value: Array
+class Matrix(NamedTuple):
+    by_row: Sparse
+    by_column: Sparse
+    chain: Ints
+    steps: Sparse
+    """Each row's steps along the chain of columns."""
 
 
 class Basis(NamedTuple):
@@ -50,46 +54,51 @@ class Basis(NamedTuple):
 
 
 _F, _I = types.float64[::1], types.int64[::1]
-SPARSE = types.NamedTuple([types.uint32[::1], types.uint32[::1], types.float32[::1]], Sparse)
+_MATRIX = types.NamedTuple([SPARSE, SPARSE, _I, SPARSE], Matrix)
 BASIS = types.NamedTuple(
     [types.float64[:, ::1], _I, _I, _I, _I, _F, _F, _F, _F, types.boolean[::1]], Basis
 )
 
 
 @helper
-def _most_violated(basis: Basis, n: int) -> int:
-    best, best_score = np.int64(-1), 0.0
+def _argmax(scores: Floats) -> int:
+    """Or -1 if all are 0. Floats from 0 up sort as their bits do, and those compare in vectors."""
+    bits, largest, found = scores.view(np.int64), np.int64(0), np.int64(0)
+    for j in range(len(bits)):
+        largest = max(largest, bits[j])
+    for j in range(len(bits)):
+        found = max(found, (j + 1) * (bits[j] == largest))
+    return int(found * (largest > 0) - 1)
+
+
+@helper
+def _most_violated(basis: Basis, scores: Floats) -> int:
+    """A variable that is not basic sits at its bound, so it scores 0."""
     value, lower, weight, fixed = basis.value, basis.lower, basis.edge_weight, basis.fixed
-    for a in range(basis.size[0]):
-        j = basis.columns[a]
-        gap = abs(value[j]) if fixed[j] else -value[j]
-        if gap > _PRIMAL_TOLERANCE and gap * gap > best_score * weight[j]:
-            best, best_score = j, gap * gap / weight[j]
-    for j in range(np.uint64(n), np.uint64(len(value))):
-        gap = lower[j] - value[j]
-        gap = max(gap, -gap * fixed[j], 0.0)
-        if gap * gap > best_score * weight[j] and gap > _PRIMAL_TOLERANCE:
-            best, best_score = np.int64(j), gap * gap / weight[j]
-    return int(best)
+    for j in range(len(scores)):
+        gap = abs(value[j]) if fixed[j] else lower[j] - value[j]
+        scores[j] = gap * gap / weight[j] if gap > _PRIMAL_TOLERANCE else 0.0
+    return _argmax(scores)
 
 
 @helper
 def _inverse_row(by_row: Sparse, basis: Basis, n: int, variable: int, rho: Floats) -> float:
     """How a basic variable moves with each tight row's activity. Returns its edge weight."""
-    k = basis.size[0]
+    k, inverse = basis.size[0], basis.inverse
+    for b in range(len(rho)):
+        rho[b] = 0
     if variable < n:
-        source = basis.inverse[basis.position[variable]]
+        a = basis.position[variable]
         for b in range(k):
-            rho[b] = source[b]
+            rho[b] = inverse[a, b]
     else:
-        for b in range(k):
-            rho[b] = 0.0
         for e in range(by_row.start[variable - n], by_row.start[variable - n + 1]):
             a = basis.position[by_row.indices[e]]
             if a >= 0:
-                source, factor = basis.inverse[a], by_row.value[e]
-                for b in range(k):
-                    rho[b] += factor * source[b]
+                row, factor = inverse[a], by_row.value[e]
+                for b in range(-(-k // LANES) * LANES):
+                    rho[b] += factor * row[b]
+        rho[k:] = 0
     weight = 0.0 if variable < n else 1.0
     for b in range(k):
         weight += rho[b] * rho[b]
@@ -98,85 +107,110 @@ def _inverse_row(by_row: Sparse, basis: Basis, n: int, variable: int, rho: Float
 
 @helper
 def _tableau_row(
-    by_row: Sparse, basis: Basis, n: int, leaving: int, rho: Floats, g: Floats
+    matrix: Matrix, basis: Basis, leaving: int, rho: Floats, g: Floats, changes: Floats
 ) -> None:
-    """g[j]: how the leaving variable moves with the nonbasic variable j."""
-    start, index, coefficient = by_row
-    for j in range(len(g)):
+    """g[j]: how the leaving variable moves with the nonbasic variable j. `changes` stays zero."""
+    (start, index, step), chain, n = matrix.steps, matrix.chain, len(matrix.chain)
+    for j in range(np.uint64(n), np.uint64(len(g))):
         g[j] = 0.0
     for b in range(basis.size[0]):
         factor, i = rho[b], basis.rows[b]
-        if abs(factor) > 1e-11:
+        if abs(factor) > _NOISE:
             g[n + i] = factor
             for e in range(np.uint64(start[i]), np.uint64(start[i + 1])):
-                g[index[e]] -= factor * coefficient[e]
+                changes[index[e]] -= factor * step[e]
     if leaving >= n:
         for e in range(np.uint64(start[leaving - n]), np.uint64(start[leaving - n + 1])):
-            g[index[e]] += coefficient[e]
+            changes[index[e]] += step[e]
+    total = 0.0
+    for place in range(n):
+        total += changes[place]
+        g[np.uint64(chain[place])], changes[place] = total, 0.0
     for a in range(basis.size[0]):
         g[basis.columns[a]] = 0.0
 
 
 @helper
-def _ratio_test(basis: Basis, g: Floats, sign: float, candidates: Array) -> int:
+def _ratio_test(basis: Basis, g: Floats, sign: float, scores: Floats) -> int:
     cost, fixed = basis.reduced_cost, basis.fixed
-    count = np.uint64(0)
     for j in range(len(g)):
-        candidates[count] = j
-        count += np.uint64((sign * g[j] > _PIVOT_TOLERANCE) & ~fixed[j])
-    limit = np.inf
-    for j in candidates[:count]:
-        if cost[j] + _DUAL_TOLERANCE < limit * abs(g[j]):
-            limit = (max(cost[j], 0.0) + _DUAL_TOLERANCE) / abs(g[j])
-    best, largest = -1, 0.0
-    for j in candidates[:count]:
-        if cost[j] <= limit * abs(g[j]) and abs(g[j]) > largest:
-            best, largest = j, abs(g[j])
-    return best
+        can_enter = (sign * g[j] > _PIVOT_TOLERANCE) & ~fixed[j]
+        scores[j] = abs(g[j]) / (max(cost[j], 0.0) + _DUAL_TOLERANCE) if can_enter else 0.0
+    first = _argmax(scores)
+    if first < 0:
+        return -1
+    steepest = scores[first]
+    for j in range(len(g)):
+        scores[j] = abs(g[j]) if (scores[j] > 0) & (cost[j] * steepest <= abs(g[j])) else 0.0
+    scores[first] = abs(g[first])
+    return _argmax(scores)
 
 
 @helper
 def _eliminate(
-    by_column: Sparse, basis: Basis, entering: int, pivot: float, rho: Floats, moves: Floats
+    by_column: Sparse,
+    basis: Basis,
+    entering: int,
+    pivot: float,
+    rho: Floats,
+    moves: Floats,
+    backwards: bool,
 ) -> None:
-    """Update the inverse. On the way, find for each basic variable how it moves with the
-    entering one (`moves[:, 0]`), and its inverse row's product with rho (`moves[:, 1]`)."""
+    """Update the inverse. On the way, find for each basic column how it moves with the entering
+    variable (`moves[0]`), and its inverse row's product with rho (`moves[1]`).
+
+    This pass waits on memory, so it starts at the end where the last one left the cache warm.
+    """
     start, index, coefficient = by_column
-    k, n = basis.size[0], len(start) - 1
-    places, factors, count = np.empty(k + 1, np.uint32), np.empty(k + 1), 0
-    flat = moves.reshape(-1)
-    for j in range(len(flat)):
-        flat[j] = 0.0
-    by_row = flat[2 * n :]
+    k, n, inverse = basis.size[0], len(start) - 1, basis.inverse
+    column, width = np.zeros_like(rho), -(-k // LANES) * LANES
+    for j in range(n):
+        moves[0, j] = moves[1, j] = 0.0
     if entering < n:
+        moves[0, entering] = 1.0
         for e in range(start[entering], start[entering + 1]):
-            by_row[2 * index[e]] = coefficient[e]
             if basis.position[n + index[e]] >= 0:
-                places[count], factors[count] = basis.position[n + index[e]], -coefficient[e]
-                count += 1
+                column[basis.position[n + index[e]]] = -coefficient[e]
     else:
-        places[0], factors[0], count = basis.position[entering], 1.0, 1
-    for a in range(k):
-        row, move, product = basis.inverse[a], 0.0, 0.0
-        for c in range(count):
-            move += factors[c] * row[places[c]]
-        if abs(move) > 1e-11:
-            scale = move / pivot
-            for b in range(k):
-                product += row[b] * rho[b]
+        column[basis.position[entering]] = 1
+    for turn in range(k):
+        a = k - 1 - turn if backwards else turn
+        row, move, product = inverse[a], 0.0, 0.0
+        for b in range(width):
+            move += row[b] * column[b]
+            product += row[b] * rho[b]
+        scale = move / pivot
+        if abs(move) > _NOISE:
+            for b in range(width):
                 row[b] -= scale * rho[b]
-        else:
-            move = 0.0
-            for b in range(k):
-                product += row[b] * rho[b]
-        row[k] = move / pivot
-        j = basis.columns[a]
-        moves[j, 0], moves[j, 1] = move, product
-        if move != 0.0 or abs(product) > 1e-11:
-            for e in range(np.uint64(start[j]), np.uint64(start[j + 1])):
-                at = np.uint64(2) * index[e]
-                by_row[at] += coefficient[e] * move
-                by_row[at + np.uint64(1)] += coefficient[e] * product
+        row[k] = scale
+        moves[0, basis.columns[a]], moves[1, basis.columns[a]] = move, product
+
+
+@helper
+def _moves_of_rows(matrix: Matrix, basis: Basis, moves: Floats, onwards: Floats) -> None:
+    """From those of the columns, summed from each place in the chain onwards."""
+    (start, index, step), chain, n = matrix.steps, matrix.chain, len(matrix.chain)
+    move = product = 0.0
+    for place in range(n - 1, -1, -1):
+        j = np.uint64(chain[place])
+        move, product = move + moves[0, j], product + moves[1, j]
+        onwards[np.uint64(place), 0], onwards[np.uint64(place), 1] = move, product
+    for i in range(len(start) - 1):
+        move = product = 0.0
+        if basis.position[np.uint64(n + i)] < 0 and start[i] < start[i + 1]:
+            e, last, one = np.uint64(start[i]), np.uint64(start[i + 1]), np.uint64(1)
+            other_move = other_product = 0.0
+            while e + one < last:  # in pairs, so that no sum waits for the one before
+                move += step[e] * onwards[index[e], 0]
+                product += step[e] * onwards[index[e], 1]
+                other_move += step[e + one] * onwards[index[e + one], 0]
+                other_product += step[e + one] * onwards[index[e + one], 1]
+                e += one + one
+            odd = step[last - one] * (e < last)
+            move += other_move + odd * onwards[index[last - one], 0]
+            product += other_product + odd * onwards[index[last - one], 1]
+        moves[0, np.uint64(n + i)], moves[1, np.uint64(n + i)] = move, product
 
 
 @helper
@@ -211,27 +245,25 @@ def _exchange(basis: Basis, n: int, entering: int, leaving: int, pivot: float, r
 
 
 @kernel(
-    types.UniTuple(types.int64, 2)(SPARSE, SPARSE, BASIS, types.float64, types.int64),
+    types.UniTuple(types.int64, 2)(_MATRIX, BASIS, types.float64, types.int64),
     reorder_sums=True,
 )
-def dual_simplex(
-    by_row: Sparse, by_column: Sparse, basis: Basis, room: float, max_pivots: int
-) -> tuple[int, int]:
+def dual_simplex(matrix: Matrix, basis: Basis, room: float, max_pivots: int) -> tuple[int, int]:
     """Pivot until optimal, or until the objective has risen by `room`. Returns (why, pivots)."""
-    n, total = len(by_column.start) - 1, len(basis.value)
+    n, total = len(matrix.chain), len(basis.value)
     value, cost, weight = basis.value, basis.reduced_cost, basis.edge_weight
-    rho, g, moves = np.empty(len(basis.rows)), np.empty(total), np.empty((total, 2))
-    candidates = np.empty(total + 1, np.uint32)
+    rho, g, moves = np.empty(len(basis.rows)), np.empty(total), np.empty((2, total))
+    scores, changes, onwards = np.empty(total), np.zeros(n), np.empty((n, 2))
     for pivots in range(max_pivots):
-        leaving = _most_violated(basis, n)
+        leaving = _most_violated(basis, scores)
         if leaving < 0:
             return OPTIMAL, pivots
-        if basis.size[0] + 1 >= len(basis.rows):
+        if basis.size[0] + 1 >= len(basis.rows) // LANES * LANES:
             return OUT_OF_ROOM, pivots
+        leaving_weight = _inverse_row(matrix.by_row, basis, n, leaving, rho)
         gap = basis.lower[leaving] - value[leaving]
-        leaving_weight = _inverse_row(by_row, basis, n, leaving, rho)
-        _tableau_row(by_row, basis, n, leaving, rho, g)
-        entering = _ratio_test(basis, g, np.sign(gap), candidates)
+        _tableau_row(matrix, basis, leaving, rho, g, changes)
+        entering = _ratio_test(basis, g, np.sign(gap), scores)
 
         # With no variable to enter, the dual is unbounded: any step past the cut-off will do.
         dual_step = (room + 1) / gap if entering < 0 else max(cost[entering], 0.0) / g[entering]
@@ -243,11 +275,12 @@ def dual_simplex(
         cost[entering] = 0.0
 
         pivot = g[entering]
-        _eliminate(by_column, basis, entering, pivot, rho, moves)
+        _eliminate(matrix.by_column, basis, entering, pivot, rho, moves, pivots % 2 == 1)
+        _moves_of_rows(matrix, basis, moves, onwards)
         for j in range(total):
-            ratio = moves[j, 0] / pivot
+            ratio = moves[0, j] * (1 / pivot)
             value[j] += gap * ratio
-            updated = weight[j] + ratio * (ratio * leaving_weight - 2 * moves[j, 1])
+            updated = weight[j] + ratio * (ratio * leaving_weight - 2 * moves[1, j])
             weight[j] = max(updated, 1e-4)
         value[entering] = basis.lower[entering] + gap / pivot
         weight[entering] = max(leaving_weight / pivot**2, 1e-4)
@@ -272,48 +305,3 @@ def price_new_rows(by_row: Sparse, basis: Basis, n: int, first: int) -> None:
         for e in range(by_row.start[i], by_row.start[i + 1]):
             activity += by_row.value[e] * basis.value[by_row.indices[e]]
         basis.value[n + i] = activity
-
-
-@kernel(_F(SPARSE, _F), reorder_sums=True)
-def times(matrix: Sparse, vector: Floats) -> Floats:
-    product = np.empty(len(matrix.start) - 1)
-    for i in range(len(product)):
-        total = 0.0
-        for e in range(np.uint64(matrix.start[i]), np.uint64(matrix.start[i + 1])):
-            total += matrix.value[e] * vector[matrix.indices[e]]
-        product[i] = total
-    return product
-
-
-@kernel(SPARSE(SPARSE, types.int64))
-def transposed(matrix: Sparse, width: int) -> Sparse:
-    start = np.zeros(width + 2, np.uint32)
-    for j in matrix.indices:
-        start[j + 2] += 1
-    for j in range(width):
-        start[j + 2] += start[j + 1]
-    index, value = (
-        np.empty(len(matrix.indices), np.uint32),
-        np.empty(len(matrix.indices), np.float32),
-    )
-    for i in range(len(matrix.start) - 1):
-        for e in range(np.uint64(matrix.start[i]), np.uint64(matrix.start[i + 1])):
-            j = matrix.indices[e] + 1
-            index[start[j]], value[start[j]] = i, matrix.value[e]
-            start[j] += 1
-    return Sparse(start[: width + 1], index, value)
-
-
-@kernel(SPARSE(SPARSE, _I, _I))
-def submatrix(matrix: Sparse, rows: Ints, new_column: Ints) -> Sparse:
-    """`new_column[j]` is column j's new index, or -1 to drop it."""
-    start = np.zeros(len(rows) + 1, np.uint32)
-    index = np.empty(len(matrix.indices) + 1, np.uint32)
-    value, count = np.empty(len(matrix.indices) + 1, np.float32), np.uint64(0)
-    for r in range(len(rows)):
-        for e in range(np.uint64(matrix.start[rows[r]]), np.uint64(matrix.start[rows[r] + 1])):
-            j = new_column[matrix.indices[e]]
-            index[count], value[count] = j, matrix.value[e]
-            count += np.uint64(j >= 0)
-        start[r + 1] = count
-    return Sparse(start, index[:count], value[:count])

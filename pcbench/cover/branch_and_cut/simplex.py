@@ -8,13 +8,23 @@ from typing import Self
 import numpy as np
 
 from pcbench.arrays import Array, Bools, Floats, Ints
+from pcbench.cover.bits import pack, transpose
 from pcbench.cover.branch_and_cut import pivot
-from pcbench.cover.branch_and_cut.pivot import Basis, Sparse
+from pcbench.cover.branch_and_cut.matrix import (
+    Sparse,
+    chain_of_columns,
+    sparse_rows,
+    steps_along,
+    submatrix,
+    times,
+    transposed,
+)
+from pcbench.cover.branch_and_cut.pivot import LANES, Basis, Matrix
 
 # Unit costs make the dual so degenerate that the method stalls. Lowering each cost a little
 # ends that, and duals for lower costs are still feasible for the true ones.
 _PERTURBATION = 2e-5
-_SPARE_ROOM = 40
+_SPARE_ROOM = 8
 _PIVOTS_BETWEEN_CHECKS = 400
 _MULTIPLIER_UNIT = 2**23
 
@@ -45,27 +55,29 @@ class DualProof:
         return self.load < max(0, self.total - (budget - 1) * int(self.load.max(initial=0)))
 
 
-def sparse_rows(matrix: Array) -> Sparse:
-    flat = np.flatnonzero(matrix)
-    rows, columns = np.divmod(flat, max(1, matrix.shape[1]))
-    start = np.searchsorted(rows, np.arange(len(matrix) + 1))
-    values = matrix.ravel()[flat].astype(np.float32)
-    return Sparse(start.astype(np.uint32), columns.astype(np.uint32), values)
-
-
 class Simplex:
     """min sum(x) subject to Ax >= b and x >= 0. It starts as the LP of a cover."""
 
     def __init__(self, covers: Bools) -> None:
         m, n = covers.shape
-        self.by_row = sparse_rows(covers)
-        self.by_column = pivot.transposed(self.by_row, n)
+        by_row = sparse_rows(covers)
+        chain = chain_of_columns(by_row, transposed(by_row, n), transpose(pack(covers), n))
+        self._set_rows(by_row, chain)
         self.cost: Floats = np.random.default_rng(0).uniform(1 - _PERTURBATION, 1, size=(n,))
         self.pivots = 0
         self._unchecked_pivots = 0
         self.basis = _slack_basis(
             self.cost, np.append(np.zeros(n), np.ones(m)), np.zeros(n + m, bool)
         )
+
+    def _set_rows(self, by_row: Sparse, chain: Ints) -> None:
+        self.by_row, self.by_column, height = (
+            by_row,
+            transposed(by_row, len(chain)),
+            len(by_row.start) - 1,
+        )
+        steps = transposed(steps_along(self.by_column, chain, height), height)
+        self.matrix = Matrix(by_row, self.by_column, chain, steps)
 
     @property
     def n(self) -> int:
@@ -109,9 +121,7 @@ class Simplex:
             if self._unchecked_pivots >= _PIVOTS_BETWEEN_CHECKS:
                 self._mend_drift()
             room, allowed = cutoff - self.objective, min(last - self.pivots, _PIVOTS_BETWEEN_CHECKS)
-            status, done = pivot.dual_simplex(
-                self.by_row, self.by_column, self.basis, room, allowed
-            )
+            status, done = pivot.dual_simplex(self.matrix, self.basis, room, allowed)
             self.pivots += done
             self._unchecked_pivots += done
             if status == pivot.OUT_OF_ROOM:
@@ -132,7 +142,7 @@ class Simplex:
         whole = np.rint(np.where(usable, self.duals, 0) * _MULTIPLIER_UNIT)
         if not whole.sum() * MAX_ENTRY < 2**53:  # up to there, floats add whole numbers exactly
             whole[:] = 0
-        load = np.where(self.closed, 0, pivot.times(self.by_column, whole))
+        load = np.where(self.closed, 0, times(self.by_column, whole))
         return DualProof(
             whole.astype(np.int64), load.astype(np.int64), int(whole @ self.right_side)
         )
@@ -140,12 +150,12 @@ class Simplex:
     def add_rows(self, matrix: Array, right_side: Floats) -> None:
         """`matrix` is dense, with whole entries from 0 to `MAX_ENTRY`."""
         old, new, first = self.by_row, sparse_rows(matrix), len(self.activity)
-        self.by_row = Sparse(
+        by_row = Sparse(
             np.append(old.start, old.start[-1] + new.start[1:]),
             np.append(old.indices, new.indices),
             np.append(old.value, new.value),
         )
-        self.by_column = pivot.transposed(self.by_row, self.n)
+        self._set_rows(by_row, self.matrix.chain)
         zeros = np.zeros(len(matrix))
         more = np.full(len(matrix), -1), zeros, zeros, zeros, right_side, zeros.astype(bool)
         self.basis = Basis._make([*self.basis[:4], *map(np.append, self.basis[4:], more)])
@@ -157,8 +167,8 @@ class Simplex:
         stays = ~np.append(columns, rows) | (basis.position >= 0)
         kept_rows, kept_columns = np.flatnonzero(stays[n:]), np.flatnonzero(stays[:n])
         new_column = np.where(stays[:n], np.cumsum(stays[:n]) - 1, -1)
-        self.by_row = pivot.submatrix(self.by_row, kept_rows, new_column)
-        self.by_column = pivot.transposed(self.by_row, len(kept_columns))
+        chain = new_column[self.matrix.chain]
+        self._set_rows(submatrix(self.by_row, kept_rows, new_column), chain[chain >= 0])
         self.cost = self.cost[kept_columns]
         basis.columns[:k] = new_column[basis.columns[:k]]
         basis.rows[:k] = np.cumsum(stays[n:])[basis.rows[:k]] - 1
@@ -170,13 +180,14 @@ class Simplex:
         self._unchecked_pivots = 0
         basis, n, k = self.basis, self.n, self.basis.size[0]
         columns, rows = basis.columns[:k], basis.rows[:k]
-        primal_error = np.abs(pivot.times(self.by_row, self.x) - self.activity).max(initial=0)
-        dual_error = np.abs(pivot.times(self.by_column, self.duals) - self.cost)[columns]
+        primal_error = np.abs(times(self.by_row, self.x) - self.activity).max(initial=0)
+        dual_error = np.abs(times(self.by_column, self.duals) - self.cost)[columns]
         if primal_error < 1e-7 and dual_error.max(initial=0) < 1e-6:
             return
-        block = pivot.submatrix(self.by_row, rows, basis.position[:n])
+        block = submatrix(self.by_row, rows, basis.position[:n])
         dense = np.zeros((k, k))
         dense[np.repeat(np.arange(k), np.diff(block.start)), block.indices] = block.value
+        basis.inverse[:] = 0
         try:
             inverse = basis.inverse[:k, :k] = np.linalg.inv(dense)
         except np.linalg.LinAlgError:
@@ -186,10 +197,10 @@ class Simplex:
             return
         basis.value[:] = basis.reduced_cost[:] = 0
         self.x[columns] = inverse @ self.right_side[rows]
-        self.activity[:] = pivot.times(self.by_row, self.x)
+        self.activity[:] = times(self.by_row, self.x)
         self.activity[rows] = self.right_side[rows]
         self.duals[rows] = self.cost[columns] @ inverse
-        basis.reduced_cost[:n] = self.cost - pivot.times(self.by_column, self.duals)
+        basis.reduced_cost[:n] = self.cost - times(self.by_column, self.duals)
 
 
 def _slack_basis(cost: Floats, lower: Floats, fixed: Bools) -> Basis:
@@ -202,8 +213,10 @@ def _slack_basis(cost: Floats, lower: Floats, fixed: Bools) -> Basis:
 def _with_room(basis: Basis) -> Basis:
     """With a new inverse, columns and rows that have room to grow."""
     k = int(basis.size[0])
-    capacity = (k + k // 16 + _SPARE_ROOM) // 8 * 8
-    inverse = np.empty((capacity, capacity))
+    capacity = (k + k // 16 + _SPARE_ROOM) // LANES * LANES + LANES + 8
+    memory = np.zeros(capacity * capacity + 8)
+    skipped = -memory.ctypes.data % 64 // memory.itemsize  # rows begin on a cache line
+    inverse = memory[skipped : skipped + capacity * capacity].reshape(capacity, capacity)
     columns, rows = np.empty((2, capacity), np.int64)
     inverse[:k, :k], columns[:k], rows[:k] = (
         basis.inverse[:k, :k],

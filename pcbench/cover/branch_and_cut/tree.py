@@ -18,6 +18,7 @@ from pcbench.cover.branch_and_cut.branching import candidate_sets, split
 from pcbench.cover.branch_and_cut.simplex import INACTIVE, Simplex
 from pcbench.cover.branch_and_cut.trail import Trail, WrittenTrail
 from pcbench.cover.branch_and_cut.zero_half import find_cuts
+from pcbench.cover.reduce import undominated_clients
 from pcbench.refutation import StepLog
 
 _CUT, _BRANCH = -1, -2
@@ -115,7 +116,7 @@ class BranchAndCut:
         if (useless := proof.useless_columns(self.budget) & ~lp.closed).any():
             lp.closed[useless] = True
             node.trail.fixed(proof)
-        rows, columns = lp.drop((node.rows == _CUT) | (lp.right_side == INACTIVE), lp.closed)
+        rows, columns = lp.drop(self._needless_rows(node), lp.closed)
         node.rows, node.sites = node.rows[rows], node.sites[columns]
         node.trail.kept(rows)
         if node.share == 1:
@@ -124,6 +125,15 @@ class BranchAndCut:
             return [node], pivots + 60
         children, trial_pivots = self._branch(node, cutoff)
         return children, pivots + trial_pivots
+
+    def _needless_rows(self, node: _Node) -> Bools:
+        """Unless they are tight. As sites close, more and more clients are implied by others."""
+        needless = (node.rows == _CUT) | (node.lp.right_side == INACTIVE)
+        if node.rounds == 0 and node.share < 1:
+            clients = np.flatnonzero(node.rows >= 0)
+            covers = self.covers[node.rows[clients]].take(node.sites[~node.lp.closed], axis=1)
+            needless[np.delete(clients, undominated_clients(covers))] = True
+        return np.asarray(needless)
 
     def _cut(self, node: _Node) -> bool:
         """Add a round of cuts, as long as the rounds close enough of the gap."""
@@ -143,7 +153,7 @@ class BranchAndCut:
 
     def _branch(self, node: _Node, cutoff: float) -> tuple[list[_Node], int]:
         is_client = node.rows >= 0
-        covers = self.covers[node.rows[is_client]][:, node.sites]
+        covers = self.covers[node.rows[is_client]].take(node.sites, axis=1)
         sets = candidate_sets(node.lp, covers, node.lp.duals[is_client])
         if not len(sets):
             return self._give_up(node), 0
@@ -165,4 +175,4 @@ class BranchAndCut:
 
 def _pivot_work(lp: Simplex) -> int:
     k, total = int(lp.basis.size[0]), len(lp.basis.value)
-    return 3000 + k * k // 4 + 6 * total + 4 * k * len(lp.by_row.indices) // total
+    return 3000 + k * k // 4 + 4 * total + len(lp.matrix.steps.indices)

@@ -12,8 +12,8 @@ from numba import types
 
 from pcbench.arrays import Array, Bits, Floats, Ints
 from pcbench.compiled import helper, kernel
-from pcbench.cover.bits import ONE, flip, has, lowest_bit, unpack
-from pcbench.cover.branch_and_cut.pivot import SPARSE, Sparse
+from pcbench.cover.bits import ONE, flip, lowest_bit, unpack
+from pcbench.cover.branch_and_cut.matrix import SPARSE, Sparse
 from pcbench.cover.branch_and_cut.simplex import MAX_ENTRY, Simplex
 
 _MAX_SLACK = 0.3
@@ -37,8 +37,9 @@ def find_cuts(
         rows = rows[np.argsort(slack[rows] + 1e-3 * rng.random(len(rows)))]
         columns = columns[np.argsort(-x[columns] * (1 + attempt / 2 * rng.random(len(columns))))]
         sums = _violated_sums(lp.by_row, lp.right_side, rows, slack, columns, x, _MAX_WEIGHT)
-        chosen = unpack(sums, len(columns) + len(rows))[:, len(columns) :]
-        chosen = chosen[np.argsort(chosen.sum(axis=1), kind="stable")[:_SUMS_KEPT]]
+        sums = np.ascontiguousarray(sums[:, len(columns) // 64 + 1 :])
+        shortest = np.argsort(np.bitwise_count(sums).sum(axis=1), kind="stable")[:_SUMS_KEPT]
+        chosen = unpack(sums[shortest], len(rows))
         found.append(_halved(lp.by_row, lp.right_side, rows, chosen, lp.n))
         origins.append((rows, chosen))
     cuts = np.vstack(found)
@@ -63,10 +64,10 @@ def find_cuts(
 
 
 @helper
-def _weight(bits: Bits, weights: Floats, limit: float) -> float:
+def _weight(sums: Bits, row: int, weights: Floats, limit: float) -> float:
     total = 0.0
-    for index in range(len(bits)):
-        word = bits[index]
+    for index in range(sums.shape[1]):
+        word = sums[row, index]
         while word and total < limit:
             total += weights[64 * index + lowest_bit(word)]
             word &= word - ONE
@@ -85,44 +86,51 @@ def _violated_sums(
 ) -> Bits:
     """Clear the odd entries of `columns` in turn, each with the first of `rows` that can.
 
-    A sum is a bitset: its odd columns, the rows in it, and last whether its right side is odd.
+    A sum is a bitset: whether its right side is odd, its odd columns, and from the next word on
+    the rows in it.
     """
     k, m = len(columns), len(rows)
+    first_row = 64 * (k // 64 + 1)
     place = np.full(len(x), -1)
-    weights = np.zeros(64 * ((k + m) // 64 + 1))
+    weights = np.zeros(first_row + 64 * (m // 64 + 1))
     for c in range(k):
-        place[columns[c]], weights[c] = c, x[columns[c]]
+        place[columns[c]], weights[c + 1] = c + 1, x[columns[c]]
     sums = np.zeros((m, len(weights) // 64), np.uint64)
     for r in range(m):
+        bits = sums[r]
         for e in range(by_row.start[rows[r]], by_row.start[rows[r] + 1]):
             if place[by_row.indices[e]] >= 0 and int(by_row.value[e]) & 1:
-                flip(sums[r], place[by_row.indices[e]])
-        flip(sums[r], k + r)
-        weights[k + r] = slack[rows[r]]
-        if int(right_side[rows[r]]) & 1:
-            flip(sums[r], k + m)
+                flip(bits, place[by_row.indices[e]])
+        flip(bits, first_row + r)
+        weights[first_row + r] = slack[rows[r]]
+        bits[0] |= np.uint64(int(right_side[rows[r]]) & 1)
 
     found, count = np.empty((4 * m, sums.shape[1]), np.uint64), 0
-    used = np.zeros(m, np.bool_)
-    for c in range(k):
-        source = -1
+    used, holders, source = np.zeros(m, np.bool_), np.empty(m + 1, np.uint32), sums[0].copy()
+    for c in range(1, k + 1):
+        held, word, shift = 0, np.uint64(c >> 6), np.uint64(c & 63)
         for r in range(m):
-            if not used[r] and has(sums[r], c):
-                source = r
-                break
-        if source < 0:
+            holders[held] = r
+            held += (sums[r, word] >> shift) & ONE != 0
+        first = 0
+        while first < held and used[holders[first]]:
+            first += 1
+        if first == held:
             continue
-        used[source] = True
-        for r in range(m):
-            if r != source and has(sums[r], c):
-                for w in range(sums.shape[1]):
-                    sums[r, w] ^= sums[source, w]
+        used[holders[first]] = True
+        for w in range(len(source)):
+            source[w] = sums[holders[first], w]
+        for h in range(held):
+            if h != first:
+                r = holders[h]
+                for w in range(len(source)):
+                    sums[r, w] ^= source[w]
                 if (
                     count < len(found)
-                    and has(sums[r], k + m)
-                    and _weight(sums[r], weights, limit) < limit
+                    and sums[r, 0] & ONE
+                    and _weight(sums, r, weights, limit) < limit
                 ):
-                    for w in range(sums.shape[1]):
+                    for w in range(len(source)):
                         found[count, w] = sums[r, w]
                     count += 1
     return found[:count]
