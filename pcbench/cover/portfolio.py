@@ -108,7 +108,10 @@ class Portfolio:
     def _proofs_turn(self, goal: Goal) -> bool:
         if self.search_work < (self._head_start if goal is Goal.ANSWER else _FIRST_SLICE):
             return False
-        share = 4 if self._proof is None or self._proof.promising else 0.1
+        # The longer a search has failed, the less likely it is that a cover exists.
+        share = (
+            min(4 + self.search_work / 2e8, 16) if self._proof is None or self.promising else 0.1
+        )
         return goal is not Goal.ANSWER or self.proof_work <= share * self.search_work
 
     def _prove(self) -> bool:
