@@ -197,3 +197,11 @@ def time_passes_after(monkeypatch):
 @pytest.fixture
 def inputs():
     return ROOT / "tests" / "inputs"
+
+
+@pytest.fixture
+def as_if_large(monkeypatch):
+    """In this process, `auto` builds no matrix and uses a spatial index where it can."""
+    monkeypatch.setattr("pcbench.solving.execute._matrix_pays", lambda instance: False)
+    monkeypatch.setattr("pcbench.search.nearby.offers._INDEX_FROM_PAIRS", 0)
+    monkeypatch.setattr("pcbench.problems.median.task._LARGE_FROM_PAIRS", 0)

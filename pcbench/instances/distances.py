@@ -67,6 +67,15 @@ class Distances(ABC):
             distance[clients], chosen[clients] = block.min(axis=1), block.argmin(axis=1)
         return distance, chosen
 
+    def between(self, clients: Ints, sites: Ints) -> Floats:
+        """From each of these clients to the site beside it."""
+        if "matrix" in vars(self):
+            return np.asarray(self.matrix[clients, sites])
+        order, distances = np.argsort(sites, kind="stable"), np.empty(len(sites))
+        for own in np.split(order, np.flatnonzero(np.diff(sites[order])) + 1):
+            distances[own] = self.block(clients[own], sites[own[:1]]).ravel()
+        return distances
+
     def rounded(self, rounding: str) -> Self:
         return replace(self, rounding=rounding)  # type: ignore[type-var]
 

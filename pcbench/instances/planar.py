@@ -5,7 +5,7 @@ A rounding is given as its number in `metrics.ROUNDING_CODES`.
 
 import numpy as np
 
-from pcbench.arrays import Floats, Ints
+from pcbench.arrays import Array, Floats, Ints
 from pcbench.compiled import helper, kernel
 
 
@@ -50,3 +50,16 @@ def nearest(clients: Floats, sites: Floats, rounding: int) -> tuple[Floats, Ints
                 run_least[i] = squared if closer else run_least[i]
     _root_and_round(least, rounding)
     return least, position
+
+
+@kernel("f8[::1](f8[:, ::1], f8[:, ::1], int64, uint32[::1], uint32[::1])")
+def listed(clients: Floats, sites: Floats, rounding: int, start: Array, members: Array) -> Floats:
+    """From client i to the sites `members[start[i] : start[i + 1]]`."""
+    distances, xs, ys = np.empty(len(members)), sites[0], sites[1]
+    for i in range(len(start) - 1):
+        x, y = clients[0, i], clients[1, i]
+        for e in range(np.uint64(start[i]), np.uint64(start[i + 1])):
+            j = members[e]
+            distances[e] = (x - xs[j]) * (x - xs[j]) + (y - ys[j]) * (y - ys[j])
+    _root_and_round(distances, rounding)
+    return distances

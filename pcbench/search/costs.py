@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from pcbench.arrays import Floats, Ints
+from pcbench.arrays import Array, Floats, Ints
 from pcbench.instances.distances import ALL, Points, Selection
 from pcbench.instances.instance import Instance
-from pcbench.instances.metrics import ROUNDING_CODES
+from pcbench.instances.metrics import FORMULAS, ROUNDING_CODES, ROUNDINGS
 from pcbench.instances.network import Network
 
 _TREE_FROM_SITES = 1000
@@ -71,6 +71,35 @@ class Costs:
 
             return self._weighted(planar.block(*self._coordinates(clients, sites)), clients)
         return self._weighted(self.distances.block(clients, sites), clients)
+
+    def between(self, clients: Ints, sites: Ints) -> Floats:
+        return self._weighted(self.distances.between(clients, sites)[:, None], clients)[:, 0]
+
+    def listed(self, clients: Ints, sites: Ints, start: Array, members: Array) -> Floats:
+        """For points: from `clients[i]` to the `sites` at `members[start[i] : start[i + 1]]`."""
+        points = self.distances
+        assert isinstance(points, Points)
+        if self._planar:
+            from pcbench.instances import planar
+
+            distances = planar.listed(*self._coordinates(clients, sites), start, members)
+        else:
+            ends = (
+                points.axes[0][:, np.repeat(clients, np.diff(start))],
+                points.axes[1][:, sites[members]],
+            )
+            distances = ROUNDINGS[points.rounding](FORMULAS[points.metric](*ends))
+        return self.weighted(distances, clients, start)
+
+    def weighted(self, distances: Floats, clients: Ints, start: Array) -> Floats:
+        """Of finite distances in such lists."""
+        if self.weights is None:
+            return distances
+        return np.repeat(self.weights[clients], np.diff(start)) * distances
+
+    @property
+    def at_open_sites(self) -> Floats:
+        return np.full(self.shape[0], np.inf) if self._cap is None else self._cap[:, 0]
 
     def row(self, client: int) -> Floats:
         return np.asarray(self.block(slice(client, client + 1), ALL)[0])

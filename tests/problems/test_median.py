@@ -56,12 +56,12 @@ def test_random_matrices_where_the_bound_leaves_a_gap(algorithm):
 
 
 @pytest.mark.parametrize("solver", ["scip", "cp-sat"])
-def test_auto_hands_a_reduced_model_to_the_solver(monkeypatch, solver):
+def test_the_multi_median_hands_a_reduced_model_to_the_solver(monkeypatch, solver):
     monkeypatch.setattr(auto, "_NODES_BETWEEN_LOOKS", 0)
     handed = 0
     for seed in range(8):
         costs = np.random.default_rng(seed).integers(0, 1000, (30, 14))
-        result = pcbench.solve(Instance.from_matrix(costs), 4, "median", solver=solver)
+        result = pcbench.solve(Instance.from_matrix(costs), (4,), "multi-median", solver=solver)
         assert_optimal(result, min(totals(costs, 4).values()))
         handed += bool(result.subproblems)
     assert handed

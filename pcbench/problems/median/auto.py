@@ -20,7 +20,7 @@ _NODES_BETWEEN_LOOKS = 200
 _SMALL_MODEL_PAIRS_PER_ROW = 15
 
 
-def auto(task: Task) -> None:
+def dense(task: Task) -> None:
     """Swap search for solutions, and the Lagrangian relaxation for bounds and for fixing.
 
     The model is that of `mip`. At the root the two feed each other until most sites and pairs are

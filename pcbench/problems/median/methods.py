@@ -5,7 +5,7 @@ from pcbench.runs.spec import Algorithm, Problem, Setting
 _SCIP_FIRST = "scip", "cp-sat"
 _SHARED = {
     "auto": Algorithm(
-        "auto:auto", "Ours: swaps, Lagrangian bounds and fixing, then a small model", _SCIP_FIRST
+        "auto:dense", "Ours: swaps, Lagrangian bounds and fixing, then a small model", _SCIP_FIRST
     ),
     "mip": Algorithm("mip:mip", "The plain assignment model", _SCIP_FIRST),
     "dual-ascent": Algorithm(
@@ -25,5 +25,13 @@ _SUBGRADIENT = Algorithm(
     "narula:subgradient", "Narula et al.: subgradient steps, then branching", ()
 )
 
-MEDIAN = Problem("pcbench.problems.median", _SHARED | {"subgradient": _SUBGRADIENT})
+_AUTO = Algorithm(
+    "sparse.auto:auto",
+    "Ours: swaps, the LP and branching, on lists of near sites",
+    _SCIP_FIRST,
+    needs_matrix=False,
+    preload="sparse.auto:preload",
+)
+
+MEDIAN = Problem("pcbench.problems.median", _SHARED | {"auto": _AUTO, "subgradient": _SUBGRADIENT})
 MULTI_MEDIAN = Problem("pcbench.problems.median", _SHARED, requirements="requirements:check")

@@ -12,19 +12,12 @@ from numba import types
 
 from pcbench.arrays import Array, Floats, Ints
 from pcbench.compiled import helper, kernel
+from pcbench.search.nearby.offers import OFFERS, Offers
 
 FREE, OPEN, CLOSED = 0, 1, 2
 
 # For each term of a sum, of their total size. Large prices cancel, and their errors do not.
-_ROUNDING_MARGIN = 2.0**-51
-
-
-class Offers(NamedTuple):
-    """For each row, the columns that may still serve it, cheapest first."""
-
-    start: Array
-    column: Array
-    cost: Floats
+ROUNDING_MARGIN = 2.0**-51
 
 
 class Prices(NamedTuple):
@@ -32,12 +25,12 @@ class Prices(NamedTuple):
     rents: Floats
 
 
-_F, _I, _U, _B = types.float64[::1], types.int64[::1], types.uint32[::1], types.int8[::1]
-OFFERS = types.NamedTuple([_U, _U, _F], Offers)
+_F, _I, _B = types.float64[::1], types.int64[::1], types.int8[::1]
 _PRICES = types.NamedUniTuple(_F, 2, Prices)
 
 
 def all_offers(costs: Floats) -> Offers:
+    """Cheapest first, as everything here expects them."""
     kinds, _, m = costs.shape
     order = np.argsort(costs, axis=2)
     columns = order + m * np.arange(kinds)[:, None, None]
@@ -112,7 +105,7 @@ def relax(
         margins[2 * kind], margins[2 * kind + 1] = last if count >= left else 0.0, following
     for j in range(len(worth)):
         bound, size = bound + worth[j] * taken[j], size + abs(worth[j]) * taken[j]
-    return bound - _ROUNDING_MARGIN * (len(start) + len(worth)) * size
+    return bound - ROUNDING_MARGIN * (len(start) + len(worth)) * size
 
 
 @kernel(
@@ -225,4 +218,4 @@ def prune_offers(
             if status[j] == OPEN:
                 break
         new.start[row + 1] = count
-    return Offers(new.start, new.column[:count], new.cost[:count])
+    return Offers(new.start, new.column[:count].copy(), new.cost[:count].copy())

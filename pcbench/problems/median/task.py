@@ -5,6 +5,7 @@ r m + j is a facility of type r at site j.
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -12,25 +13,76 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.decimals import decimal_scale
+from pcbench.instances.distances import Matrix
 from pcbench.instances.instance import Instance
+from pcbench.limits import matrix_shortfall
 from pcbench.runs.events import Solution
 from pcbench.runs.resolution import PAST_EXACT, Resolution, least_difference
 from pcbench.runs.run import Run
 from pcbench.search.costs import Costs
+from pcbench.search.nearby.offers import Neighbours
 from pcbench.search.reachability import out_of_reach
 
 # Past this many units, decimals are not worth the branching that the last one takes.
 _LARGEST_DECIMAL = 2**38
+_LARGE_FROM_PAIRS = 2**22
 
 
-class Task:
+class Ledger(ABC):
+    """The incumbent and the bounds, in the units in which the algorithms work."""
+
+    resolution: Resolution
+    scale, unreachable, _unavoidable = 1.0, math.inf, 0.0
+
     def __init__(self, instance: Instance, run: Run) -> None:
-        self.run, self.open_sites = run, instance.open_sites
+        self.run, self.instance, self.open_sites = run, instance, instance.open_sites
+        self.weights = instance.weights
         self.several = isinstance(run.options.p, tuple)
         limits = run.options.p if self.several else (run.options.p,)
         self.n, self.m, self.types = instance.n, instance.site_count, len(limits)
         self.p: Ints = np.array([min(p, self.m) - len(self.open_sites) for p in limits])
         """How many are left to choose, of each type."""
+        self.best, self.centers = math.inf, [np.empty(0, np.int64)] * self.types
+
+    @abstractmethod
+    def offer(self, centers: Sequence[Ints]) -> None:
+        """One array of sites for each type, no two of which share a site."""
+
+    @abstractmethod
+    def neighbours(self) -> Neighbours:
+        """With the costs of the first type, in these units."""
+
+    def note_nodes(self, count: int) -> None:
+        self.run.note("nodes", count)
+
+    def by_type(self, columns: Ints) -> list[Ints]:
+        return [columns[columns // self.m == r] % self.m for r in range(self.types)]
+
+    @property
+    def cutoff(self) -> float:
+        """Where a lower bound exceeds this, nothing beats the incumbent."""
+        if self.run.solution is None:
+            return 0.75 * self.unreachable
+        return self.resolution.cutoff(self.best)
+
+    def prove(self, bound: float) -> None:
+        """`bound` must allow for its own rounding errors."""
+        run, resolution = self.run, self.resolution
+        if bound > self.cutoff:
+            if run.solution is None or resolution.decides(self.best):
+                run.prove(run.upper)
+                return
+            run.doubt(PAST_EXACT)
+        total = self._unavoidable + resolution.rounded(max(0, min(bound, self.cutoff)))
+        is_exact = resolution.exact_below and total < 2**53
+        run.prove((total if is_exact else total * (1 - 1e-15)) / self.scale)
+
+
+class Task(Ledger):
+    """With the whole matrix."""
+
+    def __init__(self, instance: Instance, run: Run) -> None:
+        super().__init__(instance, run)
         self._true_costs = np.array(
             [
                 Costs(replace(instance, distances=distances), self.open_sites).matrix
@@ -59,7 +111,7 @@ class Task:
         self.costs: Floats = np.where(finite, costs, self.unreachable)
         """[type, client, site], in whole units where they have few decimals, and less the
         client's cheapest. That part is in every solution, and would only use up digits."""
-        self.best, self.centers = self.unreachable, [np.empty(0, np.int64)] * self.types
+        self.best = self.unreachable
 
     def value(self, centers: Sequence[Ints]) -> float:
         return sum(
@@ -68,7 +120,6 @@ class Task:
         )
 
     def offer(self, centers: Sequence[Ints]) -> None:
-        """One array of sites for each type, no two of which share a site."""
         if (value := self.value(centers)) >= self.best:
             return
         self.best, self.centers = value, list(centers)
@@ -80,33 +131,51 @@ class Task:
         solution = Solution(tuple(map(tuple, chosen)) if self.several else tuple(chosen[0]))
         self.run.offer(math.fsum(np.concatenate(list(nearest))), solution, is_better=True)
 
-    def by_type(self, columns: Ints) -> list[Ints]:
-        return [columns[columns // self.m == r] % self.m for r in range(self.types)]
-
-    @property
-    def cutoff(self) -> float:
-        """Where a lower bound exceeds this, nothing beats the incumbent."""
-        if self.run.solution is None:
-            return 0.75 * self.unreachable
-        return self.resolution.cutoff(self.best)
-
-    def prove(self, bound: float) -> None:
-        """`bound` must allow for its own rounding errors."""
-        run, resolution = self.run, self.resolution
-        if bound > self.cutoff:
-            if run.solution is None or resolution.decides(self.best):
-                run.prove(run.upper)
-                return
-            run.doubt(PAST_EXACT)
-        total = self._unavoidable + resolution.rounded(max(0, min(bound, self.cutoff)))
-        is_exact = resolution.exact_below and total < 2**53
-        run.prove((total if is_exact else total * (1 - 1e-15)) / self.scale)
+    def neighbours(self) -> Neighbours:
+        _ = (distances := Matrix(self.costs[0])).matrix
+        return Neighbours(Costs(Instance(distances)), self.run.checkpoint)
 
 
-def prepare(instance: Instance, run: Run) -> Task:
+class LargeTask(Ledger):
+    """With one type, and no matrix."""
+
+    def __init__(self, instance: Instance, run: Run) -> None:
+        super().__init__(instance, run)
+        self._costs = costs = Costs(instance, self.open_sites)
+        is_whole = costs.are_whole or (
+            costs.has_matrix and np.array_equal(costs.matrix, np.rint(costs.matrix))
+        )
+        self.resolution = Resolution(
+            step=1,
+            exact_below=2**53 * is_whole,
+            is_whole=is_whole,
+            largest_cost=0,
+            least_difference=0,
+            tightest=1e-14 * (self.n + self.m),
+        )
+
+    def offer(self, centers: Sequence[Ints]) -> None:
+        chosen = sorted({*centers[0].tolist(), *self.open_sites})
+        if (value := math.fsum(self._costs.nearest(np.array(chosen))[0].tolist())) < self.best:
+            self.best, self.centers = value, list(centers)
+            self.run.offer(value, Solution(tuple(chosen)))
+
+    def neighbours(self) -> Neighbours:
+        return Neighbours(self._costs, self.run.checkpoint)
+
+
+def with_matrix(task: Ledger) -> Task:
+    if shortfall := matrix_shortfall(3 * task.n, task.m):
+        raise MemoryError(f"with so few routes the whole matrix is needed, which takes {shortfall}")
+    return Task(task.instance, task.run)
+
+
+def prepare(instance: Instance, run: Run) -> Ledger:
     if not isinstance(run.options.p, tuple):
         run.refute_if(out_of_reach(instance, run.options.p))
-    task = Task(instance, run)
+    is_large = instance.n * instance.site_count > _LARGE_FROM_PAIRS
+    can_be_sparse = (run.options.problem, run.options.algorithm) == ("median", "auto")
+    task = (LargeTask if is_large and can_be_sparse else Task)(instance, run)
     if task.types > task.m:
         run.refute_if(f"{task.types} types of facility need a site each, and there are {task.m}")
     if not task.p.any():

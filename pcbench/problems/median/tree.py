@@ -1,7 +1,8 @@
 """Branch and bound on the columns, which the Lagrangian methods share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -10,13 +11,36 @@ from pcbench.problems.median.relaxation import (
     CLOSED,
     FREE,
     OPEN,
-    Offers,
     Prices,
     all_offers,
     prune_offers,
     relax,
 )
 from pcbench.problems.median.task import Task
+from pcbench.runs.run import Run
+from pcbench.search.nearby.offers import Offers
+
+_LARGE_LISTS = 200_000
+
+
+class Subject(Protocol):
+    """What a tree needs of the problem that it solves: a task, or a part of one."""
+
+    run: Run
+    types: int
+    m: int
+    p: Ints
+
+    @property
+    def cutoff(self) -> float: ...
+
+    def by_type(self, columns: Ints) -> list[Ints]: ...
+
+    def offer(self, centers: Sequence[Ints]) -> None: ...
+
+    def prove(self, bound: float) -> None: ...
+
+    def note_nodes(self, count: int) -> None: ...
 
 
 @dataclass
@@ -56,7 +80,7 @@ class Relaxed:
     """How far the bound would rise for each column."""
 
 
-def relaxed(task: Task, node: Node) -> Relaxed:
+def relaxed(task: Subject, node: Node) -> Relaxed:
     worth, taken = np.empty(len(node.status)), np.empty(len(node.status), np.int8)
     margins = np.empty(2 * task.types)
     bound = relax(node.offers, task.p, node.status, node.prices, worth, taken, margins)
@@ -65,7 +89,7 @@ def relaxed(task: Task, node: Node) -> Relaxed:
     return Relaxed(bound, np.flatnonzero(taken), if_opened, if_closed)
 
 
-def settle(task: Task, node: Node) -> bool:
+def settle(task: Subject, node: Node) -> bool:
     """Close what the open columns rule out. Returns whether the node may still hold a solution."""
     status = node.status.reshape(task.types, task.m)
     is_open = status == OPEN
@@ -79,7 +103,7 @@ def settle(task: Task, node: Node) -> bool:
     return True
 
 
-def prune(task: Task, node: Node, penalties: Relaxed | None = None) -> bool:
+def prune(task: Subject, node: Node, penalties: Relaxed | None = None) -> bool:
     """Shorten the offers, and with `penalties` fix the columns that they decide.
 
     Returns whether the node may still hold a better solution.
@@ -97,17 +121,30 @@ def prune(task: Task, node: Node, penalties: Relaxed | None = None) -> bool:
         node.status[free & (penalties.if_closed > room)] = OPEN
     if not settle(task, node):
         return False
-    node.offers = prune_offers(node.offers, node.status, node.prices.of_rows, if_opened, room)
-    return bool(np.diff(node.offers.start).all())
+    offers = prune_offers(node.offers, node.status, node.prices.of_rows, if_opened, room)
+    # In a deep tree, large lists that have hardly changed are better shared.
+    if len(offers.cost) < max(_LARGE_LISTS, 0.85 * len(node.offers.cost)):
+        node.offers = offers
+    return bool(np.diff(offers.start).all())
 
 
-Bounder = Callable[[Task, Node], bool]
-"""Raises the node's bound and offers what it finds. Returns whether the node lives on."""
+def most_in_doubt(node: Node) -> int:
+    return int(np.where(node.status == FREE, np.abs(node.usage - 0.6), np.inf).argmin())
 
 
-class Tree:
-    def __init__(self, task: Task, root: Node, bounder: Bounder) -> None:
-        self.task, self.bounder = task, bounder
+S = TypeVar("S", bound=Subject)
+
+
+class Tree(Generic[S]):
+    def __init__(
+        self,
+        task: S,
+        root: Node,
+        bounder: Callable[[S, Node], bool],
+        choose: Callable[[Node], int] = most_in_doubt,
+    ) -> None:
+        """The bounder raises a node's bound, offers what it finds, and says if the node lives."""
+        self.task, self.bounder, self.choose = task, bounder, choose
         self.open = [root]
         self.nodes, self.progress = 0, 0.0
 
@@ -118,14 +155,10 @@ class Tree:
             node = self.open.pop()
             self.nodes += 1
             if node.bound <= task.cutoff and prune(task, node) and self.bounder(task, node):
-                column = _most_in_doubt(node)
+                column = self.choose(node)
                 self.open += [node.child(column, CLOSED), node.child(column, OPEN)]
             else:
                 self.progress += node.share
             task.prove(min((each.bound for each in self.open), default=np.inf))
-        task.run.note("nodes", self.nodes)
+        task.note_nodes(self.nodes)
         return not self.open
-
-
-def _most_in_doubt(node: Node) -> int:
-    return int(np.where(node.status == FREE, np.abs(node.usage - 0.6), np.inf).argmin())

@@ -8,8 +8,11 @@ _FROM_PAIRS, _FROM_CENTERS = 2**24, 20
 
 
 def is_sparse(distances: Distances, p: int) -> bool:
-    clients, sites = distances.shape
-    if clients * sites <= _FROM_PAIRS or not _FROM_CENTERS <= p < sites:
+    return _FROM_CENTERS <= p < distances.shape[1] and index_pays(distances)
+
+
+def index_pays(distances: Distances, from_pairs: int = _FROM_PAIRS) -> bool:
+    if distances.shape[0] * distances.shape[1] <= from_pairs:
         return False
     if isinstance(distances, Points):
         return distances.metric in ("euclidean", "great-circle") and distances.clients.shape[1] <= 3

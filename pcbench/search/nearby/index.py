@@ -6,10 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
-from pcbench.cover.sparse.runs import Runs
+from pcbench.cover.sparse.runs import Runs, listed
 from pcbench.instances.distances import Distances, Points
-from pcbench.instances.metrics import MEAN_EARTH_KM, on_unit_sphere
+from pcbench.instances.metrics import MEAN_EARTH_KM, ROUNDINGS, on_unit_sphere
 from pcbench.instances.network import Network
+from pcbench.search.costs import Costs
+from pcbench.search.nearby.offers import Offers
 from pcbench.search.nearby.roads import Roads
 from pcbench.search.nearby.strips import Strips
 
@@ -31,7 +33,7 @@ class Index:
         self._client_count, self._work_per_client = distances.shape[0], 150
         self._blur, self._keeps_pairs = 0.0, isinstance(distances, Network)
         if isinstance(distances, Network):
-            roads = Roads(distances)
+            self._roads = roads = Roads(distances)
             self.order, self._within = roads.order, roads.within
             return
         assert isinstance(distances, Points)
@@ -60,7 +62,7 @@ class Index:
             else np.flatnonzero(chosen)
         )
 
-    def perhaps_below(self, clients: Ints, limit: float) -> tuple[Runs, int]:
+    def perhaps_below(self, clients: Ints, limit: float | Floats) -> tuple[Runs, int]:
         """All the sites that serve each client for less, and perhaps some at just the limit. And
         the work that it took, in about nanoseconds."""
         return self._within(clients, self._reach(clients, limit, 1))
@@ -68,6 +70,16 @@ class Index:
     def surely_below(self, clients: Ints, limit: float) -> tuple[Runs, int]:
         """Those but for near-ties."""
         return self._within(clients, self._reach(clients, limit, -1))
+
+    def offers(self, costs: Costs, clients: Ints, limits: Floats, kept: Bools) -> Offers:
+        """Those of `perhaps_below` that are kept, numbered among themselves, with exact costs."""
+        if self._keeps_pairs:
+            start, sites, paths = self._roads.paths(clients, self._reach(clients, limits, 1), kept)
+            return Offers(
+                start, sites, costs.weighted(ROUNDINGS[self._rounding](paths), clients, start)
+            )
+        lists = listed(self.perhaps_below(clients, limits)[0], np.append(0, np.cumsum(kept)))
+        return Offers(*lists, costs.listed(clients, self.order[kept], *lists))
 
     def work_to_assign(self, centers: int) -> int:
         """Of finding every client's nearest center."""
@@ -80,10 +92,11 @@ class Index:
         size = int((runs.end - runs.first).sum()) if self._keeps_pairs else len(runs.first)
         return _MOST_ENTRIES * len(some) // max(1, size)
 
-    def _reach(self, clients: Ints, limit: float, side: int) -> Floats:
+    def _reach(self, clients: Ints, limit: float | Floats, side: int) -> Floats:
+        """The limit as a distance before rounding, a little more (1) or less (-1)."""
         weights = np.ones(len(clients)) if self._weights is None else self._weights[clients]
-        with np.errstate(divide="ignore", over="ignore"):
-            reach = np.minimum(limit / np.abs(weights), 1e150)
+        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+            reach = np.minimum(np.nan_to_num(limit / np.abs(weights)), 1e150)
         if self._rounding in _ROUNDS_BELOW:
             whole = np.ceil(reach)
             whole += (whole * weights < limit) * 1.0 - ((whole - 1) * weights >= limit)

@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from pcbench.arrays import Array, Floats, Ints
+from pcbench.arrays import Array, Bools, Floats, Ints
 from pcbench.compiled import kernel
 from pcbench.cover.sparse.runs import RUNS, Runs
 from pcbench.instances.network import Network
@@ -31,7 +31,8 @@ class Roads:
         self.order: Ints = np.argsort(rank[network.site_nodes])
         self._place = np.full(network.node_count, -1)
         self._place[network.site_nodes[self.order]] = np.arange(len(self.order))
-        lengths = graph.data / (network.scale or 1)
+        self._scale, self._whole_lengths = network.scale or 1, graph.data.astype(float)
+        lengths = graph.data / self._scale
         self._graph = graph.indptr.astype(np.int64), graph.indices.astype(np.int64), lengths
         self._searched_to = np.full(network.node_count, -1.0)
         self._first, self._end = np.zeros((2, network.node_count), np.int64)
@@ -52,6 +53,15 @@ class Roads:
             first, end = self._first[nodes], self._end[nodes]
             work += _WORK_PER_PAIR * int((end - first).sum())
             return _runs(first, end, self._sites, self._paths, radii), work
+
+    def paths(self, nodes: Ints, radii: Floats, kept: Bools) -> tuple[Array, Array, Floats]:
+        """Lists of the kept sites, numbered among themselves, and the paths to them. These are
+        exact if the network has a scale."""
+        place = np.where(kept, np.cumsum(kept) - 1, -1)[self._place]
+        place[self._place < 0] = -1
+        graph = *self._graph[:2], self._whole_lengths
+        start, sites, paths = _search(*graph, place, nodes, radii * self._scale)
+        return start.astype(np.uint32), sites, paths / self._scale
 
     def _keep(self, nodes: Ints, radii: Floats) -> int:
         start, sites, paths = _search(*self._graph, self._place, nodes, radii)

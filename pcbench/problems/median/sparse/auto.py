@@ -1,0 +1,76 @@
+"""pcbench's own exact method for the p-median problem."""
+
+import math
+
+from pcbench.instances.instance import Instance
+from pcbench.limits import memory_shortfall
+from pcbench.problems.median.sparse.branching import new_tree
+from pcbench.problems.median.sparse.regions import Regions
+from pcbench.problems.median.sparse.root import Root
+from pcbench.problems.median.task import Ledger, Task, with_matrix
+from pcbench.problems.median.tree import prune, relaxed
+from pcbench.runs.options import Options
+from pcbench.search.nearby import offers
+
+_TREE_HEADROOM = 1.8
+_NODES_AT_ONCE = 10
+_MOSTLY_ONE_REGION, _REGIONS_TURNS = 0.7, 3
+_MOST_PAIRS_IN_A_TREE = 2 * 10**7
+_BYTES_PER_PAIR = 400
+
+
+def auto(task: Ledger) -> None:
+    """The model is that of `mip`. Its LP and a swap search feed each other until the gap stops
+    shrinking. Then one tree, and trees for separate regions, take turns on the sites that are left.
+    """
+    root = Root(task)
+    if not root.start():
+        from pcbench.problems.median.auto import dense
+
+        dense(task if isinstance(task, Task) else with_matrix(task))
+        return
+    while True:
+        _until_it_stalls(root)
+        task.run.note("root_bound", task.run.lower)
+        if shortfall := memory_shortfall(root.pairs_left * _BYTES_PER_PAIR):
+            task.run.doubt(f"the bounds stopped moving, and a proof would take {shortfall}")
+            if task.run.options.time_limit is None:
+                return
+        elif _finish(root):
+            return
+
+
+def preload(instance: Instance, options: Options) -> None:
+    offers.preload(instance.distances)
+
+
+def _until_it_stalls(root: Root) -> None:
+    task, idle = root.task, 0
+    while idle < (2 if root.is_whole else 4):
+        task.run.checkpoint()
+        bound, best = root.bound, task.best
+        root.step()
+        idle = idle + 1 if task.best - root.bound > 0.97 * (best - bound) else 0
+
+
+def _finish(root: Root) -> bool:
+    """False if a list proves too short."""
+    task = root.task
+    task.run.checkpoint()
+    lists = root.lists(_TREE_HEADROOM, task.m)
+    node = root.node(lists)
+    node.bound = (found := relaxed(lists, node)).bound
+    if not prune(lists, node, found):
+        task.prove(math.inf)
+        return True
+    tree, regions = new_tree(lists, node.copy()), Regions(lists, node)
+    share = 0 if regions.largest_share > _MOSTLY_ONE_REGION else _REGIONS_TURNS
+    while tree.open and not lists.too_short.any():
+        task.run.checkpoint()
+        is_deep = share and len(tree.open) * len(node.offers.cost) > _MOST_PAIRS_IN_A_TREE
+        if regions.is_stuck or (regions.work >= share * lists.work and not is_deep):
+            tree.explore(_NODES_AT_ONCE)
+        else:
+            regions.step()
+    root.lengthen(lists)
+    return not tree.open

@@ -1,0 +1,99 @@
+"""The least cost of one region, for every count of centers that is asked of it.
+
+The counts share one tree, since a node's prices give a bound for each of them, and since the sites
+that are in doubt for one count mostly are for the next.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pcbench.arrays import Floats, Ints
+from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN, ROUNDING_MARGIN
+from pcbench.problems.median.sparse.branching import ROUNDS, is_slowing, step_on, weightiest
+from pcbench.problems.median.sparse.lists import Lists
+from pcbench.problems.median.tree import Node
+from pcbench.search.nearby.offers import Offers
+
+
+@dataclass
+class _Leaf:
+    node: Node
+    solved_for: set[int]
+
+
+class Region:
+    def __init__(self, lists: Lists, root: Node) -> None:
+        self.lists, self._leaves = lists, [_Leaf(root, set())]
+        self._tables = self._table(root)[None]
+        """[leaf, count], with room for more leaves."""
+        self.lower = self._tables[0].copy()
+        self.best = np.full(lists.m, np.inf)
+        self.columns: dict[int, Ints] = {}
+        """A bound, the best value found and its sites, for each count."""
+
+    def refine(self, count: int, tolerance: float, steps: int) -> bool:
+        """Best first, and of equals the newest. Returns whether there was anything to do."""
+        step = 0
+        while step < steps:
+            bounds = self._tables[: len(self._leaves), count]
+            if (least := bounds.min()) >= self.best[count] - tolerance:
+                break
+            index = int(np.flatnonzero(bounds <= least + tolerance / 2)[-1])
+            if count not in self._leaves[index].solved_for:
+                self._solve(index, count, tolerance)
+            elif (self._leaves[index].node.status == FREE).any():
+                self._branch(index)
+            else:  # only the margin for rounding errors is left
+                break
+            step += 1
+        self.lower = self._tables[: len(self._leaves)].min(axis=0)
+        return step > 0
+
+    def _solve(self, index: int, count: int, tolerance: float) -> None:
+        leaf, table, last = self._leaves[index], self._tables[index], -np.inf
+        leaf.solved_for.add(count)
+        for turn in range(ROUNDS):
+            step_on(self.lists, leaf.node, count + 1)
+            found = self._table(leaf.node)
+            np.maximum(table, found, out=table)
+            if table[count] >= self.best[count] - tolerance:
+                return
+            if turn == 0 and count not in self.columns:
+                self._polish(leaf.node, count)
+            if is_slowing(last, last := found[count], self.best[count]):
+                break
+        self._polish(leaf.node, count)
+
+    def _polish(self, node: Node, count: int) -> None:
+        columns = self.lists.swapped(node.usage, node.status, count + 1)
+        if (value := self.lists.paid(columns).sum()) < self.best[count]:
+            self.best[count], self.columns[count] = value, columns[:-1]
+
+    def _branch(self, index: int) -> None:
+        node = self._leaves[index].node
+        if (new := len(self._leaves)) == len(self._tables):
+            self._tables = np.vstack([self._tables, self._tables])
+        column = weightiest(node)
+        self._leaves[index] = _Leaf(node.child(column, CLOSED), set())
+        self._leaves.append(_Leaf(node.child(column, OPEN), set()))
+        self._tables[new] = np.maximum(self._tables[index], self._table(self._leaves[new].node))
+
+    def _table(self, node: Node) -> Floats:
+        prices, is_open = node.prices.of_rows, node.status == OPEN
+        worth = savings(node.offers, prices, self.lists.m)
+        saved = worth[is_open].sum() + best_sums(worth[node.status == FREE])
+        bounds = prices.sum() - saved
+        bounds -= ROUNDING_MARGIN * (len(prices) + len(worth)) * (prices.sum() + saved)
+        left = np.arange(len(worth)) - (is_open.sum() - 1)
+        return np.where(left < 0, np.inf, bounds.take(left, mode="clip"))
+
+
+def savings(offers: Offers, prices: Floats, columns: int) -> Floats:
+    saved = np.maximum(np.repeat(prices, np.diff(offers.start)) - offers.cost, 0)
+    return np.asarray(np.bincount(offers.column, saved, columns), np.float64)
+
+
+def best_sums(values: Floats) -> Floats:
+    """Of the largest 0, 1, 2 and so on."""
+    return np.append(0, np.cumsum(np.sort(values)[::-1]))

@@ -1,0 +1,175 @@
+"""With many centers the LP is fractional in separate places, and one tree would have to try every
+combination of them. This solves each on its own, after CombiLP (Savchynskyy et al. 2013).
+
+Only the clients in those places must be served. The others keep their prices, as in the Lagrangian
+relaxation, so the problem falls apart into regions, but for the count of centers. A dynamic program
+shares that out. Its value is a lower bound; and where its solution makes some other client pay more
+than was reckoned, that client must be served too from then on.
+"""
+
+import math
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from pcbench.arrays import Array, Bools, Floats, Ints
+from pcbench.problems.median.relaxation import FREE, OPEN, ROUNDING_MARGIN
+from pcbench.problems.median.sparse.lists import Lists, TaskLists
+from pcbench.problems.median.sparse.primal_dual import approach
+from pcbench.problems.median.sparse.region import Region, best_sums, savings
+from pcbench.problems.median.tree import Node
+from pcbench.search.nearby.offers import Offers
+
+_HORIZON = 1.2
+_FRACTIONAL = 0.01
+_MARGIN, _MARGIN_STEPS, _BALANCE = 0.001, 150, 10.0
+_STEPS_AT_ONCE, _STEPS_BETWEEN_LOOKS = 12, 8
+
+
+class Regions:
+    def __init__(self, lists: TaskLists, node: Node) -> None:
+        self.lists, self.node, self.work, self.is_stuck = lists, node, 0, False
+        offers, self._rows = node.offers, node.offers.rows
+        self._prices, self._in_doubt = _with_margins(lists, node)
+        self._hopeless = self._prices + 2 * (lists.task.best - node.bound)
+        """A cost at which one client alone keeps a solution from beating the incumbent."""
+        self._is_free = node.status == FREE
+        self._left = int(lists.p[0] - (node.status == OPEN).sum())
+        would_use = self._in_doubt[offers.column] & (offers.cost < self._prices[self._rows])
+        must_be_served = np.bincount(self._rows, would_use, len(self._prices)) > 0
+        self._horizon = np.where(must_be_served, _HORIZON * self._prices, -1.0)
+        """Of the sites that each client sees; below 0 if it keeps its price."""
+        self._regions: dict[bytes, tuple[Ints, Region]] = {}
+        self._steps = 0
+        self._split()
+
+    @property
+    def largest_share(self) -> float:
+        """Of the sites in doubt, in one region."""
+        counts = [self._in_doubt[columns].sum() for columns, _ in self._regions.values()]
+        return float(max(counts, default=1) / max(1, sum(counts)))
+
+    def step(self) -> None:
+        lists, regions = self.lists, [region for _, region in self._regions.values()]
+        tables = [each.lower for each in regions] + [-best_sums(self._worth[self._lone])]
+        total, (*counts, lone_count) = _shared_out(tables, self._left)
+        self.work += sum(map(len, tables[:-1])) * (self._left + 2000) // 2
+        lists.prove(self._constant + total)
+        is_refined = False
+        for region, count in zip(regions, counts, strict=True):
+            lists.run.checkpoint()
+            is_refined |= region.refine(count, self._tolerance, _STEPS_AT_ONCE)
+            self.work, region.lists.work = self.work + region.lists.work, 0
+        chosen = self.node.status == OPEN
+        chosen[self._lone[np.argsort(-self._worth[self._lone], kind="stable")[:lone_count]]] = True
+        for (columns, region), count in zip(self._regions.values(), counts, strict=True):
+            chosen[columns[region.columns[count]]] = True
+        self._steps += 1
+        if not is_refined or self._steps % _STEPS_BETWEEN_LOOKS == 0:
+            lists.polish(chosen * 1.0, self.node.status)
+            lists.run.checkpoint()
+        if not is_refined:
+            self.is_stuck = not self._take_in_misjudged(chosen)
+
+    def _take_in_misjudged(self, chosen: Bools) -> bool:
+        offers, rows, prices = self.node.offers, self._rows, self._prices
+        is_open, firsts = chosen[offers.column], offers.start[:-1]
+        paid = np.minimum.reduceat(np.where(is_open, offers.cost, np.inf), firsts)
+        saved = np.add.reduceat(is_open * np.maximum(prices[rows] - offers.cost, 0), firsts)
+        reckoned = np.where(self._horizon < 0, prices - saved, self._limits)
+        wrong = paid > reckoned + self._tolerance / len(paid)
+        if wrong.any():
+            self._horizon[wrong] = np.maximum(_HORIZON * prices, paid)[wrong]
+            self._split()
+        return bool(wrong.any())
+
+    def _split(self) -> None:
+        offers, rows, prices, m = self.node.offers, self._rows, self._prices, self.lists.m
+        n, is_served = len(prices), self._horizon >= 0
+        is_seen = (offers.cost <= self._horizon[rows]) & self._is_free[offers.column]
+        self._limits = np.minimum(
+            np.minimum.reduceat(np.where(is_seen, np.inf, offers.cost), offers.start[:-1]),
+            self._hopeless,
+        )
+        is_seen &= offers.cost < self._limits[rows]
+        self._worth = savings(offers, np.where(is_served, 0, prices), m)
+        links = sparse.coo_matrix(
+            (np.ones(is_seen.sum()), (offers.column[is_seen], m + rows[is_seen])), (m + n, m + n)
+        )
+        label = connected_components(links, directed=False)[1]
+        has_sites = np.bincount(rows[is_seen], minlength=n) > 0
+        in_region = np.bincount(offers.column[is_seen], minlength=m) > 0
+        self._lone = np.flatnonzero(self._is_free & ~in_region)
+        terms = (
+            prices[~is_served].sum(),
+            self._limits[is_served & ~has_sites].sum(),
+            -self._worth[in_region | (self.node.status == OPEN)].sum(),
+        )
+        size = prices.sum() + self._limits[is_served].sum() + self._worth[in_region].sum()
+        self._constant = math.fsum(terms) - ROUNDING_MARGIN * (n + m) * size
+
+        seen = np.flatnonzero(is_seen)
+        seen = seen[np.argsort(label[offers.column[seen]], kind="stable")]
+        groups = np.split(seen, np.flatnonzero(np.diff(label[offers.column[seen]])) + 1)
+        known, self._regions = self._regions, {}
+        for group in groups if len(seen) else ():
+            columns, column = np.unique(offers.column[group], return_inverse=True)
+            key = b"".join(
+                each.tobytes() for each in (group, self._worth[columns], self._limits[rows[group]])
+            )
+            self._regions[key] = known.get(key) or (columns, self._region(group, columns, column))
+        slack = self.lists.task.best - self.lists.cutoff
+        self._tolerance = slack / (1.5 * len(groups) + 1)
+        self.work += 30 * len(rows) + 100_000 * len(groups)
+
+    def _region(self, pairs: Ints, columns: Ints, column: Ints) -> Region:
+        """What other clients would save at a site is a client of its own, who pays that much unless
+        the site opens."""
+        clients, sizes = np.unique(self._rows[pairs], return_counts=True)
+        wanted = np.flatnonzero(worth := self._worth[columns])
+        offers = Offers(
+            np.cumsum(np.r_[0, sizes, np.ones(len(wanted), np.int64)]).astype(np.uint32),
+            np.append(column, wanted).astype(np.uint32),
+            np.append(self.node.offers.cost[pairs], np.zeros(len(wanted))),
+        )
+        limits = np.append(self._limits[clients], worth[wanted])
+        lists = Lists(offers, limits, len(columns), self.lists.run.options.seed)
+        prices = np.append(self._prices[clients], worth[wanted])
+        return Region(
+            lists, lists.node(self.node.status[columns], prices, self.node.usage[columns])
+        )
+
+
+def _with_margins(lists: TaskLists, node: Node) -> tuple[Floats, Bools]:
+    """Prices at which the sites that the LP is sure of are clearly in or out; and the others."""
+    prices, shares = node.prices.of_rows.copy(), node.usage.copy()
+    in_doubt = np.minimum(shares, 1 - shares) > _FRACTIONAL
+    margin = _MARGIN * lists.task.best / lists.p[0]
+    bonuses = margin * np.where(shares > 0.5, -1.0, 1.0) * ~in_doubt
+    for _ in range(3):
+        lists.run.checkpoint()
+        state = node.status, prices, shares, lists.limits, bonuses
+        approach(node.offers, int(lists.p[0]), *state, _BALANCE, _MARGIN_STEPS)
+    return prices, in_doubt | (np.abs(shares - node.usage) > _FRACTIONAL)
+
+
+def _shared_out(tables: list[Floats], budget: int) -> tuple[float, list[int]]:
+    """The least sum of one entry from each table, at indices that add up to `budget` at most."""
+    *first, last = tables
+    least = [np.zeros(1)]
+    for table in first:
+        before = least[-1]
+        least.append(after := np.full(min(len(before) + len(table) - 1, budget + 1), np.inf))
+        for count, value in enumerate(table[: budget + 1].tolist()):
+            reached: Array = after[count : count + len(before)]
+            np.minimum(reached, before[: len(reached)] + value, out=reached)
+    rest = np.minimum(budget - np.arange(len(least[-1])), len(last) - 1)
+    totals = least[-1] + last[rest]
+    used = int(totals.argmin())
+    counts = [int(rest[used])]
+    for table, before in zip(reversed(first), reversed(least[:-1]), strict=True):
+        options = np.arange(max(0, used - len(before) + 1), min(used + 1, len(table)))
+        counts.append(int(options[(table[options] + before[used - options]).argmin()]))
+        used -= counts[-1]
+    return float(totals.min()), counts[::-1]
