@@ -121,3 +121,14 @@ def test_anova_on_a_design_worked_by_hand():
 def test_what_is_missing_is_named(spec, gamma, message):
     with pytest.raises(InputError, match=message):
         pcbench.solve(pcbench.load(spec), problem="robust", gamma=gamma)
+
+
+def test_auto_has_all_that_tabu_finds_before_it_branches(monkeypatch):
+    monkeypatch.setattr("pcbench.problems.robust.auto._Boxes.explore", lambda self: None)
+    for seed in range(5):
+        instance = pcbench.load("uncertain30", seed=seed)
+        ours, theirs = (
+            pcbench.solve(instance, 5, "robust", name, gamma=3, seed=seed)
+            for name in ("auto", "tabu")
+        )
+        assert ours.objective <= theirs.objective

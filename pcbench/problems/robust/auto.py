@@ -10,7 +10,8 @@ import numpy as np
 from pcbench.arrays import Bools, Ints
 from pcbench.problems.center import auto as center
 from pcbench.problems.center.nested import solve_center
-from pcbench.problems.robust.tabu import tabu_search
+from pcbench.problems.robust.methods import TABU_SETTINGS
+from pcbench.problems.robust.tabu import tabu_search, tabu_with
 from pcbench.problems.robust.task import Task
 from pcbench.runs.events import Subproblem
 from pcbench.runs.spec import BUILT_IN
@@ -20,6 +21,8 @@ from pcbench.solvers.objective import minimise, scip_error
 Box = tuple[float, int, int, int, int, float]
 """Its bound; its first and last index of T, and of z; and a lower bound on g in it."""
 
+
+_PLAIN_SHARE = 0.05
 
 preload = center.preload
 
@@ -31,11 +34,12 @@ def auto(task: Task) -> None:
 
     g falls as T or z grows, so g at a box's top corner bounds the whole box, and branch and bound
     on boxes is exact. With gamma = 0, and under `per-client`, it is the weighted p-center problem.
+
+    All of `tabu` runs before the boxes, so that this never ends with a worse solution.
     """
     run = task.run
-    plain = solve_center(
-        task.instance, run.part(0.3 if task.gamma else 1, solver=BUILT_IN), center.auto
-    )
+    part = run.part(_PLAIN_SHARE if task.gamma else 1, solver=BUILT_IN)
+    plain = solve_center(task.instance, part, center.auto)
     if plain.solution is not None:
         sites = np.array(plain.solution.centers)
         task.offer(task.nearest(sites))
@@ -47,6 +51,8 @@ def auto(task: Task) -> None:
     tabu_search(
         task, np.array(list(dict.fromkeys(order.tolist()))[: task.p]), 0.5, n, 10, min(n, 200)
     )
+    run.checkpoint()
+    tabu_with(task, {name: each.default for name, each in TABU_SETTINGS.items()})
     _Boxes(task, plain.lower).explore()
 
 

@@ -3,6 +3,12 @@
 from pcbench.runs.spec import BY_SIZE, Algorithm, Problem, Setting
 
 _SCIP_FIRST = "scip", "cp-sat"
+TABU_SETTINGS = {
+    "tabu_size": Setting(BY_SIZE, "moves that stay tabu; default n"),
+    "low_bound": Setting(0.5, "a site is rare below this share of the solutions seen"),
+    "diversifications": Setting(BY_SIZE, "how many end the search; default n"),
+    "patience": Setting(BY_SIZE, "moves without a gain before diversifying; default 10 n"),
+}
 
 ROBUST = Problem(
     "pcbench.problems.robust",
@@ -18,14 +24,7 @@ ROBUST = Problem(
             "tabu:tabu",
             "Taghavi and Shavandi: tabu search (heuristic)",
             (),
-            settings={
-                "tabu_size": Setting(BY_SIZE, "moves that stay tabu; default n"),
-                "low_bound": Setting(0.5, "a site is rare below this share of the solutions seen"),
-                "diversifications": Setting(BY_SIZE, "how many end the search; default n"),
-                "patience": Setting(
-                    BY_SIZE, "moves without a gain before diversifying; default 10 n"
-                ),
-            },
+            settings=TABU_SETTINGS,
         ),
     },
     variants=("gamma", "robust_model"),

@@ -1,16 +1,23 @@
 """The tabu search of Taghavi and Shavandi, section 3.1."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from pcbench.arrays import Ints
 from pcbench.problems.robust.moves import search
 from pcbench.problems.robust.task import Task
+from pcbench.runs.options import Parameter
 from pcbench.runs.spec import BY_SIZE
 
 
 def tabu(task: Task) -> None:
     """A heuristic for the objective of `mip`, with the defaults that their experiments chose."""
-    n, settings = len(task.nominal), task.run.options.parameters
+    tabu_with(task, task.run.options.parameters)
+
+
+def tabu_with(task: Task, settings: Mapping[str, Parameter]) -> None:
+    n = len(task.nominal)
 
     def setting(name: str, by_size: int) -> int:
         return by_size if settings[name] == BY_SIZE else int(settings[name])
