@@ -144,7 +144,7 @@ class Run:
 
         seconds = max(time_share * self.remaining, 1e-9)
         return Run(
-            replace(self.options, time_limit=seconds, tolerance=0.0, **changes),
+            replace(self.options, **{"time_limit": seconds, "tolerance": 0.0} | changes),
             relay,
             self._scratch,
         )

@@ -32,7 +32,7 @@ class Service:
             client, site, share = map(np.array, zip(*solution.assignment, strict=True))
             position = np.zeros(instance.site_count, np.int64)
             position[list(centers)] = np.arange(len(centers))
-            distance = instance.distances.block(ALL, np.array(centers))[client, position[site]]
+            distance = instance.distances.between(client, site)
             return cls(centers, None, client, position[site], share.astype(np.float64), distance)
         if isinstance(centers[0], EdgePoint):
             distance, center = _nearest_on_edges(instance, centers)

@@ -22,7 +22,8 @@ CAPACITATED = Problem(
     {
         "auto": Algorithm(
             "auto:auto",
-            "Ours: search and proof on the centers alone, with flow cuts",
+            "Ours: ejection search and knapsack bounds, then a small model",
+            needs_matrix=False,
             preload="auto:preload",
         ),
         "cp1": _model("direct:cp1", "the model CP1"),

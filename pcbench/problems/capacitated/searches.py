@@ -7,8 +7,8 @@ import numpy as np
 
 from pcbench.arrays import Ints
 from pcbench.cover.answer import Verdict
-from pcbench.problems.capacitated.auto import Capacities
 from pcbench.problems.capacitated.bounds import candidate_radii
+from pcbench.problems.capacitated.flow_cuts import Capacities
 from pcbench.problems.capacitated.models import Centers, decide, decide_allocation, one_radius
 from pcbench.problems.capacitated.task import Task, Within
 from pcbench.runs.spec import BUILT_IN

@@ -29,17 +29,21 @@ class Task:
     def __init__(self, instance: Instance, run: Run) -> None:
         assert instance.demands is not None and instance.capacities is not None
         self.instance, self.run = instance, run
-        self.costs = Costs(instance).matrix
+        self.plain_costs = Costs(instance)
         self.shape = instance.distances.shape
         demands, capacities = _whole_amounts(instance.demands, instance.capacities)
         excess = max(0, int(demands.sum()).bit_length() - _TOTAL_BITS)
         self.demands, self.capacities = demands >> excess, -(-capacities >> excess)
         """Large ones lose digits in favour of fitting, so bounds hold. `offer` has them all."""
-        self._true_amounts = (demands, capacities) if excess else None
+        self.true_demands, self.true_capacities, self._is_rounded = demands, capacities, excess > 0
         self.p = min(run.options.p, instance.site_count)
         self.open_sites = np.array(instance.open_sites, np.int64)
         self.may_split = run.options.allocation == "multiple"
         self.self_assignment = run.options.self_assignment
+
+    @property
+    def costs(self) -> Floats:
+        return self.plain_costs.matrix
 
     def radii(self, at_most: float = math.inf) -> Floats:
         costs = self.costs
@@ -47,14 +51,23 @@ class Task:
 
     def offer(self, centers: Ints, sent: Ints) -> None:
         """`sent[k, client]` is in proportion to what the k-th center gives the client."""
-        if self._true_amounts is not None:
-            sent = self._in_true_amounts(centers, sent, *self._true_amounts)
+        if self._is_rounded:
+            sent = self._in_true_amounts(centers, sent, self.true_demands, self.true_capacities)
         clients, slots = np.nonzero(sent.T)
-        shares = sent[slots, clients] / sent.sum(axis=0)[clients]
         sites = centers[slots]
+        self.offer_rows(
+            clients, sites, sent[slots, clients], float(self.costs[clients, sites].max())
+        )
+
+    def offer_rows(self, clients: Ints, sites: Ints, amounts: Ints, radius: float) -> None:
+        """A pair may have several rows. Their amounts need only be in proportion."""
+        pairs, pair = np.unique(clients * self.shape[1] + sites, return_inverse=True)
+        sent = np.bincount(pair, np.maximum(amounts, 1))
+        clients, sites = np.divmod(pairs, self.shape[1])
+        shares = sent / np.bincount(clients, sent)[clients]
         assignment = tuple(map(Share, clients.tolist(), sites.tolist(), shares.tolist()))
         used = sorted({*sites.tolist(), *self.open_sites.tolist()})
-        self.run.offer(float(self.costs[clients, sites].max()), Solution(tuple(used), assignment))
+        self.run.offer(radius, Solution(tuple(used), assignment))
 
     def give_up(self) -> NoReturn:
         self.run.doubt(TOO_FINE)

@@ -5,12 +5,16 @@ import numpy as np
 from pcbench.arrays import Floats, Ints
 from pcbench.errors import WrongSolution
 from pcbench.instances.instance import Instance
+from pcbench.problems.center.assigned import checked_links
 from pcbench.runs.events import Solution
 from pcbench.runs.options import Options
 
 
 def evaluate(instance: Instance, options: Options, solution: Solution) -> float:
     sites = checked_sites(instance, options.p, solution.centers)
+    if solution.assignment is not None:  # a plan's, which need not be to the nearest center
+        farthest = checked_links(instance, solution, may_split=False).farthest(instance)
+        return float(weighted(instance, farthest).max())
     return float(weighted(instance, instance.distances.nearest(sites)[0]).max())
 
 

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from pcbench.instances.distances import ALL
 from pcbench.instances.instance import Instance
-from pcbench.problems.capacitated.evaluate import share_matrix
+from pcbench.problems.center.assigned import checked_links
 from pcbench.problems.center.evaluate import checked_sites, weighted
 from pcbench.runs.events import Solution
 from pcbench.runs.options import Options
@@ -16,8 +15,9 @@ def evaluate(instance: Instance, options: Options, solution: Solution) -> float:
     if solution.assignment is None:
         distance, center = instance.distances.nearest(centers)
     else:
-        center = share_matrix(instance, centers, solution, may_split=False).argmax(axis=1)
-        distance = instance.distances.block(ALL, centers)[np.arange(instance.n), center]
+        links = checked_links(instance, solution, may_split=False)
+        distance, center = links.farthest(instance), np.empty(instance.n, np.int64)
+        center[links.client] = (links.site[:, None] == centers).argmax(axis=1)
     nominal, extra = weighted(instance, distance), instance.deviations * distance
     if options.robust_model == "per-client":
         return float((nominal + min(options.gamma, 1) * extra).max())

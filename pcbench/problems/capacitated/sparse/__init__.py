@@ -1,0 +1,1 @@
+"""The parts of `auto` that work on each client's list of near sites, and need no matrix."""

@@ -1,0 +1,208 @@
+"""Look for centers and an assignment within one radius, by chains of ejections.
+
+No center is ever overloaded; instead some clients wait. Each step takes a waiting client, and
+repacks an open site around it, or moves a center to a site that reaches it, whichever leaves the
+least weight waiting. Clients that keep waiting grow heavier, as in `cover.swaps`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import types
+
+from pcbench.arrays import Floats, Ints
+from pcbench.compiled import helper, kernel
+from pcbench.search.nearby.offers import OFFERS, Offers
+
+_CLOSED_SITES_TRIED = 10
+_STEALS_FROM_FULLER = 0.3
+
+
+class Loads(NamedTuple):
+    demands: Ints
+    capacities: Ints
+    own_client: Ints
+    """For each site, the client that it must serve, or -1."""
+    site: Ints
+    """Of each center."""
+    center: Ints
+    """Of each client, or -1 while it waits."""
+    weight: Floats
+
+
+_F, _I, _N = types.float64[::1], types.int64[::1], types.int64
+_LOADS = types.NamedTuple([_I, _I, _I, _I, _I, _F], Loads)
+
+
+@helper
+def _below(limit: int) -> int:
+    return np.random.randint(limit)  # noqa: NPY002 (numba's own generator)
+
+
+@helper
+def _pack(
+    by_site: Offers, loads: Loads, site: int, center: int, client: int, items: Ints
+) -> tuple[float, int]:
+    """What the site would take of those who wait and of the center's: their weight and count.
+
+    It must take `client`. They come first in `items`. The weight is -inf if nothing fits.
+    """
+    demands, weight, own = loads.demands, loads.weight, loads.own_client[site]
+    excess, value, count = demands[client] - loads.capacities[site], weight[client], np.int64(1)
+    items[0] = client
+    if own >= 0 and own != client:
+        items[1], excess, count = own, excess + demands[own], count + 1
+        value += weight[own] * (loads.center[own] < 0 or loads.center[own] == center)
+    if excess > 0:
+        return -np.inf, 0
+    forced = count
+    for e in range(np.uint64(by_site.start[site]), np.uint64(by_site.start[site + 1])):
+        i = np.int64(by_site.column[e])
+        if (loads.center[i] < 0 or loads.center[i] == center) and i != client and i != own:
+            items[count], excess, value, count = (
+                i,
+                excess + demands[i],
+                value + weight[i],
+                count + 1,
+            )
+    total = count
+    while excess > 0:
+        out, least = forced, np.inf
+        for k in range(forced, count):
+            price = weight[items[k]] / (min(demands[items[k]], excess) + 1e-9)
+            if price < least:
+                out, least = k, price
+        count -= 1
+        items[out], items[count] = items[count], items[out]
+        excess, value = excess - demands[items[count]], value - weight[items[count]]
+    for k in range(count, total):
+        if excess + demands[items[k]] <= 0:
+            excess, value = excess + demands[items[k]], value + weight[items[k]]
+            items[k], items[count] = items[count], items[k]
+            count += 1
+    return value, count
+
+
+@helper
+def _assign(loads: Loads, load: Ints, loss: Floats, queue: Ints, client: int, center: int) -> None:
+    """The last entries of `load` and `loss` are for those who wait. `queue` lists them, and then
+    has each client's place in that list, and its length."""
+    old, n = loads.center[client], len(loads.center)
+    load[old], loss[old] = load[old] - loads.demands[client], loss[old] - loads.weight[client]
+    load[center] += loads.demands[client]
+    loss[center] += loads.weight[client]
+    loads.center[client] = center
+    if old < 0:
+        queue[-1] -= 1
+        last = queue[queue[-1]]
+        queue[queue[n + client]], queue[n + last] = last, queue[n + client]
+    if center < 0:
+        queue[queue[-1]], queue[n + client] = client, queue[-1]
+        queue[-1] += 1
+
+
+@kernel(types.UniTuple(_N, 2)(OFFERS, OFFERS, _LOADS, _N, _N, _N))
+def search(
+    by_client: Offers, by_site: Offers, loads: Loads, fixed: int, effort: int, seed: int
+) -> tuple[int, int]:
+    """The first `fixed` centers stay put. Returns how many clients still wait, and the work."""
+    np.random.seed(seed)  # noqa: NPY002
+    demands, capacities, own_client, site_of, center_of, weight = loads
+    n, p = len(demands), len(site_of)
+    load, loss, near = np.zeros(p + 1, np.int64), np.zeros(p + 1), np.zeros(p + 1)
+    center_at, queue = np.full(len(capacities), -1), np.zeros(2 * n + 1, np.int64)
+    items, waits, mean_demand = np.empty(n + 2, np.int64), np.int64(-1), 1e-9
+    for center in range(p):
+        center_at[site_of[center]] = center
+    for i in range(n):
+        load[center_of[i]] += demands[i]
+        loss[center_of[i]] += weight[i]
+        mean_demand += demands[i] / n
+        if center_of[i] < 0:
+            queue[queue[-1]], queue[n + i] = i, queue[-1]
+            queue[-1] += 1
+    work, last_moved, last_left = 4 * n, waits, waits
+    while queue[-1] and work < effort:
+        client = queue[_below(queue[-1])]
+        cheapest, least = waits, np.inf
+        for center in range(fixed, p):
+            if loss[center] < least and center != last_moved:
+                cheapest, least = center, loss[center]
+        first, size = by_client.start[client], by_client.start[client + 1] - by_client.start[client]
+        best, best_site, best_center, tried = -np.inf, waits, waits, 0
+        offset, work = _below(size), work + 200 + p // 2 + 2 * size
+        for k in range(size):
+            site = np.int64(by_client.column[first + (k + offset) % size])
+            start, end = np.uint64(by_site.start[site]), np.uint64(by_site.start[site + 1])
+            one, other, most = center_at[site], waits, np.inf
+            if one < 0:
+                if tried >= _CLOSED_SITES_TRIED or (site == last_left and size > 1):
+                    continue
+                # Of the centers that could move here, the one that would leave least behind.
+                tried, other, left_behind = tried + 1, cheapest, np.inf
+                for e in range(start, end):
+                    near[center_of[by_site.column[e]]] += weight[by_site.column[e]]
+                for e in range(start, end):
+                    center = center_of[by_site.column[e]]
+                    if center >= fixed and center != last_moved and near[center] > 0:
+                        if loss[center] - near[center] < left_behind:
+                            one, left_behind = center, loss[center] - near[center]
+                        near[center] = 0.0
+                most = near[-1] - min(left_behind, least)
+                for e in range(start, end):
+                    near[center_of[by_site.column[e]]] = 0.0
+                work += 8 * np.int64(end - start)
+            for center in (one, other if other != one else waits):
+                if center >= 0 and most > best:
+                    gain = _pack(by_site, loads, site, center, client, items)[0] - loss[center]
+                    work += 60 + 6 * np.int64(end - start)
+                    if gain > best:
+                        best, best_site, best_center = gain, site, center
+        if best <= 1e-9:
+            raised = 0.5 + demands[client] / mean_demand / 2
+            weight[client], loss[-1] = weight[client] + raised, loss[-1] + raised
+        if best_site < 0:
+            last_moved = last_left = waits
+            continue
+
+        center, old = best_center, site_of[best_center]
+        count = _pack(by_site, loads, best_site, center, client, items)[1]
+        for e in range(by_site.start[old], by_site.start[old + 1]):
+            if center_of[by_site.column[e]] == center:
+                _assign(loads, load, loss, queue, np.int64(by_site.column[e]), waits)
+        for k in range(count):
+            _assign(loads, load, loss, queue, items[k], center)
+        center_at[old], site_of[center] = -1, best_site
+        center_at[best_site] = center
+        if old != best_site:
+            last_moved, last_left = center, old
+
+        # Filling up from the neighbours gathers the spare room in a few light centers.
+        first, size = (
+            by_site.start[best_site],
+            by_site.start[best_site + 1] - by_site.start[best_site],
+        )
+        offset, from_any = _below(size), np.random.random() < _STEALS_FROM_FULLER  # noqa: NPY002
+        for k in range(size):
+            i = np.int64(by_site.column[first + (k + offset) % size])
+            owner = center_of[i]
+            fits = load[center] + demands[i] <= capacities[best_site]
+            is_free = owner >= 0 and owner != center and own_client[site_of[owner]] != i
+            if fits and is_free and (from_any or load[owner] <= load[center]):
+                _assign(loads, load, loss, queue, i, center)
+        work += 200 + 16 * size
+    return int(queue[-1]), int(work)
+
+
+@kernel(_I(types.float64[:, ::1], _I, _I, types.boolean))
+def first_fit(costs: Floats, demands: Ints, room: Ints, by_distance: bool) -> Ints:
+    """Each row in turn takes the cheapest column with room, or the fullest; -1 if there is none."""
+    chosen = np.full(len(demands), -1)
+    for i in range(len(demands)):
+        least = np.inf
+        for j in range(len(room)):
+            key = costs[i, j] if by_distance else room[j]
+            if key < least and room[j] >= demands[i] and costs[i, j] < np.inf:
+                chosen[i], least = j, key
+        room[chosen[i]] -= demands[i] * (chosen[i] >= 0)
+    return chosen
