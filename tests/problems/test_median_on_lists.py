@@ -33,8 +33,8 @@ def test_without_a_matrix_it_agrees_with_brute_force(as_if_large, small_pools):
             assert_optimal(result, optimum, optimum >= 2**53)
 
 
-def scattered(seed, n=60):
-    rng = np.random.default_rng(seed)
+def scattered(seed):
+    n, rng = 60, np.random.default_rng(seed)
     points = rng.random((n, 2)) * 300 if seed % 2 else rng.integers(0, 30, (n, 2)) * 10.0
     return Instance.from_points(
         points,
@@ -45,16 +45,17 @@ def scattered(seed, n=60):
     )
 
 
-def test_separate_regions_alone_agree_with_one_tree(monkeypatch, as_if_large):
+def test_separate_regions_alone_agree_with_the_plain_model(monkeypatch, as_if_large):
     steps, step = [], auto.Regions.step
     monkeypatch.setattr(auto.Regions, "step", lambda self: steps.append(step(self)))
     monkeypatch.setattr(auto, "_MOST_PAIRS_IN_A_TREE", -1)
-    for seed in range(24):
-        results = []
-        for share in 0, 2:
-            monkeypatch.setattr(auto, "_MOSTLY_ONE_REGION", share)
-            results.append(pcbench.solve(scattered(seed, 220), 20 + seed, "median"))
-        assert_optimal(results[1], results[0].objective)
+    monkeypatch.setattr(auto, "_MOSTLY_ONE_REGION", 2)
+    for seed in range(20):
+        rng, (rows, columns) = np.random.default_rng(seed), np.indices((64, 28))
+        costs = rng.random(rows.shape) * 1000 + 900 * (rows // 16 != columns // 7)
+        instance = Instance.from_matrix(costs if seed % 3 == 0 else costs // (1 + 30 * (seed % 2)))
+        ours, plain = (pcbench.solve(instance, 7 + seed % 5, "median", a) for a in ("auto", "mip"))
+        assert_optimal(ours, plain.objective)
     assert len(steps) > 50
 
 

@@ -25,7 +25,7 @@ _QUICKLY_PROVED_CLIENTS = 500
 _SMALL_CLIENTS = 200
 _GRID = 1.002
 _SLICE = 2 * 10**7
-_MOST_MEMBERS = 400_000
+_MOST_MEMBERS, _MOST_MEMBERS_EACH = 400_000, 7
 _SEARCH_SHARE = 0.4
 
 
@@ -135,15 +135,15 @@ class Attempt:
     @cached_property
     def _loads(self) -> tuple[Ints, Ints, Ints] | None:
         """Without those that the knapsacks' weights rule out."""
-        task, found, reach = self.task, self._knapsacks, self._reach
-        if task.may_split or not self._has_all_sites:
+        if self.task.may_split or not self._has_all_sites:
             return None
+        task, found, reach = self.task, self._knapsacks, self._reach
         rents = ~np.isin(self._sites, task.open_sites)
         least = np.maximum(found.worth, rents) - (self._budget - found.bound) - 1e-6
         amounts = task.true_demands, task.true_capacities, reach.own_client
         least[task.open_sites] = -np.inf
         loads = full_loads(reach.by_site, *amounts, found.weights, least, _MOST_MEMBERS)
-        return loads if len(loads[0]) else None
+        return loads if 0 < len(loads[1]) <= _MOST_MEMBERS_EACH * len(loads[0]) else None
 
     def _search_for(self, effort: float) -> bool:
         start, is_found = time.perf_counter(), False
@@ -169,7 +169,7 @@ class Attempt:
     def _choose_loads(self, effort: float, goal: Goal) -> Verdict:
         assert self._loads is not None
         task, start, settings = self.task, time.perf_counter(), self.run.solver_settings()
-        seconds = min(settings.seconds, solver_seconds(self.run, effort, goal))
+        seconds = min(settings.seconds, solver_seconds(self.run, effort, goal, 0.6))
         settings = replace(settings, seconds=seconds, first_solution=True, family="cover")
         outcome = solve(model_of(self._loads, task.shape, task.open_sites, task.p), settings)
         verdict = Verdict.NO if outcome.infeasible else Verdict.UNKNOWN

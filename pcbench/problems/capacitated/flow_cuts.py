@@ -25,16 +25,15 @@ from pcbench.runs.run import Run
 from pcbench.search.descent import QUICK_EFFORT
 
 _CUTS_CARRIED = 100
-_LONGEST_SHORT_CALL = 5
 _HINTS = 12
 _PACKING_STEPS = 1500
 _SEARCH_ALONE = 10 * QUICK_EFFORT
 
 
-def solver_seconds(run: Run, effort: float, goal: Goal) -> float:
+def solver_seconds(run: Run, effort: float, goal: Goal, longest_short_call: float = 5) -> float:
     """The solver starts afresh each time, so after some short calls it gets a long one."""
     seconds = max(2e-9 * effort, 0.5)
-    if goal is Goal.ANSWER and seconds > _LONGEST_SHORT_CALL:
+    if goal is Goal.ANSWER and seconds > longest_short_call:
         return max(seconds, min(30 * seconds, 0.6 * run.remaining))
     return seconds
 

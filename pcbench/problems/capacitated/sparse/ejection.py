@@ -11,7 +11,7 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Floats, Ints
-from pcbench.compiled import helper, kernel
+from pcbench.compiled import helper, kernel, whole
 from pcbench.search.nearby.offers import OFFERS, Offers
 
 _CLOSED_SITES_TRIED = 10
@@ -48,7 +48,7 @@ def _pack(
     It must take `client`. They come first in `items`. The weight is -inf if nothing fits.
     """
     demands, weight, own = loads.demands, loads.weight, loads.own_client[site]
-    excess, value, count = demands[client] - loads.capacities[site], weight[client], np.int64(1)
+    excess, value, count = demands[client] - loads.capacities[site], weight[client], whole(1)
     items[0] = client
     if own >= 0 and own != client:
         items[1], excess, count = own, excess + demands[own], count + 1
@@ -57,7 +57,7 @@ def _pack(
         return -np.inf, 0
     forced = count
     for e in range(np.uint64(by_site.start[site]), np.uint64(by_site.start[site + 1])):
-        i = np.int64(by_site.column[e])
+        i = whole(by_site.column[e])
         if (loads.center[i] < 0 or loads.center[i] == center) and i != client and i != own:
             items[count], excess, value, count = (
                 i,
@@ -111,7 +111,7 @@ def search(
     n, p = len(demands), len(site_of)
     load, loss, near = np.zeros(p + 1, np.int64), np.zeros(p + 1), np.zeros(p + 1)
     center_at, queue = np.full(len(capacities), -1), np.zeros(2 * n + 1, np.int64)
-    items, waits, mean_demand = np.empty(n + 2, np.int64), np.int64(-1), 1e-9
+    items, waits, mean_demand = np.empty(n + 2, np.int64), whole(-1), 1e-9
     for center in range(p):
         center_at[site_of[center]] = center
     for i in range(n):
@@ -132,7 +132,7 @@ def search(
         best, best_site, best_center, tried = -np.inf, waits, waits, 0
         offset, work = _below(size), work + 200 + p // 2 + 2 * size
         for k in range(size):
-            site = np.int64(by_client.column[first + (k + offset) % size])
+            site = whole(by_client.column[first + (k + offset) % size])
             start, end = np.uint64(by_site.start[site]), np.uint64(by_site.start[site + 1])
             one, other, most = center_at[site], waits, np.inf
             if one < 0:
@@ -151,11 +151,11 @@ def search(
                 most = near[-1] - min(left_behind, least)
                 for e in range(start, end):
                     near[center_of[by_site.column[e]]] = 0.0
-                work += 8 * np.int64(end - start)
+                work += 8 * whole(end - start)
             for center in (one, other if other != one else waits):
                 if center >= 0 and most > best:
                     gain = _pack(by_site, loads, site, center, client, items)[0] - loss[center]
-                    work += 60 + 6 * np.int64(end - start)
+                    work += 60 + 6 * whole(end - start)
                     if gain > best:
                         best, best_site, best_center = gain, site, center
         if best <= 1e-9:
@@ -169,7 +169,7 @@ def search(
         count = _pack(by_site, loads, best_site, center, client, items)[1]
         for e in range(by_site.start[old], by_site.start[old + 1]):
             if center_of[by_site.column[e]] == center:
-                _assign(loads, load, loss, queue, np.int64(by_site.column[e]), waits)
+                _assign(loads, load, loss, queue, whole(by_site.column[e]), waits)
         for k in range(count):
             _assign(loads, load, loss, queue, items[k], center)
         center_at[old], site_of[center] = -1, best_site
@@ -184,7 +184,7 @@ def search(
         )
         offset, from_any = _below(size), np.random.random() < _STEALS_FROM_FULLER  # noqa: NPY002
         for k in range(size):
-            i = np.int64(by_site.column[first + (k + offset) % size])
+            i = whole(by_site.column[first + (k + offset) % size])
             owner = center_of[i]
             fits = load[center] + demands[i] <= capacities[best_site]
             is_free = owner >= 0 and owner != center and own_client[site_of[owner]] != i
