@@ -71,8 +71,7 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError("solve takes an Instance: see pcbench.load and Instance.from_matrix")
-    p = instance.p if p is None else p
-    if p is None:
+    if p is None and problem != "cover" and (p := instance.p) is None:
         raise InputError("the instance has no p of its own; give one")
     asked = Options(p, problem, algorithm, time_limit=time_limit, **options)
     settled = registry.settle(instance, asked)
@@ -91,4 +90,5 @@ def assignment(instance: Instance, result: Result) -> list[dict[str, Any]]:
     """Who is served from where, in the instance's labels: rows for `pandas.DataFrame`."""
     if not result.centers:
         raise InputError(f"the result is {result.status}, so it has no solution")
-    return Service.of(instance, Solution(result.centers, result.assignment)).rows(instance)
+    solution = Solution(result.centers, result.assignment)
+    return Service.of(instance, solution, result.radius).rows(instance)

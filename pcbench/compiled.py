@@ -7,12 +7,16 @@ imported. That keeps compilation outside every clock. Kernels release the GIL.
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 from numba.core import event
 
 from pcbench import compiling
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+whole = cast(Callable[[Any], int], np.int64)
+"""In a kernel `int` leaves an unsigned number or a constant as it is, and this does not."""
 
 
 class _Misses(event.Listener):  # type: ignore[misc]

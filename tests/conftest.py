@@ -2,6 +2,7 @@ import io
 import itertools
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -205,3 +206,12 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr("pcbench.solving.execute._matrix_pays", lambda instance: False)
     monkeypatch.setattr("pcbench.search.nearby.offers._INDEX_FROM_PAIRS", 0)
     monkeypatch.setattr("pcbench.problems.median.task._LARGE_FROM_PAIRS", 0)
+
+
+@pytest.fixture
+def saved(command, tmp_path):
+    if not (folder := os.environ.get("PCBENCH_SAVED_FILES")):
+        pytest.skip("set PCBENCH_SAVED_FILES to a folder of the files that r5py and spopt ship")
+    for path in Path(folder).iterdir():
+        shutil.copyfile(path, tmp_path / path.name)
+    return command

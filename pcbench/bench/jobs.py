@@ -7,7 +7,9 @@ import threading
 from collections import OrderedDict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -86,19 +88,39 @@ def parse_p(text: str) -> list[Any]:
     return list(dict.fromkeys(values))
 
 
+def parse_radii(text: str) -> list[float]:
+    """As `parse_p`, with decimals."""
+    number, values = (
+        r"((?:[0-9]{1,30}(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]{1,2})?)",
+        list[Decimal](),
+    )
+    for part in text.replace(" ", "").lower().split(","):
+        if (match := re.fullmatch(f"{number}(?:-{number}(?::{number})?)?", part)) is None:
+            raise InputError(
+                f"--radius {text}: write numbers from 0 up, without a unit: 30, 2.5,5 or 10-50:10"
+            )
+        first, last, step = map(Decimal, (match[1], match[2] or match[1], match[3] or "1"))
+        if last < first or not step:
+            raise InputError(f"--radius {text}: a range must run upwards, in steps above 0")
+        _check_count(len(values) + (count := int((last - first) / step) + 1))
+        values += (first + k * step for k in range(count))
+    return list(dict.fromkeys(map(float, values)))
+
+
 def plan(
     cache: InstanceCache,
     sources: Sequence[Source],
     algorithms: Sequence[str],
     ps: Sequence[Any] | None = None,
     repeat: int = 1,
+    radii: Sequence[float | None] = (None,),
     **common: Any,
 ) -> list[Job]:
     """Loads every instance and checks every option, so that bad input stops before any run.
 
     Repetitions keep the instance and count the algorithm's seed up.
     """
-    _check_count(len(sources) * len(algorithms) * len(ps or [0]) * repeat)
+    _check_count(len(sources) * len(algorithms) * len(ps or [0]) * repeat * len(radii))
     problem = common.get("problem", "center")
     methods = {name: registry.algorithm(problem, name) for name in algorithms}
     parameters = _shared_out(methods, common.pop("parameters", {}))
@@ -107,11 +129,13 @@ def plan(
     jobs = {}
     for source in sources:
         instance = cache.get(source)
-        if ps is None and instance.p is None:
+        own_p = None if problem == "cover" else instance.p
+        if ps is None and own_p is None and problem != "cover":
             raise InputError(f"{source.spec}: the instance has no p of its own; give one with -p")
-        for p in ps or [instance.p or 1]:
+        for radius, p in product(radii, ps or [own_p]):
             for name in algorithms:
-                options = Options(p, algorithm=name, parameters=parameters[name], **common)
+                given = {"radius": radius, "parameters": parameters[name], **common}
+                options = Options(p, algorithm=name, **given)
                 try:
                     options = registry.settle(instance, options)
                 except InputError as error:

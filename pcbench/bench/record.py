@@ -39,6 +39,7 @@ def make_record(
         "solver": options.solver,
         "n": instance.n,
         "p": list(options.p) if isinstance(options.p, tuple) else options.p,
+        **({} if options.radius is None else {"radius": plain(options.radius)}),
         "seed": options.seed,
         "status": result.status,
         "objective": plain(result.objective),
@@ -74,10 +75,18 @@ def make_record(
 
 
 def run_name(record: Record) -> str:
-    return f"{record['instance']} p={p_text(record['p'])} {record['algorithm']}"
+    return (
+        f"{case_name(record['instance'], record['p'], record.get('radius'))} {record['algorithm']}"
+    )
 
 
-def p_text(p: int | list[int] | tuple[int, ...]) -> int | str:
+def case_name(instance: str, p: Any, radius: float | None) -> str:
+    """Such as `pmed1 p=5`, or `towns radius=30`."""
+    given = {"p": p_text(p), "radius": plain(radius)}
+    return " ".join([instance, *(f"{k}={v}" for k, v in given.items() if v is not None)])
+
+
+def p_text(p: int | list[int] | tuple[int, ...] | None) -> int | str | None:
     return "+".join(map(str, p)) if isinstance(p, list | tuple) else p
 
 

@@ -14,6 +14,7 @@ from pcbench.errors import InputError, WrongSolution
 from pcbench.instances.instance import Instance
 from pcbench.output.table import show
 from pcbench.problems.capacitated.requirements import lack_of_capacity
+from pcbench.problems.cover.requirements import beyond_every_site
 from pcbench.runs.options import Options
 from pcbench.search.reachability import out_of_reach
 
@@ -73,4 +74,6 @@ def _certified(record: Record, instance: Instance) -> float:
 def _evident_infeasibility(instance: Instance, options: Options) -> str | None:
     if options.problem == "capacitated" and (reason := lack_of_capacity(instance, options)):
         return reason
+    if options.radius is not None:
+        return beyond_every_site(instance, options.radius) if options.problem == "cover" else None
     return None if isinstance(options.p, tuple) else out_of_reach(instance, options.p)

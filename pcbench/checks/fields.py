@@ -46,9 +46,10 @@ def check_identity(record: Record, instance: Instance) -> None:
     """That it is filed under what was solved, and credits what ran."""
     own = {"instance": instance.name, "n": instance.n, "benchmark": instance.benchmark}
     own |= {key: record["options"][key] for key in ("problem", "p", "algorithm", "solver", "seed")}
+    own["radius"] = record["options"].get("radius")
     for key, value in own.items():
-        if record[key] != value:
-            raise WrongSolution(f"its {key} is given as {record[key]}, but the run's was {value}")
+        if (given := record.get(key)) != value:
+            raise WrongSolution(f"its {key} is given as {given}, but the run's was {value}")
     is_ours = record["algorithm"] in PROBLEMS[record["problem"]].algorithms
     if is_ours and record.get("plugin"):
         raise WrongSolution(f"it is marked as a plug-in's, but {record['algorithm']} is built in")

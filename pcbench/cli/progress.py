@@ -10,7 +10,7 @@ from rich.progress import Progress, SpinnerColumn, TaskID, TextColumn, TimeElaps
 
 from pcbench.bench.campaign import Watcher
 from pcbench.bench.jobs import Job
-from pcbench.bench.record import Record, p_text
+from pcbench.bench.record import Record, case_name
 from pcbench.cli.output import say
 from pcbench.compiling import NOTICE
 from pcbench.output.table import show
@@ -21,7 +21,8 @@ _LOG_EVERY_SECONDS = 10.0
 
 class _Bounds:
     def __init__(self, job: Job) -> None:
-        self.name = show(f"{job.name} p={p_text(job.options.p)} {job.options.algorithm}")
+        options = job.options
+        self.name = show(f"{case_name(job.name, options.p, options.radius)} {options.algorithm}")
         self.lower, self.upper = 0.0, math.inf
 
     def take(self, event: Event) -> None:

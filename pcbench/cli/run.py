@@ -30,6 +30,7 @@ MAX_JOBS = 1024
     metavar="P",
     help="5, or 5,10,20, 10-150:10; 2+1 for multi-median. Default: the instance's own.",
 )
+@click.option("--radius", metavar="R", help="For cover and max-cover: 30, or 2.5,5, or 10-50:10.")
 @click.option(
     "--solver",
     type=click.Choice([*SOLVERS, BUILT_IN]),
@@ -71,6 +72,7 @@ def run(
     specs: tuple[str, ...],
     algo: str,
     p: str | None,
+    radius: str | None,
     settings: tuple[str, ...],
     repeat: int,
     jobs: int | None,
@@ -99,7 +101,7 @@ def run(
         if isinstance(pool, LocalPool) and ours:
             pool.preload(options["problem"], ours[0])
 
-        from pcbench.bench.jobs import InstanceCache, largest_first, parse_p, plan
+        from pcbench.bench.jobs import InstanceCache, largest_first, parse_p, parse_radii, plan
         from pcbench.bench.store import Store
         from pcbench.instances.source import Source, expand
 
@@ -108,8 +110,9 @@ def run(
             Source(name, seed=options["seed"], **loading) for spec in specs for name in expand(spec)
         ]
         cache, ps = InstanceCache(), None if p is None else parse_p(p)
+        radii = (None,) if radius is None else parse_radii(radius)
         planned = plan(
-            cache, sources, algorithms, ps, repeat, parameters=_pairs(settings), **options
+            cache, sources, algorithms, ps, repeat, radii, parameters=_pairs(settings), **options
         )
         say_how_files_were_read(planned)
         if options["warm_start"] and not any(job.options.warm_start for job in planned):

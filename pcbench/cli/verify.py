@@ -14,7 +14,7 @@ def verify(folder: Path, strict: bool) -> int:
     Says which lower bounds rest on the solver's word alone. Exit 1 if a record is wrong, was
     altered, or contradicts another.
     """
-    from pcbench.bench.record import p_text, run_name
+    from pcbench.bench.record import case_name, p_text, run_name
     from pcbench.bench.store import folder_of, read_records
     from pcbench.checks.verify import verify_all
     from pcbench.cli.output import print_table
@@ -24,7 +24,10 @@ def verify(folder: Path, strict: bool) -> int:
     findings = verify_all(records, folder_of(folder))
     rows, notes = [], []
     for record, finding in zip(records, findings, strict=True):
-        row = [record["instance"], p_text(record["p"]), record["algorithm"], record["status"]]
+        size = p_text(record["p"])
+        if "radius" in record:
+            size = case_name("", record["p"], record["radius"]).strip()
+        row = [record["instance"], size, record["algorithm"], record["status"]]
         verdict = "FAILED" if finding.faults else "ok"
         row += [record["objective"], record["lower_bound"], verdict, finding.bound]
         rows.append(

@@ -33,6 +33,11 @@ class Distances(ABC):
     rounding: str
 
     @property
+    def is_on_earth(self) -> bool:
+        """Then the unit is the kilometre."""
+        return isinstance(self, Points) and self.metric in ("great-circle", "geo")
+
+    @property
     @abstractmethod
     def shape(self) -> tuple[int, int]: ...
 

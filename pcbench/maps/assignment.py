@@ -6,7 +6,7 @@ from typing import Any
 
 from pcbench.errors import warn
 from pcbench.instances.distances import Points
-from pcbench.maps.positions import coordinates, on_earth
+from pcbench.maps.positions import coordinates
 from pcbench.maps.solutions import Solved
 from pcbench.output.table import Table, to_csv
 
@@ -30,7 +30,7 @@ def as_geojson(solved: Solved) -> str | None:
     instance, service = solved.instance, solved.service
     if not isinstance(instance.distances, Points):
         return None
-    if not (in_degrees := on_earth(instance.distances)):
+    if not (in_degrees := instance.distances.is_on_earth):
         warn(
             f"{instance.name} has planar coordinates, and GeoJSON takes only degrees, so its "
             "features have the properties x and y, and no geometry"
@@ -46,7 +46,7 @@ def as_geojson(solved: Solved) -> str | None:
     for client, center, row in links:
         start, end = clients[client], centers[center]
         features.append(point(start, {"kind": "client", "name": row["client"], **row}))
-        if start != end:
+        if start != end and row.get("covered", True):
             features.append(line(start, end, {"kind": "link", **row}))
     return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False) + "\n"
 

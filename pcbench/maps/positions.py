@@ -14,17 +14,13 @@ _REFINED_NODES = 1000
 _REFINEMENTS = 60
 
 
-def on_earth(distances: Distances) -> bool:
-    return isinstance(distances, Points) and distances.metric in ("great-circle", "geo")
-
-
 def coordinates(points: Points) -> tuple[Floats, Floats]:
     """Clients and sites as (x, y), or as (longitude, latitude) in degrees."""
 
     def plane(values: Floats) -> Floats:
         if points.metric == "geo":  # degrees and minutes
             values = np.trunc(values) + (values - np.trunc(values)) * 5 / 3
-        if not on_earth(points):
+        if not points.is_on_earth:
             return np.column_stack([values, np.zeros(len(values))])[:, :2]
         latitude, longitude = values.T
         longitude = longitude - 360 * (longitude > 180) + 360 * (longitude < -180)

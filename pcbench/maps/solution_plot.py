@@ -1,5 +1,6 @@
 """A picture of one solution."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,8 @@ from pcbench.instances.distances import Points
 from pcbench.instances.instance import Instance
 from pcbench.instances.metrics import FORMULAS, MEAN_EARTH_KM
 from pcbench.instances.network import Network
-from pcbench.maps.positions import on_earth, positions
+from pcbench.maps.frame import caption, frame
+from pcbench.maps.positions import positions
 from pcbench.maps.solutions import Solved
 from pcbench.output.figures import new_figure
 from pcbench.output.table import show
@@ -32,13 +34,18 @@ _COLOURS = np.delete(colormaps["tab10"](range(10)), [3, 7], axis=0)
 def solution_figure(solved: Solved) -> Figure:
     instance, service, record = solved.instance, solved.service, solved.record
     clients, sites = positions(instance)
-    if on_earth(instance.distances):
+    if instance.distances.is_on_earth:
         clients, sites = _across_the_date_line(clients, sites)
     centers = np.array([_position(instance, center, sites) for center in service.centers])
     colours = _COLOURS[np.arange(len(centers)) % len(_COLOURS)]
     is_sum = record["problem"].endswith("median")
     with new_figure(7.5, 7) as figure:
         axes = figure.subplots()
+        if service.covered is not None and not service.covered.all():
+            missed = clients[service.client[~service.covered]]
+            size = np.clip(3000 / instance.n, 3, 30)
+            _dots(axes, missed, s=size, c="0.45", marker="x", lw=0.7, label="not covered")
+            service = _covered_only(service)
         if isinstance(instance.distances, Network):
             _draw_network(axes, instance.distances, service, clients, centers, colours)
         elif len(service.client) <= _MOST_LINKS:
@@ -55,13 +62,18 @@ def solution_figure(solved: Solved) -> Figure:
         star = np.clip(4000 / len(centers), 30, 220)
         _dots(axes, centers, s=star, c=colours, marker="*", edgecolors="k", lw=0.6, zorder=4)
         axes.scatter([], [], s=120, c="0.7", marker="*", edgecolors="k", label="center")
-        _mark_critical(axes, instance, service, clients, centers, is_sum)
+        if service.covered is None:
+            _mark_critical(axes, instance, service, clients, centers, is_sum)
         _write_names(axes, instance, service, clients, centers)
-        _frame(axes, instance, clients)
-        worth = f"{'total' if is_sum else 'radius'} {record['objective']:.7g}, {record['status']}"
-        axes.set_title(f"{show(run_name(record))[:70]}\n{record['problem']}: {worth}")
+        frame(axes, instance, clients)
+        axes.set_title(f"{show(run_name(record))[:70]}\n{caption(record, instance)}")
         figure.legend(loc="outside lower center", ncols=4)
     return figure
+
+
+def _covered_only(service: Service) -> Service:
+    links = {name: getattr(service, name) for name in ("client", "center", "share", "distance")}
+    return replace(service, **{name: values[service.covered] for name, values in links.items()})
 
 
 def _across_the_date_line(clients: Floats, sites: Floats) -> tuple[Floats, Floats]:
@@ -125,9 +137,13 @@ def _paths(
 def _radii(solved: Solved) -> Floats:
     """The objective; or where weights give each client its own, each center's farthest client."""
     service, radii = solved.service, np.zeros(len(solved.service.centers))
-    np.maximum.at(radii, service.center, service.distance)
+    np.maximum.at(
+        radii,
+        service.center,
+        np.where(service.covered is None or service.covered, service.distance, 0),
+    )
     is_plain = solved.instance.weights is None and solved.record["problem"] != "robust"
-    return np.full_like(radii, radii.max()) if is_plain else radii
+    return np.full_like(radii, solved.record.get("radius", radii.max())) if is_plain else radii
 
 
 def _draw_coverage(
@@ -136,7 +152,7 @@ def _draw_coverage(
     if points.clients.shape[1] != 2:
         return
     angle = np.linspace(0, 2 * np.pi, 121)
-    if on_earth(points):
+    if points.is_on_earth:
         outlines = _circles_on_earth(centers, radii, angle)
     else:  # the metric's own circle, which may be a square
         around = np.array([np.cos(angle), np.sin(angle)])
@@ -186,15 +202,3 @@ def _write_names(
 
 def _short(label: object) -> str:
     return text if len(text := show(str(label))) <= 32 else text[:31] + "…"
-
-
-def _frame(axes: Axes, instance: Instance, clients: Floats) -> None:
-    aspect = 1.0
-    if on_earth(instance.distances):
-        axes.set(xlabel="longitude", ylabel="latitude")
-        aspect = 1 / max(0.2, np.cos(np.radians(clients[:, 1].mean())))
-    elif not isinstance(instance.distances, Points):
-        axes.set(xticks=[], yticks=[], xlabel="Positions are laid out from the distances")
-        axes.spines[:].set_visible(False)
-    axes.autoscale_view()
-    axes.set_aspect(aspect, adjustable="datalim")

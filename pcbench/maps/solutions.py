@@ -28,13 +28,20 @@ def solutions(records: Sequence[Record], only: str = "") -> Iterator[Solved]:
     if not records:
         raise InputError("no run here has a solution")
     stems = [
-        f"{file_stem(each['instance'])}-p{file_stem(str(p_text(each['p'])))}-"
-        f"{file_stem(each['algorithm'].rpartition('/')[2])}"
+        file_stem(each["instance"])
+        + f"-p{file_stem(str(p_text(each['p'])))}" * (each["p"] is not None)
+        + f"-r{file_stem(str(each.get('radius')))}" * ("radius" in each)
+        + f"-{file_stem(each['algorithm'].rpartition('/')[2])}"
         for each in records
     ]
     uses = Counter(stem.lower() for stem in stems)
     picked = [
-        (record, stem if uses[stem.lower()] == 1 else f"{stem}-{file_stem(record['id'][:8])}")
+        (
+            record,
+            stem
+            if uses[stem.lower()] == 1
+            else f"{stem}-{file_stem(record['id'].removeprefix('plan-')[:8])}",
+        )
         for record, stem in zip(records, stems, strict=True)
         if only.lower() in stem.lower()
     ]
@@ -47,4 +54,5 @@ def solutions(records: Sequence[Record], only: str = "") -> Iterator[Solved]:
             check_solution(record, instance)
         except WrongSolution as objection:
             raise InputError(f"{run_name(record)}: {objection}") from None
-        yield Solved(record, instance, Service.of(instance, solution_of(record, instance)), stem)
+        service = Service.of(instance, solution_of(record, instance), record.get("radius"))
+        yield Solved(record, instance, service, stem)

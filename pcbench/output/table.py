@@ -20,6 +20,8 @@ class Table:
     title: str = ""
     summary: Sequence[Sequence[Cell]] = ()
     notes: Sequence[str] = ()
+    csv_headers: Sequence[str] | None = None
+    """Where programs know the columns by other names than people see."""
 
     def is_numeric(self, column: int) -> bool:
         cells = [row[column] for row in self.rows if row[column] not in (None, "")]
@@ -71,7 +73,7 @@ def csv_text(cell: Cell) -> Cell:
 
 def to_csv(table: Table) -> str:
     output = io.StringIO()
-    rows = [table.headers, *table.rows, *table.summary]
+    rows = [table.csv_headers or table.headers, *table.rows, *table.summary]
     csv.writer(output, lineterminator="\n").writerows(map(csv_text, row) for row in rows)
     return output.getvalue()
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from pcbench.arrays import Bools, Floats
-from pcbench.bench.record import Record, method_of, p_text, question_of, run_name
+from pcbench.bench.record import Record, case_name, method_of, question_of, run_name
 from pcbench.checks.faults import claimed, faults, found, is_proved, proved
 from pcbench.errors import InputError
 from pcbench.output.table import show
@@ -123,7 +123,7 @@ def _option(record: Record, name: str) -> Any:
 def _case_traits(record: Record) -> Traits:
     variant = {name: _option(record, name) for name in VARIANT_DEFAULTS}
     data = str(record.get("checksum"))[:6]
-    name = f"{record['instance']} p={p_text(record['p'])}"
+    name = case_name(record["instance"], record["p"], record.get("radius"))
     traits = {"problem": record["problem"], **variant, "data": data}
     return {"key": question_of(record), "name": name, **traits}
 

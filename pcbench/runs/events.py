@@ -104,8 +104,15 @@ class Doubt:
 
 
 @dataclass(frozen=True)
+class Remark:
+    """What the user should know, however the run ends."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Compiling:
     """The run waits for kernels that are not in the cache yet."""
 
 
-Event = Incumbent | Bound | Subproblem | Note | Claim | Doubt | Compiling
+Event = Incumbent | Bound | Subproblem | Note | Claim | Doubt | Remark | Compiling

@@ -18,6 +18,7 @@ VARIANT_DEFAULTS: dict[str, object] = {
     "self_assignment": False,
     "gamma": None,
     "robust_model": "shared",
+    "radius": None,
 }
 """The options that change the problem itself, and so its optimum."""
 
@@ -25,7 +26,7 @@ VARIANT_DEFAULTS: dict[str, object] = {
 @dataclass(frozen=True)
 class Options:
     p: Any
-    """A whole number; for multi-median, a tuple with one for each type."""
+    """A whole number; for multi-median, a tuple with one for each type; for cover, None."""
     problem: str = "center"
     algorithm: str = "auto"
     solver: str | None = None
@@ -47,11 +48,18 @@ class Options:
     """Before each call of OR-Tools: a short swap search, then the LP."""
     proof: bool = False
     """Keep the refutation behind the lower bound."""
+    radius: float | None = None
+    """For the covering problems."""
 
     def __post_init__(self) -> None:
         several = isinstance(self.p, tuple | list)
         if self.problem == "multi-median":
             p: Any = tuple(_whole("p", each, 1) for each in (self.p if several else [self.p]))
+        elif self.problem == "cover":
+            if (p := self.p) is not None:
+                raise InputError(
+                    "--problem cover finds the number of centers, so it takes no p; max-cover does"
+                )
         elif several:
             raise InputError("a p for each type, such as 2+1, is for --problem multi-median")
         else:
@@ -59,8 +67,9 @@ class Options:
         object.__setattr__(self, "p", p)
         if self.robust_model not in ("shared", "per-client"):
             raise InputError(f"the robust model is shared or per-client, not {self.robust_model!r}")
-        if self.gamma is not None:
-            object.__setattr__(self, "gamma", _from_zero("gamma", self.gamma))
+        for name in "gamma", "radius":
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, _from_zero(name, value))
         for name, least in ("seed", 0), ("threads", 1):
             object.__setattr__(self, name, _whole(name, getattr(self, name), least))
         for name in "time_limit", "subproblem_limit":

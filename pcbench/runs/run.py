@@ -17,6 +17,7 @@ from pcbench.runs.events import (
     Incumbent,
     Note,
     Proof,
+    Remark,
     Solution,
     Subproblem,
 )
@@ -118,6 +119,10 @@ class Run:
         with self._lock:
             self._report(Doubt(reason))
 
+    def remark(self, text: str) -> None:
+        with self._lock:
+            self._report(Remark(text))
+
     def refute_if(self, reason: str | None) -> None:
         """End the run as infeasible, if there is a reason to."""
         if reason is not None:
@@ -143,8 +148,9 @@ class Run:
                 self.prove(event.value, event.certificate, event.reason, event.proof)
 
         seconds = max(time_share * self.remaining, 1e-9)
+        changes = {"time_limit": seconds, "tolerance": 0.0} | changes
         return Run(
-            replace(self.options, **{"time_limit": seconds, "tolerance": 0.0} | changes),
+            replace(self.options, **changes),
             relay,
             self._scratch,
         )

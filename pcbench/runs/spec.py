@@ -70,3 +70,5 @@ class Problem:
     """`module:function` that refuses an instance or options which the problem cannot take."""
     back_up: str | None = None
     """Where --proof is offered: `module:function` that finds a proof of a run's lower bound."""
+    describe: str | None = None
+    """`module:function` from the instance and an objective to figures for a result's details."""

@@ -11,6 +11,8 @@ from pcbench.errors import InputError, did_you_mean, warn
 from pcbench.problems.absolute.methods import ABSOLUTE
 from pcbench.problems.capacitated.methods import CAPACITATED
 from pcbench.problems.center.methods import CENTER
+from pcbench.problems.cover.methods import COVER
+from pcbench.problems.max_cover.methods import MAX_COVER
 from pcbench.problems.median.methods import MEDIAN, MULTI_MEDIAN
 from pcbench.problems.robust.methods import ROBUST
 from pcbench.runs.options import VARIANT_DEFAULTS, Options, Parameter
@@ -27,11 +29,13 @@ PROBLEMS: dict[str, Problem] = {
     "robust": ROBUST,
     "median": MEDIAN,
     "multi-median": MULTI_MEDIAN,
+    "cover": COVER,
+    "max-cover": MAX_COVER,
 }
-_READ_BY_ONE_PROBLEM = (
-    ("demand", "demands", "capacitated"),
-    ("capacity", "capacities", "capacitated"),
-    ("deviation", "deviations", "robust"),
+_READ_BY_FEW_PROBLEMS = (
+    ("demand", "demands", ("capacitated", "max-cover")),
+    ("capacity", "capacities", ("capacitated",)),
+    ("deviation", "deviations", ("robust",)),
 )
 
 
@@ -73,9 +77,11 @@ def settle(instance: "Instance", options: Options) -> Options:
     method = algorithm(options.problem, name)
     check_problem(instance, options)
     if method.needs_matrix and (shortfall := matrix_shortfall(*instance.distances.shape)):
+        has_other = not problem(options.problem).algorithms["auto"].needs_matrix
+        hint = "`auto` works without it" if has_other else "use fewer nodes"
         raise InputError(
             f"{name} needs the full {instance.n:,} x {instance.site_count:,} distance matrix, "
-            f"which takes {shortfall}; for the center problem, `auto` works without it"
+            f"which takes {shortfall}; " + hint
         )
     offered = method.setting_names
     if offered is not None and (unknown := options.parameters.keys() - offered):
@@ -107,7 +113,7 @@ def check_problem(instance: "Instance", options: Options) -> None:
     own = problem(options.problem)
     for name, default in VARIANT_DEFAULTS.items():
         if getattr(options, name) != default and name not in own.variants:
-            owner = next(key for key, each in PROBLEMS.items() if name in each.variants)
+            owner = " or ".join(key for key, each in PROBLEMS.items() if name in each.variants)
             raise InputError(f"--{name.replace('_', '-')} is for --problem {owner}")
     if options.proof and own.back_up is None:
         offered = " and ".join(name for name, each in PROBLEMS.items() if each.back_up)
@@ -116,20 +122,21 @@ def check_problem(instance: "Instance", options: Options) -> None:
         raise InputError("a matrix for each type of facility is for --problem multi-median")
     if own.requirements is not None:
         load(options.problem, own.requirements)(instance, options)
-    if instance.open_sites and len(instance.open_sites) > options.p:
+    if options.p and instance.open_sites and len(instance.open_sites) > options.p:
         raise InputError(f"{len(instance.open_sites)} sites are open, and p is only {options.p}")
 
 
 def warn_of_ignored(instance: "Instance", problem_name: str) -> None:
     """Of a user's columns that would change the answer to another problem."""
     weights = None if instance.weights is None else instance.weights.tobytes()
-    for role, field, owner in _READ_BY_ONE_PROBLEM if instance.reading else ():
+    for role, field, owners in _READ_BY_FEW_PROBLEMS if instance.reading else ():
         values = getattr(instance, field)
-        if values is not None and problem_name != owner and values.tobytes() != weights:
+        if values is not None and problem_name not in owners and values.tobytes() != weights:
             hint = "; --columns weight=demand would multiply each distance by it" * (
                 role == "demand"
             )
-            warn(f"{role} is not used by --problem {problem_name}, only by {owner}{hint}")
+            users = " and ".join(owners)
+            warn(f"{role} is not used by --problem {problem_name}, only by {users}{hint}")
 
 
 def _solver(options: Options, method: Algorithm) -> str | None:

@@ -17,6 +17,7 @@ from pcbench.runs.events import (
     Incumbent,
     Note,
     Proof,
+    Remark,
     Share,
     Subproblem,
 )
@@ -54,6 +55,8 @@ class Result:
     claimed_lower_bound: float | None = None
     """A plug-in's word, which proves nothing. Infinity says that the instance is infeasible."""
     proof: Proof | None = field(default=None, repr=False, compare=False)
+    radius: float | None = None
+    """That was asked for, in the covering problems."""
 
     def __post_init__(self) -> None:
         bounds_meet = self.objective is not None and self.objective == self.lower_bound
@@ -85,6 +88,7 @@ def conclude(
         details={e.name: e.value for e in events if isinstance(e, Note)},
         claimed_lower_bound=max((e.value for e in events if isinstance(e, Claim)), default=None),
         proof=best_proof(events),
+        radius=options.radius,
     )
     try:
         if incumbent is not None:
@@ -102,6 +106,8 @@ def conclude(
     if result.status in ("feasible", "unknown"):
         doubt = next((e.reason for e in reversed(events) if isinstance(e, Doubt)), None)
         result = replace(result, message=doubt)
+    if remarks := [e.text for e in events if isinstance(e, Remark)]:
+        result = replace(result, message="; ".join(filter(None, [*remarks, result.message])))
     result = replace(result, timed_out=_timed_out(result, options))
     if options.proof and result.timed_out:  # no time was left to back up what has no proof
         backed = float(result.proof.bound) if result.proof else 0.0
@@ -137,9 +143,12 @@ def _with_solution(
         raise WrongSolution(f"the solution is worth {objective}, not the claimed {incumbent.value}")
     if lower > incumbent.value * (1 + ROUNDING_ERROR):
         raise WrongSolution(f"the lower bound {lower} is above a solution worth {objective}")
-    proved = lower >= incumbent.value
+    proved, details = lower >= incumbent.value, dict(result.details)
+    if code := registry.problem(options.problem).describe:
+        details |= registry.load(options.problem, code)(instance, objective)
     return replace(
         result,
+        details=details,
         status="optimal" if proved else "feasible",
         objective=objective,
         lower_bound=objective if proved else min(lower, objective),

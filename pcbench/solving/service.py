@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from pcbench.arrays import Floats, Ints
+from pcbench.arrays import Bools, Floats, Ints
 from pcbench.instances.distances import ALL
 from pcbench.instances.instance import Instance, Label
 from pcbench.instances.network import Network
+from pcbench.problems.cover.evaluate import within
 from pcbench.runs.events import EdgePoint, Solution
 
 
@@ -24,9 +25,11 @@ class Service:
     """Positions in `centers`."""
     share: Floats
     distance: Floats
+    covered: Bools | None = None
+    """For the covering problems."""
 
     @classmethod
-    def of(cls, instance: Instance, solution: Solution) -> "Service":
+    def of(cls, instance: Instance, solution: Solution, radius: float | None = None) -> "Service":
         centers, types, clients = solution.centers, None, np.arange(instance.n)
         if solution.assignment is not None:
             client, site, share = map(np.array, zip(*solution.assignment, strict=True))
@@ -45,18 +48,21 @@ class Service:
             centers = sum(centers, ())
         else:
             distance, center = instance.distances.nearest(np.array(centers))
-        return cls(centers, types, clients, center, np.ones(len(clients)), distance)
+        covered = None if radius is None else within(instance.weights, distance, radius)
+        return cls(centers, types, clients, center, np.ones(len(clients)), distance, covered)
 
     def costs(self, instance: Instance) -> Floats:
-        weights = instance.weights
-        return self.distance if weights is None else weights[self.client] * self.distance
+        if instance.weights is None:
+            return self.distance
+        weights = np.where(np.isfinite(self.distance), instance.weights[self.client], 1)
+        return np.asarray(weights * self.distance)
 
     def center_names(self, instance: Instance) -> list[Label]:
         return [_name(instance, center) for center in self.centers]
 
     def rows(self, instance: Instance) -> list[dict[str, Any]]:
         names = self.center_names(instance)
-        columns = {
+        columns: dict[str, list[Any]] = {
             "client": [instance.client_label(client) for client in self.client.tolist()],
             "center": [names[center] for center in self.center.tolist()],
             "distance": self.distance.tolist(),
@@ -65,6 +71,11 @@ class Service:
         }
         if self.types is not None:
             columns["type"] = (self.types[self.center] + 1).tolist()
+        if self.covered is not None:
+            columns["covered"] = self.covered.tolist()
+            for link in np.flatnonzero(np.isinf(self.distance)):  # it has no route to any center
+                for name in "center", "distance", "weighted_distance":
+                    columns[name][link] = None
         return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 

@@ -1,12 +1,10 @@
 """Tables as other tools write them. None may give another optimum in silence."""
 
 import json
-import os
 import resource
 import shutil
 import warnings
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -62,15 +60,6 @@ SAVED = [
 @pytest.fixture
 def here(command, inputs, tmp_path):
     shutil.copytree(inputs / "layouts", tmp_path, dirs_exist_ok=True)
-    return command
-
-
-@pytest.fixture
-def saved(command, tmp_path):
-    if not (folder := os.environ.get("PCBENCH_SAVED_FILES")):
-        pytest.skip("set PCBENCH_SAVED_FILES to a folder of the files that r5py and spopt ship")
-    for path in Path(folder).iterdir():
-        shutil.copyfile(path, tmp_path / path.name)
     return command
 
 

@@ -5,11 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from pcbench.arrays import Ints
 from pcbench.problems.median.relaxation import CLOSED, OPEN
-from pcbench.problems.median.task import Task
+from pcbench.problems.median.task import Ledger, Task
 from pcbench.problems.median.tree import Node
 from pcbench.runs.events import Subproblem
 from pcbench.search.levels import check_model_size
+from pcbench.solvers.backend import Outcome
 from pcbench.solvers.model import Model
 from pcbench.solvers.objective import minimise
 
@@ -21,7 +23,7 @@ def mip(task: Task) -> None:
         task.run.doubt(task.resolution.why_undecided(task.best))
 
 
-def solve_node(task: Task, node: Node, seconds: float = np.inf) -> bool:
+def solve_node(task: Task, node: Node) -> bool:
     """The model on what the node has left. What it has dropped must not beat the incumbent.
 
     Returns whether the solver ended its search, and yet its tolerances left a gap.
@@ -42,19 +44,21 @@ def solve_node(task: Task, node: Node, seconds: float = np.inf) -> bool:
     if task.types > 1:
         model.add_rows(task.m, (columns % task.m, y, 1), upper=1)
 
-    # The incumbent tells how many digits matter, so look again with each better one.
-    ceiling = np.inf
-    while task.best < ceiling:
-        ceiling = task.best
-        limited = replace(settings, seconds=min(seconds, task.run.subproblem_seconds), lean=True)
-        outcome = minimise(model, limited, ceiling, task.resolution.must_be_exact(ceiling))
-        if outcome.values is not None:
-            task.offer(task.by_type(np.flatnonzero(outcome.values[y] > 0.5)))
-        task.prove(outcome.bound)
-        if task.run.finished or not outcome.optimal:
-            break
+    outcome = solve_for(task, model, y)
     size = task.n, int((node.status != CLOSED).sum())
     task.run.log(
         Subproblem("assignment-model", None, *size, outcome.verdict, time.perf_counter() - start)
     )
     return outcome.optimal and not task.run.finished
+
+
+def solve_for(task: Ledger, model: Model, y: Ints) -> Outcome:
+    """The incumbent tells how many digits matter, so look again with each better one."""
+    while True:
+        ceiling, settings = task.best, replace(task.run.solver_settings(), lean=True)
+        outcome = minimise(model, settings, ceiling, task.resolution.must_be_exact(ceiling))
+        if outcome.values is not None:
+            task.offer(task.by_type(np.flatnonzero(outcome.values[y] > 0.5)))
+        task.prove(outcome.bound)
+        if task.run.finished or not outcome.optimal or task.best == ceiling:
+            return outcome

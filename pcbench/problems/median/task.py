@@ -28,11 +28,23 @@ _LARGEST_DECIMAL = 2**38
 _LARGE_FROM_PAIRS = 2**22
 
 
+def in_whole_units(costs: Floats, terms: int) -> tuple[Floats, float, float, bool]:
+    """If they have few decimals. Also their scale, the sum up to which a unit counts, and whether
+    they were whole to begin with."""
+    if np.array_equal(costs, np.rint(costs)):
+        return costs, 1.0, 2**53, True
+    if scale := decimal_scale(costs.ravel(), terms):
+        return np.rint(costs * scale), scale, _LARGEST_DECIMAL, False
+    return costs, 1.0, 0, False
+
+
 class Ledger(ABC):
     """The incumbent and the bounds, in the units in which the algorithms work."""
 
     resolution: Resolution
     scale, unreachable, _unavoidable = 1.0, math.inf, 0.0
+    has_short_lists = False
+    """Whether few enough sites are of any use to a client that its list can hold them all."""
 
     def __init__(self, instance: Instance, run: Run) -> None:
         self.run, self.instance, self.open_sites = run, instance, instance.open_sites
@@ -51,6 +63,12 @@ class Ledger(ABC):
     @abstractmethod
     def neighbours(self) -> Neighbours:
         """With the costs of the first type, in these units."""
+
+    def end_if_all_are_open(self) -> None:
+        if not self.p.any():
+            self.offer([np.array(self.open_sites)])
+            self.run.prove(self.run.upper)
+            self.run.checkpoint()
 
     def note_nodes(self, count: int) -> None:
         self.run.note("nodes", count)
@@ -91,16 +109,14 @@ class Task(Ledger):
         )
         finite = np.isfinite(self._true_costs)
         costs = np.where(finite, self._true_costs, 0)
-        is_whole = np.array_equal(costs, np.rint(costs))
-        scale = 1.0 if is_whole else decimal_scale(costs.ravel(), terms=self.types * self.n)
-        self.scale, largest = scale or 1.0, float(costs.max())
-        costs = np.rint(costs * scale) if scale else costs
+        largest = float(costs.max())
+        costs, self.scale, exact_below, is_whole = in_whole_units(costs, self.types * self.n)
         cheapest = costs.min(axis=2, where=finite, initial=costs.max(), keepdims=True)
         costs = np.where(finite, costs - cheapest, 0)
         self._unavoidable = math.fsum(cheapest.ravel())
         self.resolution = Resolution(
             step=1,
-            exact_below=2**53 if is_whole else _LARGEST_DECIMAL * bool(scale),
+            exact_below=exact_below,
             is_whole=is_whole,
             largest_cost=largest,
             least_difference=least_difference(costs),
@@ -178,8 +194,5 @@ def prepare(instance: Instance, run: Run) -> Ledger:
     task = (LargeTask if is_large and can_be_sparse else Task)(instance, run)
     if task.types > task.m:
         run.refute_if(f"{task.types} types of facility need a site each, and there are {task.m}")
-    if not task.p.any():
-        task.offer([np.array(task.open_sites)])
-        run.prove(run.upper)
-        run.checkpoint()
+    task.end_if_all_are_open()
     return task

@@ -7,7 +7,7 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Array, Floats, Ints
-from pcbench.compiled import kernel
+from pcbench.compiled import kernel, whole
 from pcbench.compiling import import_together
 from pcbench.instances.distances import Distances, Points, pieces
 from pcbench.instances.network import Network
@@ -55,11 +55,16 @@ class Neighbours:
 
     def __init__(self, costs: Costs, checkpoint: Callable[[], None] = lambda: None) -> None:
         self.costs, self._checkpoint = costs, checkpoint
+        self.ceilings = costs.at_open_sites
+        """What each client pays at most."""
         self._index: Index | None = None
         if _has_index(costs.distances) and not costs.has_matrix:
             from pcbench.search.nearby import index
 
             self._index = index.Index(costs.distances, costs.weights)
+
+    def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
+        return self.costs.nearest(sites)
 
     def below(
         self, limits: Floats, sites: Ints, clients: Ints | None = None, cheapest_first: bool = True
@@ -70,7 +75,7 @@ class Neighbours:
         for _, offers in self.in_pieces(limits, sites, clients):
             parts.append(offers)
             if cheapest_first:
-                _sort_rows(offers)
+                sort_rows(offers)
             count += len(offers.cost)
             if shortfall := memory_shortfall(count * _BYTES_PER_PAIR):
                 raise MemoryError(f"listing {count:,} pairs of clients and sites takes {shortfall}")
@@ -129,11 +134,11 @@ def _below(offers: Offers, limits: Floats, new_column: Array) -> Offers:
 
 
 @kernel(types.void(OFFERS))
-def _sort_rows(offers: Offers) -> None:
+def sort_rows(offers: Offers) -> None:
     """Shell's method, which is quick on short rows, and to compile."""
     start, column, cost = offers
     for row in range(len(start) - 1):
-        first, last = np.int64(start[row]), np.int64(start[row + 1])
+        first, last = whole(start[row]), whole(start[row + 1])
         gap = last - first
         while gap > 1:
             gap = (gap * 3 // 10) | 1

@@ -29,8 +29,13 @@ def auto(task: Ledger) -> None:
 
         dense(task if isinstance(task, Task) else with_matrix(task))
         return
+    until_it_stalls(root)
+    close_the_gap(root)
+
+
+def close_the_gap(root: Root) -> None:
+    task = root.task
     while True:
-        _until_it_stalls(root)
         task.run.note("root_bound", task.run.lower)
         if shortfall := memory_shortfall(root.pairs_left * _BYTES_PER_PAIR):
             task.run.doubt(f"the bounds stopped moving, and a proof would take {shortfall}")
@@ -38,13 +43,14 @@ def auto(task: Ledger) -> None:
                 return
         elif _finish(root):
             return
+        until_it_stalls(root)
 
 
 def preload(instance: Instance, options: Options) -> None:
     offers.preload(instance.distances)
 
 
-def _until_it_stalls(root: Root) -> None:
+def until_it_stalls(root: Root) -> None:
     task, idle = root.task, 0
     while idle < (2 if root.is_whole else 4):
         task.run.checkpoint()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pcbench.problems.median.relaxation import FREE
-from pcbench.problems.median.sparse.lists import Lists, TaskLists
+from pcbench.problems.median.sparse.lists import Lists, Searched
 from pcbench.problems.median.sparse.primal_dual import approach
 from pcbench.problems.median.tree import Node, Tree, prune, relaxed
 
@@ -13,13 +13,21 @@ _POLISHED_SHARE = 0.15
 _WORK_PER_ROUND = 100_000
 
 
-def new_tree(lists: TaskLists, root: Node) -> Tree[TaskLists]:
+def new_tree(lists: Searched, root: Node) -> Tree[Searched]:
     return Tree(lists, root, _bound, weightiest)
 
 
 def step_on(lists: Lists, node: Node, p: int) -> None:
     state = node.status, node.prices.of_rows, node.usage
-    approach(node.offers, p, *state, lists.limits, np.zeros(lists.m), _BALANCE, _STEPS)
+    approach(
+        node.offers,
+        p,
+        *state,
+        lists.scales(node.prices.of_rows),
+        np.zeros(lists.m),
+        _BALANCE,
+        _STEPS,
+    )
     lists.work += _STEPS * len(node.offers.cost) + _WORK_PER_ROUND
 
 
@@ -27,7 +35,7 @@ def is_slowing(before: float, bound: float, goal: float) -> bool:
     return bound - before < 0.1 * (goal - bound)
 
 
-def _bound(lists: TaskLists, node: Node) -> bool:
+def _bound(lists: Searched, node: Node) -> bool:
     last = -np.inf
     for _ in range(ROUNDS):
         step_on(lists, node, int(lists.p[0]))

@@ -4,6 +4,7 @@ A last column, which is always open, serves each client at its limit. No site be
 cheaper than that, so a bound on these lists holds for the whole of them.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ from pcbench.problems.median.relaxation import FREE, OPEN, Prices
 from pcbench.problems.median.sparse.swaps import swap
 from pcbench.problems.median.task import Ledger
 from pcbench.problems.median.tree import Node
+from pcbench.runs.run import Run
 from pcbench.search.nearby.offers import Neighbours, Offers, by_column
 
 COLD = np.empty(0)
@@ -31,6 +33,10 @@ class Lists:
             np.insert(offers.cost, ends, limits),
         )
         self._by_site = by_column(self.offers, self.m)
+
+    def scales(self, prices: Floats) -> Floats:
+        """The size of each row's costs."""
+        return self.limits
 
     def node(self, status: Array, prices: Floats, shares: Floats) -> Node:
         """The arguments lack the last column."""
@@ -54,15 +60,38 @@ class Lists:
         return np.asarray(np.minimum.reduceat(costs, self.offers.start[:-1]))
 
 
-class TaskLists(Lists):
-    """All the clients of a task and some of its sites, as the subject of a tree. Its bounds hold
-    only if the other sites are closed."""
+class Searched(Lists, ABC):
+    """Lists with an incumbent, as the subject of a tree."""
 
     types = 1
+    run: Run
+    p: Ints
+    """With the last column."""
+
+    @property
+    @abstractmethod
+    def cutoff(self) -> float: ...
+
+    @abstractmethod
+    def offer(self, centers: Sequence[Ints]) -> None: ...
+
+    def polish(self, scores: Floats, status: Array, temperatures: Floats = COLD) -> None:
+        self.offer([self.swapped(scores, status, int(self.p[0]), temperatures)])
+
+    def by_type(self, columns: Ints) -> list[Ints]:
+        return [columns]
+
+    def prove(self, bound: float) -> None: ...
+
+    def note_nodes(self, count: int) -> None: ...
+
+
+class TaskLists(Searched):
+    """All the clients of a task and some of its sites. Its bounds hold if the rest are closed."""
 
     def __init__(self, task: Ledger, near: Neighbours, sites: Ints, limits: Floats) -> None:
-        self.task, self.sites, self._costs = task, sites, near.costs
-        limits = np.minimum(limits, near.costs.at_open_sites)
+        self.task, self.sites, self._near = task, sites, near
+        limits = np.minimum(limits, near.ceilings)
         super().__init__(near.below(limits, sites), limits, len(sites), task.run.options.seed)
         self.run, self.p = task.run, task.p + 1
         self.too_short = np.zeros(task.n, bool)
@@ -77,13 +106,7 @@ class TaskLists(Lists):
         if len(columns) and (paid := self.paid(columns)).sum() < self.task.best:
             self.task.offer([self.sites[columns]])
             if paid.sum() <= self.cutoff:
-                self.too_short |= self._costs.nearest(self.sites[columns])[0] > self.limits
-
-    def polish(self, scores: Floats, status: Array, temperatures: Floats = COLD) -> None:
-        self.offer([self.swapped(scores, status, int(self.p[0]), temperatures)])
-
-    def by_type(self, columns: Ints) -> list[Ints]:
-        return [columns]
+                self.too_short |= self._near.nearest(self.sites[columns])[0] > self.limits
 
     def prove(self, bound: float) -> None:
         self.task.prove(bound)

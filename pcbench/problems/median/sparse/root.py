@@ -10,6 +10,7 @@ from pcbench.problems.median.sparse.lists import COLD, TaskLists
 from pcbench.problems.median.sparse.primal_dual import approach
 from pcbench.problems.median.task import Ledger
 from pcbench.problems.median.tree import Node
+from pcbench.runs.run import Finished
 
 _FIRST_SITES, _SITES = 12, 40  # for each center
 _SPARE_SITES = 100
@@ -36,16 +37,19 @@ class Root:
 
     def start(self) -> bool:
         """False if it finds no sites that serve everyone."""
-        task, costs = self.task, self.near.costs
+        task, near = self.task, self.near
         sites = self._seeds()
         task.offer([sites])
         if task.run.solution is None:
             return False
+        if not len(sites):  # no site would help anyone
+            task.prove(math.inf)
+            raise Finished
         for size in _FIRST_SITES, _SITES:
             task.run.checkpoint()
-            self.prices = self._fair_prices(*costs.nearest(task.centers[0]))
-            self._least = self.prices / 2
-            lists = TaskLists(task, self.near, self._pool(size), _HEADROOM * self.prices)
+            self.prices = self._fair_prices(*near.nearest(task.centers[0]))
+            self._least = near.ceilings.copy() if task.has_short_lists else self.prices / 2
+            lists = self.lists(_HEADROOM, size)
             self._polish(lists, np.append(np.isin(lists.sites, task.centers[0]), 1), COLD)
         self.shares[task.centers[0]] = 1
         return True
@@ -70,7 +74,7 @@ class Root:
 
     def lists(self, headroom: float, sites_per_center: int = _SITES) -> TaskLists:
         limits = np.maximum(headroom * self.prices, self._least)
-        return TaskLists(self.task, self.near, self._pool(sites_per_center), limits)
+        return TaskLists(self.task, self.near, self.pool(sites_per_center), limits)
 
     def node(self, lists: TaskLists) -> Node:
         return lists.node(self.status[lists.sites], self.prices, self.shares[lists.sites])
@@ -83,10 +87,10 @@ class Root:
 
     def _seeds(self) -> Ints:
         """The best sites of clients drawn by what they pay too much, in ever larger batches."""
-        task, costs = self.task, self.near.costs
-        least, best_site = costs.nearest(np.arange(task.m))
+        task, near = self.task, self.near
+        least, best_site = near.nearest(np.arange(task.m))
         task.prove(math.fsum(least.tolist()) * (1 - 1e-15))
-        sites, paid = np.empty(0, np.int64), costs.at_open_sites
+        sites, paid = np.empty(0, np.int64), near.ceilings
         while len(sites) < self.p:
             task.run.checkpoint()
             is_stranded = paid >= task.unreachable
@@ -99,7 +103,7 @@ class Root:
             count = 1 if is_stranded.any() else count
             drawn = np.argsort(-odds / self.rng.exponential(size=task.m))[:count]
             sites = np.append(sites, drawn)
-            paid = costs.nearest(sites)[0]
+            paid = near.nearest(sites)[0]
         return sites
 
     def _fair_prices(self, paid: Floats, center: Ints) -> Floats:
@@ -110,7 +114,7 @@ class Root:
         rent = paid.sum() / (2 * self.p)
         return np.asarray(np.maximum(paid, part * (np.bincount(center, paid)[center] + rent)))
 
-    def _pool(self, per_center: int) -> Ints:
+    def pool(self, per_center: int = _SITES) -> Ints:
         """The sites in use, the most promising others, and some by chance."""
         live, size = np.flatnonzero(self.status != CLOSED), per_center * self.p + _SPARE_SITES
         self.is_whole = len(live) <= 1.5 * size
@@ -121,10 +125,10 @@ class Root:
         others = self.rng.permutation(live[~in_use[live]])
         others = others[np.argsort(-self._worth[others], kind="stable")]
         # The best ones crowd together, so the odds fall only slowly with the rank.
-        rank = (np.arange(len(others)) + 1) * self.rng.exponential(size=len(others))
-        rank = rank if self._worth.any() else np.arange(len(others))
+        luck = self.rng.exponential(size=len(others)) if self._worth.any() else 1.0
+        rank = (np.arange(len(others)) + 1) * luck
         in_use[others[np.argsort(rank)[: max(size - int(in_use[live].sum()), size // 2)]]] = True
-        return live[in_use[live]]
+        return np.asarray(live[in_use[live]])
 
     def _polish(self, lists: TaskLists, scores: Floats, temperatures: Floats) -> None:
         status = np.append(self.status[lists.sites], np.int8(OPEN))

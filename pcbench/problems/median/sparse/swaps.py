@@ -4,7 +4,7 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Array, Bools, Floats
-from pcbench.compiled import kernel
+from pcbench.compiled import kernel, whole
 from pcbench.problems.median.relaxation import FREE
 from pcbench.search.nearby.offers import OFFERS, Offers
 
@@ -37,7 +37,7 @@ def swap(
     stale, stale_count, least_gain = np.empty(2 * n, np.uint32), n, 0.0
     for i in range(n):
         stale[i], least_gain = i, least_gain + 1e-14 * far[i]
-    site = idle = passes = cheapest = np.int64(0)
+    site = idle = passes = cheapest = whole(0)
     while slots and idle < m:
         for i in stale[:stale_count]:
             loss[nearest[i]] -= second[i] - first[i]

@@ -1,0 +1,94 @@
+"""pcbench's own exact method for the set covering problem."""
+
+import math
+import time
+
+import numpy as np
+
+from pcbench.cover.answer import Verdict
+from pcbench.cover.bits import transpose
+from pcbench.cover.distinct import columns_of
+from pcbench.cover.portfolio import Goal, Portfolio, Strategy
+from pcbench.instances.instance import Instance
+from pcbench.limits import memory_shortfall
+from pcbench.problems.cover.narrowing import Narrowing
+from pcbench.problems.cover.task import Task
+from pcbench.problems.cover.working_set import WorkingSet
+from pcbench.runs.options import Options
+from pcbench.search.attempt import PortfolioAttempt, strategy_for
+from pcbench.search.descent import Descent
+from pcbench.search.nearby import offers
+
+_WAIT, _WORK_PER_PAIR = 3, 30
+_LEAST_WORK_WITHOUT_PROOF = 10**11
+
+
+def auto(task: Task) -> None:
+    """The model is that of `mip`. A swap search and the LP narrow the gap; once that stalls, the
+    center problem's search and proof are asked whether one center fewer will do."""
+    run, working = task.run, WorkingSet(task)
+    working.offer_greedily()
+    narrowing = Narrowing(working)
+    while True:
+        run.checkpoint()
+        narrowing.step()
+        pairs = len(working.subset.clients) * task.m
+        least: float = _WORK_PER_PAIR * pairs
+        if shortfall := memory_shortfall(4 * pairs):
+            least = math.inf if run.options.time_limit else _LEAST_WORK_WITHOUT_PROOF
+        if narrowing.work > max(least, _WAIT * narrowing.work_at_last_gain):
+            break
+    if shortfall:
+        run.doubt(f"the bounds stopped moving, and a proof would take {shortfall}")
+    else:
+        Descent(run, _Counts(working)).go()
+
+
+def preload(instance: Instance, options: Options) -> None:
+    offers.preload(instance.distances)
+
+
+class _Counts:
+    """The oracle for a Descent, whose limits are numbers of centers."""
+
+    can_prove = True
+
+    def __init__(self, working: WorkingSet) -> None:
+        self.working, self.strategy = working, strategy_for(working.task.run)
+
+    def attempt(self, limit: float) -> "_Attempt":
+        return _Attempt(self.working, limit, self.strategy)
+
+    def first_limit_from(self, value: float) -> float:
+        return math.ceil(value)
+
+
+class _Attempt(PortfolioAttempt):
+    def __init__(self, working: WorkingSet, limit: float, strategy: Strategy) -> None:
+        super().__init__(working.task.run, limit, strategy)
+        self.working, self.task, self._sites = working, working.task, working.task.sites
+
+    def _radius(self) -> float:
+        return self.task.radius
+
+    def _play(self, effort: float, goal: Goal) -> Verdict:
+        while True:
+            self.run.checkpoint()
+            self.portfolio = self.portfolio or self._portfolio()
+            answer = self.portfolio.play(effort, goal)
+            if answer.verdict is Verdict.NO:
+                self.run.prove(self.limit)
+            if answer.sites is None:
+                return answer.verdict
+            self._sites = self.portfolio.reduced.with_forced(answer.sites)
+            if not len(self.working.submit(self._sites)):
+                return Verdict.YES
+            self.portfolio = None
+
+    def _portfolio(self) -> Portfolio:
+        start, subset = time.perf_counter(), self.working.subset
+        reduced = subset.reduced
+        self.reduction_seconds += time.perf_counter() - start
+        reach = transpose(columns_of(subset.bits, self._sites)[reduced.clients], len(self._sites))
+        budget = int(self.limit) - 1 - len(self.task.open_sites) - len(reduced.forced)
+        return Portfolio(reduced, budget, np.ascontiguousarray(reach), self.strategy)

@@ -1,0 +1,1 @@
+"""The maximal covering problem: p centers that leave the least demand beyond a radius."""

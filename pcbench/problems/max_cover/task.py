@@ -1,0 +1,77 @@
+"""What a maximal covering algorithm is given: a p-median problem, in which a client pays nothing
+within the radius and its demand beyond it."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from pcbench.arrays import Floats, Ints
+from pcbench.instances.instance import Instance
+from pcbench.problems.cover.requirements import beyond_every_site
+from pcbench.problems.median.task import Ledger, in_whole_units
+from pcbench.runs.events import Solution
+from pcbench.runs.resolution import Resolution
+from pcbench.runs.run import Run
+from pcbench.search.costs import Costs
+from pcbench.search.nearby.offers import Neighbours, Offers
+
+
+class _Coverage(Neighbours):
+    def __init__(self, task: "Task", demands: Floats) -> None:
+        super().__init__(task.costs, task.run.checkpoint)
+        self._radius, self._demands = task.radius, demands
+        self.ceilings = demands * (task.costs.at_open_sites > task.radius)
+
+    def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
+        cost, center = self.costs.nearest(sites)
+        return self._demands * (cost > self._radius), center
+
+    def in_pieces(
+        self, limits: Floats, sites: Ints, clients: Ints | None = None
+    ) -> Iterator[tuple[slice, Offers]]:
+        would_pay = (
+            np.minimum(limits, self.ceilings if clients is None else self.ceilings[clients]) > 0
+        )
+        radii = np.where(would_pay, math.nextafter(self._radius, math.inf), 0)
+        for piece, offers in super().in_pieces(radii, sites, clients):
+            yield piece, offers._replace(cost=np.zeros(len(offers.cost)))
+
+
+class Task(Ledger):
+    has_short_lists = True
+
+    def __init__(self, instance: Instance, run: Run) -> None:
+        assert run.options.radius is not None
+        super().__init__(instance, run)
+        self.radius, self.costs = run.options.radius, Costs(instance, instance.open_sites)
+        self._demands = np.ones(self.n) if instance.demands is None else instance.demands
+        demands, self.scale, exact_below, is_whole = in_whole_units(self._demands, self.n)
+        self.weights, self._near = demands, _Coverage(self, demands)
+        self.resolution = Resolution(
+            step=1,
+            exact_below=exact_below,
+            is_whole=is_whole,
+            largest_cost=float(self._demands.max()),
+            least_difference=float(demands.min(where=demands > 0, initial=math.inf)),
+            tightest=1e-14 * (self.n + self.m),
+        )
+
+    def neighbours(self) -> Neighbours:
+        return self._near
+
+    def offer(self, centers: Sequence[Ints]) -> None:
+        chosen = sorted({*centers[0].tolist(), *self.open_sites}) or [0]
+        left = self._near.nearest(np.array(chosen))[0]
+        if (value := math.fsum(left.tolist())) < self.best:
+            self.best, self.centers = value, list(centers)
+            true_value = math.fsum(self._demands[left > 0].tolist())
+            self.run.offer(true_value, Solution(tuple(chosen)), is_better=True)
+
+
+def prepare(instance: Instance, run: Run) -> Task:
+    task = Task(instance, run)
+    if stranded := beyond_every_site(instance, task.radius):
+        run.remark(stranded)
+    task.end_if_all_are_open()
+    return task
