@@ -1,12 +1,12 @@
 """From an instance to a ranked list of designs."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from pcbench.instances.instance import Instance
+from pcbench.planning.cheapest import cheapest_within
 from pcbench.planning.dea import Assessment, assess
 from pcbench.planning.design import Design, Economics
 from pcbench.planning.sweep import sweep
@@ -34,9 +34,7 @@ def make_plan(
     for p, result in sweep(instance, ps, strategy, options):
         design = None
         if result.objective is not None:
-            known = np.array(result.centers)
-            radius = float(economics.radii[:, known].min(axis=1).max())
-            design = economics.cheapest_within(radius, p, known, options.time_limit or math.inf)
+            design = cheapest_within(economics, p, np.array(result.centers), options.time_limit)
         alternatives.append(Alternative(p, result, design))
         on_done(alternatives[-1])
     return _ranked(sorted(alternatives, key=lambda alternative: alternative.p))

@@ -11,7 +11,7 @@ from pcbench.runs.events import Event
 from pcbench.runs.options import Options
 from pcbench.runs.run import Finished, Run
 from pcbench.solving import registry
-from pcbench.solving.execute import preload, preload_for
+from pcbench.solving.execute import build_matrices, preload, preload_for
 from pcbench.solving.result import Result, conclude
 
 
@@ -29,11 +29,11 @@ def sweep(
     """A solution for a smaller p is one for this p, and a bound for a larger p holds for it too."""
     prepare, algorithm = preload("center", options.algorithm)
     anonymous = replace(instance, name="", benchmark=None)
-    _ = instance.matrix
     solved: dict[int, Result] = {}
     for p in in_order(ps, strategy):
         own, events = registry.settle(instance, replace(options, p=p)), list[Event]()
         preload_for(instance, own)
+        build_matrices(instance, registry.algorithm("center", own.algorithm).needs_matrix)
         run = Run(own, events.append)
         with suppress(Finished):
             task = prepare(anonymous, run)

@@ -38,6 +38,10 @@ def names(instance: Instance, design: Design) -> str:
     return ", ".join(str(instance.site_label(site)) for site in design.centers)
 
 
+def radius_name(instance: Instance) -> str:
+    return "radius" if instance.weights is None else "weighted radius"
+
+
 def plan_table(instance: Instance, alternatives: Sequence[Alternative]) -> Table:
     rows: list[list[Cell]] = []
     notes = []
@@ -50,26 +54,27 @@ def plan_table(instance: Instance, alternatives: Sequence[Alternative]) -> Table
         rows.append([each.p, *figures, each.rank, names(instance, each.design)])
         if each.result.status != "optimal":
             notes.append(f"p = {each.p}: not proved; the bound is {show(each.result.lower_bound)}.")
-        if not each.design.cheapest:
-            notes.append(
-                f"p = {each.p}: time ran out before these centers were proved the cheapest."
-            )
+        notes += [
+            f"p = {each.p}: {why}." for why in (each.result.message, each.design.doubt) if why
+        ]
     headers = ["p", *_HEADERS, "total cost", "eta", "pi", "rank", "centers"]
     notes.append(
         "A p with a rank is efficient: eta is 100. The least pi, its worst-case score, ranks first."
     )
     notes += _assumptions(instance)
     return Table(
-        headers,
+        [radius_name(instance) if header == "radius" else header for header in headers],
         rows,
         f"Choosing p for {instance.name}",
         notes=[*notes, recommendation(instance, alternatives)],
+        csv_headers=headers,
     )
 
 
 def _assumptions(instance: Instance) -> list[str]:
     assumed = [text for field, text in _DEFAULTS.items() if getattr(instance, field) is None]
     notes = [f"Assumed, for want of the columns: {', '.join(assumed)}."] if assumed else []
+    notes += ["Distances are in kilometres."] * instance.distances.is_on_earth
     return notes + ["Capacities play no part here."] * (instance.capacities is not None)
 
 
@@ -86,8 +91,9 @@ def recommendation(instance: Instance, alternatives: Sequence[Alternative]) -> s
 
     def described(each: Alternative) -> str:
         assert each.design is not None
-        return "radius {}, total cost {}".format(
-            *(show(rounded(x)) for x in (each.design.indices[0], each.design.cost))
+        return "{} {}, total cost {}".format(
+            radius_name(instance),
+            *(show(rounded(x)) for x in (each.design.indices[0], each.design.cost)),
         )
 
     others = [each for each in alternatives if each.rank and each is not best]
@@ -103,21 +109,22 @@ def allocation_table(economics: Economics, design: Design, title: str) -> Table:
     """As Shih's Tables 6 and 7."""
     instance = economics.instance
     rows: list[list[Cell]] = []
+    served = np.arange(instance.n), design.site_of
+    costs = economics.construction(*served), economics.transport(*served, design.distances)
+    columns = design.distances, economics.demands, *costs
     for client in np.argsort(design.site_of, kind="stable").tolist():
         site = int(design.site_of[client])
-        costs = economics.construction[client, site], economics.transport[client, site]
-        figures = instance.matrix[client, site], economics.demands[client], *costs
         rows.append(
             [
                 instance.site_label(site),
                 instance.client_label(client),
-                *(rounded(float(x)) for x in figures),
+                *(rounded(float(column[client])) for column in columns),
             ]
         )
     totals = economics.demands.sum(), *design.indices[6:]
     indices = ", ".join(
         f"{name} {show(rounded(float(x)))}"
-        for name, x in zip(_HEADERS, design.indices, strict=True)
+        for name, x in zip((radius_name(instance), *_HEADERS[1:]), design.indices, strict=True)
     )
     notes = [
         f"Total variable cost: {show(rounded(float(design.indices[6:].sum())))}.",

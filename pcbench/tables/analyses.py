@@ -35,8 +35,9 @@ Analysis = Callable[[Sequence[Row], Mapping[str, Record]], Lines]
 def _allocation(least_cost: bool) -> Analysis:
     def lines(rows: Sequence[Row], stored: Mapping[str, Record]) -> Lines:
         economics, centers = Economics(example20()), np.array([0, 1, 12])
-        site_of = (economics.least_cost if least_cost else economics.nearest)(centers).site_of
-        costs = economics.variable[np.arange(len(site_of)), site_of]
+        design = (economics.least_cost if least_cost else economics.nearest)(centers)
+        site_of = design.site_of
+        costs = economics.variable(np.arange(len(site_of)), site_of, design.distances)
         groups = {str(site + 1): site_of == site for site in centers} | {"total": site_of >= 0}
         return {
             name: Line(

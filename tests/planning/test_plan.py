@@ -1,8 +1,11 @@
+import csv
 import re
-from itertools import combinations
+from dataclasses import replace
+from itertools import combinations, product
 
 import numpy as np
 import pytest
+from cases import KINDS, cost_matrix, site_sets, small_instance
 
 import pcbench
 from pcbench.planning.dea import assess
@@ -12,6 +15,7 @@ from pcbench.planning.sweep import in_order, sweep
 from pcbench.published.optima import printed_rows
 from pcbench.runs.options import Options
 
+SITE_COSTS = "setup_costs", "construction_costs", "transport_costs"
 TABLE_8 = np.array([[float(row[name]) for name in INDICES] for row in printed_rows("shih-8")])
 
 
@@ -96,3 +100,56 @@ def test_the_contributions_are_weights_that_make_an_efficient_p_the_best():
             shares = np.array(each.shares)
             assert (TABLE_8 @ (shares / own)).min() == pytest.approx(1) == shares.sum()
             assert shares[0] >= 0.5 - 1e-9 and shares[1:5].sum() >= shares[5:].sum() - 1e-9
+
+
+def test_the_cheapest_design_agrees_with_brute_force_on_awkward_instances():
+    for kind, seed in product(KINDS, range(3)):
+        plain, rng = small_instance(kind, seed, largest=8), np.random.default_rng(seed)
+        m = plain.site_count
+        costs = dict(zip(SITE_COSTS, rng.integers(0, 9, (3, m)) * [[20], [1], [1]], strict=True))
+        demands, open_sites = rng.integers(0, 6, plain.n), [0] * (seed == 1)
+        instance = replace(plain, demands=demands, open_sites=open_sites, **costs)
+        economics = Economics(instance)
+        for each in make_plan(instance, range(1, min(m, 4) + 1), "ascending", Options(1)):
+            sets = [np.array(s) for s in site_sets(instance, each.p) if set(open_sites) <= set(s)]
+            radii = [cost_matrix(instance)[:, sites].min(axis=1).max() for sites in sets]
+            if min(radii) == np.inf:
+                assert each.design is None
+                continue
+            best = (s for s, radius in zip(sets, radii, strict=True) if radius == min(radii))
+            assert (each.design.indices[0], each.design.doubt) == (min(radii), None)
+            assert len(each.design.centers) == each.p
+            least = min(economics.least_cost(sites).cost for sites in best)
+            assert each.design.cost == pytest.approx(least, rel=2e-9)
+
+
+def test_a_lack_of_room_is_not_called_a_time_out(monkeypatch):
+    monkeypatch.setattr("pcbench.planning.cheapest._MOST_PAIRS", 20)
+    (each,) = make_plan(pcbench.load("example20"), [8], "ascending", Options(1))
+    assert "too many pairs" in each.design.doubt
+
+
+def test_a_plans_folder_is_verified_drawn_and_exported(command, tmp_path):
+    command("plan", "example20", "-p", "2-3", "--out", "out")
+    command("plan", "example20", "--centers", "1,2,13", "--out", "given")
+    assert "2 of 2 records verified" in command("verify", "out").stdout
+    assert len(command("plot", "out").stdout.splitlines()) == 2
+    exported = tmp_path / command("export", "given").stdout.strip()
+    with exported.open() as ours, (tmp_path / "given" / "allocation.csv").open() as planned:
+        ours, planned = (
+            {(row["client"], row["center"]) for row in csv.DictReader(file) if row["client"]}
+            for file in (ours, planned)
+        )
+    assert ours == planned
+
+
+def test_given_centers_are_first_set_beside_the_best(command):
+    instance = pcbench.load("example20")
+    lines = command("plan", "example20", "--centers", "1,2,3", "--format", "md").stdout.splitlines()
+    sets = [[0, 1, 2], *site_sets(instance, 3)]
+    nearest = np.array([instance.matrix[:, sites].min(axis=1) for sites in sets])
+    means = nearest @ instance.demands / instance.demands.sum()
+    for line, values in zip(lines[4:6], (nearest.max(axis=1), means), strict=True):
+        own, best, excess = (float(cell.strip(" %")) for cell in line.split("|")[2:5])
+        assert (own, best) == pytest.approx((values[0], values.min()), abs=0.006)
+        assert excess == pytest.approx(100 * (values[0] / values.min() - 1), abs=0.06)

@@ -1,0 +1,144 @@
+"""Of all sets of exactly p centers within a radius, the one with the least total cost.
+
+    min sum f_j y_j + sum (v_j + c_j d_ij) q_i x_ij
+
+with sum_j x_ij = 1 over the sites within the radius, x_ij <= y_j and sum(y) = p. That is a p-median
+problem on short lists. What a site saves on the highest setup cost is a client of its own, who pays
+that much unless the site opens.
+"""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from pcbench.arrays import Bools, Floats, Ints
+from pcbench.planning.design import Design, Economics
+from pcbench.planning.usable import usable_sites
+from pcbench.problems.median.relaxation import FREE, OPEN
+from pcbench.problems.median.sparse.branching import new_tree, step_on
+from pcbench.problems.median.sparse.lists import Searched
+from pcbench.problems.median.tree import Node
+from pcbench.runs.options import Options
+from pcbench.runs.run import Finished, Run
+from pcbench.runs.spec import BUILT_IN
+from pcbench.search.costs import Costs
+from pcbench.search.nearby.offers import Neighbours, Offers, sort_rows
+
+_MOST_PAIRS = 2 * 10**6
+_PROBED = 200
+_GAP = 1e-9
+_ROOT_ROUNDS = 10
+_OUT_OF_TIME = "time ran out before these centers were proved the cheapest"
+_TOO_LARGE = "too many pairs lie within the radius to hold, so only sites near these were compared"
+
+
+def cheapest_within(economics: Economics, p: int, known: Ints, seconds: float | None) -> Design:
+    """`known` has the radius, perhaps with fewer centers."""
+    run = Run(Options(p, time_limit=seconds), lambda event: None)
+    radius, doubt = float(economics.costs.nearest(known)[0].max()), _OUT_OF_TIME
+    found = [_padded(economics, known, p)]
+    with suppress(Finished):
+        reach = _Reach(economics, radius, run)
+        part = run.part(0.5, p=None, problem="cover", radius=radius, solver=BUILT_IN)
+        usable, is_complete = usable_sites(economics.instance, found[0], part)
+        sites, are_all = reach.as_many_as_fit(np.flatnonzero(usable | (not is_complete)), found[0])
+        problem = _Cheapest(economics, reach.lists(sites), sites, found, run)
+        if new_tree(problem, problem.root()).explore():
+            doubt = "" if are_all else _TOO_LARGE
+    return replace(economics.least_cost(_padded(economics, found[-1], p)), doubt=doubt or None)
+
+
+def _padded(economics: Economics, centers: Ints, p: int) -> Ints:
+    by_setup = np.argsort(economics.setup, kind="stable")
+    return np.sort(np.append(centers, by_setup[~np.isin(by_setup, centers)])[:p])
+
+
+class _Reach:
+    def __init__(self, economics: Economics, radius: float, run: Run) -> None:
+        instance = self._instance = economics.instance
+        self._costs, self._radius = economics.costs, radius
+        self._near = Neighbours(Costs(replace(instance, weights=None)), run.checkpoint)
+        self._weights = np.ones(instance.n) if instance.weights is None else instance.weights
+        with np.errstate(divide="ignore", invalid="ignore"):
+            reach = np.where(self._weights > 0, radius / self._weights, np.inf)
+        self._limits = np.nextafter(reach * (1 + 1e-9), math.inf)
+
+    def lists(self, sites: Ints, clients: Ints | None = None) -> Offers:
+        """With the plain distances."""
+        clients = np.arange(self._instance.n) if clients is None else clients
+        offers = self._near.below(self._limits[clients], sites, clients, cheapest_first=False)
+        kept = self._weights[clients][offers.rows] * offers.cost <= self._radius
+        start = np.append(0, np.cumsum(kept))[offers.start].astype(np.uint32)
+        return Offers(start, offers.column[kept], offers.cost[kept])
+
+    def as_many_as_fit(self, sites: Ints, known: Ints) -> tuple[Ints, bool]:
+        """Those nearest to the known centers, and whether that is all of them."""
+        n, (cost, center) = self._instance.n, self._costs.nearest(known)
+        some = np.arange(0, n, n // max(1, min(_PROBED, _MOST_PAIRS // len(sites))) + 1)
+        share = _MOST_PAIRS * len(some) / (len(self.lists(sites, some).cost) * n)
+        if share >= 1:
+            return sites, True
+        # A site is near a center if it is near the client that the center serves best.
+        order = np.argsort(cost, kind="stable")
+        hubs = order[np.unique(center[order], return_index=True)[1]]
+        apart = np.full(len(sites), np.inf)
+        for hub in hubs:
+            apart = np.minimum(apart, self._instance.distances.block(hub[None], sites)[0])
+        return np.union1d(known, sites[np.argsort(apart)[: int(share * len(sites))]]), False
+
+
+class _Cheapest(Searched):
+    def __init__(
+        self, economics: Economics, near: Offers, sites: Ints, found: list[Ints], run: Run
+    ) -> None:
+        """It appends each better set of centers to `found`, which must begin with one."""
+        self._sites, self._found, self.run, self.p = (
+            sites,
+            found,
+            run,
+            np.array([len(found[0]) + 1]),
+        )
+        self._is_open: Bools = np.isin(sites, economics.instance.open_sites)
+        costs, setup = economics.variable(near.rows, sites[near.column], near.cost), economics.setup
+        savings = setup[sites].max() - setup[sites]
+        saving, n = np.flatnonzero(savings), len(near.start) - 1
+        offers = Offers(
+            np.append(near.start, near.start[-1] + 1 + np.arange(len(saving))).astype(np.uint32),
+            np.append(near.column, saving).astype(np.uint32),
+            np.append(costs, np.zeros(len(saving))),
+        )
+        sort_rows(offers)
+        dearest = offers.cost[near.start[1:] - 1]
+        unserved = 2 * (dearest.sum() + savings.sum()) or 1.0
+        super().__init__(offers, np.append(np.full(n, unserved), savings[saving]), len(sites), 0)
+        self._typical = np.append(dearest + (dearest.mean() or 1) / 4, savings[saving])
+        self._unavoidable = savings.sum() - setup[sites].max() * len(found[0])
+        self._best = float(self.paid(np.searchsorted(sites, found[0])).sum())
+
+    def root(self) -> Node:
+        status = np.where(self._is_open, OPEN, FREE).astype(np.int8)
+        node = self.node(
+            status, self._typical / 2, np.isin(self._sites, self._found[0]).astype(float)
+        )
+        self.polish(node.usage, node.status)
+        for _ in range(_ROOT_ROUNDS):
+            self.run.checkpoint()
+            step_on(self, node, int(self.p[0]))
+        return node
+
+    def scales(self, prices: Floats) -> Floats:
+        """A client at the edge of the radius may need a price far above its costs."""
+        return np.asarray(np.maximum(self._typical, prices))
+
+    @property
+    def cutoff(self) -> float:
+        total = self._best - self._unavoidable
+        return self._best - _GAP * max(total, self._best) if self._best else -1.0
+
+    def offer(self, centers: Sequence[Ints]) -> None:
+        if (value := float(self.paid(centers[0]).sum())) < self._best:
+            self._best = value
+            self._found.append(self._sites[centers[0][centers[0] < len(self._sites)]])
