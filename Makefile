@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: run test lint bench bench-spopt proofs regression results install
+.PHONY: run test lint bench bench-peers bench-spopt proofs regression results install
 
 run: $(READY)  ## Compare several algorithms on built-in and generated instances
 	$(BIN)/pcbench run example20 euc100 graph200 -p 5,10 --algo auto,dbr2,sbsearch,gonzalez
@@ -16,11 +16,12 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(READY)  ## BENCH="dbr2 pmed" picks benchmarks; the default is all of them
+bench: $(READY)  ## BENCH="dbr2 pmed" picks benchmarks; the default is all of them, and the peers
 	$(BIN)/python benchmarks/speed.py $(BENCH)
+	$(if $(BENCH),,$(MAKE) bench-peers)
 
-bench-spopt: $(READY) .venv-spopt/.installed
-	$(BIN)/python benchmarks/peer_spopt.py .venv-spopt/bin/python
+bench-peers bench-spopt: $(READY) .venv-spopt/.installed .venv-kmedoids/.installed
+	$(BIN)/python benchmarks/peers.py .venv-spopt/bin/python .venv-kmedoids/bin/python
 
 proofs: $(READY)  ## Prove 98 library rows into build/proofs, and check them; PROOFS=--overhead times more
 	$(BIN)/python benchmarks/proofs.py $(PROOFS)
@@ -49,4 +50,9 @@ $(READY): pyproject.toml
 .venv-spopt/.installed:
 	$(PYTHON) -m venv .venv-spopt
 	.venv-spopt/bin/pip install --quiet --disable-pip-version-check spopt "pulp<4" highspy
+	touch $@
+
+.venv-kmedoids/.installed:
+	$(PYTHON) -m venv .venv-kmedoids
+	.venv-kmedoids/bin/pip install --quiet --disable-pip-version-check kmedoids numpy
 	touch $@

@@ -27,14 +27,14 @@ class Measurement:
         return sum(record["status"] == "optimal" for record in self.records)
 
 
-def measure(arguments: str, folder: Path | None = None) -> Measurement:
+def measure(arguments: str, folder: Path | None = None, command: str = "run") -> Measurement:
     """Run `pcbench run ARGUMENTS`. It fails if a run contradicts a published optimum."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = folder or Path(scratch)
-        command = [sys.executable, "-m", "pcbench", "run", *arguments.split(), "--out", folder]
+        words = [sys.executable, "-m", "pcbench", command, *arguments.split(), "--out", folder]
         log, peak, start = Path(scratch, "log"), 0, time.perf_counter()
         with log.open("w") as errors:
-            process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=errors)
+            process = psutil.Popen(words, stdout=subprocess.DEVNULL, stderr=errors)
         while process.poll() is None:
             with suppress(psutil.Error):
                 family = [process, *process.children()]
@@ -42,7 +42,7 @@ def measure(arguments: str, folder: Path | None = None) -> Measurement:
                 process.wait(0.05)
         seconds = time.perf_counter() - start
         if process.returncode:
-            raise SystemExit(f"pcbench run {arguments} failed:\n{log.read_text()}")
+            raise SystemExit(f"pcbench {command} {arguments} failed:\n{log.read_text()}")
         with (folder / "runs.jsonl").open() as lines:
             return Measurement(seconds, peak / 2**20, [json.loads(line) for line in lines])
 

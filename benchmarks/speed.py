@@ -3,6 +3,8 @@
 Every time is also given in units of B, the plain SCIP run measured first. Leave the machine idle.
 """
 
+import math
+import statistics
 import sys
 import tempfile
 import time
@@ -11,6 +13,7 @@ from pathlib import Path
 import made_up
 import yardstick
 from measure import measure, median_of_three
+from planners import capacitated_sets, covers, median, plans
 
 from pcbench.bench.machine import describe
 
@@ -20,6 +23,9 @@ WARM_UP = (
     "euc5000 -p 50 --time-limit 0.1",
     "graph50-cap5 --problem capacitated",
     "graph50 --problem median --algo auto,dual-ascent",
+    "euc3000 --problem median -p 5 --time-limit 0.1",
+    "euc50 --problem cover --radius 50",
+    "euc50 --problem max-cover --radius 50 -p 3",
     "uncertain10 --problem robust --gamma 1 --algo tabu",
 )
 
@@ -110,14 +116,6 @@ def capacitated(b):
     yield "multiple allocation, D3", measure(f"d3 --allocation multiple {problem}")
 
 
-def median(b):
-    problem = f"--problem median --time-limit {2 * b}"
-    yield "median, pmed1-40", measure(f"pmed1-40 {problem}")
-    yield "median, pmed1-10, dual-ascent", measure(f"pmed1-10 --algo dual-ascent {problem}")
-    ps = "5,10,20,50,100-500:100"
-    yield "median, rl1304, 9 rows", measure(f"rl1304 -p {ps} --rounding floor {problem}")
-
-
 def robust(b):
     row = "uncertain100 -p 10 --gamma 70"
     yield f"robust, {row}, tabu", measure(f"{row} --problem robust --algo tabu")
@@ -136,24 +134,37 @@ def campaigns(b):
 
 CENTER = dbr2, warm_start, pmed, tsplib, u1817, hard_proofs, large, many_centers, pcb3038
 BENCHMARKS = {
-    each.__name__: each for each in (*CENTER, absolute, capacitated, median, robust, campaigns)
+    each.__name__: each
+    for each in (
+        *CENTER,
+        absolute,
+        capacitated,
+        capacitated_sets,
+        median,
+        covers,
+        plans,
+        robust,
+        campaigns,
+    )
 }
 
 
-def outcome(measurement):
-    from pcbench.published.optima import known_optimum
+def percent(share):
+    return f"{100 * share:.2g}%"
 
+
+def outcome(measurement):
     records = measurement.records
     if len(records) == 1:
         found, bound = records[0]["objective"], records[0]["lower_bound"]
-        gap = f", gap {found / bound - 1:.1%}" if found and bound else ""
-        return f"{found:.7g}, " + ("proved" if measurement.proved else f"bound {bound:.7g}{gap}")
-    if not measurement.proved:
+        gap = f", gap {percent(found / bound - 1)}" if found and bound else ""
+        return f"{found:.9g}, " + ("proved" if measurement.proved else f"bound {bound:.9g}{gap}")
+    if not any(record["status"] == "optimal" or record["timed_out"] for record in records):
         return f"{len(records):,} records"
     text = f"{measurement.proved} of {len(records)} proved"
     if measurement.proved < len(records):
-        found = sum(record["objective"] == known_optimum(record) for record in records)
-        text += f", the optimum found in {found}"
+        gaps = [(each["objective"] or math.inf) / each["lower_bound"] - 1 for each in records]
+        text += f"; median gap {percent(statistics.median(gaps))}, largest {percent(max(gaps))}"
     return text
 
 

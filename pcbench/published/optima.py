@@ -72,4 +72,7 @@ def _optima() -> dict[Key, float]:
     for row in printed_rows("optima-median-tsplib"):
         if row["lower"] == row["upper"]:
             optima["median", f"{row['instance']} floor", row["p"]] = float(row["upper"])
+    for row in printed_rows("optima-median-large"):
+        if row["proved"] == "yes":
+            optima["median", f"{row['instance']} floor", row["p"]] = float(row["best"])
     return optima

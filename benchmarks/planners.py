@@ -1,0 +1,75 @@
+"""The benchmarks of the median, capacitated, covering and planning commands at real sizes.
+
+The capacitated sets of Kramer, Iori and Vidal are looked for in PCBENCH_DATA/capacitated, and
+german-places.csv (GeoNames) in PCBENCH_SAVED_FILES. Without them, those rows are left out.
+"""
+
+import os
+import sys
+import tempfile
+from collections import defaultdict
+from functools import reduce
+from operator import add
+from pathlib import Path
+
+from measure import measure
+
+from pcbench.published.optima import printed_rows
+
+
+def quick_for_benders():
+    """The rows up to rl5934 that Duran-Mateluna, Alès and Elloumi prove within 100 s."""
+    rows = defaultdict(list)
+    for row in printed_rows("optima-median-tsplib") + printed_rows("optima-median-large"):
+        if float(row["benders_2023_seconds"]) <= 100 and row["instance"] not in (
+            "usa13509",
+            "pla85900",
+        ):
+            rows[row["instance"]].append(row["p"])
+    return rows
+
+
+def median(b):
+    yield "median, pmed1-40", measure("pmed1-40 --problem median")
+    yield "median, pmed1-10, dual-ascent", measure("pmed1-10 --problem median --algo dual-ascent")
+    floor = "--problem median --rounding floor --time-limit"
+    for name, ps in quick_for_benders().items():
+        work = f"{name} -p {','.join(ps)} {floor} {b / 2}"
+        yield f"median, {name}, {len(ps)} rows, B/2 each", measure(work)
+    for p in 25, 1000, 5000:
+        yield f"median, usa13509, p = {p}, B/3", measure(f"usa13509 -p {p} {floor} {b / 3}")
+    yield "median, pla85900, p = 10000, B", measure(f"pla85900 -p 10000 {floor} {b}")
+
+
+def capacitated_sets(b):
+    for name, share in ("S1", 3), ("S2", 3), ("S4", 2), ("KIV", 2):
+        if folder := found("PCBENCH_DATA", f"capacitated/{name}"):
+            files = sorted(folder.iterdir())
+            limit = f"--problem capacitated --time-limit {b / share}"
+            parts = (" ".join(map(str, files[k : k + 40])) for k in range(0, len(files), 40))
+            runs = (measure(f"{part} {limit}") for part in parts)
+            yield f"capacitated, {name}, B/{share} each", reduce(add, runs)
+
+
+def covers(b):
+    if places := found("PCBENCH_SAVED_FILES", "german-places.csv"):
+        common = f"{places} --radius 30 --time-limit {b / 10 - 1.5}"
+        yield "cover, 3,000 places, 30 km", measure(f"{common} --problem cover")
+        yield "max-cover, the same, p = 50", measure(f"{common} --problem max-cover -p 50")
+
+
+def plans(b):
+    if places := found("PCBENCH_SAVED_FILES", "german-places.csv"):
+        common = f"-p 1-10 --columns demand=population --time-limit {b / 8}"
+        with tempfile.TemporaryDirectory() as folder:
+            first = Path(folder, "first.csv")
+            first.write_bytes(b"".join(places.read_bytes().splitlines(keepends=True)[:301]))
+            yield "plan, 300 places, p = 1 to 10", measure(f"{first} {common}", command="plan")
+        yield "plan, 3,000 places, p = 1 to 10", measure(f"{places} {common}", command="plan")
+
+
+def found(variable, name):
+    if (path := Path(os.environ.get(variable, "instances"), name)).exists():
+        return path
+    print(f"left out: there is no {name} in {variable}", file=sys.stderr)
+    return None
