@@ -37,7 +37,7 @@ def check(
     from pcbench.bench.store import folder_of, read_records
     from pcbench.checks import gate
     from pcbench.cli.output import print_table
-    from pcbench.output.table import to_markdown
+    from pcbench.output.markdown import to_markdown
     from pcbench.report.runs import machines
 
     records = read_records(folder)

@@ -67,10 +67,11 @@ def table(
         say_how_files_were_read,
         warn_if_crowded,
     )
-    from pcbench.output.table import to_markdown
+    from pcbench.output.markdown import to_markdown
     from pcbench.report.runs import machines
     from pcbench.tables.config import Config, built_in, read_config
     from pcbench.tables.layout import overview, reproduce
+    from pcbench.tables.page import page
     from pcbench.tables.rows import (
         Selection,
         cannot_use,
@@ -152,9 +153,11 @@ def table(
         command = f"pcbench table {' '.join(ids)} --budget {budget}{picked} --jobs {workers}"
         notes = [f"Command: {command}", *(f"Machine: {each}" for each in sorted(hardware))]
         notes.append(
-            "Each table is in table-ID.md, .csv and .tex, with the reason for each difference."
+            "Each table is in table-ID.md, .csv and .tex, and all are in tables.html, with the "
+            "reason for each difference."
         )
         write_atomically(store.folder / "verdicts.md", to_markdown(overview(done, notes)))
+        write_atomically(store.folder / "tables.html", page(overview(done, notes), done))
     if len(done) > 1 and form == "table":
         print_table(overview(done, []))
     say(f"Tables and records: {store.folder}")

@@ -57,5 +57,5 @@ def verify(folder: Path, strict: bool) -> int:
         "check",
         "the bound is",
     ]
-    print_table(Table(headers, rows, notes=notes))
+    print_table(Table(headers, rows, notes=notes, keys=3))
     return 1 if failed or (strict and trusted) else 0

@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import matplotlib
 from matplotlib.axes import Axes
@@ -21,6 +22,9 @@ _STYLE = {
     "axes.formatter.useoffset": False,
     "legend.frameon": False,
 }
+_COLOURS = "#000000", "#0060a8", "#b84a00", "#00734f", "#8e3b8e", "#666666"
+_DASHES = "-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5))
+_MARKERS = "os^DvPX"
 
 
 @contextmanager
@@ -46,3 +50,14 @@ def rendered(figure: Figure, form: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(content, format=form, dpi=130)
     return content.getvalue()
+
+
+def series_style(number: int) -> dict[str, Any]:
+    """Told apart by dashes and markers alone, so that a figure survives black-and-white print."""
+    return {
+        "color": _COLOURS[number % len(_COLOURS)],
+        "linestyle": _DASHES[number % len(_DASHES)],
+        "marker": _MARKERS[number % len(_MARKERS)],
+        "markersize": 5,
+        "fillstyle": "none",
+    }

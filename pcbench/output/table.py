@@ -1,16 +1,21 @@
-"""A table of cells, and its forms as Markdown, CSV and LaTeX. Text stays text in each."""
+"""A table of cells, and its form as CSV. Text stays text in every form."""
 
 import csv
 import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 Cell = str | int | float | None
 
 
 class Figure(str):
     """Text that pcbench made from numbers, such as a range: aligned right, and never a formula."""
+
+
+class Best(Figure):
+    """One that is set in bold."""
 
 
 @dataclass(frozen=True)
@@ -20,12 +25,30 @@ class Table:
     title: str = ""
     summary: Sequence[Sequence[Cell]] = ()
     notes: Sequence[str] = ()
-    csv_headers: Sequence[str] | None = None
-    """Where programs know the columns by other names than people see."""
+    lead: Sequence[str] = ()
+    """What comes before the figures."""
+    groups: Sequence[str] = ()
+    """For each column, the header that it shares with its neighbours, if any."""
+    sections: Sequence[str] = ()
+    """For each column, the panel that it goes to if the table is too wide."""
+    keys: int = 1
+    """How many of the first columns name a row, and so stand in every panel."""
+    label: str = ""
+    for_programs: "Table | None" = None
+    """What CSV gets, where people see other columns or fewer digits."""
 
     def is_numeric(self, column: int) -> bool:
-        cells = [row[column] for row in self.rows if row[column] not in (None, "")]
+        cells = [row[column] for row in self.rows if row[column] not in (None, "", "not run")]
         return 2 * sum(isinstance(cell, int | float | Figure) for cell in cells) > len(cells)
+
+    def spans(self) -> list[tuple[str, range]]:
+        """Each group with its columns. A column in no group stands alone, under no name."""
+        spans: list[tuple[str, range]] = []
+        groups = self.groups or [""] * len(self.headers)
+        for _, members in groupby(range(len(groups)), key=lambda k: groups[k] or k):
+            first, *others = members
+            spans.append((groups[first], range(first, first + 1 + len(others))))
+        return spans
 
 
 def show(cell: Cell) -> str:
@@ -41,28 +64,6 @@ def seconds(value: float) -> Figure:
     return Figure(f"{value:.3f}" if value < 1 else f"{value:.2f}")
 
 
-def markdown_text(cell: Cell) -> str:
-    if not isinstance(cell, str) or isinstance(cell, Figure):
-        return show(cell)
-    text = show(cell).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-    return re.sub(r"([\\`*_\[\]|~$])", r"\\\1", text)
-
-
-def to_markdown(table: Table) -> str:
-    def line(cells: Sequence[Cell]) -> str:
-        return "| " + " | ".join(map(markdown_text, cells)) + " |"
-
-    rule = "|" + "".join(
-        "---:|" if table.is_numeric(k) else "---|" for k in range(len(table.headers))
-    )
-    lines = [f"### {markdown_text(table.title)}", ""] if table.title else []
-    if table.rows:
-        lines += [line(table.headers), rule, *map(line, [*table.rows, *table.summary])]
-    if table.notes:
-        lines += ["", *(f"- {markdown_text(note)}" for note in table.notes)]
-    return "\n".join(lines) + "\n"
-
-
 def csv_text(cell: Cell) -> Cell:
     """A leading apostrophe keeps a spreadsheet from running text as a formula."""
     if isinstance(cell, float) and cell.is_integer() and abs(cell) <= 2**53:
@@ -73,60 +74,7 @@ def csv_text(cell: Cell) -> Cell:
 
 def to_csv(table: Table) -> str:
     output = io.StringIO()
-    rows = [table.csv_headers or table.headers, *table.rows, *table.summary]
+    table = table.for_programs or table
+    rows = [table.headers, *table.rows, *table.summary]
     csv.writer(output, lineterminator="\n").writerows(map(csv_text, row) for row in rows)
     return output.getvalue()
-
-
-_WIDE_COLUMNS = 9
-
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "[": "{[}",
-        "]": "{]}",
-        "*": "{*}",
-    }
-)
-
-
-def latex_text(cell: Cell) -> str:
-    return show(cell).translate(_LATEX)
-
-
-def to_latex(table: Table) -> str:
-    def line(cells: Sequence[Cell]) -> str:
-        return " & ".join(map(latex_text, cells)) + r" \\"
-
-    alignment = "".join("r" if table.is_numeric(k) else "l" for k in range(len(table.headers)))
-    lines = [
-        r"% Needs booktabs; graphicx fits a wide table to the page.",
-        r"\begin{table}",
-        r"\centering\scriptsize",
-    ]
-    if table.title:
-        lines.append(rf"\caption{{{latex_text(table.title)}}}")
-    wide = len(table.headers) > _WIDE_COLUMNS
-    if wide:
-        lines += [r"\providecommand{\resizebox}[3]{#3}", r"\resizebox{\textwidth}{!}{%"]
-    lines += [rf"\begin{{tabular}}{{{alignment}}}", r"\toprule", line(table.headers), r"\midrule"]
-    lines += map(line, table.rows)
-    if table.summary:
-        lines += [r"\midrule", *map(line, table.summary)]
-    lines += [r"\bottomrule", r"\end{tabular}" + "}" * wide]
-    lines += (rf"\par\raggedright {latex_text(note)}" for note in table.notes)
-    text = "\n".join([*lines, r"\end{table}"]) + "\n"
-    if max(text) > "\xff":
-        text = (
-            "% Names in other scripts need XeLaTeX or LuaLaTeX, and a font that has them.\n" + text
-        )
-    return text
-
-
-WRITERS: dict[str, Callable[[Table], str]] = {"md": to_markdown, "csv": to_csv, "tex": to_latex}

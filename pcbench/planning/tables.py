@@ -67,7 +67,8 @@ def plan_table(instance: Instance, alternatives: Sequence[Alternative]) -> Table
         rows,
         f"Choosing p for {instance.name}",
         notes=[*notes, recommendation(instance, alternatives)],
-        csv_headers=headers,
+        label="plan",
+        for_programs=Table(headers, rows),
     )
 
 
@@ -132,5 +133,10 @@ def allocation_table(economics: Economics, design: Design, title: str) -> Table:
     ]
     headers = ["center", "client", "distance", "demand", "construction", "transport"]
     return Table(
-        headers, rows, title, [["Total", None, None, *(rounded(float(x)) for x in totals)]], notes
+        headers,
+        rows,
+        title,
+        [["Total", None, None, *(rounded(float(x)) for x in totals)]],
+        notes,
+        keys=2,
     )

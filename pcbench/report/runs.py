@@ -37,7 +37,10 @@ def runs_for_people(records: Iterable[Record]) -> Table:
 
     shown = [column for column in range(len(headers)) if says_something(column)]
     return Table(
-        [headers[k] for k in shown], [[row[k] for k in shown] for row in rows], notes=notes
+        [headers[k] for k in shown],
+        [[row[k] for k in shown] for row in rows],
+        notes=notes,
+        keys=sum(k < headers.index("status") for k in shown),
     )
 
 

@@ -5,14 +5,16 @@ from functools import partial
 
 from pcbench.bench.record import Record
 from pcbench.errors import InputError
-from pcbench.output.table import Cell, Figure, Table
+from pcbench.output.table import Cell, Figure
 from pcbench.planning.tables import rounded
 from pcbench.tables.analyses import ANALYSES, Line, Lines
+from pcbench.tables.cells import Value
 from pcbench.tables.config import Config
 from pcbench.tables.findings import Span, conclude
 from pcbench.tables.layout import Reproduction
 from pcbench.tables.notes import finished_runs, on_the_runs, tally
 from pcbench.tables.rows import Row
+from pcbench.tables.setting import VALUES, VERDICTS, Series, set_table
 from pcbench.tables.verdict import Kind, Verdict, agreement, agrees, difference
 
 
@@ -42,8 +44,6 @@ def analyse(
     conclusions = [conclude(each, partial(_spans, lines, each.show)) for each in config.findings]
     reasons = zip(named_cells, verdicts, strict=True)
     notes = [
-        *map(str, conclusions),
-        tally(verdicts),
         *(f"{key} {cells[key]}: {own.reason}" for cells, own in reasons if own.reason),
         *([f"Not comparable: {config.not_comparable}"] if config.not_comparable else []),
         *config.notes,
@@ -51,12 +51,18 @@ def analyse(
     records = [
         {k: stored[job.id] for k, job in row.jobs.items() if job.id in stored} for row in rows
     ]
-    table = Table(
-        [column.replace("_", " ") for column in columns],
-        [[cells.get(column) for column in columns] for cells in named_cells],
-        config.title,
-        notes=notes + (on_the_runs(config, budget, rows, records) if rows else []),
-    )
+    series = [
+        Series(
+            column.removesuffix(" printed").replace("_", " "),
+            [Value(cells.get(column)) for cells in named_cells],
+            {key: "", "verdict": VERDICTS}.get(column, VALUES),
+            column.endswith(" printed"),
+        )
+        for column in columns
+    ]
+    notes += on_the_runs(config, budget, rows, records) if rows else []
+    lead = [*map(str, conclusions), tally(verdicts)]
+    table = set_table(config.title, config.id, series, lead, notes)
     finished = finished_runs(config, records) if rows else ""
     return Reproduction(config.id, table, verdicts, conclusions, finished)
 

@@ -43,6 +43,7 @@ _SETTING_KEYS = SOURCE_KEYS | {
     "instance_seed": int,
     "allocation": str,
     "gamma": float,
+    "radius": float,
     "robust_model": str,
     "self_assignment": bool,
     "parameters": dict,

@@ -65,12 +65,31 @@ def conclude(finding: Finding, measure: Measure) -> Conclusion:
     worst = next(
         each for each in (Outcome.FAILS, Outcome.UNKNOWN, Outcome.HOLDS) if each in outcomes
     )
-    return Conclusion(finding.claim, worst, "; ".join(figures))
+    return Conclusion(finding.claim, worst, _in_words(figures))
+
+
+class _Means(NamedTuple):
+    what: str
+    own: str
+    theirs: str
+    scope: str
+
+
+def _in_words(figures: Sequence[str | _Means]) -> str:
+    """Where every pair is over the same rows, each mean is given once."""
+    means = [each for each in figures if isinstance(each, _Means)]
+    if len(means) == len(figures):
+        what, own, theirs, scope = (list(dict.fromkeys(part)) for part in zip(*means, strict=True))
+        if len(scope) == 1 and len(own) * len(theirs) == len(means):
+            figures = [_Means(what[0], ", ".join(own), ", ".join(theirs), scope[0])]
+    return "; ".join(
+        each if isinstance(each, str) else "{}{} against {}{}".format(*each) for each in figures
+    )
 
 
 def _compare(
     finding: Finding, measure: Measure, run: str | None, other: str | None
-) -> tuple[Outcome, str]:
+) -> tuple[Outcome, str | _Means]:
     own, name = measure(run, finding.rows), _name(run, finding.rows * bool(finding.than_rows))
     if finding.at_most is not None:
         theirs: list[Span | None] = [Span(finding.at_most, finding.at_most)] * len(own)
@@ -94,7 +113,7 @@ def _compare(
     scope = "" if len(own) == 1 else f", the mean of {len(pairs)} of {len(own)} rows"
     against = f"{rival} {_shown(b)}" if finding.at_most is None else f"at most {rival}"
     outcome = _is_less(finding, a, b) if 2 * len(pairs) >= len(own) else Outcome.UNKNOWN
-    return outcome, f"{what}{' of ' * bool(name)}{name} {_shown(a)} against {against}{scope}"
+    return outcome, _Means(what + " of " * bool(name), f"{name} {_shown(a)}", against, scope)
 
 
 def _by_rows(

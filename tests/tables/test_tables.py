@@ -7,7 +7,8 @@ from conftest import ROOT
 
 from pcbench import InputError
 from pcbench.bench.jobs import InstanceCache
-from pcbench.output.table import Table, to_latex
+from pcbench.output.latex import to_latex
+from pcbench.output.table import Table
 from pcbench.tables.cells import Value, value_of
 from pcbench.tables.config import Finding, built_in, read_config
 from pcbench.tables.findings import conclude, span_of

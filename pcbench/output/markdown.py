@@ -1,0 +1,50 @@
+"""A table as Markdown."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from pcbench.output.panels import Ruler, panels
+from pcbench.output.table import Best, Cell, Figure, Table, show
+
+# About what a page on a code host shows without scrolling. Only tables with sections are split.
+_RULER = Ruler(len, gap=3, page=130)
+
+
+def markdown_text(cell: Cell) -> str:
+    if isinstance(cell, Best):
+        return f"**{cell}**"
+    if not isinstance(cell, str) or isinstance(cell, Figure):
+        return show(cell)
+    text = show(cell).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return re.sub(r"([\\`*_\[\]|~$])", r"\\\1", text)
+
+
+def to_markdown(table: Table) -> str:
+    blocks = [f"### {markdown_text(table.title)}"] if table.title else []
+    blocks += map(markdown_text, table.lead)
+    parts = panels(table, _RULER) if table.sections else [replace(table, title="")]
+    for panel in parts if table.rows else ():
+        blocks += [f"*{markdown_text(panel.title)}*"] * bool(panel.title)
+        blocks.append("\n".join(_grid(panel)))
+    if table.notes:
+        blocks.append("\n".join(f"- {markdown_text(note)}" for note in table.notes))
+    return "\n\n".join(blocks) + "\n"
+
+
+def _grid(table: Table) -> Iterator[str]:
+    """Markdown has one row of headers, so those under a group make the first row."""
+
+    def line(cells: Iterable[str]) -> str:
+        return "| " + " | ".join(cells) + " |"
+
+    headers, spans = list(map(markdown_text, table.headers)), table.spans()
+    yield line(
+        markdown_text(group) * (k == span[0]) if group else headers[k]
+        for group, span in spans
+        for k in span
+    )
+    yield "|" + "".join("---:|" if table.is_numeric(k) else "---|" for k in range(len(headers)))
+    if any(table.groups):
+        yield line(f"*{headers[k]}*" if group else "" for group, span in spans for k in span)
+    yield from (line(map(markdown_text, row)) for row in (*table.rows, *table.summary))
