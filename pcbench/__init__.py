@@ -9,9 +9,19 @@ from pcbench.version import __version__
 if TYPE_CHECKING:
     from pcbench.api import assignment, load, solve
     from pcbench.instances.instance import Instance
+    from pcbench.report.frame import read_runs
     from pcbench.solving.result import Result
 
-__all__ = ["InputError", "Instance", "Result", "__version__", "assignment", "load", "solve"]
+__all__ = [
+    "InputError",
+    "Instance",
+    "Result",
+    "__version__",
+    "assignment",
+    "load",
+    "read_runs",
+    "solve",
+]
 
 # Imported on first use, so that `pcbench --help` does not wait for numpy.
 _HOMES = {
@@ -19,6 +29,7 @@ _HOMES = {
     "Result": "pcbench.solving.result",
     "assignment": "pcbench.api",
     "load": "pcbench.api",
+    "read_runs": "pcbench.report.frame",
     "solve": "pcbench.api",
 }
 

@@ -17,7 +17,9 @@ from pcbench.errors import InputError, warn
     required=True,
     type=click.Path(exists=True, path_type=Path),
 )
-@click.option("--baseline", metavar="METHOD", help="For the speed-ups. Default: the first method.")
+@click.option(
+    "--baseline", metavar="METHOD", help="For the speed-ups and tests. Default: the first method."
+)
 @click.option("--shift", default=1.0, metavar="SECONDS", help="Of the geometric means (1).")
 @click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), help="Default: the first DIR."
@@ -33,8 +35,9 @@ def report(
     from pcbench.output.figures import rendered
     from pcbench.report.comparison import compare
     from pcbench.report.comparison_plots import FIGURES
-    from pcbench.report.comparison_tables import by_case, spread, summary
+    from pcbench.report.comparison_tables import by_case, spread, values
     from pcbench.report.page import page
+    from pcbench.report.summary import summary
 
     if not 0 <= shift < math.inf:
         raise InputError(f"--shift must be a number of seconds from 0 up, not {shift}")
@@ -42,7 +45,11 @@ def report(
     reference = 0 if baseline is None else comparison.method_named(baseline)
     for warning in comparison.warnings:
         warn(warning)
-    tables = {"summary": summary(comparison, reference, shift), "cases": by_case(comparison)}
+    tables = {
+        "summary": summary(comparison, reference, shift),
+        "values": values(comparison),
+        "cases": by_case(comparison),
+    }
     if (repetitions := spread(comparison)).rows:
         tables["spread"] = repetitions
     notes = [note for note in tables["summary"].notes if not note.startswith("Warning")]

@@ -2,13 +2,14 @@
 
 import json
 import math
-import statistics
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pcbench.arrays import Bools, Floats
 from pcbench.bench.record import Record, case_name, method_of, question_of, run_name
@@ -16,8 +17,9 @@ from pcbench.checks.faults import claimed, faults, found, is_proved, proved
 from pcbench.errors import InputError
 from pcbench.output.table import show
 from pcbench.published.optima import known_optimum
+from pcbench.report.frame import runs_frame
 from pcbench.report.runs import machines
-from pcbench.report.statistics import primal_integral
+from pcbench.report.statistics import percent_gaps, primal_integral
 from pcbench.runs.options import VARIANT_DEFAULTS
 from pcbench.solving.result import CLAIM_TOLERANCE
 
@@ -27,31 +29,40 @@ Traits = dict[str, Any]
 
 
 @dataclass(frozen=True)
-class Entry:
-    """A record, and its place in the comparison."""
-
-    record: Record
-    case: int
-    method: int
-    solved: bool
-    fault: str | None
-    counted_seconds: float
-    integral: float | None
-
-
-@dataclass(frozen=True)
 class Comparison:
-    """The arrays are [case, method], over the repetitions. A case not run has NaN."""
+    """Every table and figure is a view of `runs`: the records' fields, and those of `compare`."""
 
     cases: list[str]
     methods: list[str]
-    best: list[float]
-    entries: list[Entry]
-    repetitions: dict[tuple[int, int], list[Entry]]
-    seconds: Floats
-    solved: Bools
-    integral: Floats
+    runs: pd.DataFrame
     warnings: list[str]
+
+    def grid(self, column: str, over_repetitions: str) -> Floats:
+        """[case, method], with NaN for a case that was not run."""
+        values = self.runs.groupby(["case", "method"])[column].agg(over_repetitions).astype(float)
+        return np.asarray(values.unstack())
+
+    @cached_property
+    def best(self) -> Floats:
+        return np.asarray(self.runs.groupby("case").best.first())
+
+    @cached_property
+    def seconds(self) -> Floats:
+        return self.grid("counted_seconds", "median")
+
+    @cached_property
+    def solved(self) -> Bools:
+        return np.asarray(self.grid("solved", "all") == 1)
+
+    @cached_property
+    def integral(self) -> Floats:
+        return self.grid("integral", "mean")
+
+    @cached_property
+    def gaps(self) -> Floats:
+        """Infinite where a run found no solution."""
+        has_none = self.grid("gap", "max") == math.inf
+        return np.where(has_none, math.inf, self.grid("gap", "mean"))
 
     @property
     def solving_seconds(self) -> Floats:
@@ -73,47 +84,43 @@ def compare(folders: Mapping[str, Sequence[Record]]) -> Comparison:
     method_numbers, methods = _numbered(_method_traits(records, origins, case_of), "algorithm")
     failed = {id(record): why for record, why in faults(lambda: records)}
 
-    best, bound, longest = [math.inf] * len(cases), [0.0] * len(cases), [0.0] * len(cases)
-    for record, case in zip(records, case_of, strict=True):
-        published = known_optimum(record)
-        best[case] = min(best[case], found(record), math.inf if published is None else published)
-        if id(record) not in failed:
-            bound[case] = max(bound[case], proved(record), published or 0)
-        longest[case] = max(longest[case], record["seconds"])
-    entries, repetitions = [], defaultdict(list)
-    for record, case, method in zip(records, case_of, method_numbers, strict=True):
-        horizon = _option(record, "time_limit") or longest[case]
-        fault = failed.get(id(record))
-        solved = fault is None and (is_proved(record) or _is_confirmed(record, bound[case]))
-        counted = record["seconds"] if solved else max(record["seconds"], horizon)
-        trace = [] if record["objective"] is None else record.get("trace", [])
-        integral = None if best[case] == math.inf else primal_integral(trace, best[case], horizon)
-        entries.append(Entry(record, case, method, solved, fault, counted, integral))
-        repetitions[case, method].append(entries[-1])
+    runs = runs_frame(unique.values()).assign(record=records, case=case_of, method=method_numbers)
 
-    def grid(value: Callable[[list[Entry]], float]) -> Floats:
-        values = np.full((len(cases), len(methods)), np.nan)
-        for place, runs in repetitions.items():
-            values[place] = value(runs)
-        return values
+    def each(function: Callable[[Record], Any]) -> Floats:
+        return np.array(list(map(function, records)), np.float64)
 
-    seconds = grid(lambda runs: statistics.median(run.counted_seconds for run in runs))
-    return Comparison(
-        cases,
-        methods,
-        best,
-        entries,
-        dict(repetitions),
-        seconds,
-        grid(lambda runs: all(run.solved for run in runs)) == 1,
-        grid(lambda runs: float(np.array([run.integral for run in runs], np.float64).mean())),
-        _warnings(entries, bool(np.isnan(seconds).any())),
-    )
+    def over_the_case(values: Any, how: str) -> Any:
+        return pd.Series(values).groupby(runs.case).transform(how)
+
+    runs["fault"] = pd.Series([failed.get(id(record)) for record in records], dtype=object)
+    is_sound, published, value = runs.fault.isna(), each(known_optimum), each(found)
+    runs["best"] = over_the_case(np.fmin(value, published), "min")
+    bound = over_the_case(np.where(is_sound, np.fmax(each(proved), published), 0), "max")
+    # A plug-in says that its answer is optimal, and a proof or a published optimum agrees.
+    is_confirmed = np.minimum(each(claimed), bound) * (1 + CLAIM_TOLERANCE) >= value
+    runs["solved"] = is_sound & ((each(is_proved) > 0) | is_confirmed)
+    limits = pd.Series(each(lambda record: _option(record, "time_limit")))
+    horizon = limits.fillna(over_the_case(runs.seconds, "max"))
+    runs["counted_seconds"] = runs.seconds.where(runs.solved, np.maximum(runs.seconds, horizon))
+    runs["gap"] = percent_gaps(value, runs.best.to_numpy())
+    runs["hit"] = runs.solved | (runs.gap == 0)
+    runs["seconds_to_best"] = each(_seconds_to_best)
+    runs["integral"] = [
+        math.nan if best == math.inf else primal_integral(_trace(record), best, until)
+        for record, best, until in zip(records, runs.best, horizon, strict=True)
+    ]
+    is_incomplete = runs.groupby(["case", "method"]).ngroups < len(cases) * len(methods)
+    return Comparison(cases, methods, runs, _warnings(runs, is_incomplete))
 
 
-def _is_confirmed(record: Record, known_bound: float) -> bool:
-    """A plug-in says that its answer is optimal, and a proof or a published optimum agrees."""
-    return min(claimed(record), known_bound) * (1 + CLAIM_TOLERANCE) >= found(record)
+def _trace(record: Record) -> list[list[float | None]]:
+    return [] if record["objective"] is None else record.get("trace", [])
+
+
+def _seconds_to_best(record: Record) -> float | None:
+    """Until the run had the solution that it ended with."""
+    trace = _trace(record)
+    return next((at for at, _, value in trace if value == trace[-1][2]), None)
 
 
 def _option(record: Record, name: str) -> Any:
@@ -167,8 +174,8 @@ def _numbered(things: Sequence[Traits], title: str) -> tuple[list[int], list[str
     return [number[thing["key"]] for thing in things], names
 
 
-def _warnings(entries: Sequence[Entry], incomplete: bool) -> list[str]:
-    records, warnings = [entry.record for entry in entries], []
+def _warnings(runs: pd.DataFrame, incomplete: bool) -> list[str]:
+    records, warnings = runs.record.tolist(), []
     if len(hardware := machines(records)) > 1:
         warnings.append(f"the runs come from different machines or versions: {'; '.join(hardware)}")
     for name in (*_LIMITS, "threads"):
@@ -181,7 +188,7 @@ def _warnings(entries: Sequence[Entry], incomplete: bool) -> list[str]:
             "not every method ran every case: speed-ups are over the cases that both ran, "
             "and the profiles count a missing run as unsolved"
         )
-    if failed := [entry for entry in entries if entry.fault]:
-        first = f"{run_name(failed[0].record)}: {failed[0].fault}"
+    if len(failed := runs[runs.fault.notna()]):
+        first = f"{run_name(failed.record.iloc[0])}: {failed.fault.iloc[0]}"
         warnings.append(f"{len(failed)} runs failed and count as unsolved; the first is {first}")
     return warnings

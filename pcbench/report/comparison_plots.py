@@ -8,18 +8,18 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from pcbench.output.figures import logarithmic, new_figure
+from pcbench.output.figures import logarithmic, new_figure, series_style
 from pcbench.output.table import show
 from pcbench.report.comparison import Comparison
 from pcbench.report.statistics import LEAST_SECONDS, performance_ratios
 
 _TRACED_CASES = 6
-_DASHES = "-", "--", "-.", ":"
-_VIRTUAL_BEST: dict[str, Any] = {"color": "k", "linestyle": ":", "linewidth": 1}
+_VIRTUAL_BEST: dict[str, Any] = {"color": "0.75", "linewidth": 4, "zorder": 0}
+_MOST_MARKERS = 12
 
 
-def _style(method: int) -> dict[str, Any]:
-    return {"color": f"C{method % 10}", "linestyle": _DASHES[(method + method // 10) % 4]}
+def _style(method: int, points: int = 1) -> dict[str, Any]:
+    return series_style(method) | {"markevery": max(1, points // _MOST_MARKERS)}
 
 
 def _height(comparison: Comparison, plots: float) -> float:
@@ -45,7 +45,7 @@ def profile(comparison: Comparison) -> Figure:
         for method, own in enumerate(ratios.T):
             steps = np.unique([1, *own[np.isfinite(own)], end])
             shares = np.searchsorted(np.sort(own), steps, side="right") / len(own)
-            axes.step(steps, shares, where="post", **_style(method))
+            axes.step(steps, shares, where="post", **_style(method, len(steps)))
         logarithmic(axes, "x", base=2)
         axes.set(xlim=(1, end), ylim=(-0.02, 1.02), title="Performance profile")
         axes.set(xlabel="time over the fastest method's", ylabel="share of cases solved")
@@ -55,12 +55,12 @@ def profile(comparison: Comparison) -> Figure:
 
 def cactus(comparison: Comparison) -> Figure:
     times = np.maximum(comparison.solving_seconds, LEAST_SECONDS)
-    series = [(own, _style(method)) for method, own in enumerate(times.T)]
+    series = [(own, _style(method, len(own))) for method, own in enumerate(times.T)]
     with new_figure(7, _height(comparison, 4.2)) as figure:
         axes = figure.subplots()
         for own, style in [*series, (times.min(axis=1), _VIRTUAL_BEST)]:
             solved = np.sort(own[np.isfinite(own)])
-            axes.plot(range(1, len(solved) + 1), solved, marker=".", markersize=4, **style)
+            axes.plot(range(1, len(solved) + 1), solved, **style)
         if np.isfinite(times).any():
             logarithmic(axes, "y")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -73,19 +73,17 @@ def cactus(comparison: Comparison) -> Figure:
 def bounds(comparison: Comparison) -> Figure:
     """For the cases that took longest, each method's first repetition."""
     hardest = np.argsort(-np.nansum(comparison.seconds, axis=1), kind="stable")[:_TRACED_CASES]
-    columns = min(2, len(hardest))
+    firsts, columns = comparison.runs.drop_duplicates(["case", "method"]), min(2, len(hardest))
     rows = math.ceil(len(hardest) / columns)
     with new_figure(8, _height(comparison, 1 + 2.4 * rows)) as figure:
         for place, case in enumerate(hardest.tolist(), start=1):
             axes = figure.add_subplot(rows, columns, place)
-            for method in range(len(comparison.methods)):
-                for run in comparison.repetitions.get((case, method), [])[:1]:
-                    if trace := run.record.get("trace"):
-                        last = [run.record["seconds"], *trace[-1][1:]]
-                        at, *both = np.array([*trace, last], np.float64).T
-                        for values in both:
-                            times = np.maximum(at, LEAST_SECONDS)
-                            axes.step(times, values, where="post", **_style(method))
+            for run in firsts[firsts.case == case].itertuples():
+                if trace := run.record.get("trace"):
+                    at, *both = np.array([*trace, [run.seconds, *trace[-1][1:]]], np.float64).T
+                    for values in both:
+                        times = np.maximum(at, LEAST_SECONDS)
+                        axes.step(times, values, where="post", **_style(run.method, 3 * len(at)))
             if 0 < (best := comparison.best[case]) < math.inf:
                 axes.axhline(best, color="0.8", linewidth=0.8, zorder=0)
                 low, high = axes.get_ylim()
@@ -104,7 +102,7 @@ def integrals(comparison: Comparison) -> Figure:
         axes = figure.subplots()
         for method, own in enumerate(comparison.integral.T):
             known = np.maximum(np.sort(own[~np.isnan(own)]), LEAST_SECONDS)
-            axes.plot(range(1, len(known) + 1), known, marker=".", markersize=4, **_style(method))
+            axes.plot(range(1, len(known) + 1), known, **_style(method, len(known)))
         if not np.isnan(comparison.integral).all():
             logarithmic(axes, "y")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
@@ -113,4 +111,25 @@ def integrals(comparison: Comparison) -> Figure:
     return figure
 
 
-FIGURES = {"profile": profile, "cactus": cactus, "bounds": bounds, "primal-integral": integrals}
+def gap_profile(comparison: Comparison) -> Figure:
+    gaps = comparison.gaps[comparison.best < math.inf]
+    end = 1.1 * gaps[np.isfinite(gaps)].max(initial=1)
+    with new_figure(7, _height(comparison, 4.2)) as figure:
+        axes = figure.subplots()
+        for method, own in enumerate(gaps.T if len(gaps) else ()):
+            steps = np.unique([0, *own[np.isfinite(own)], end])
+            shares = np.searchsorted(np.sort(own), steps, side="right") / len(own)
+            axes.step(steps, shares, where="post", clip_on=False, **_style(method, len(steps)))
+        axes.set(xlim=(0, end), ylim=(-0.02, 1.02), title="Gap profile")
+        axes.set(xlabel="gap to the best known, %", ylabel="share of cases within it")
+        _legend(figure, comparison)
+    return figure
+
+
+FIGURES = {
+    "gaps": gap_profile,
+    "profile": profile,
+    "cactus": cactus,
+    "bounds": bounds,
+    "primal-integral": integrals,
+}

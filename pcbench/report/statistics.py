@@ -41,3 +41,22 @@ def variation_percent(values: Sequence[float]) -> float:
     """The sample standard deviation over the mean."""
     mean = math.fsum(values) / len(values)
     return 100 * float(np.std(values, ddof=1)) / mean if mean else 0.0
+
+
+def percent_gaps(values: Floats, best: Floats) -> Floats:
+    """Above the best known: infinite for no solution, and NaN where none is known."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gaps = 100 * (values / best - 1)
+    return np.where((values <= best * (1 + 1e-9)) & (best < math.inf), 0, gaps)
+
+
+def wilcoxon_p(own: Floats, theirs: Floats) -> float:
+    """Of the two-sided signed-rank test (Wilcoxon 1945), on the pairs that both have. Equal pairs
+    are dropped, and infinity ranks above every number. NaN if there is no pair."""
+    from scipy.stats import wilcoxon
+
+    if not (is_pair := ~np.isnan(own) & ~np.isnan(theirs)).any():
+        return math.nan
+    differences = np.round(np.minimum(own[is_pair], 1e15) - np.minimum(theirs[is_pair], 1e15), 9)
+    differences = differences[differences != 0]
+    return float(wilcoxon(differences).pvalue) if len(differences) else 1.0

@@ -1,4 +1,5 @@
 import csv
+import itertools
 import math
 import os
 import re
@@ -8,12 +9,14 @@ import subprocess
 import numpy as np
 import pytest
 
+import pcbench
 from pcbench.output.figures import rendered
 from pcbench.report import statistics
 from pcbench.report.comparison import compare
 from pcbench.report.comparison_plots import FIGURES
-from pcbench.report.comparison_tables import by_case, spread, summary
+from pcbench.report.comparison_tables import by_case, spread
 from pcbench.report.page import page
+from pcbench.report.summary import summary
 
 
 def record(case, algorithm, seconds, objective=10, lower=10, seed=0, limit=99, **more):
@@ -35,7 +38,7 @@ def record(case, algorithm, seconds, objective=10, lower=10, seed=0, limit=99, *
 
 
 def summary_rows(*records, baseline=0):
-    table = summary(compare({"folder": records}), baseline, 1.0)
+    table = summary(compare({"folder": records}), baseline, 1.0).for_programs
     rows = [*table.rows, *table.summary]
     return {row[0]: dict(zip(table.headers, row, strict=True)) for row in rows}
 
@@ -170,3 +173,58 @@ def test_the_page_sorts_in_a_browser_and_runs_no_label(tmp_path):
     dom = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
     assert "<title>pcbench report</title>" in dom
     assert re.findall(r"<tr><td>(.)", dom)[:4] == ["a", "&", "b", "c"]  # 3, 4, 15, (99)
+
+
+def test_a_heuristic_gets_its_gaps_hits_and_real_times():
+    trace = [[0.5, 0, 30], [1, 0, 12], [1.5, 5, 12]]
+    runs = [record(case, "exact", 8) for case in "abc"]
+    runs += [record("a", "quick", 2, 12, 0, trace=trace), record("b", "quick", 3, 10, 0)]
+    runs += [record("c", "quick", 1, 11, 0)]
+    row = summary_rows(*runs)["quick"]
+    assert [row[f"{name} gap %"] for name in ("best", "mean", "worst")] == [
+        "0.00",
+        "10.00",
+        "20.00",
+    ]
+    assert (row["mean objective"], row["best value"]) == ("11.00", 1)
+    assert (row["real s"], row["s to best"]) == ("2.0000", "1.6667")
+    # Two of two differences, and three of three, have one sign: 2 / 2**2 and 2 / 2**3.
+    assert (row["p of gap"], row["p of time"]) == ("0.5000", "0.2500")
+    comparison = compare({"f": runs})
+    shown = summary(comparison, 0, 1)
+    assert shown.rows[1][shown.headers.index("speed-up")] is None
+    profile = FIGURES["gaps"](comparison).axes[0].lines[1].get_xydata()[:3]
+    assert profile == pytest.approx(np.array([[0, 1 / 3], [10, 2 / 3], [20, 1]]))
+
+
+def test_the_signed_rank_test_agrees_with_counting_all_signs():
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        differences = rng.integers(-3, 6, 9) if seed % 2 else rng.normal(0.5, 1, 9)
+        kept = differences[differences != 0]
+        sizes = np.abs(kept)
+        ranks = (sizes[:, None] > sizes).sum(axis=1) + (
+            (sizes[:, None] == sizes).sum(axis=1) + 1
+        ) / 2
+        sums = np.array(list(itertools.product((-1, 1), repeat=len(kept)))) @ ranks
+        expected = (np.abs(sums) >= abs(np.sign(kept) @ ranks)).mean()
+        assert statistics.wilcoxon_p(differences + 50.0, np.full(9, 50.0)) == pytest.approx(
+            expected
+        )
+
+
+def test_methods_differ_in_more_than_colour():
+    comparison = compare({"f": [record("a", f"m{k}", 1 + k) for k in range(12)]})
+    lines = FIGURES["profile"](comparison).axes[0].lines
+    assert len({line.get_marker() + str(line._unscaled_dash_pattern) for line in lines}) == 12
+
+
+def test_read_runs_has_a_row_for_each_run_and_a_column_for_each_field(command, tmp_path):
+    records = command.records("example20", "-p", "2,3", "--out", "one")
+    command("run", "example20", "--problem", "cover", "--radius", "50", "--out", "two")
+    runs = pcbench.read_runs(tmp_path / "one", str(tmp_path / "two"))
+    assert set(runs.columns) == {*records[0], "radius", "run_folder"}
+    assert runs.objective.tolist()[:2] == [record["objective"] for record in records]
+    assert runs.problem.tolist() == ["center", "center", "cover"]
+    with pytest.raises(pcbench.InputError, match="cannot be read"):
+        pcbench.read_runs(tmp_path / "none")

@@ -1,0 +1,130 @@
+"""The first table of `pcbench report`: one row for each method."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from pcbench.arrays import Floats
+from pcbench.output.table import Cell, Figure, Table
+from pcbench.report.comparison import Comparison
+from pcbench.report.comparison_tables import digits, fixed
+from pcbench.report.statistics import LEAST_SECONDS, shifted_geometric_mean, wilcoxon_p
+
+Columns = dict[str, list[Cell]]
+"""By their names in CSV. The last entry of each is for the virtual best."""
+
+_SOLUTIONS, _PROOFS, _TESTS = "Solutions", "Proofs", "Against the baseline"
+_TIMES_TO_SOLVE = "total s", "SGM s", "speed-up"
+# For people: each column's section, group and header.
+_SHOWN = {
+    "method": ("", "", "method"),
+    "mean objective": (_SOLUTIONS, "", "objective"),
+    "best gap %": (_SOLUTIONS, "gap %", "best"),
+    "mean gap %": (_SOLUTIONS, "gap %", "mean"),
+    "worst gap %": (_SOLUTIONS, "gap %", "worst"),
+    "best value": (_SOLUTIONS, "", "hits"),
+    "real s": (_SOLUTIONS, "seconds", "real"),
+    "s to best": (_SOLUTIONS, "seconds", "to best"),
+    **{n: (_PROOFS, "", n) for n in ("cases", "solved", "fastest", *_TIMES_TO_SOLVE, "primal integral")},
+    "p of gap": (_TESTS, "Wilcoxon p", "gap"),
+    "p of time": (_TESTS, "Wilcoxon p", "time"),
+}
+
+
+def summary(comparison: Comparison, baseline: int, shift: float) -> Table:
+    columns = _proofs(comparison, baseline, shift) | _solutions(comparison, baseline)
+    flat = Table(list(columns), list(zip(*columns.values(), strict=True)))
+    for name in _TIMES_TO_SOLVE:  # of a method that solves nothing, they only repeat its limit
+        pairs = zip(columns[name], columns["solved"], strict=True)
+        columns[name] = [cell if solved else None for cell, solved in pairs]
+    *rows, best = zip(*(columns[name] for name in _SHOWN), strict=True)
+    sections, groups, headers = zip(*_SHOWN.values(), strict=True)
+    notes = [
+        "Objective and seconds are means over the runs. Gap: how far a run is above the best known "
+        "for its case. Hits: the cases in which every run reached that. To best: until a run had "
+        "its own last solution.",
+        "Solved: proved in every repetition; for a plug-in, claimed, and confirmed by a proof. An "
+        "unsolved run counts at its time limit, or without one at the longest time on its case.",
+        f"SGM: the geometric mean of those times, shifted by {shift:g} s. Speed-up: the SGM of the "
+        f"baseline, {comparison.methods[baseline]}, over the method's.",
+        "Wilcoxon p: of the two-sided signed-rank test against the baseline, paired by case.",
+        *_unanswered(comparison),
+        *(f"Warning: {warning}" for warning in comparison.warnings),
+    ]
+    table = Table(headers, rows, "Summary", [best], notes, groups=groups, sections=sections)
+    return replace(table, for_programs=flat)
+
+
+def _proofs(comparison: Comparison, baseline: int, shift: float) -> Columns:
+    solving, hits = comparison.solving_seconds, comparison.grid("hit", "all") == 1
+    fastest = solving.min(axis=1)
+    virtual = np.where(np.isinf(fastest), np.nanmin(comparison.seconds, axis=1), fastest)
+    seconds = [*comparison.seconds.T, virtual]
+    own = [times[~np.isnan(times)] for times in seconds]
+
+    def speed_up(times: Floats) -> float:
+        if not (shared := ~np.isnan(times + seconds[baseline])).any():
+            return math.nan
+        theirs, ours = (
+            shifted_geometric_mean(t[shared], shift) for t in (seconds[baseline], times)
+        )
+        return theirs / max(ours, LEAST_SECONDS)
+
+    integrals = [*comparison.integral.T, np.fmin.reduce(comparison.integral, axis=1)]
+    return {
+        "method": [*comparison.methods, "virtual best"],
+        "cases": list(map(len, own)),
+        "solved": [*comparison.solved.sum(axis=0).tolist(), int(np.isfinite(fastest).sum())],
+        "best value": [*hits.sum(axis=0).tolist(), int(hits.any(axis=1).sum())],
+        "fastest": [
+            *(comparison.solved & (solving == fastest[:, None])).sum(axis=0).tolist(),
+            None,
+        ],
+        "total s": [digits(times.sum()) for times in own],
+        "SGM s": [digits(shifted_geometric_mean(times, shift)) for times in own],
+        "speed-up": [digits(speed_up(times)) for times in seconds],
+        "primal integral": list(map(_mean, integrals)),
+    }
+
+
+def _solutions(comparison: Comparison, baseline: int) -> Columns:
+    runs, methods = comparison.runs, range(len(comparison.methods))
+    answered = runs[runs.objective.notna()].groupby("method")
+    gaps = answered.gap.agg(["min", "mean", "max"]).reindex(methods)
+
+    def tests(values: Floats) -> list[Cell]:
+        theirs = values[:, baseline]
+        return [None if k == baseline else _p(wilcoxon_p(values[:, k], theirs)) for k in methods]
+
+    columns = {
+        "mean objective": fixed(answered.objective.mean().reindex(methods), 2),
+        "best gap %": fixed(gaps["min"], 2),
+        "mean gap %": fixed(gaps["mean"], 2),
+        "worst gap %": fixed(gaps["max"], 2),
+        "real s": fixed(runs.groupby("method").seconds.mean(), 4),
+        "s to best": fixed(answered.seconds_to_best.mean().reindex(methods), 4),
+        "p of gap": tests(comparison.gaps),
+        "p of time": tests(comparison.grid("seconds", "median")),
+    }
+    return {name: [*cells, None] for name, cells in columns.items()}
+
+
+def _p(value: float) -> Cell:
+    return (
+        None if math.isnan(value) else Figure(f"{value:.4f}" if value >= 1e-4 else f"{value:.1e}")
+    )
+
+
+def _unanswered(comparison: Comparison) -> list[str]:
+    runs = comparison.runs
+    counts = runs[runs.objective.isna() & (runs.best < math.inf)].groupby("method").size()
+    return [
+        f"{comparison.methods[method]} has no solution in {count} runs, which its gaps leave out."
+        for method, count in counts.items()
+    ]
+
+
+def _mean(values: Floats) -> Cell:
+    known = values[~np.isnan(values)]
+    return digits(known.mean()) if len(known) else None
