@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 from numba.core import event
 
-from pcbench import compiling
+from pcbench import compiling, kernel_cache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -35,7 +35,7 @@ def kernel(signature: Any, *, reorder_sums: bool = False) -> Callable[[F], F]:
     fastmath = {"reassoc", "contract", "nsz"} if reorder_sums else False
 
     def decorate(function: F) -> F:
-        compiled = njit(cache=True, nogil=True, fastmath=fastmath, error_model="numpy")(function)
+        compiled = njit(nogil=True, fastmath=fastmath, error_model="numpy")(function)
 
         def compile_() -> None:
             with compiling.alone_with(f"{function.__module__}.{function.__name__}"):
@@ -44,8 +44,9 @@ def kernel(signature: Any, *, reorder_sums: bool = False) -> Callable[[F], F]:
             compiled.disable_compile()
 
         if compiled is function:  # NUMBA_DISABLE_JIT
-            pass
-        elif compiling.state.put_off is None:
+            return function
+        kernel_cache.enable(compiled)
+        if compiling.state.put_off is None:
             compile_()
         else:
             compiling.state.put_off.setdefault(function.__module__, []).append(compile_)

@@ -4,15 +4,14 @@ That core imports the same modules, and compiles them from the last one back. Th
 numba's cache, and a lock on each kernel keeps them from both compiling it.
 """
 
-import getpass
 import os
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from importlib import import_module
-from pathlib import Path
+
+from pcbench.kernel_cache import private_folder
 
 NOTICE = "Compiling for this machine. That takes some seconds, once for each method."
 
@@ -69,9 +68,7 @@ def alone_with(kernel: str) -> Iterator[None]:
         from filelock import FileLock
 
         with suppress(OSError, KeyError):
-            folder = Path(tempfile.gettempdir(), f"pcbench-{getpass.getuser()}")
-            folder.mkdir(mode=0o700, exist_ok=True)
-            lock = FileLock(folder / f"{kernel}.lock").acquire(timeout=60)
+            lock = FileLock(private_folder() / f"{kernel}.lock").acquire(timeout=60)
     with lock:
         yield
 

@@ -34,3 +34,31 @@ jobs:
           PCBENCH_OFFLINE: "1"
       - if: always()
         run: cat build/regression/check.md >> "$GITHUB_STEP_SUMMARY" || true
+
+  # The README's commands for systems without make, and the parts that depend on the system.
+  laptops:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [windows-latest, macos-latest]
+        python: ["3.11", "3.14"]
+    runs-on: ${{ matrix.os }}
+    defaults:
+      run:
+        shell: bash
+    env:
+      PCBENCH_CACHE: library
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: ${{ matrix.python }}
+      - run: |
+          python -m venv .venv
+          echo "$GITHUB_WORKSPACE/.venv/${{ runner.os == 'Windows' && 'Scripts' || 'bin' }}" >> "$GITHUB_PATH"
+      - run: python -m pip install --editable ".[dev]"
+      - run: pcbench run pmed1-5 --algo auto,dbr2 --jobs 2 --out build/first > first.txt
+      - run: pcbench report build/first && pcbench verify build/first
+      # Longer than the watchdog's patience with a process that seems idle.
+      - run: pcbench run euc3000 -p 40 --time-limit 30
+      - run: python -m pytest -n 2 tests/cover tests/problems tests/planning tests/output

@@ -3,14 +3,25 @@
 import queue
 import threading
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from pcbench.bench.worker import Worker
 
 if TYPE_CHECKING:
     from pcbench.bench.campaign import Done, Watcher, Work
+
+
+T = TypeVar("T")
+
+
+def _next_of(items: "queue.Queue[T]") -> T:
+    """On Windows, Ctrl-C cannot end a wait that has no time limit."""
+    while True:
+        with suppress(queue.Empty):
+            return items.get(timeout=0.1)
 
 
 class LocalPool:
@@ -49,7 +60,7 @@ class LocalPool:
         for worker in self._workers:
             threading.Thread(target=feed, args=(worker,), daemon=True).start()
         for _ in self._workers:
-            while (item := done.get()) is not None:
+            while (item := _next_of(done)) is not None:
                 if isinstance(item, BaseException):
                     raise item
                 yield item

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
@@ -49,6 +50,7 @@ class WorkerProcess:
                 stdout=subprocess.PIPE,
                 env=environment,
                 start_new_session=True,  # Ctrl-C is for the parent to handle
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # on Windows too
             )
         except OSError as error:
             self.inbox.put(("failed", error))
@@ -77,24 +79,35 @@ class WorkerProcess:
         return self._popen.poll() is None
 
     def memory_bytes(self) -> int:
-        """Resident, with that of the processes that it started."""
-        total = 0
-        with suppress(psutil.Error):
-            worker = psutil.Process(self._popen.pid)
-            for member in worker, *worker.children(recursive=True):
-                with suppress(psutil.Error):
-                    total += member.memory_info().rss
-        return total
+        """Resident."""
+        return int(self._over_family(lambda member: member.memory_info().rss))
 
     def cpu_seconds(self) -> float:
+        return self._over_family(lambda member: sum(member.cpu_times()[:2]))
+
+    def _family(self) -> list[psutil.Process]:
+        """With those that it started. In a Windows venv it is only a launcher that waits."""
         with suppress(psutil.Error):
-            return float(sum(psutil.Process(self._popen.pid).cpu_times()[:2]))
-        return 0.0
+            worker = psutil.Process(self._popen.pid)
+            return [worker, *worker.children(recursive=True)]
+        return []
+
+    def _over_family(self, measure: Callable[[psutil.Process], float]) -> float:
+        total = 0.0
+        for member in self._family():
+            with suppress(psutil.Error):
+                total += measure(member)
+        return total
 
     def kill(self) -> None:
         """With everything that it started."""
-        with suppress(OSError):
-            if hasattr(os, "killpg"):
+        if hasattr(os, "killpg"):
+            with suppress(OSError):
                 os.killpg(self._popen.pid, signal.SIGKILL)
+        elif self.alive:
+            for member in self._family():
+                with suppress(psutil.Error):
+                    member.kill()
+        with suppress(OSError):
             self._popen.kill()
         self._popen.wait()

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from pcbench.runs.options import Options
 
 LOOK_EVERY_SECONDS = 0.05
+_LOOKS_PER_CPU_READING = 5  # finding its children takes a pass over all processes
 GRACE_SECONDS = 0.5
 """For a solver that does stop at the limit to hand in what it found."""
 IMPORT_SECONDS = 30.0
@@ -70,8 +71,11 @@ class Watchdog:
 
     def _stalled(self) -> Ending | None:
         """Counted in looks, not by the clock, so that a suspended machine has not hung."""
+        self._idle_looks += 1
+        if self._is_plugin or self._idle_looks % _LOOKS_PER_CPU_READING:
+            return None
         before, self._cpu_seconds = self._cpu_seconds, self._process.cpu_seconds()
-        self._idle_looks = self._idle_looks + 1 if self._cpu_seconds == before else 0
-        if self._is_plugin or self._idle_looks * LOOK_EVERY_SECONDS < STALL_SECONDS:
+        self._idle_looks *= self._cpu_seconds == before
+        if self._idle_looks * LOOK_EVERY_SECONDS < STALL_SECONDS:
             return None
         return Ending(f"the worker process hung: it did no work for {STALL_SECONDS:g} s")

@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 import traceback
+import warnings
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -35,6 +36,8 @@ def main() -> None:
             _exit()
 
     gc.set_threshold(200_000)  # importing numba makes many objects, and none is garbage
+    if "--guard" not in sys.argv:  # a plug-in's warnings keep their file and line
+        warnings.formatwarning = lambda message, *where, **more: f"pcbench: warning: {message}\n"
     from pcbench import compiling
     from pcbench.runs.events import Compiling
     from pcbench.solving.execute import execute, preload

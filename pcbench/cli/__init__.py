@@ -46,7 +46,8 @@ def main() -> NoReturn:
     gc.set_threshold(200_000)
     sys.setswitchinterval(0.0005)  # so that checking one run does not delay the start of the next
     for stream in sys.stdout, sys.stderr:
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+        encoding = None if stream.isatty() else "utf-8"  # Windows would write a local code page
+        stream.reconfigure(encoding=encoding, errors="backslashreplace")  # type: ignore[union-attr]
     try:
         sys.exit(run_command())
     finally:

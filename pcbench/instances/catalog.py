@@ -11,8 +11,8 @@ from pathlib import PurePath
 _GITHUB = "https://raw.githubusercontent.com"
 _ADDRESSES = {
     ".txt": (
-        "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/{}",
         "https://www.brunel.ac.uk/~mastjjb/jeb/orlib/files/{}",
+        "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/{}",
         _GITHUB + "/Raffaello/P-Median/81d7b44393607c3de8e3a9d43840127e665a4088/Problems/{}",
     ),
     ".tsp": (

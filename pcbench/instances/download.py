@@ -1,12 +1,15 @@
 """Download one file from the first address that has the right content."""
 
+import ssl
 import time
 import urllib.request
 from http.client import HTTPException
 from pathlib import Path
 
+import truststore
+
 from pcbench.atomic import write_atomically
-from pcbench.errors import InputError
+from pcbench.errors import InputError, warn
 from pcbench.instances import catalog, files
 
 SILENCE_SECONDS = 15.0
@@ -15,7 +18,7 @@ MAX_BYTES = 2**26  # the largest library file has 2 MB
 
 
 def download(addresses: list[str], checksum: str, path: Path) -> str:
-    """Store the file at `path`, whole or not at all, and return its text."""
+    """Return the file's text, and store it at `path`, whole or not at all."""
     failures = []
     for address in addresses:
         try:
@@ -29,7 +32,7 @@ def download(addresses: list[str], checksum: str, path: Path) -> str:
         try:
             write_atomically(path, content)
         except OSError as error:
-            raise InputError(f"cannot write {path}: {error.strerror}") from None
+            warn(f"cannot write {path}: {error.strerror}; set PCBENCH_CACHE to keep downloads")
         return text
     raise InputError(f"the download failed ({'; '.join(failures)})")
 
@@ -37,7 +40,9 @@ def download(addresses: list[str], checksum: str, path: Path) -> str:
 def _get(address: str) -> bytes:
     deadline = time.monotonic() + TOTAL_SECONDS
     content = bytearray()
-    with urllib.request.urlopen(address, timeout=SILENCE_SECONDS) as response:
+    # The system's roots of trust, since the macOS build from python.org has none of its own.
+    context = truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    with urllib.request.urlopen(address, timeout=SILENCE_SECONDS, context=context) as response:
         while piece := response.read1(2**16):
             content += piece
             if len(content) > MAX_BYTES:

@@ -26,7 +26,10 @@ _SHOWN = {
     "best value": (_SOLUTIONS, "", "hits"),
     "real s": (_SOLUTIONS, "seconds", "real"),
     "s to best": (_SOLUTIONS, "seconds", "to best"),
-    **{n: (_PROOFS, "", n) for n in ("cases", "solved", "fastest", *_TIMES_TO_SOLVE, "primal integral")},
+    **{
+        n: (_PROOFS, "", n)
+        for n in ("cases", "solved", "fastest", *_TIMES_TO_SOLVE, "primal integral")
+    },
     "p of gap": (_TESTS, "Wilcoxon p", "gap"),
     "p of time": (_TESTS, "Wilcoxon p", "time"),
 }

@@ -39,9 +39,18 @@ def find(name: str) -> Algorithm | None:
     return None
 
 
+def split_command(text: str, on_windows: bool) -> list[str]:
+    """On Windows a backslash is part of a path, and only double quotes group words."""
+    lexer = shlex.shlex(text, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if on_windows:
+        lexer.escape, lexer.quotes = "", '"'
+    return list(lexer)
+
+
 def _command(text: str) -> Algorithm:
     try:
-        words = shlex.split(text, posix=os.name == "posix")
+        words = split_command(text, on_windows=os.name == "nt")
     except ValueError as error:
         raise InputError(f"{str(error).lower()}; a comma ends an algorithm's name") from None
     if not words:
