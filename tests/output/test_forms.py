@@ -28,7 +28,7 @@ def wide_table(rows=70):
             seconds = 1000 * k + 7 * is_printed + 0.125
 
             def cell(row, seconds=seconds):
-                return Figure(f"{seconds + row:g}"), seconds + row
+                return Figure(f"{seconds + row:.9g}"), seconds + row
 
             columns.append(column(f"M{k} s", TIMES, cell, is_printed=is_printed, contest="seconds"))
     columns.append(column("verdict", VERDICTS, lambda row: ["differs, " * (1 + 20 * (row == 3))]))

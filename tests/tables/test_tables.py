@@ -164,14 +164,14 @@ def test_compared_methods_share_their_solver_reductions_and_limits():
 def test_a_time_out_shows_its_bounds_and_marks_the_average():
     timed_out = value_of("seconds", "a", {"a": record(5, 9)})
     assert timed_out.cell == ">2 [5, 9]"
-    assert _summary("average", [timed_out, Value(4, 4.0)]) == ">3.00"
+    assert _summary("average", [timed_out, Value(4, 4.0)]).cell == ">3.00"
 
 
 def test_summary_lines_are_shihs():
     times = [Value(None, float(row["sbsearch_seconds"])) for row in read_config("1").printed]
-    assert _summary("maximum", times) == "27.20"
-    assert float(_summary("average", times)) == pytest.approx(3.8, abs=0.05)
-    assert float(_summary("cv", times)) == pytest.approx(161.6, abs=0.5)
+    assert _summary("maximum", times).cell == "27.20"
+    assert float(_summary("average", times).cell) == pytest.approx(3.8, abs=0.05)
+    assert float(_summary("cv", times).cell) == pytest.approx(161.6, abs=0.5)
 
 
 @pytest.mark.library
