@@ -34,9 +34,10 @@ def fingerprint(path: Path) -> str:
         source = path.read_bytes()
     except OSError:
         return ""
-    if b"\nfrom pcbench.compiled import" not in source and path != _ROOT / "pcbench/compiled.py":
+    names = _IMPORT.findall(source)
+    if b"pcbench.compiled" not in names and path != _ROOT / "pcbench/compiled.py":
         return ""
-    others = (_ROOT.joinpath(*name.decode().split(".")) for name in _IMPORT.findall(source))
+    others = (_ROOT.joinpath(*name.decode().split(".")) for name in names)
     imported = "".join(fingerprint(each.with_suffix(".py")) for each in others)
     return hashlib.sha256(source + imported.encode()).hexdigest()[:10]
 
