@@ -45,7 +45,8 @@ class Cluster:
             import distributed
         except ImportError:
             raise InputError('--scheduler needs the extra: pip install ".[dask]"') from None
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        for name in "distributed", "distributed.client":  # or a lost scheduler logs tracebacks
+            logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client = distributed.Client(
                 address, timeout=_CONNECT_SECONDS, set_as_default=False

@@ -5,6 +5,7 @@ import signal
 import socket
 import subprocess
 import sys
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -106,3 +107,16 @@ def test_an_address_with_no_scheduler_is_refused(monkeypatch):
     with socket.socket() as unused, pytest.raises(InputError, match="cannot connect"):
         unused.bind(("127.0.0.1", 0))
         cluster.Cluster(f"tcp://127.0.0.1:{unused.getsockname()[1]}", None)
+
+
+def test_a_lost_scheduler_is_one_line(waiting, cluster):
+    """Last, as it ends the cluster."""
+    client, _ = waiting
+    for child in psutil.Process().children():
+        with suppress(psutil.Error):
+            if "distributed.cli.dask_scheduler" in child.cmdline():
+                child.kill()
+    errors = client.communicate(timeout=120)[1]
+    assert client.returncode == 1
+    assert "Traceback" not in errors, errors
+    assert errors.splitlines()[-1].startswith(f"pcbench: the cluster at {cluster}")
