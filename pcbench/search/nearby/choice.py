@@ -8,10 +8,10 @@ _FROM_PAIRS, _FROM_CENTERS = 2**24, 20
 
 
 def is_sparse(distances: Distances, p: int) -> bool:
-    return _FROM_CENTERS <= p < distances.shape[1] and index_pays(distances)
+    return _FROM_CENTERS <= p < distances.shape[1] and index_pays(distances, _FROM_PAIRS)
 
 
-def index_pays(distances: Distances, from_pairs: int = _FROM_PAIRS) -> bool:
+def index_pays(distances: Distances, from_pairs: int) -> bool:
     if distances.shape[0] * distances.shape[1] <= from_pairs:
         return False
     if isinstance(distances, Points):
