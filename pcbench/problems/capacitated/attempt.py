@@ -17,12 +17,14 @@ from pcbench.problems.capacitated.sparse.loads import full_loads, model_of
 from pcbench.problems.capacitated.sparse.packer import Packer, Reach, Search
 from pcbench.problems.capacitated.task import Task
 from pcbench.runs.events import Subproblem
+from pcbench.runs.run import Finished
 from pcbench.search.descent import QUICK_EFFORT
 from pcbench.solvers.backend import solve
 
 _DENSE_UP_TO_PAIRS, _DENSE_EFFORT = 2**22, 10**10
 _QUICKLY_PROVED_CLIENTS = 500
 _SMALL_CLIENTS = 200
+_MATRIX_COPIES = 4
 _GRID = 1.002
 _SLICE = 2 * 10**7
 _MOST_MEMBERS, _MOST_MEMBERS_EACH = 400_000, 7
@@ -53,7 +55,7 @@ class Oracle:
         if value > 1e200:
             return math.inf
         if self.task.plain_costs.are_whole:
-            return math.ceil(value)
+            return float(math.ceil(value))
         value = max(value, 1e-12 * min(self.task.run.upper, 1))
         return max(value, float(_GRID ** math.ceil(math.log(value, _GRID))))
 
@@ -102,11 +104,14 @@ class Attempt:
                 return Verdict.UNKNOWN
         if not is_quick and self.lp_solved and self._loads is not None:
             return Verdict.UNKNOWN if goal is Goal.LP else self._choose_loads(share, goal)
-        if self.oracle.is_dense or (
-            share > _DENSE_EFFORT
-            and not matrix_shortfall(4 * self.task.shape[0], self.task.shape[1])
-        ):
+        if not self.oracle.is_dense and share <= _DENSE_EFFORT:
+            return Verdict.UNKNOWN
+        clients, sites = self.task.shape
+        if not (shortfall := matrix_shortfall(_MATRIX_COPIES * clients, sites)):
             return self._by_flow_cuts.play(self._by_flow_cuts.work + share, goal)
+        self.run.doubt(f"the bounds stopped moving, and a proof would take {shortfall}")
+        if self.run.options.time_limit is None:
+            raise Finished
         return Verdict.UNKNOWN
 
     @cached_property

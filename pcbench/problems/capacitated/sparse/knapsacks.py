@@ -14,7 +14,7 @@ from pcbench.search.nearby.offers import OFFERS, Offers
 
 _LARGEST_TABLE, _MOST_ITEMS = 400, 60
 _ROUNDING_ERROR = 1e-9
-_STEPS_PER_LOOK = 20
+_STEPS_PER_LOOK, _IDLE_LOOKS = 20, 6
 
 _F, _I = types.float64[::1], types.int64[::1]
 
@@ -110,7 +110,7 @@ class Knapsacks:
         self.weights, self.work = weights, 0
         self.bound, self.worth, self._missing = self._value(weights)
         self._stride, self._memory, self._stalled = 0.1, 0.9, 0
-        self.has_stalled = False
+        self._idle = 0
 
     def refutes(self, budget: int) -> bool:
         free = np.sort(self.worth[self._rents > 0])[::-1]
@@ -128,17 +128,19 @@ class Knapsacks:
             if bound > self.bound:
                 self.bound, self.worth, self.weights, self._stalled = bound, worth, weights, 0
                 self._stride = min(2.0, self._stride * (1.3 if missing @ direction > 0 else 1))
-                if bound > budget:
+                if bound > budget and self.refutes(budget):
                     return
             elif (stalled := self._stalled + 1) % 8:
                 self._stalled = stalled
             else:
                 self._stride, self._stalled = 0.66 * self._stride, 0
         self._memory = min(0.985, 1 - 0.85 * (1 - self._memory))
-        self._idle = 0 if self.bound - before > 0.03 * (budget - self.bound) else self._idle + 1
-        self.has_stalled = self._idle >= 6
+        is_rising = self.bound - before > 0.03 * max(budget - self.bound, _ROUNDING_ERROR)
+        self._idle = 0 if is_rising else self._idle + 1
 
-    _idle = 0
+    @property
+    def has_stalled(self) -> bool:
+        return self._idle >= _IDLE_LOOKS
 
     def _value(self, weights: Floats) -> tuple[float, Floats, Floats]:
         worth, served = np.empty(len(self._rents)), np.empty(len(weights))
