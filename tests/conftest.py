@@ -38,6 +38,7 @@ os.environ["PCBENCH_DATA"] = str(
     Path(os.environ.get("PCBENCH_DATA") or ROOT / "instances").resolve()
 )
 os.environ.pop("PCBENCH_MIRROR", None)
+os.environ.pop("COLUMNS", None)  # pytest's own width would wrap what commands print
 
 
 def pytest_configure(config):
@@ -204,7 +205,7 @@ def inputs():
 def as_if_large(monkeypatch):
     """In this process, `auto` builds no matrix and uses a spatial index where it can."""
     monkeypatch.setattr("pcbench.solving.execute._matrix_pays", lambda instance: False)
-    monkeypatch.setattr("pcbench.search.nearby.offers._INDEX_FROM_PAIRS", 0)
+    monkeypatch.setattr("pcbench.search.nearby.neighbours._INDEX_FROM_PAIRS", 0)
     monkeypatch.setattr("pcbench.problems.median.task._LARGE_FROM_PAIRS", 0)
 
 

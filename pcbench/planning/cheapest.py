@@ -25,13 +25,15 @@ from pcbench.runs.options import Options
 from pcbench.runs.run import Finished, Run
 from pcbench.runs.spec import BUILT_IN
 from pcbench.search.costs import Costs
-from pcbench.search.nearby.offers import Neighbours, Offers, sort_rows
+from pcbench.search.nearby.neighbours import Neighbours
+from pcbench.search.nearby.offers import Offers, sort_rows
 
 _MOST_PAIRS = 2 * 10**6
 _PROBED = 200
 _GAP = 1e-9
 _ROOT_ROUNDS = 10
 _OUT_OF_TIME = "time ran out before these centers were proved the cheapest"
+_TOO_FINE = "the setup costs span too many digits to prove these centers the cheapest"
 _TOO_LARGE = "too many pairs lie within the radius to hold, so only sites near these were compared"
 
 
@@ -44,11 +46,25 @@ def cheapest_within(economics: Economics, p: int, known: Ints, seconds: float | 
         reach = _Reach(economics, radius, run)
         part = run.part(0.5, p=None, problem="cover", radius=radius, solver=BUILT_IN)
         usable, is_complete = usable_sites(economics.instance, found[0], part)
-        sites, are_all = reach.as_many_as_fit(np.flatnonzero(usable | (not is_complete)), found[0])
-        problem = _Cheapest(economics, reach.lists(sites), sites, found, run)
-        if new_tree(problem, problem.root()).explore():
-            doubt = "" if are_all else _TOO_LARGE
+        candidates = np.flatnonzero(usable | (not is_complete))
+        doubt = _search(economics, reach, candidates, found, run)
+        if doubt == _TOO_FINE:  # The better design may rule out the dearest sites.
+            doubt = _search(economics, reach, candidates, found, run)
     return replace(economics.least_cost(_padded(economics, found[-1], p)), doubt=doubt or None)
+
+
+def _search(
+    economics: Economics, reach: "_Reach", candidates: Ints, found: list[Ints], run: Run
+) -> str:
+    """Appends better centers to `found`, and returns the doubt that is left."""
+    known = found[-1] = _padded(economics, found[-1], len(found[0]))
+    # A site whose setup alone costs more than the known design would only use up digits.
+    is_affordable = economics.setup[candidates] <= economics.least_cost(known).cost
+    sites, are_all = reach.as_many_as_fit(candidates[is_affordable], known)
+    problem = _Cheapest(economics, reach.lists(sites), sites, found, run)
+    if not new_tree(problem, problem.root()).explore():
+        return _OUT_OF_TIME
+    return _TOO_LARGE if not are_all else "" if problem.is_resolved else _TOO_FINE
 
 
 def _padded(economics: Economics, centers: Ints, p: int) -> Ints:
@@ -94,13 +110,9 @@ class _Cheapest(Searched):
     def __init__(
         self, economics: Economics, near: Offers, sites: Ints, found: list[Ints], run: Run
     ) -> None:
-        """It appends each better set of centers to `found`, which must begin with one."""
-        self._sites, self._found, self.run, self.p = (
-            sites,
-            found,
-            run,
-            np.array([len(found[0]) + 1]),
-        )
+        """It appends each better set of centers to `found`, which must end with one."""
+        self._sites, self._found, self.run = sites, found, run
+        self.p = np.array([len(found[-1]) + 1])
         self._is_open: Bools = np.isin(sites, economics.instance.open_sites)
         costs, setup = economics.variable(near.rows, sites[near.column], near.cost), economics.setup
         savings = setup[sites].max() - setup[sites]
@@ -115,13 +127,13 @@ class _Cheapest(Searched):
         unserved = 2 * (dearest.sum() + savings.sum()) or 1.0
         super().__init__(offers, np.append(np.full(n, unserved), savings[saving]), len(sites), 0)
         self._typical = np.append(dearest + (dearest.mean() or 1) / 4, savings[saving])
-        self._unavoidable = savings.sum() - setup[sites].max() * len(found[0])
-        self._best = float(self.paid(np.searchsorted(sites, found[0])).sum())
+        self._unavoidable = savings.sum() - setup[sites].max() * len(found[-1])
+        self._best = float(self.paid(np.searchsorted(sites, found[-1])).sum())
 
     def root(self) -> Node:
         status = np.where(self._is_open, OPEN, FREE).astype(np.int8)
         node = self.node(
-            status, self._typical / 2, np.isin(self._sites, self._found[0]).astype(float)
+            status, self._typical / 2, np.isin(self._sites, self._found[-1]).astype(float)
         )
         self.polish(node.usage, node.status)
         for _ in range(_ROOT_ROUNDS):
@@ -135,8 +147,18 @@ class _Cheapest(Searched):
 
     @property
     def cutoff(self) -> float:
-        total = self._best - self._unavoidable
-        return self._best - _GAP * max(total, self._best) if self._best else -1.0
+        return self._best - max(self._tolerances) if self._best else -1.0
+
+    @property
+    def is_resolved(self) -> bool:
+        wanted, possible = self._tolerances
+        return wanted >= possible or self._best == self._unavoidable
+
+    @property
+    def _tolerances(self) -> tuple[float, float]:
+        """That of the total cost, and the least that rounding errors leave room for."""
+        rounding = 1e-14 * (len(self.limits) + self.m)
+        return _GAP * (self._best - self._unavoidable), min(rounding, _GAP) * self._best
 
     def offer(self, centers: Sequence[Ints]) -> None:
         if (value := float(self.paid(centers[0]).sum())) < self._best:

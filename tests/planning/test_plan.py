@@ -153,3 +153,14 @@ def test_given_centers_are_first_set_beside_the_best(command):
         own, best, excess = (float(cell.strip(" %")) for cell in line.split("|")[2:5])
         assert (own, best) == pytest.approx((values[0], values.min()), abs=0.006)
         assert excess == pytest.approx(100 * (values[0] / values.min() - 1), abs=0.06)
+
+
+def test_one_site_with_a_prohibitive_price_hides_no_difference_between_the_others():
+    for seed in range(12):
+        rng = np.random.default_rng(seed)
+        setup = np.append(rng.integers(1, 10, 15), 1e9)
+        instance = pcbench.Instance.from_matrix(rng.integers(0, 3, (10, 16)), setup_costs=setup)
+        economics, (each,) = Economics(instance), make_plan(instance, [3], "ascending", Options(1))
+        designs = (economics.least_cost(np.array(sites)) for sites in site_sets(instance, 3))
+        least = min((design.indices[0], design.cost) for design in designs)
+        assert (each.design.indices[0], each.design.cost, each.design.doubt) == (*least, None)

@@ -13,7 +13,7 @@ from pcbench import Instance
 from pcbench.problems.median.sparse import auto, root
 from pcbench.problems.median.sparse.regions import _shared_out
 from pcbench.search.costs import Costs
-from pcbench.search.nearby.offers import Neighbours
+from pcbench.search.nearby.neighbours import Neighbours
 
 
 @pytest.fixture
@@ -95,3 +95,9 @@ def test_the_lists_hold_just_the_costs_below_each_limit(as_if_large, kind):
             listed == np.where(costs[:, sites] < limits[:, None], costs[:, sites], np.inf)
         ).all()
         assert (np.diff(offers.cost)[np.diff(offers.rows) == 0] >= 0).all()
+
+
+def test_a_sum_with_too_many_digits_ends_and_says_so(as_if_large):
+    points = np.array([[4, 3], [2, 1], [1, 0], [0, 0], [0, 4], [3, 4], [2, 3]]) * 1e17
+    result = pcbench.solve(Instance.from_points(points, rounding="nearest"), 3, "median")
+    assert (result.status, "more digits" in result.message) == ("feasible", True)

@@ -13,7 +13,7 @@ from pcbench.problems.center.nested import solve_center
 from pcbench.runs.options import Options
 from pcbench.runs.spec import BUILT_IN
 from pcbench.search.descent import QUICK_EFFORT, Descent
-from pcbench.search.nearby import offers
+from pcbench.search.nearby import neighbours
 
 _UNCAPACITATED_SHARE, _UNCAPACITATED_SECONDS = 0.1, 20
 _WIDENING, _MOST_WIDENINGS = 1.4, 12
@@ -45,4 +45,4 @@ def auto(task: Task) -> None:
 
 def preload(instance: Instance, options: Options) -> None:
     uncapacitated.preload(instance, options)
-    offers.preload(instance.distances)
+    neighbours.preload(instance.distances)

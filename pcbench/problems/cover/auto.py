@@ -17,7 +17,7 @@ from pcbench.problems.cover.working_set import WorkingSet
 from pcbench.runs.options import Options
 from pcbench.search.attempt import PortfolioAttempt, strategy_for
 from pcbench.search.descent import Descent
-from pcbench.search.nearby import offers
+from pcbench.search.nearby import neighbours
 
 _WAIT, _WORK_PER_PAIR = 3, 30
 _LEAST_WORK_WITHOUT_PROOF = 10**11
@@ -45,7 +45,7 @@ def auto(task: Task) -> None:
 
 
 def preload(instance: Instance, options: Options) -> None:
-    offers.preload(instance.distances)
+    neighbours.preload(instance.distances)
 
 
 class _Counts:

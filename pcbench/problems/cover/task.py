@@ -10,7 +10,8 @@ from pcbench.problems.cover.requirements import beyond_every_site
 from pcbench.runs.events import Solution
 from pcbench.runs.run import Run
 from pcbench.search.costs import Costs
-from pcbench.search.nearby.offers import Neighbours, Offers
+from pcbench.search.nearby.neighbours import Neighbours
+from pcbench.search.nearby.offers import Offers
 
 
 class Task:

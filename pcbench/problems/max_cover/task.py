@@ -14,7 +14,8 @@ from pcbench.runs.events import Solution
 from pcbench.runs.resolution import Resolution
 from pcbench.runs.run import Run
 from pcbench.search.costs import Costs
-from pcbench.search.nearby.offers import Neighbours, Offers
+from pcbench.search.nearby.neighbours import Neighbours
+from pcbench.search.nearby.offers import Offers
 
 
 class _Coverage(Neighbours):

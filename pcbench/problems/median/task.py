@@ -20,7 +20,7 @@ from pcbench.runs.events import Solution
 from pcbench.runs.resolution import PAST_EXACT, Resolution, least_difference
 from pcbench.runs.run import Run
 from pcbench.search.costs import Costs
-from pcbench.search.nearby.offers import Neighbours
+from pcbench.search.nearby.neighbours import Neighbours
 from pcbench.search.reachability import out_of_reach
 
 # Past this many units, decimals are not worth the branching that the last one takes.

@@ -10,7 +10,7 @@ from pcbench.problems.median.sparse.root import Root
 from pcbench.problems.median.task import Ledger, Task, with_matrix
 from pcbench.problems.median.tree import prune, relaxed
 from pcbench.runs.options import Options
-from pcbench.search.nearby import offers
+from pcbench.search.nearby import neighbours
 
 _TREE_HEADROOM = 1.8
 _NODES_AT_ONCE = 10
@@ -47,7 +47,7 @@ def close_the_gap(root: Root) -> None:
 
 
 def preload(instance: Instance, options: Options) -> None:
-    offers.preload(instance.distances)
+    neighbours.preload(instance.distances)
 
 
 def until_it_stalls(root: Root) -> None:
@@ -56,7 +56,7 @@ def until_it_stalls(root: Root) -> None:
         task.run.checkpoint()
         bound, best = root.bound, task.best
         root.step()
-        idle = idle + 1 if task.best - root.bound > 0.97 * (best - bound) else 0
+        idle = 0 if 0 < task.best - root.bound <= 0.97 * (best - bound) else idle + 1
 
 
 def _finish(root: Root) -> bool:

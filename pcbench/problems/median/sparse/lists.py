@@ -15,7 +15,8 @@ from pcbench.problems.median.sparse.swaps import swap
 from pcbench.problems.median.task import Ledger
 from pcbench.problems.median.tree import Node
 from pcbench.runs.run import Run
-from pcbench.search.nearby.offers import Neighbours, Offers, by_column
+from pcbench.search.nearby.neighbours import Neighbours
+from pcbench.search.nearby.offers import Offers, by_column
 
 COLD = np.empty(0)
 

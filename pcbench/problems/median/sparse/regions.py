@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from pcbench.arrays import Array, Bools, Floats, Ints
-from pcbench.problems.median.relaxation import FREE, OPEN, ROUNDING_MARGIN
+from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN, ROUNDING_MARGIN
 from pcbench.problems.median.sparse.lists import Lists, TaskLists
 from pcbench.problems.median.sparse.primal_dual import approach
 from pcbench.problems.median.sparse.region import Region, best_sums, savings
@@ -79,8 +79,9 @@ class Regions:
         saved = np.add.reduceat(is_open * np.maximum(prices[rows] - offers.cost, 0), firsts)
         reckoned = np.where(self._horizon < 0, prices - saved, self._limits)
         wrong = paid > reckoned + self._tolerance / len(paid)
-        if wrong.any():
-            self._horizon[wrong] = np.maximum(_HORIZON * prices, paid)[wrong]
+        horizon = np.maximum(_HORIZON * prices, paid)
+        if (wrong := wrong & (horizon > self._horizon)).any():
+            self._horizon[wrong] = horizon[wrong]
             self._split()
         return bool(wrong.any())
 
@@ -88,10 +89,9 @@ class Regions:
         offers, rows, prices, m = self.node.offers, self._rows, self._prices, self.lists.m
         n, is_served = len(prices), self._horizon >= 0
         is_seen = (offers.cost <= self._horizon[rows]) & self._is_free[offers.column]
-        self._limits = np.minimum(
-            np.minimum.reduceat(np.where(is_seen, np.inf, offers.cost), offers.start[:-1]),
-            self._hopeless,
-        )
+        is_beyond = ~is_seen & (self.node.status[offers.column] != CLOSED)
+        beyond = np.minimum.reduceat(np.where(is_beyond, offers.cost, np.inf), offers.start[:-1])
+        self._limits = np.minimum(beyond, self._hopeless)
         is_seen &= offers.cost < self._limits[rows]
         self._worth = savings(offers, np.where(is_served, 0, prices), m)
         links = sparse.coo_matrix(
