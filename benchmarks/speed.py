@@ -1,4 +1,5 @@
-"""The speed benchmarks of docs/benchmarks.md. Arguments pick some by name; the default is all.
+"""The speed benchmarks of docs/benchmarks.md. Arguments pick some by name; the default is all but
+the last, which takes an hour by itself.
 
 Every time is also given in units of B, the plain SCIP run measured first. Leave the machine idle.
 """
@@ -19,6 +20,7 @@ from pcbench.bench.machine import describe
 
 WARM_UP = (
     "graph50 --algo auto,dbr2",
+    "rand100 -p 5",
     "graph50 --problem absolute",
     "euc5000 -p 50 --time-limit 0.1",
     "graph50-cap5 --problem capacitated",
@@ -44,6 +46,7 @@ def warm_start(b):
 
 def pmed(b):
     yield "pmed1-40", median_of_three("pmed1-40")
+    yield "rand100, p = 5", median_of_three("rand100 -p 5")
 
 
 def tsplib(b):
@@ -71,6 +74,12 @@ def hard_proofs(b):
     ):
         work = f"{name} -p {p} --threads 2 --time-limit {limit * b}"
         yield f"{name}, p = {p}, two threads, {limit}B", measure(work)
+
+
+def longest_proofs(b):
+    for name, p in ("pcb3038", 30), ("d15112:2500", 100):
+        work = f"{name} -p {p} --threads 2 --time-limit {30 * b}"
+        yield f"{name}, p = {p}, two threads, 30B", measure(work)
 
 
 def large(b):
@@ -145,6 +154,7 @@ BENCHMARKS = {
         plans,
         robust,
         campaigns,
+        longest_proofs,
     )
 }
 
@@ -186,7 +196,7 @@ def main(names):
         row = name, outcome(run), f"{run.seconds:.1f}", share, f"{run.megabytes:.0f}"
         print("|", " | ".join(row), "|", flush=True)
 
-    for name in names or BENCHMARKS:
+    for name in names or list(BENCHMARKS)[:-1]:
         for work, run in BENCHMARKS[name](b):
             show(work, run)
 
