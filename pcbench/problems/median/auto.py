@@ -9,6 +9,7 @@ from pcbench.problems.median.primal import set_primal
 from pcbench.problems.median.relaxation import CLOSED, climb
 from pcbench.problems.median.task import Task
 from pcbench.problems.median.tree import Node, Tree, prune, relaxed
+from pcbench.runs.spec import BUILT_IN
 
 # Subgradient steps in a round, and how many may pass without a rise before the stride halves.
 _ROOT_PACE, _NODE_PACE = (150, 30), (40, 12)
@@ -41,7 +42,7 @@ def dense(task: Task) -> None:
         task.run.checkpoint()
         # The latest pace counts: a tree may start well, and then stall in one branch.
         left_before, left = left, 1 - tree.progress
-        if left > 0.9 * left_before and small:
+        if left > 0.9 * left_before and small and task.run.options.solver != BUILT_IN:
             if not prune(task, root, relaxed(task, root)):
                 task.prove(np.inf)
             elif solve_node(task, root):

@@ -1,6 +1,6 @@
 """The algorithms for the p-median and multi-median problems."""
 
-from pcbench.runs.spec import Algorithm, Problem, Setting
+from pcbench.runs.spec import BUILT_IN, Algorithm, Problem, Setting
 
 _SCIP_FIRST = "scip", "cp-sat"
 _SHARED = {
@@ -28,7 +28,7 @@ _SUBGRADIENT = Algorithm(
 _AUTO = Algorithm(
     "sparse.auto:auto",
     "Ours: swaps, the LP and branching, on lists of near sites",
-    _SCIP_FIRST,
+    (BUILT_IN, *_SCIP_FIRST),
     needs_matrix=False,
     preload="sparse.auto:preload",
 )

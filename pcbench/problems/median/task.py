@@ -182,7 +182,9 @@ class LargeTask(Ledger):
 
 def with_matrix(task: Ledger) -> Task:
     if shortfall := matrix_shortfall(3 * task.n, task.m):
-        raise MemoryError(f"with so few routes the whole matrix is needed, which takes {shortfall}")
+        raise MemoryError(
+            f"few routes, or OR-Tools, need the whole matrix, which takes {shortfall}"
+        )
     return Task(task.instance, task.run)
 
 

@@ -2,6 +2,7 @@
 
 import math
 
+from pcbench.compiling import import_together
 from pcbench.instances.instance import Instance
 from pcbench.limits import memory_shortfall
 from pcbench.problems.median.sparse.branching import new_tree
@@ -10,6 +11,7 @@ from pcbench.problems.median.sparse.root import Root
 from pcbench.problems.median.task import Ledger, Task, with_matrix
 from pcbench.problems.median.tree import prune, relaxed
 from pcbench.runs.options import Options
+from pcbench.runs.spec import BUILT_IN, SOLVERS
 from pcbench.search.nearby import neighbours
 
 _TREE_HEADROOM = 1.8
@@ -22,9 +24,10 @@ _BYTES_PER_PAIR = 400
 def auto(task: Ledger) -> None:
     """The model is that of `mip`. Its LP and a swap search feed each other until the gap stops
     shrinking. Then one tree, and trees for separate regions, take turns on the sites that are left.
+
+    With a solver of OR-Tools, or if it finds no solution to begin from, it is the dense method.
     """
-    root = Root(task)
-    if not root.start():
+    if task.run.options.solver != BUILT_IN or not (root := Root(task)).start():
         from pcbench.problems.median.auto import dense
 
         dense(task if isinstance(task, Task) else with_matrix(task))
@@ -48,6 +51,8 @@ def close_the_gap(root: Root) -> None:
 
 def preload(instance: Instance, options: Options) -> None:
     neighbours.preload(instance.distances)
+    if options.solver in SOLVERS:
+        import_together(["pcbench.problems.median.auto"])
 
 
 def until_it_stalls(root: Root) -> None:
