@@ -151,6 +151,22 @@ def test_odd_weights_fool_neither_the_index_nor_the_checker(always_sparse, kind)
     assert not checker.outweigh(minus_zero, 5, 3.0, np.zeros(50, np.int64), [1] * 50)
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_large_cover_has_the_plain_models_optimum(always_sparse, monkeypatch, kind):
+    always_sparse()
+    monkeypatch.setattr("pcbench.problems.cover.working_set._ALL_CLIENTS_UP_TO_PAIRS", 0)
+    monkeypatch.setattr("pcbench.problems.cover.auto._LARGE_FROM_PAIRS", 0)
+    monkeypatch.setattr("pcbench.problems.cover.auto._LARGE_FROM_CENTERS", 1)
+    monkeypatch.setattr("pcbench.problems.cover.auto._WORK_PER_PAIR", 5000)
+    for k in range(4):
+        instance = replace(instance_of(kind, k), open_sites=(3, 9) * (k == 1))
+        radius = pcbench.solve(instance, 4 + 3 * k).objective  # a tie, where errors would show
+        ours, plain = (
+            pcbench.solve(instance, None, "cover", name, radius=radius) for name in ("auto", "mip")
+        )
+        assert (ours.status, ours.objective) == ("optimal", plain.objective), ours.message
+
+
 def test_where_no_proof_fits_a_run_without_a_limit_ends_and_says_why(always_sparse, monkeypatch):
     always_sparse()
     monkeypatch.setattr(large, "memory_shortfall", lambda _: "9 TB")

@@ -2,13 +2,16 @@
 
 import math
 import time
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pcbench.compiling import import_together
 from pcbench.cover.answer import Verdict
 from pcbench.cover.bits import transpose
 from pcbench.cover.distinct import columns_of
 from pcbench.cover.portfolio import Goal, Portfolio, Strategy
+from pcbench.instances.distances import Distances
 from pcbench.instances.instance import Instance
 from pcbench.limits import memory_shortfall
 from pcbench.problems.cover.narrowing import Narrowing
@@ -18,8 +21,14 @@ from pcbench.runs.options import Options
 from pcbench.search.attempt import PortfolioAttempt, strategy_for
 from pcbench.search.descent import Descent
 from pcbench.search.nearby import neighbours
+from pcbench.search.nearby.choice import index_pays
+
+if TYPE_CHECKING:
+    from pcbench.problems.cover.large import LargeNarrowing
 
 _WAIT, _WORK_PER_PAIR = 3, 30
+# Below these, a search among all the sites finds smaller covers than one among samples.
+_LARGE_FROM_PAIRS, _LARGE_FROM_CENTERS = 2**28, 20
 _LEAST_WORK_WITHOUT_PROOF = 10**11
 
 
@@ -28,7 +37,7 @@ def auto(task: Task) -> None:
     center problem's search and proof are asked whether one center fewer will do."""
     run, working = task.run, WorkingSet(task)
     working.offer_greedily()
-    narrowing = Narrowing(working)
+    narrowing = _narrowing(working)
     while True:
         run.checkpoint()
         narrowing.step()
@@ -44,8 +53,23 @@ def auto(task: Task) -> None:
         Descent(run, _Counts(working)).go()
 
 
+def _narrowing(working: WorkingSet) -> "Narrowing | LargeNarrowing":
+    task = working.task
+    sees_all = len(working.subset.clients) == len(task.clients)
+    if sees_all or len(task.sites) < _LARGE_FROM_CENTERS or not _is_large(task.costs.distances):
+        return Narrowing(working)
+    from pcbench.problems.cover.large import LargeNarrowing
+
+    return LargeNarrowing(task)
+
+
+def _is_large(distances: Distances) -> bool:
+    return index_pays(distances, _LARGE_FROM_PAIRS)
+
+
 def preload(instance: Instance, options: Options) -> None:
     neighbours.preload(instance.distances)
+    import_together(["pcbench.problems.cover.large"] * _is_large(instance.distances))
 
 
 class _Counts:

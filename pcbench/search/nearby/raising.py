@@ -27,6 +27,8 @@ class Raising:
         self._rng = np.random.default_rng(run.options.seed)
         self._odds, self._new_clients = odds, float(_NEW_CLIENTS_PER_CENTER * p)
         self._aim = 0.5 * run.upper
+        self.sites_needed = 0
+        """At least, to serve everyone for less than the last limit that it tried."""
 
     def step(self) -> None:
         run = self.run
@@ -53,6 +55,7 @@ class Raising:
         self._y[clients] = lp.y
         weights, heaviest = lp.weights()
         self.work += int(self._steps + 20) * lp.work_per_step
+        self.sites_needed = -(-int(weights.sum()) // max(heaviest, 1))
         if int(weights.sum()) > self.p * heaviest:
             run.refute(limit, ByWeights(clients[weights > 0], weights[weights > 0]))
         # The sites needed fall with about the square of the radius.

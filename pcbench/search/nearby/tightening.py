@@ -52,7 +52,8 @@ class Tightening:
         self._weight = sample(odds, count, self._rng).astype(np.int32)
         """0 for a client that the search does not see."""
         self._sites_per_client, self._has_stalled = _FIRST_SITES, False
-        self._stride, self._limit = _FIRST_STRIDE, 0.85 * run.upper
+        self._stride = _FIRST_STRIDE
+        self._limit = max(0.85 * run.upper, (run.lower + run.upper) / 2)
         self._search: SwapSearch | None = None
         self._waited = 0
 
