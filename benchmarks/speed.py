@@ -41,7 +41,7 @@ def warm_start(b):
     rows = "u1817 --truncate-coordinates -p 10,30,60-80:10,100-150:10,200-500:100"
     for how in "--warm-start", "--solver built-in":
         work = f"{rows} --algo dbr2 {how} --time-limit {b / 8}"
-        yield f"u1817, 15 rows, dbr2 {how}, B/8 each", measure(work)
+        yield f"u1817 truncated, 15 easier p, dbr2 {how}, B/8 each", measure(work)
 
 
 def pmed(b):
@@ -54,7 +54,7 @@ def tsplib(b):
         "u1060 and rl1323, 25 rows",
         measure("u1060 -p 10-150:10") + measure("rl1323 -p 10-100:10"),
     )
-    yield "u1817, 15 rows, B/15 each", measure(f"u1817 -p 10-150:10 --time-limit {b / 15}")
+    yield "u1817, p = 10 to 150, B/15 each", measure(f"u1817 -p 10-150:10 --time-limit {b / 15}")
 
 
 def u1817(b):
