@@ -5,7 +5,7 @@ import signal
 import socket
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import contextmanager
 
 import psutil
 import pytest
@@ -26,39 +26,56 @@ def solve(instance, p, note):
 """
 
 
-@pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
-    folder, processes = tmp_path_factory.mktemp("cluster"), []
+@contextmanager
+def running_cluster(folder, workers):
+    """Its address, and the scheduler's process."""
+    processes = []
 
     def start(kind, *arguments):
         command = [sys.executable, "-m", f"distributed.cli.dask_{kind}", "--host", "127.0.0.1"]
         command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0", *arguments]
         processes.append(subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL))
 
-    start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
-    path = folder / "scheduler.json"
-    address = json.loads(wait_until(lambda: path.exists() and path.read_text()))["address"]
-    for _ in range(2):
-        start("worker", address, "--nthreads", "1", "--no-nanny")
-    with Client(address) as client:
-        client.wait_for_workers(2, timeout=60)
-    yield address
-    for process in processes:
-        process.kill()
-        process.wait()
+    try:
+        start("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
+        path = folder / "scheduler.json"
+        address = json.loads(wait_until(lambda: path.exists() and path.read_text()))["address"]
+        for _ in range(workers):
+            start("worker", address, "--nthreads", "1", "--no-nanny")
+        with Client(address) as client:
+            client.wait_for_workers(workers, timeout=60)
+        yield address, processes[0]
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+@contextmanager
+def stuck_campaign(command, address, folder):
+    """A campaign, and the process in which one of its runs is stuck."""
+    (folder / "waiting.py").write_text(WAITING)
+    note = folder / "note"
+    arguments = "--algo", "waiting.py:solve", "--set", f"note={note}", "--out", "out"
+    client = command.start("run", "example20", "-p", "1-8", *arguments, "--scheduler", address)
+    try:
+        wait_until(note.exists)
+        yield client, psutil.Process(int(note.read_text()))
+    finally:
+        client.kill()
+        client.communicate()
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    with running_cluster(tmp_path_factory.mktemp("cluster"), workers=2) as (address, _):
+        yield address
 
 
 @pytest.fixture
 def waiting(command, cluster, tmp_path):
-    """A campaign, and the process in which one of its runs is stuck."""
-    (tmp_path / "waiting.py").write_text(WAITING)
-    note = tmp_path / "note"
-    arguments = "--algo", "waiting.py:solve", "--set", f"note={note}", "--out", "out"
-    client = command.start("run", "example20", "-p", "1-8", *arguments, "--scheduler", cluster)
-    wait_until(note.exists)
-    yield client, psutil.Process(int(note.read_text()))
-    client.kill()
-    client.communicate()
+    with stuck_campaign(command, cluster, tmp_path) as campaign:
+        yield campaign
 
 
 def test_the_answers_are_the_local_ones(command, cluster, inputs, tmp_path):
@@ -109,14 +126,13 @@ def test_an_address_with_no_scheduler_is_refused(monkeypatch):
         cluster.Cluster(f"tcp://127.0.0.1:{unused.getsockname()[1]}", None)
 
 
-def test_a_lost_scheduler_is_one_line(waiting, cluster):
-    """Last, as it ends the cluster."""
-    client, _ = waiting
-    for child in psutil.Process().children():
-        with suppress(psutil.Error):
-            if "distributed.cli.dask_scheduler" in child.cmdline():
-                child.kill()
-    errors = client.communicate(timeout=120)[1]
+def test_a_lost_scheduler_is_one_line(command, tmp_path, tmp_path_factory):
+    with (
+        running_cluster(tmp_path_factory.mktemp("doomed"), workers=1) as (address, scheduler),
+        stuck_campaign(command, address, tmp_path) as (client, _),
+    ):
+        scheduler.kill()
+        errors = client.communicate(timeout=120)[1]
     assert client.returncode == 1
     assert "Traceback" not in errors, errors
-    assert errors.splitlines()[-1].startswith(f"pcbench: the cluster at {cluster}")
+    assert errors.splitlines()[-1].startswith(f"pcbench: the cluster at {address}")
