@@ -170,7 +170,7 @@ def test_a_large_cover_has_the_plain_models_optimum(always_sparse, monkeypatch, 
 def test_where_no_proof_fits_a_run_without_a_limit_ends_and_says_why(always_sparse, monkeypatch):
     always_sparse()
     monkeypatch.setattr(large, "memory_shortfall", lambda _: "9 TB")
-    monkeypatch.setattr(large, "_LEAST_WORK_WITHOUT_PROOF", 10**8)
+    monkeypatch.setattr("pcbench.search.stalling._LEAST_WORK_WITHOUT_PROOF", 10**8)
     monkeypatch.setattr("pcbench.search.nearby.index._MOST_ENTRIES", 2000)
     result = pcbench.solve(pcbench.load("euc1500"), 20)
     assert (result.status, result.timed_out) == ("feasible", False)

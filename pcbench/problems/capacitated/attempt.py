@@ -19,6 +19,7 @@ from pcbench.problems.capacitated.task import Task
 from pcbench.runs.events import Subproblem
 from pcbench.runs.run import Finished
 from pcbench.search.descent import QUICK_EFFORT
+from pcbench.search.stalling import doubt_for_memory
 from pcbench.solvers.backend import solve
 
 _DENSE_UP_TO_PAIRS, _DENSE_EFFORT = 2**22, 10**10
@@ -109,7 +110,7 @@ class Attempt:
         clients, sites = self.task.shape
         if not (shortfall := matrix_shortfall(_MATRIX_COPIES * clients, sites)):
             return self._by_flow_cuts.play(self._by_flow_cuts.work + share, goal)
-        self.run.doubt(f"the bounds stopped moving, and a proof would take {shortfall}")
+        doubt_for_memory(self.run, shortfall)
         if self.run.options.time_limit is None:
             raise Finished
         return Verdict.UNKNOWN

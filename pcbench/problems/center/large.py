@@ -17,13 +17,13 @@ from pcbench.search.nearby.index import Index
 from pcbench.search.nearby.raising import Raising
 from pcbench.search.nearby.sampling import remoteness
 from pcbench.search.nearby.tightening import Tightening
+from pcbench.search.stalling import doubt_for_memory, work_before_stalling
 
 _BOUND_SHARE = 0.3
 # A proof is in reach with few centers or a small gap. Otherwise the sparse methods get far longer.
 _FEW_CENTERS, _SMALL_GAP = 25, 0.04
 _SHORT_WAIT, _LONG_WAIT = 3, 30
 _DENSE_CLIENTS_PER_CENTER, _DENSE_WORK_PER_PAIR = 50, 100
-_LEAST_WORK_WITHOUT_PROOF = 10**11
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ def narrow(task: Task) -> Start | None:
             each.result()
     run.checkpoint()
     if stall.shortfall:
-        run.doubt(f"the bounds stopped moving, and a proof would take {stall.shortfall}")
+        doubt_for_memory(run, stall.shortfall)
         raise Finished
     return Start(incumbent[0], first.hardest_clients())
 
@@ -83,9 +83,7 @@ class _Stall:
         self.run, self.p, (n, m) = task.run, task.p, task.costs.shape
         pairs = min(n, _DENSE_CLIENTS_PER_CENTER * task.p) * m
         self.shortfall = memory_shortfall(4 * pairs)
-        self._least: float = _DENSE_WORK_PER_PAIR * pairs
-        if self.shortfall:
-            self._least = math.inf if self.run.options.time_limit else _LEAST_WORK_WITHOUT_PROOF
+        self._least = work_before_stalling(self.run, _DENSE_WORK_PER_PAIR * pairs, self.shortfall)
         self._gap, self._last_gain = math.inf, 0
 
     def after(self, work: int) -> bool:

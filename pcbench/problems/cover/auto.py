@@ -22,6 +22,7 @@ from pcbench.search.attempt import PortfolioAttempt, strategy_for
 from pcbench.search.descent import Descent
 from pcbench.search.nearby import neighbours
 from pcbench.search.nearby.choice import index_pays
+from pcbench.search.stalling import doubt_for_memory, work_before_stalling
 
 if TYPE_CHECKING:
     from pcbench.problems.cover.large import LargeNarrowing
@@ -29,7 +30,6 @@ if TYPE_CHECKING:
 _WAIT, _WORK_PER_PAIR = 3, 30
 # Below these, a search among all the sites finds smaller covers than one among samples.
 _LARGE_FROM_PAIRS, _LARGE_FROM_CENTERS = 2**28, 20
-_LEAST_WORK_WITHOUT_PROOF = 10**11
 
 
 def auto(task: Task) -> None:
@@ -40,15 +40,17 @@ def auto(task: Task) -> None:
     narrowing = _narrowing(working)
     while True:
         run.checkpoint()
+        before = run.lower, run.upper
         narrowing.step()
+        if (run.lower, run.upper) != before:
+            narrowing.work_at_last_gain = narrowing.work
         pairs = len(working.subset.clients) * task.m
-        least: float = _WORK_PER_PAIR * pairs
-        if shortfall := memory_shortfall(4 * pairs):
-            least = math.inf if run.options.time_limit else _LEAST_WORK_WITHOUT_PROOF
+        shortfall = memory_shortfall(4 * pairs)
+        least = work_before_stalling(run, _WORK_PER_PAIR * pairs, shortfall)
         if narrowing.work > max(least, _WAIT * narrowing.work_at_last_gain):
             break
     if shortfall:
-        run.doubt(f"the bounds stopped moving, and a proof would take {shortfall}")
+        doubt_for_memory(run, shortfall)
     else:
         Descent(run, _Counts(working)).go()
 

@@ -25,22 +25,18 @@ class LargeNarrowing:
     def __init__(self, task: Task) -> None:
         self.task, self._stride, self._tries = task, _FIRST_STRIDE, 0
         self.work = self.work_at_last_gain = 0
-        self._index = Index(task.costs.distances, task.costs.weights)
+        self._index = task.near.index or Index(task.costs.distances, task.costs.weights)
         is_client = np.isin(np.arange(task.costs.shape[0]), task.clients)
         self._odds = remoteness(self._index, is_client, task.radius)
         self._bound = Raising(self._part(1), task.costs, self._index, self._odds, len(task.sites))
         self._search: Tightening | None = None
 
     def step(self) -> None:
-        run = self.task.run
-        before = run.lower, run.upper
         if self._bound.work <= _BOUND_SHARE * self.work:
             self._advance(self._bound)
             self.task.prove(self._bound.sites_needed)
         else:
             self._swap()
-        if (run.lower, run.upper) != before:
-            self.work_at_last_gain = self.work
 
     def _advance(self, method: Raising | Tightening) -> None:
         before = method.work

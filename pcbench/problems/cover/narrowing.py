@@ -24,14 +24,10 @@ class Narrowing:
         self._search: SwapSearch | None = None
 
     def step(self) -> None:
-        run = self.task.run
-        before = run.lower, run.upper
         if self._bound_work <= _BOUND_SHARE * self.work:
             self._raise_bound(self.working.subset)
         else:
             self._swap(self.working.subset)
-        if (run.lower, run.upper) != before:
-            self.work_at_last_gain = self.work
 
     def _raise_bound(self, subset: Subset) -> None:
         balance = 2 * (len(subset.clients) / self.task.m) ** 0.85

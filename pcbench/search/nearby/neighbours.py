@@ -39,11 +39,11 @@ class Neighbours:
         self.costs, self._checkpoint = costs, checkpoint
         self.ceilings = costs.at_open_sites
         """What each client pays at most."""
-        self._index: Index | None = None
+        self.index: Index | None = None
         if _has_index(costs.distances) and not costs.has_matrix:
             from pcbench.search.nearby import index
 
-            self._index = index.Index(costs.distances, costs.weights)
+            self.index = index.Index(costs.distances, costs.weights)
 
     def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
         return self.costs.nearest(sites)
@@ -73,19 +73,19 @@ class Neighbours:
         costs, n = self.costs, len(limits)
         clients = np.arange(n) if clients is None else clients
         limits = np.minimum(limits, costs.at_open_sites[clients])
-        if self._index is None:
+        if self.index is None:
             for piece in pieces(n, len(sites)):
                 self._checkpoint()
                 block = np.ascontiguousarray(costs.block(clients[piece], sites))
                 yield piece, offers_below(block, limits[piece])
             return
-        kept = np.isin(self._index.order, sites)
-        positions = np.searchsorted(sites, self._index.order[kept]).astype(np.uint32)
+        kept = np.isin(self.index.order, sites)
+        positions = np.searchsorted(sites, self.index.order[kept]).astype(np.uint32)
         first, count = 0, max(1, _PAIRS_AT_ONCE // len(kept))
         while first < n:
             self._checkpoint()
             piece = slice(first, min(first + count, n))
-            offers = self._index.offers(costs, clients[piece], limits[piece], kept)
+            offers = self.index.offers(costs, clients[piece], limits[piece], kept)
             yield piece, keep_below(offers, limits[piece], positions)
             size = len(offers.cost) + 1
             first, count = piece.stop, max(1, min(4 * count, count * _PAIRS_AT_ONCE // size))

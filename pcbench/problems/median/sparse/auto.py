@@ -13,6 +13,7 @@ from pcbench.problems.median.tree import prune, relaxed
 from pcbench.runs.options import Options
 from pcbench.runs.spec import BUILT_IN, SOLVERS
 from pcbench.search.nearby import neighbours
+from pcbench.search.stalling import doubt_for_memory
 
 _TREE_HEADROOM = 1.8
 _NODES_AT_ONCE = 10
@@ -41,7 +42,7 @@ def close_the_gap(root: Root) -> None:
     while True:
         task.run.note("root_bound", task.run.lower)
         if shortfall := memory_shortfall(root.pairs_left * _BYTES_PER_PAIR):
-            task.run.doubt(f"the bounds stopped moving, and a proof would take {shortfall}")
+            doubt_for_memory(task.run, shortfall)
             if task.run.options.time_limit is None:
                 return
         elif _finish(root):
