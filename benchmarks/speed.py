@@ -196,7 +196,7 @@ def main(names):
         row = name, outcome(run), f"{run.seconds:.1f}", share, f"{run.megabytes:.0f}"
         print("|", " | ".join(row), "|", flush=True)
 
-    for name in names or list(BENCHMARKS)[:-1]:
+    for name in names or [name for name in BENCHMARKS if name != longest_proofs.__name__]:
         for work, run in BENCHMARKS[name](b):
             show(work, run)
 
