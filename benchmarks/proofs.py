@@ -14,8 +14,8 @@ from measure import measure
 FOLDER = Path("build/proofs")
 GROUPS = {
     "pmed1-40": ["pmed1-40"],
-    "Table 2": ["u1060 u1817 -p 10-150:10", "rl1323 -p 10-100:10"],
-    "Table 4.7": ["u1817 --truncate-coordinates -p 10-150:10,200,250,300"],
+    "Shih's Table 2": ["u1060 u1817 -p 10-150:10", "rl1323 -p 10-100:10"],
+    "Calik's Table 4.7": ["u1817 --truncate-coordinates -p 10-150:10,200,250,300"],
 }
 
 
@@ -33,7 +33,7 @@ def main(overhead):
     print("| work | proved | MB | largest MB | without, s | with --proof, s | verify, s |")
     print("|---|---:|---:|---:|---:|---:|---:|", flush=True)
     for name, commands in GROUPS.items():
-        folder = FOLDER / name.replace(" ", "-").lower()
+        folder = FOLDER / name.split("'s ")[-1].replace(" ", "-").lower()
         folder.mkdir(parents=True)
         plain = f"{sum(measure(each).seconds for each in commands):.1f}" if overhead else ""
         runs = [measure(f"{each} --proof", folder) for each in commands]
