@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: run test lint bench bench-peers bench-spopt proofs regression results install
+.PHONY: run test lint bench bench-peers bench-spopt proofs regression results results-or-tools install
 
 run: $(READY)  ## Compare several algorithms on built-in and generated instances
 	$(BIN)/pcbench run example20 euc100 graph200 -p 5,10 --algo auto,dbr2,sbsearch,gonzalez
@@ -35,8 +35,13 @@ regression: $(READY)  ## A few minutes' subset of the tables, gated on values on
 
 results: $(READY)  ## Bring results/ up to date; delete results/runs.jsonl.gz to redo every run
 	$(BIN)/pcbench table all --out results
-	gzip --force --no-name --best results/runs.jsonl
-	mv results/verdicts.md results/README.md
+	$(call pack,results)
+
+results-or-tools: $(READY)  ## The same for results/or-tools/: the large tables on CP-SAT
+	$(BIN)/pcbench table 2 4.7 4.8 4.9 4.11 4.12 --solver cp-sat --warm-start --time-limit 60 --out results/or-tools
+	$(call pack,results/or-tools)
+
+pack = gzip --force --no-name --best $(1)/runs.jsonl && mv $(1)/verdicts.md $(1)/README.md
 
 install: $(READY)
 
