@@ -25,8 +25,11 @@ class Ruler:
             widths[columns[0]] += max(0, self.text(show(group)) - taken)
         return widths
 
+    def total(self, widths: Sequence[float]) -> float:
+        return sum(widths) + self.gap * (len(widths) - 1)
+
     def holds(self, widths: Sequence[float]) -> bool:
-        return sum(widths) + self.gap * (len(widths) - 1) <= self.page
+        return self.total(widths) <= self.page
 
 
 def panels(table: Table, ruler: Ruler) -> list[Table]:
@@ -35,22 +38,42 @@ def panels(table: Table, ruler: Ruler) -> list[Table]:
     if ruler.holds(widths) or table.keys >= len(widths):
         return [_only(table, range(len(widths)), "")]
 
-    def fits(columns: Sequence[int]) -> bool:
-        return ruler.holds([widths[k] for k in (*keys, *columns)])
+    def width(columns: Sequence[int]) -> float:
+        return ruler.total([widths[k] for k in (*keys, *columns)])
 
     parts: list[Sequence[int]] = []
     for _, span in table.spans():
         if span[0] >= table.keys:
-            parts += [span] if fits(span) else [[k] for k in span]
+            parts += [span] if width(span) <= ruler.page else [[k] for k in span]
     sections = table.sections or [""] * len(widths)
-    filled: list[tuple[str, list[int]]] = []
+    done = []
     for section in dict.fromkeys(sections[table.keys :]):
-        filled.append((section, []))
-        for part in (part for part in parts if sections[part[0]] == section):
-            if filled[-1][1] and not fits([*filled[-1][1], *part]):
-                filled.append((section and f"{section}, continued", []))
-            filled[-1][1].extend(part)
-    return [_only(table, [*keys, *columns], section) for section, columns in filled]
+        own = [part for part in parts if sections[part[0]] == section]
+        for number, columns in enumerate(_spread(own, width, ruler.page)):
+            title = f"{section}, continued" if section and number else section
+            done.append(_only(table, [*keys, *columns], title))
+    return done
+
+
+def _spread(
+    parts: Sequence[Sequence[int]], width: Callable[[Sequence[int]], float], page: float
+) -> list[list[int]]:
+    """As few panels as the page allows, and of even width, so that the last is no stray column."""
+
+    def fill(room: float) -> list[list[int]]:
+        filled: list[list[int]] = [[]]
+        for part in parts:
+            if filled[-1] and width([*filled[-1], *part]) > room:
+                filled.append([])
+            filled[-1].extend(part)
+        return filled
+
+    best = fill(page)
+    while True:
+        narrower = fill(min(page, max(map(width, best)) - 1))
+        if len(narrower) > len(best) or narrower == best:
+            return best
+        best = narrower
 
 
 def _only(table: Table, columns: Sequence[int], title: str) -> Table:

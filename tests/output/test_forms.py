@@ -46,6 +46,12 @@ def test_a_terminal_gets_every_figure_whole_and_no_longer_line(width):
         assert [word for word in own if word[0].isdigit()] == list(row[1:-1])
 
 
+def test_columns_are_shared_evenly_between_as_few_panels_as_fit():
+    table = Table(["row", *(f"col{k}" for k in range(6))], [["a", *range(6)]], keys=1)
+    headers = [line.split() for line in to_lines(table, 33) if line.startswith("row")]
+    assert headers == [["row", "col0", "col1", "col2"], ["row", "col3", "col4", "col5"]]
+
+
 def test_wide_characters_count_twice():
     table = Table(["name", "text"], [["東京", "大阪 " * 30]], notes=["名古屋 " * 30])
     assert max(map(cell_len, to_lines(table, 40))) <= 40
