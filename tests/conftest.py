@@ -3,6 +3,7 @@ import itertools
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -39,6 +40,8 @@ os.environ["PCBENCH_DATA"] = str(
 )
 os.environ.pop("PCBENCH_MIRROR", None)
 os.environ.pop("COLUMNS", None)  # pytest's own width would wrap what commands print
+# A background job ignores Ctrl-C, and the commands that it starts would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_configure(config):
