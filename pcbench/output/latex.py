@@ -114,9 +114,7 @@ def _alignment(panel: Table) -> list[str]:
     widths = _RULER.widths(panel)
     kinds = ["r" if panel.is_numeric(k) else "l" for k in range(len(widths))]
     texts = sorted((k for k, kind in enumerate(kinds) if kind == "l"), key=widths.__getitem__)
-    room = (
-        _RULER.page - _RULER.gap * (len(widths) - 1) - sum(widths) + sum(widths[k] for k in texts)
-    )
+    room = _RULER.page - _RULER.total(widths) + sum(widths[k] for k in texts)
     for done, k in enumerate(texts):
         if widths[k] > (share := max(room / (len(texts) - done), 40)):
             kinds[k], widths[k] = f"p{{{int(share)}pt}}", share

@@ -21,7 +21,7 @@ class Ruler:
         lines = table.headers, *table.rows, *table.summary
         widths = [max(map(self.text, map(show, column))) for column in zip(*lines, strict=True)]
         for group, columns in table.spans():
-            taken = sum(widths[k] for k in columns) + self.gap * (len(columns) - 1)
+            taken = self.total([widths[k] for k in columns])
             widths[columns[0]] += max(0, self.text(show(group)) - taken)
         return widths
 
