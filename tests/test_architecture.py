@@ -9,7 +9,7 @@ from conftest import ROOT
 
 PACKAGE = ROOT / "pcbench"
 LAYERS = [
-    "output", "instances", "solvers", "cover", "runs", "search", "problems", "solving", "planning",
+    "output", "kernels", "instances", "solvers", "cover", "runs", "search", "problems", "solving", "planning",
     "bench", "published", "checks", "maps", "report", "tables", "cli",
 ]  # fmt: skip
 ENTRY_POINTS = "__init__", "__main__", "api"

@@ -38,7 +38,7 @@ def main() -> None:
     gc.set_threshold(200_000)  # importing numba makes many objects, and none is garbage
     if "--guard" not in sys.argv:  # a plug-in's warnings keep their file and line
         warnings.formatwarning = lambda message, *where, **more: f"pcbench: warning: {message}\n"
-    from pcbench import compiling
+    from pcbench.kernels import compiling
     from pcbench.runs.events import Compiling
     from pcbench.solving.execute import execute, preload
 

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from pcbench import compiling
 from pcbench.cli.loading import loading_options, take_loading
 from pcbench.errors import InputError, about
+from pcbench.kernels import compiling
 
 if TYPE_CHECKING:
     from pcbench.instances.instance import Instance

@@ -12,7 +12,7 @@ from pcbench.bench.campaign import Watcher
 from pcbench.bench.jobs import Job
 from pcbench.bench.record import Record, case_name
 from pcbench.cli.output import say
-from pcbench.compiling import NOTICE
+from pcbench.kernels.compiling import NOTICE
 from pcbench.output.table import show
 from pcbench.runs.events import Bound, Compiling, Event, Incumbent
 

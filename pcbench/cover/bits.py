@@ -7,7 +7,7 @@ from numba import types
 from numba.extending import intrinsic
 
 from pcbench.arrays import Bits, Bools, Ints
-from pcbench.compiled import helper, kernel
+from pcbench.kernels.compiled import helper, kernel
 
 ONE = np.uint64(1)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pcbench.arrays import Array, Bits, Floats, Ints
-from pcbench.compiled import kernel
+from pcbench.kernels.compiled import kernel
 
 
 @kernel(

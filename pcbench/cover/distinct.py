@@ -3,9 +3,9 @@
 import numpy as np
 
 from pcbench.arrays import Array, Bits, Ints
-from pcbench.compiled import kernel
 from pcbench.cover.bits import ONE, lowest_bit, transpose
 from pcbench.cover.reduce import Reduced, reduce_bits
+from pcbench.kernels.compiled import kernel
 
 
 @kernel("int64(uint64[:, ::1], uint32[::1], int64[::1], int64[::1], int64)")

@@ -9,11 +9,11 @@ import threading
 import numpy as np
 
 from pcbench.arrays import Array, Bits
-from pcbench.compiled import helper, kernel
 from pcbench.cover.answer import NO, Answer, Verdict
 from pcbench.cover.bits import ONE, count_bits, flip, lowest_bit, pack, transpose
 from pcbench.cover.branch_and_cut.tree import BranchAndCut
 from pcbench.cover.reduce import Reduced
+from pcbench.kernels.compiled import helper, kernel
 
 LARGEST_BUDGET = 10
 _WORK_PER_STEP, _PROBES = 20_000_000, 20

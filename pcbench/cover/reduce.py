@@ -13,7 +13,6 @@ from functools import cached_property
 import numpy as np
 
 from pcbench.arrays import Bits, Bools, Ints
-from pcbench.compiled import helper, kernel
 from pcbench.cover.answer import Answer, Verdict
 from pcbench.cover.bits import (
     ONE,
@@ -26,6 +25,7 @@ from pcbench.cover.bits import (
     transpose,
     unpack,
 )
+from pcbench.kernels.compiled import helper, kernel
 from pcbench.refutation import ByTree, ByWeights, Refutation
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Array, Bits, Ints
-from pcbench.compiled import helper, kernel
 from pcbench.cover.bits import ONE, count_bits, lowest_bit, transpose
+from pcbench.kernels.compiled import helper, kernel
 
 _MAX_TABLE_ENTRIES = 2**25
 _MAX_WEIGHT = 2**18  # keeps the 32-bit scores from overflowing

@@ -9,7 +9,7 @@ import heapq
 import numpy as np
 
 from pcbench.arrays import Array, Floats, Ints
-from pcbench.compiled import kernel
+from pcbench.kernels.compiled import kernel
 
 
 @kernel("Tuple((float64[::1], int64[::1]))(int32[::1], int32[::1], float64[::1], int64[::1])")

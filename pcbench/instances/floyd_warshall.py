@@ -3,7 +3,7 @@
 import numpy as np
 
 from pcbench.arrays import Array, Floats, Ints
-from pcbench.compiled import kernel
+from pcbench.kernels.compiled import kernel
 
 # Twice this still fits in 16 bits, so the kernel needs no overflow test.
 _FAR = 2**14 - 1

@@ -6,7 +6,7 @@ A rounding is given as its number in `metrics.ROUNDING_CODES`.
 import numpy as np
 
 from pcbench.arrays import Array, Floats, Ints
-from pcbench.compiled import helper, kernel
+from pcbench.kernels.compiled import helper, kernel
 
 
 @helper

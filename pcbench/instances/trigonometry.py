@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from pcbench.arrays import Floats
-from pcbench.compiled import kernel
+from pcbench.kernels.compiled import kernel
 
 # Coefficients of the powers of x², highest first.
 _SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(9, 0, -1))

@@ -7,10 +7,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from pcbench.compiling import import_together
 from pcbench.instances.distances import Matrix
 from pcbench.instances.instance import Instance
 from pcbench.instances.network import FLOYD_WARSHALL_NODES, Network
+from pcbench.kernels.compiling import import_together
 from pcbench.runs.events import Event
 from pcbench.runs.options import Options
 from pcbench.runs.run import Finished, Run

@@ -10,16 +10,16 @@ import pytest
 from conftest import ROOT, is_gone, wait_until
 
 import pcbench
-from pcbench import kernel_cache
 from pcbench.bench.process import WorkerProcess
 from pcbench.bench.worker import Worker
+from pcbench.kernels import cache as kernel_cache
 from pcbench.runs.options import Options
 from pcbench.solving import registry
 from pcbench.solving.plugins.find import split_command
 
-HELPER = "from pcbench.compiled import helper\n\n@helper\ndef inner():\n    return {}\n"
+HELPER = "from pcbench.kernels.compiled import helper\n\n@helper\ndef inner():\n    return {}\n"
 KERNEL = """
-from pcbench.compiled import kernel
+from pcbench.kernels.compiled import kernel
 from pcbench.inner import inner
 
 @kernel("int64()")

@@ -10,8 +10,8 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Array, Bits, Floats, Ints
-from pcbench.compiled import kernel
 from pcbench.cover.bits import count_bits
+from pcbench.kernels.compiled import kernel
 
 
 class Sparse(NamedTuple):

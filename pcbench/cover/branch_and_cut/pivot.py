@@ -14,8 +14,8 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Bools, Floats, Ints
-from pcbench.compiled import helper, kernel
 from pcbench.cover.branch_and_cut.matrix import SPARSE, Sparse
+from pcbench.kernels.compiled import helper, kernel
 
 OPTIMAL, CUT_OFF, OUT_OF_PIVOTS, OUT_OF_ROOM = range(4)
 

@@ -11,10 +11,10 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Array, Bits, Floats, Ints
-from pcbench.compiled import helper, kernel
 from pcbench.cover.bits import ONE, flip, lowest_bit, unpack
 from pcbench.cover.branch_and_cut.matrix import SPARSE, Sparse
 from pcbench.cover.branch_and_cut.simplex import MAX_ENTRY, Simplex
+from pcbench.kernels.compiled import helper, kernel
 
 _MAX_SLACK = 0.3
 _MAX_WEIGHT = 0.9

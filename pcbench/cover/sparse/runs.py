@@ -6,7 +6,7 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Array, Bools, Floats, Ints
-from pcbench.compiled import kernel
+from pcbench.kernels.compiled import kernel
 
 
 class Runs(NamedTuple):

@@ -8,8 +8,8 @@ out, and only if another has come in since the last such place.
 import numpy as np
 
 from pcbench.arrays import Bits, Ints
-from pcbench.compiled import kernel
 from pcbench.cover.bits import flip
+from pcbench.kernels.compiled import kernel
 
 
 @kernel("Tuple((uint64[:, ::1], int64[:, ::1]))(int64[:, ::1], int64[:, ::1], int64[::1])")

@@ -7,8 +7,8 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Floats, Ints
-from pcbench.compiled import helper, kernel
 from pcbench.cover.branch_and_cut.matrix import SPARSE, Sparse
+from pcbench.kernels.compiled import helper, kernel
 
 _F, _I = types.float64[::1], types.int64[::1]
 _MET = 1 - 1e-6

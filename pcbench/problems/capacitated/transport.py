@@ -3,7 +3,7 @@
 import numpy as np
 
 from pcbench.arrays import Bools, Ints
-from pcbench.compiled import kernel
+from pcbench.kernels.compiled import kernel
 
 
 @kernel("Tuple((int64[:, ::1], int64[::1]))(boolean[:, ::1], int64[::1], int64[::1])")

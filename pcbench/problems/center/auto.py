@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pcbench.compiling import import_together
 from pcbench.cover.portfolio import Goal
 from pcbench.instances.distances import Points
 from pcbench.instances.instance import Instance
+from pcbench.kernels.compiling import import_together
 from pcbench.problems.center.attempt import CoverAttempt
 from pcbench.problems.center.bounds import far_apart_bound, farthest_first
 from pcbench.problems.center.task import Task

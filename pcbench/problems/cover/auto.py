@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pcbench.compiling import import_together
 from pcbench.cover.answer import Verdict
 from pcbench.cover.bits import transpose
 from pcbench.cover.distinct import columns_of
 from pcbench.cover.portfolio import Goal, Portfolio, Strategy
 from pcbench.instances.distances import Distances
 from pcbench.instances.instance import Instance
+from pcbench.kernels.compiling import import_together
 from pcbench.limits import memory_shortfall
 from pcbench.problems.cover.narrowing import Narrowing
 from pcbench.problems.cover.task import Task

@@ -7,8 +7,8 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Bits, Ints
-from pcbench.compiled import kernel
 from pcbench.cover.reduce import Reduced, reduce_bits
+from pcbench.kernels.compiled import kernel
 from pcbench.problems.cover.task import Task
 from pcbench.search.costs import worst_of_each
 from pcbench.search.nearby.offers import OFFERS, Offers, by_column

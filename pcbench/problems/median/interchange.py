@@ -3,7 +3,7 @@
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.compiled import helper, kernel
+from pcbench.kernels.compiled import helper, kernel
 
 
 @helper

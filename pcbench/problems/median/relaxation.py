@@ -11,7 +11,7 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Array, Floats, Ints
-from pcbench.compiled import helper, kernel
+from pcbench.kernels.compiled import helper, kernel
 from pcbench.search.nearby.offers import OFFERS, Offers
 
 FREE, OPEN, CLOSED = 0, 1, 2

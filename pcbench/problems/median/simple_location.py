@@ -11,7 +11,7 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Floats, Ints
-from pcbench.compiled import kernel
+from pcbench.kernels.compiled import kernel
 from pcbench.search.nearby.offers import OFFERS, Offers
 
 _F = types.float64[::1]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.compiled import helper, kernel
+from pcbench.kernels.compiled import helper, kernel
 
 # Of moves with the same objective, the one that lowers the sum of the costs is taken.
 _TIE_BREAK = 1e-6

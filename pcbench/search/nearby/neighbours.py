@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.compiling import import_together
 from pcbench.instances.distances import Distances, Points, pieces
 from pcbench.instances.network import Network
+from pcbench.kernels.compiling import import_together
 from pcbench.limits import memory_shortfall
 from pcbench.search.costs import Costs
 from pcbench.search.nearby.choice import index_pays

@@ -6,7 +6,7 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Array, Floats, Ints
-from pcbench.compiled import kernel, whole
+from pcbench.kernels.compiled import kernel, whole
 
 
 class Offers(NamedTuple):

@@ -8,9 +8,9 @@ from numba import types
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from pcbench.arrays import Array, Bools, Floats, Ints
-from pcbench.compiled import kernel
 from pcbench.cover.sparse.runs import RUNS, Runs
 from pcbench.instances.network import Network
+from pcbench.kernels.compiled import kernel
 
 _MOST_KEPT = 25 * 10**6
 _HEADROOM = 1.06

@@ -11,7 +11,7 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Floats, Ints
-from pcbench.compiled import helper, kernel, whole
+from pcbench.kernels.compiled import helper, kernel, whole
 from pcbench.search.nearby.offers import OFFERS, Offers
 
 _CLOSED_SITES_TRIED = 10

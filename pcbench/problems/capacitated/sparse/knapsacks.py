@@ -9,7 +9,7 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Array, Floats, Ints
-from pcbench.compiled import helper, kernel
+from pcbench.kernels.compiled import helper, kernel
 from pcbench.search.nearby.offers import OFFERS, Offers
 
 _LARGEST_TABLE, _MOST_ITEMS = 400, 60

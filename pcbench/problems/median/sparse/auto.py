@@ -2,8 +2,8 @@
 
 import math
 
-from pcbench.compiling import import_together
 from pcbench.instances.instance import Instance
+from pcbench.kernels.compiling import import_together
 from pcbench.limits import memory_shortfall
 from pcbench.problems.median.sparse.branching import new_tree
 from pcbench.problems.median.sparse.regions import Regions

@@ -13,7 +13,7 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Array, Floats
-from pcbench.compiled import helper, kernel
+from pcbench.kernels.compiled import helper, kernel
 from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN
 from pcbench.search.nearby.offers import OFFERS, Offers
 

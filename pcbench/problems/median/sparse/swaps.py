@@ -4,7 +4,7 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Array, Bools, Floats
-from pcbench.compiled import kernel, whole
+from pcbench.kernels.compiled import kernel, whole
 from pcbench.problems.median.relaxation import FREE
 from pcbench.search.nearby.offers import OFFERS, Offers
 

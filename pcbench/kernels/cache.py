@@ -14,7 +14,7 @@ from typing import Any
 from pcbench.errors import warn
 
 _IMPORT = re.compile(rb"^from (pcbench[\w.]*) import", re.MULTILINE)
-_ROOT = Path(__file__).parents[1]
+_ROOT = Path(__file__).parents[2]
 
 
 def private_folder() -> Path:
@@ -35,7 +35,7 @@ def fingerprint(path: Path) -> str:
     except OSError:
         return ""
     names = _IMPORT.findall(source)
-    if b"pcbench.compiled" not in names and path != _ROOT / "pcbench/compiled.py":
+    if b"pcbench.kernels.compiled" not in names and path != _ROOT / "pcbench/kernels/compiled.py":
         return ""
     others = (_ROOT.joinpath(*name.decode().split(".")) for name in names)
     imported = "".join(fingerprint(each.with_suffix(".py")) for each in others)

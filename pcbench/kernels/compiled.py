@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 from numba.core import event
 
-from pcbench import compiling, kernel_cache
+from pcbench.kernels import cache, compiling
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -45,7 +45,7 @@ def kernel(signature: Any, *, reorder_sums: bool = False) -> Callable[[F], F]:
 
         if compiled is function:  # NUMBA_DISABLE_JIT
             return function
-        kernel_cache.enable(compiled)
+        cache.enable(compiled)
         if compiling.state.put_off is None:
             compile_()
         else:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from importlib import import_module
 
-from pcbench.kernel_cache import private_folder
+from pcbench.kernels.cache import private_folder
 
 NOTICE = "Compiling for this machine. That takes some seconds, once for each method."
 

@@ -1,0 +1,1 @@
+"""How inner loops are compiled and cached, and the sparse matrix that they share."""
