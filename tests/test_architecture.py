@@ -9,8 +9,8 @@ from conftest import ROOT
 
 PACKAGE = ROOT / "pcbench"
 LAYERS = [
-    "output", "kernels", "instances", "solvers", "cover", "runs", "search", "problems", "solving", "planning",
-    "bench", "published", "checks", "maps", "report", "tables", "cli",
+    "output", "kernels", "instances", "solvers", "cover", "runs", "nearby", "search", "problems",
+    "solving", "planning", "bench", "published", "checks", "maps", "report", "tables", "cli",
 ]  # fmt: skip
 ENTRY_POINTS = "__init__", "__main__", "api"
 

@@ -15,6 +15,9 @@ from dataclasses import replace
 import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
+from pcbench.nearby.costs import Costs
+from pcbench.nearby.neighbours import Neighbours
+from pcbench.nearby.offers import Offers, sort_rows
 from pcbench.planning.design import Design, Economics
 from pcbench.planning.usable import usable_sites
 from pcbench.problems.median.relaxation import FREE, OPEN
@@ -24,9 +27,6 @@ from pcbench.problems.median.tree import Node
 from pcbench.runs.options import Options
 from pcbench.runs.run import Finished, Run
 from pcbench.runs.spec import BUILT_IN
-from pcbench.search.costs import Costs
-from pcbench.search.nearby.neighbours import Neighbours
-from pcbench.search.nearby.offers import Offers, sort_rows
 
 _MOST_PAIRS = 2 * 10**6
 _PROBED = 200

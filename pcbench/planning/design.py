@@ -7,8 +7,8 @@ import numpy as np
 from pcbench.arrays import Floats, Ints
 from pcbench.instances.distances import pieces
 from pcbench.instances.instance import Instance
+from pcbench.nearby.costs import Costs
 from pcbench.problems.cover.evaluate import within
-from pcbench.search.costs import Costs
 
 INDICES = (
     "radius",

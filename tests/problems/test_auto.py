@@ -8,9 +8,9 @@ from pcbench.cover import swaps
 from pcbench.cover.bits import pack
 from pcbench.instances import network
 from pcbench.instances.distances import ALL
+from pcbench.nearby.costs import Costs
 from pcbench.problems.center import attempt, working_set
 from pcbench.published.optima import printed_rows
-from pcbench.search.costs import Costs
 from pcbench.solving import execute
 
 

@@ -10,10 +10,10 @@ from test_median import assert_optimal, totals
 
 import pcbench
 from pcbench import Instance
+from pcbench.nearby.costs import Costs
+from pcbench.nearby.neighbours import Neighbours
 from pcbench.problems.median.sparse import auto, root
 from pcbench.problems.median.sparse.regions import _shared_out
-from pcbench.search.costs import Costs
-from pcbench.search.nearby.neighbours import Neighbours
 
 
 @pytest.fixture

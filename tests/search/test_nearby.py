@@ -9,11 +9,12 @@ from cases import cost_matrix
 import pcbench
 from pcbench import Instance
 from pcbench.checks.proof import weights as checker
-from pcbench.cover.sparse.runs import listed, sum_over_clients, sum_over_sites
+from pcbench.cover.sparse.spans import listed, sum_over_clients, sum_over_sites
 from pcbench.instances.network import Network
+from pcbench.nearby import choice, roads
+from pcbench.nearby.index import Index
 from pcbench.problems.center import large
-from pcbench.search.nearby import choice, roads, tightening
-from pcbench.search.nearby.index import Index
+from pcbench.search.sampled import swaps as tightening
 
 KINDS = (
     "plane",
@@ -171,7 +172,7 @@ def test_where_no_proof_fits_a_run_without_a_limit_ends_and_says_why(always_spar
     always_sparse()
     monkeypatch.setattr(large, "memory_shortfall", lambda _: "9 TB")
     monkeypatch.setattr("pcbench.search.stalling._LEAST_WORK_WITHOUT_PROOF", 10**8)
-    monkeypatch.setattr("pcbench.search.nearby.index._MOST_ENTRIES", 2000)
+    monkeypatch.setattr("pcbench.nearby.index._MOST_ENTRIES", 2000)
     result = pcbench.solve(pcbench.load("euc1500"), 20)
     assert (result.status, result.timed_out) == ("feasible", False)
     assert "a proof would take 9 TB" in result.message

@@ -4,7 +4,7 @@ Pock and Chambolle (2011). Any step's duals give a bound, long before they are o
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.cover.sparse.runs import Runs, most_over_sites, sum_over_clients, sum_over_sites
+from pcbench.cover.sparse.spans import Runs, most_over_sites, sum_over_clients, sum_over_sites
 
 _WEIGHT_UNIT = 2**16
 

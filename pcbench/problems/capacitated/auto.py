@@ -6,6 +6,7 @@ import numpy as np
 
 from pcbench.cover.answer import Verdict
 from pcbench.instances.instance import Instance
+from pcbench.nearby import neighbours
 from pcbench.problems.capacitated.attempt import Oracle
 from pcbench.problems.capacitated.task import Task
 from pcbench.problems.center import auto as uncapacitated
@@ -13,7 +14,6 @@ from pcbench.problems.center.nested import solve_center
 from pcbench.runs.options import Options
 from pcbench.runs.spec import BUILT_IN
 from pcbench.search.descent import QUICK_EFFORT, Descent
-from pcbench.search.nearby import neighbours
 
 _UNCAPACITATED_SHARE, _UNCAPACITATED_SECONDS = 0.1, 20
 _WIDENING, _MOST_WIDENINGS = 1.4, 12

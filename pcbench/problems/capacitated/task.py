@@ -12,11 +12,11 @@ from scipy.sparse.csgraph import connected_components
 from pcbench.arrays import Bools, Floats, Ints
 from pcbench.decimals import decimal_scale
 from pcbench.instances.instance import Instance
+from pcbench.nearby.costs import Costs
 from pcbench.problems.capacitated.requirements import lack_of_capacity
 from pcbench.problems.capacitated.transport import max_flow
 from pcbench.runs.events import Share, Solution
 from pcbench.runs.run import Finished, Run
-from pcbench.search.costs import Costs
 from pcbench.search.reachability import out_of_reach
 
 # With amounts whose products overflow 64 bits, CP-SAT can call a model infeasible that is not.

@@ -14,6 +14,7 @@ from pcbench.cover.portfolio import Goal
 from pcbench.instances.distances import Points
 from pcbench.instances.instance import Instance
 from pcbench.kernels.compiling import import_together
+from pcbench.nearby.choice import is_sparse
 from pcbench.problems.center.attempt import CoverAttempt
 from pcbench.problems.center.bounds import far_apart_bound, farthest_first
 from pcbench.problems.center.task import Task
@@ -21,7 +22,6 @@ from pcbench.problems.center.working_set import WorkingSet
 from pcbench.runs.options import Options
 from pcbench.search.attempt import strategy_for
 from pcbench.search.descent import Descent
-from pcbench.search.nearby.choice import is_sparse
 
 if TYPE_CHECKING:
     from pcbench.problems.center.large import Start

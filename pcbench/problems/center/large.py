@@ -10,13 +10,13 @@ import numpy as np
 
 from pcbench.arrays import Bools, Ints
 from pcbench.limits import memory_shortfall
+from pcbench.nearby.costs import worst_of_each
+from pcbench.nearby.index import Index
 from pcbench.problems.center.task import Task
 from pcbench.runs.run import Finished
-from pcbench.search.costs import worst_of_each
-from pcbench.search.nearby.index import Index
-from pcbench.search.nearby.raising import Raising
-from pcbench.search.nearby.sampling import remoteness
-from pcbench.search.nearby.tightening import Tightening
+from pcbench.search.sampled.bound import Raising
+from pcbench.search.sampled.sampling import remoteness
+from pcbench.search.sampled.swaps import Tightening
 from pcbench.search.stalling import doubt_for_memory, work_before_stalling
 
 _BOUND_SHARE = 0.3

@@ -6,10 +6,10 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.instances.instance import Instance
+from pcbench.nearby.costs import Costs
 from pcbench.refutation import ByWeights
 from pcbench.runs.events import Solution
 from pcbench.runs.run import Run
-from pcbench.search.costs import Costs
 from pcbench.search.reachability import out_of_reach
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from pcbench.arrays import Bits, Ints
 from pcbench.cover.cost_range import CostRange
 from pcbench.instances.distances import ALL, pieces
+from pcbench.nearby.costs import worst_of_each
 from pcbench.problems.center.task import Task
-from pcbench.search.costs import worst_of_each
 
 # A subset ends with some tens of clients per center, and must save enough to pay for its rounds.
 _SUBSET_FROM_CLIENTS_PER_CENTER = 50

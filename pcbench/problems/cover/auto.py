@@ -14,14 +14,14 @@ from pcbench.instances.distances import Distances
 from pcbench.instances.instance import Instance
 from pcbench.kernels.compiling import import_together
 from pcbench.limits import memory_shortfall
+from pcbench.nearby import neighbours
+from pcbench.nearby.choice import index_pays
 from pcbench.problems.cover.narrowing import Narrowing
 from pcbench.problems.cover.task import Task
 from pcbench.problems.cover.working_set import WorkingSet
 from pcbench.runs.options import Options
 from pcbench.search.attempt import PortfolioAttempt, strategy_for
 from pcbench.search.descent import Descent
-from pcbench.search.nearby import neighbours
-from pcbench.search.nearby.choice import index_pays
 from pcbench.search.stalling import doubt_for_memory, work_before_stalling
 
 if TYPE_CHECKING:

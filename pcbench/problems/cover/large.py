@@ -9,12 +9,12 @@ import math
 import numpy as np
 
 from pcbench.arrays import Ints
+from pcbench.nearby.index import Index
 from pcbench.problems.cover.task import Task
 from pcbench.runs.run import Run
-from pcbench.search.nearby.index import Index
-from pcbench.search.nearby.raising import Raising
-from pcbench.search.nearby.sampling import remoteness
-from pcbench.search.nearby.tightening import Tightening
+from pcbench.search.sampled.bound import Raising
+from pcbench.search.sampled.sampling import remoteness
+from pcbench.search.sampled.swaps import Tightening
 
 _BOUND_SHARE = 0.25
 _FIRST_STRIDE, _LEAST_RADIUS = 0.15, 0.94

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pcbench.cover.sparse.first_order import FirstOrder
-from pcbench.cover.sparse.runs import Runs
+from pcbench.cover.sparse.spans import Runs
 from pcbench.cover.swaps import Lists, SwapSearch
 from pcbench.problems.cover.working_set import Subset, WorkingSet
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
+from pcbench.nearby.costs import Costs
 from pcbench.runs.options import Options
-from pcbench.search.costs import Costs
 
 _MOST_NAMED = 5
 

@@ -6,12 +6,12 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.instances.instance import Instance
+from pcbench.nearby.costs import Costs
+from pcbench.nearby.neighbours import Neighbours
+from pcbench.nearby.offers import Offers
 from pcbench.problems.cover.requirements import beyond_every_site
 from pcbench.runs.events import Solution
 from pcbench.runs.run import Run
-from pcbench.search.costs import Costs
-from pcbench.search.nearby.neighbours import Neighbours
-from pcbench.search.nearby.offers import Offers
 
 
 class Task:

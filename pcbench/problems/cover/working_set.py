@@ -9,9 +9,9 @@ from numba import types
 from pcbench.arrays import Bits, Ints
 from pcbench.cover.reduce import Reduced, reduce_bits
 from pcbench.kernels.compiled import kernel
+from pcbench.nearby.costs import worst_of_each
+from pcbench.nearby.offers import OFFERS, Offers, by_column
 from pcbench.problems.cover.task import Task
-from pcbench.search.costs import worst_of_each
-from pcbench.search.nearby.offers import OFFERS, Offers, by_column
 
 _ALL_CLIENTS_UP_TO_PAIRS = 3 * 10**6
 _PROBED = 50

@@ -12,7 +12,7 @@ from numba import types
 
 from pcbench.arrays import Array, Floats, Ints
 from pcbench.kernels.compiled import helper, kernel
-from pcbench.search.nearby.offers import OFFERS, Offers
+from pcbench.nearby.offers import OFFERS, Offers
 
 FREE, OPEN, CLOSED = 0, 1, 2
 

@@ -12,7 +12,7 @@ from numba import types
 
 from pcbench.arrays import Floats, Ints
 from pcbench.kernels.compiled import kernel
-from pcbench.search.nearby.offers import OFFERS, Offers
+from pcbench.nearby.offers import OFFERS, Offers
 
 _F = types.float64[::1]
 

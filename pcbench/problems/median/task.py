@@ -16,11 +16,11 @@ from pcbench.decimals import decimal_scale
 from pcbench.instances.distances import Matrix
 from pcbench.instances.instance import Instance
 from pcbench.limits import matrix_shortfall
+from pcbench.nearby.costs import Costs
+from pcbench.nearby.neighbours import Neighbours
 from pcbench.runs.events import Solution
 from pcbench.runs.resolution import PAST_EXACT, Resolution, least_difference
 from pcbench.runs.run import Run
-from pcbench.search.costs import Costs
-from pcbench.search.nearby.neighbours import Neighbours
 from pcbench.search.reachability import out_of_reach
 
 # Past this many units, decimals are not worth the branching that the last one takes.

@@ -7,6 +7,7 @@ from typing import Generic, Protocol, TypeVar
 import numpy as np
 
 from pcbench.arrays import Array, Floats, Ints
+from pcbench.nearby.offers import Offers
 from pcbench.problems.median.relaxation import (
     CLOSED,
     FREE,
@@ -18,7 +19,6 @@ from pcbench.problems.median.relaxation import (
 )
 from pcbench.problems.median.task import Task
 from pcbench.runs.run import Run
-from pcbench.search.nearby.offers import Offers
 
 _LARGE_LISTS = 200_000
 

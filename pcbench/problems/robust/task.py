@@ -14,10 +14,10 @@ from scipy.special import bdtrc
 from pcbench.arrays import Floats, Ints
 from pcbench.decimals import as_written, decimal_scale
 from pcbench.instances.instance import Instance
+from pcbench.nearby.costs import Costs
 from pcbench.runs.events import Share, Solution
 from pcbench.runs.resolution import PAST_EXACT, Resolution, least_difference
 from pcbench.runs.run import Run
-from pcbench.search.costs import Costs
 from pcbench.search.reachability import out_of_reach
 
 

@@ -12,7 +12,7 @@ from numba import types
 
 from pcbench.arrays import Floats, Ints
 from pcbench.kernels.compiled import helper, kernel, whole
-from pcbench.search.nearby.offers import OFFERS, Offers
+from pcbench.nearby.offers import OFFERS, Offers
 
 _CLOSED_SITES_TRIED = 10
 _STEALS_FROM_FULLER = 0.3

@@ -10,7 +10,7 @@ from numba import types
 
 from pcbench.arrays import Array, Floats, Ints
 from pcbench.kernels.compiled import helper, kernel
-from pcbench.search.nearby.offers import OFFERS, Offers
+from pcbench.nearby.offers import OFFERS, Offers
 
 _LARGEST_TABLE, _MOST_ITEMS = 400, 60
 _ROUNDING_ERROR = 1e-9

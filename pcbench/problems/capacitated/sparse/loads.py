@@ -10,7 +10,7 @@ from numba import types
 
 from pcbench.arrays import Floats, Ints
 from pcbench.kernels.compiled import kernel
-from pcbench.search.nearby.offers import OFFERS, Offers
+from pcbench.nearby.offers import OFFERS, Offers
 from pcbench.solvers.model import Model
 
 _F, _I = types.float64[::1], types.int64[::1]

@@ -6,10 +6,10 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.instances.distances import pieces
+from pcbench.nearby.neighbours import Neighbours
+from pcbench.nearby.offers import Offers, by_column
 from pcbench.problems.capacitated.sparse import ejection
 from pcbench.problems.capacitated.task import Task
-from pcbench.search.nearby.neighbours import Neighbours
-from pcbench.search.nearby.offers import Offers, by_column
 
 _MOST_PAIRS, _PROBED = 3 * 10**6, 100
 _PIECES_PER_CAPACITY = 6

@@ -5,6 +5,7 @@ import math
 from pcbench.instances.instance import Instance
 from pcbench.kernels.compiling import import_together
 from pcbench.limits import memory_shortfall
+from pcbench.nearby import neighbours
 from pcbench.problems.median.sparse.branching import new_tree
 from pcbench.problems.median.sparse.regions import Regions
 from pcbench.problems.median.sparse.root import Root
@@ -12,7 +13,6 @@ from pcbench.problems.median.task import Ledger, Task, with_matrix
 from pcbench.problems.median.tree import prune, relaxed
 from pcbench.runs.options import Options
 from pcbench.runs.spec import BUILT_IN, SOLVERS
-from pcbench.search.nearby import neighbours
 from pcbench.search.stalling import doubt_for_memory
 
 _TREE_HEADROOM = 1.8

@@ -10,13 +10,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from pcbench.arrays import Array, Floats, Ints
+from pcbench.nearby.neighbours import Neighbours
+from pcbench.nearby.offers import Offers, by_column
 from pcbench.problems.median.relaxation import FREE, OPEN, Prices
 from pcbench.problems.median.sparse.swaps import swap
 from pcbench.problems.median.task import Ledger
 from pcbench.problems.median.tree import Node
 from pcbench.runs.run import Run
-from pcbench.search.nearby.neighbours import Neighbours
-from pcbench.search.nearby.offers import Offers, by_column
 
 COLD = np.empty(0)
 

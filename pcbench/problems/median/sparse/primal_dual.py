@@ -14,8 +14,8 @@ from numba import types
 
 from pcbench.arrays import Array, Floats
 from pcbench.kernels.compiled import helper, kernel
+from pcbench.nearby.offers import OFFERS, Offers
 from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN
-from pcbench.search.nearby.offers import OFFERS, Offers
 
 _F, _B, _REAL = types.float64[::1], types.int8[::1], types.float64
 # Steps are sized for the pairs that may come into use. At their full length the method can cycle.

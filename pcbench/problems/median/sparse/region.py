@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
+from pcbench.nearby.offers import Offers
 from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN, ROUNDING_MARGIN
 from pcbench.problems.median.sparse.branching import ROUNDS, is_slowing, step_on, weightiest
 from pcbench.problems.median.sparse.lists import Lists
 from pcbench.problems.median.tree import Node
-from pcbench.search.nearby.offers import Offers
 
 
 @dataclass

@@ -14,12 +14,12 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from pcbench.arrays import Array, Bools, Floats, Ints
+from pcbench.nearby.offers import Offers
 from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN, ROUNDING_MARGIN
 from pcbench.problems.median.sparse.lists import Lists, TaskLists
 from pcbench.problems.median.sparse.primal_dual import approach
 from pcbench.problems.median.sparse.region import Region, best_sums, savings
 from pcbench.problems.median.tree import Node
-from pcbench.search.nearby.offers import Offers
 
 _HORIZON = 1.2
 _FRACTIONAL = 0.01

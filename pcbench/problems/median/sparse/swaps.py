@@ -5,8 +5,8 @@ from numba import types
 
 from pcbench.arrays import Array, Bools, Floats
 from pcbench.kernels.compiled import kernel, whole
+from pcbench.nearby.offers import OFFERS, Offers
 from pcbench.problems.median.relaxation import FREE
-from pcbench.search.nearby.offers import OFFERS, Offers
 
 _F = types.float64[::1]
 

@@ -8,7 +8,7 @@ from numba import types
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from pcbench.arrays import Array, Bools, Floats, Ints
-from pcbench.cover.sparse.runs import RUNS, Runs
+from pcbench.cover.sparse.spans import RUNS, Runs
 from pcbench.instances.network import Network
 from pcbench.kernels.compiled import kernel
 

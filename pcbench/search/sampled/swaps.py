@@ -10,14 +10,14 @@ from collections.abc import Callable
 import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
-from pcbench.cover.sparse.runs import Runs, listed, sum_over_clients, sum_over_sites
+from pcbench.cover.sparse.spans import Runs, listed, sum_over_clients, sum_over_sites
 from pcbench.cover.swaps import Lists, SwapSearch
+from pcbench.nearby.costs import Costs, worst_of_each
+from pcbench.nearby.index import Index
 from pcbench.refutation import ByWeights
 from pcbench.runs.run import Run
-from pcbench.search.costs import Costs, worst_of_each
-from pcbench.search.nearby.index import Index
-from pcbench.search.nearby.recentering import recentered
-from pcbench.search.nearby.sampling import sample
+from pcbench.search.sampled.recentering import recentered
+from pcbench.search.sampled.sampling import sample
 
 # For each center.
 _ALL_CLIENTS_UP_TO, _FIRST_CLIENTS, _FIRST_SITES, _RECENTER_FROM_CLIENTS = 60, 20, 80, 100

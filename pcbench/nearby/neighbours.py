@@ -10,12 +10,12 @@ from pcbench.instances.distances import Distances, Points, pieces
 from pcbench.instances.network import Network
 from pcbench.kernels.compiling import import_together
 from pcbench.limits import memory_shortfall
-from pcbench.search.costs import Costs
-from pcbench.search.nearby.choice import index_pays
-from pcbench.search.nearby.offers import Offers, keep_below, offers_below, sort_rows
+from pcbench.nearby.choice import index_pays
+from pcbench.nearby.costs import Costs
+from pcbench.nearby.offers import Offers, keep_below, offers_below, sort_rows
 
 if TYPE_CHECKING:
-    from pcbench.search.nearby.index import Index
+    from pcbench.nearby.index import Index
 
 _INDEX_FROM_PAIRS = 2**22
 _PAIRS_AT_ONCE = 2**20
@@ -29,7 +29,7 @@ def _has_index(distances: Distances) -> bool:
 
 def preload(distances: Distances) -> None:
     modules = ["pcbench.instances.planar"] * isinstance(distances, Points)
-    import_together(modules + ["pcbench.search.nearby.index"] * _has_index(distances))
+    import_together(modules + ["pcbench.nearby.index"] * _has_index(distances))
 
 
 class Neighbours:
@@ -41,7 +41,7 @@ class Neighbours:
         """What each client pays at most."""
         self.index: Index | None = None
         if _has_index(costs.distances) and not costs.has_matrix:
-            from pcbench.search.nearby import index
+            from pcbench.nearby import index
 
             self.index = index.Index(costs.distances, costs.weights)
 

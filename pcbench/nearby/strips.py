@@ -4,7 +4,7 @@ import numpy as np
 from numba import types
 
 from pcbench.arrays import Floats, Ints
-from pcbench.cover.sparse.runs import RUNS, Runs
+from pcbench.cover.sparse.spans import RUNS, Runs
 from pcbench.kernels.compiled import helper, kernel
 
 _F, _I, _M = types.float64[::1], types.int64[::1], types.float64[:, ::1]

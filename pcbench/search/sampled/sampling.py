@@ -3,8 +3,8 @@
 import numpy as np
 
 from pcbench.arrays import Bools, Floats
-from pcbench.cover.sparse.runs import sum_over_sites
-from pcbench.search.nearby.index import Index
+from pcbench.cover.sparse.spans import sum_over_sites
+from pcbench.nearby.index import Index
 
 _MEASURED_UP_TO = 300_000
 

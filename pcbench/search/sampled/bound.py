@@ -6,11 +6,11 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.cover.sparse.first_order import FirstOrder
+from pcbench.nearby.costs import Costs
+from pcbench.nearby.index import Index
 from pcbench.refutation import ByWeights
 from pcbench.runs.run import Run
-from pcbench.search.costs import Costs
-from pcbench.search.nearby.index import Index
-from pcbench.search.nearby.sampling import sample
+from pcbench.search.sampled.sampling import sample
 
 _NEW_CLIENTS_PER_CENTER, _MOST_NEW_CLIENTS = 40, 30_000
 _FIRST_STEPS, _MOST_STEPS = 15, 200

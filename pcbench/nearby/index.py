@@ -6,14 +6,14 @@ from collections.abc import Callable
 import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
-from pcbench.cover.sparse.runs import Runs, listed
+from pcbench.cover.sparse.spans import Runs, listed
 from pcbench.instances.distances import Distances, Points
 from pcbench.instances.metrics import MEAN_EARTH_KM, ROUNDINGS, on_unit_sphere
 from pcbench.instances.network import Network
-from pcbench.search.costs import Costs
-from pcbench.search.nearby.offers import Offers
-from pcbench.search.nearby.roads import Roads
-from pcbench.search.nearby.strips import Strips
+from pcbench.nearby.costs import Costs
+from pcbench.nearby.offers import Offers
+from pcbench.nearby.roads import Roads
+from pcbench.nearby.strips import Strips
 
 # How far below or above the whole number k a distance must be to round to less than k.
 _ROUNDS_BELOW = {"nearest": -0.5, "floor": 0.0, "ceil": -1.0}

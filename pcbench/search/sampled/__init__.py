@@ -1,0 +1,1 @@
+"""A search and a lower bound for very large instances, on samples of the clients and sites."""
