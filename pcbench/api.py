@@ -7,7 +7,7 @@ from typing import Any
 from pcbench.bench.worker import Report, borrowed
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
-from pcbench.instances.reading import columns_text
+from pcbench.instances.readers.reading import columns_text
 from pcbench.instances.source import Source
 from pcbench.runs.events import Event, Solution
 from pcbench.runs.options import Options

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from pcbench import Instance
-from pcbench.instances.network import Network
+from pcbench.instances.distances.network import Network
 
 KINDS = (
     "asymmetric", "non-metric", "weighted", "ties", "duplicates", "fractional", "rectangular",

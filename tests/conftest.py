@@ -21,7 +21,7 @@ from hypothesis import settings
 from pcbench.bench.worker import Worker
 from pcbench.cli import run_command
 from pcbench.errors import InputWarning
-from pcbench.instances import catalog, library
+from pcbench.instances.library import catalog, local
 from pcbench.runs.events import Incumbent
 from pcbench.runs.options import Options
 from pcbench.solving import execute, registry
@@ -50,7 +50,7 @@ def pytest_configure(config):
 
 def pytest_runtest_setup(item):
     for marker in item.iter_markers("library"):
-        on_disk = {path.name.lower().removesuffix(".gz") for path in library.local_files()}
+        on_disk = {path.name.lower().removesuffix(".gz") for path in local.local_files()}
         for name in marker.args or catalog.entries():
             if catalog.entries()[name].filename.lower() not in on_disk:
                 if os.environ.get("PCBENCH_REQUIRE_DATA"):

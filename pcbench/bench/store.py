@@ -15,7 +15,7 @@ from filelock import FileLock, Timeout
 from pcbench.atomic import write_atomically
 from pcbench.bench.record import FORMAT_VERSION, Record
 from pcbench.errors import InputError
-from pcbench.instances.files import read_bytes
+from pcbench.instances.readers.files import read_bytes
 
 RUNS = "runs.jsonl"
 ARCHIVE = "runs.jsonl.gz"

@@ -9,10 +9,10 @@ import numpy as np
 from pcbench.arrays import Floats, Ints
 from pcbench.bench.record import Record
 from pcbench.checks.stored import is_from_release_0_1
-from pcbench.instances.distances import Distances, Points, Selection
+from pcbench.instances.distances.base import Distances, Points, Selection
+from pcbench.instances.distances.metrics import ROUNDINGS
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.metrics import ROUNDINGS
-from pcbench.instances.network import Network
 
 _SLACK = 1e-12
 

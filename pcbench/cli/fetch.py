@@ -12,7 +12,7 @@ def fetch(specs: tuple[str, ...]) -> None:
 
     A SPEC is a name (u1817), a range (pmed1-40), or `all`.
     """
-    from pcbench.instances import catalog, library
+    from pcbench.instances.library import catalog, local
     from pcbench.instances.source import expand
 
     entries = catalog.entries()
@@ -25,4 +25,4 @@ def fetch(specs: tuple[str, ...]) -> None:
         if name not in entries:
             raise InputError(f"{name}: not a library instance{did_you_mean(name, entries)}")
     for name in names:
-        click.echo(f"{entries[name].name}\t{library.obtain(entries[name])[0]}")
+        click.echo(f"{entries[name].name}\t{local.obtain(entries[name])[0]}")

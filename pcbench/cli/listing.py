@@ -51,9 +51,9 @@ def _tables() -> None:
 
 
 def _instances() -> None:
-    from pcbench.instances import catalog, library
+    from pcbench.instances.library import catalog, local
 
-    on_disk = {path.name.lower().removesuffix(".gz") for path in library.local_files()}
+    on_disk = {path.name.lower().removesuffix(".gz") for path in local.local_files()}
     entries = catalog.entries().values()
     here = sum(entry.filename.lower() in on_disk for entry in entries)
     click.secho("Instances", bold=True)

@@ -120,7 +120,7 @@ def _evaluate(
     import numpy as np
 
     from pcbench.cli.output import print_table, say, write_table
-    from pcbench.instances.extras import sites_named
+    from pcbench.instances.readers.extras import sites_named
     from pcbench.planning.design import Economics
     from pcbench.planning.standing import standing
     from pcbench.planning.tables import allocation_table

@@ -7,9 +7,9 @@ import numpy as np
 from pcbench.arrays import Floats
 from pcbench.errors import InputError, warn
 from pcbench.instances.checks import checked_numbers, checked_table, refuse
-from pcbench.instances.distances import Points
-from pcbench.instances.labels import told_apart
-from pcbench.instances.metrics import FORMULAS, ROUNDINGS
+from pcbench.instances.distances.base import Points
+from pcbench.instances.distances.metrics import FORMULAS, ROUNDINGS
+from pcbench.instances.distances.network import Network
 from pcbench.instances.names import (
     ATTRIBUTES,
     CLIENT_ATTRIBUTES,
@@ -17,8 +17,8 @@ from pcbench.instances.names import (
     SITE_ATTRIBUTES,
     column_name,
 )
-from pcbench.instances.network import Network
-from pcbench.instances.reading import EARTH, PAIR, PLANE, Reading
+from pcbench.instances.readers.labels import told_apart
+from pcbench.instances.readers.reading import EARTH, PAIR, PLANE, Reading
 
 Fields = dict[str, Any]
 

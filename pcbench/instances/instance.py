@@ -12,7 +12,7 @@ from pcbench.arrays import Floats, Ints
 from pcbench.errors import InputError
 from pcbench.instances import frames
 from pcbench.instances.checks import checked_attribute, checked_labels
-from pcbench.instances.distances import Distances, Matrix
+from pcbench.instances.distances.base import Distances, Matrix
 from pcbench.instances.names import CLIENT_ATTRIBUTES, SITE_ATTRIBUTES
 
 Label = int | str

@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from pcbench.errors import InputError
-from pcbench.instances import extras, generators, specs
-from pcbench.instances.distances import Distances, Matrix, Points
+from pcbench.instances import specs
+from pcbench.instances.distances.base import Distances, Matrix, Points
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.network import Network
-from pcbench.instances.reading import Reading
+from pcbench.instances.library import generators
+from pcbench.instances.readers import extras
+from pcbench.instances.readers.reading import Reading
 from pcbench.instances.specs import expand, is_file
 
 __all__ = ["Source", "expand"]

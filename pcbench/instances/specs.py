@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from pcbench.errors import InputError, about, did_you_mean
-from pcbench.instances import catalog, files, generators, library
 from pcbench.instances.instance import Instance
-from pcbench.instances.readers import capacitated, detect
-from pcbench.instances.reading import Reading
+from pcbench.instances.library import catalog, generators, local
+from pcbench.instances.readers import capacitated, detect, files
+from pcbench.instances.readers.reading import Reading
 from pcbench.limits import check_node_count
 
 _GENERATED = re.compile(f"({'|'.join(generators.GENERATORS)})([0-9]{{1,18}})")
@@ -59,7 +59,7 @@ def open_spec(spec: str, seed: int, reading: Reading) -> Instance:
     if name == "example20":
         return replace(generators.example20(), name=name, benchmark=name)
     if entry := catalog.entries().get(name):
-        path, text = library.obtain(entry)
+        path, text = local.obtain(entry)
         with about(path):
             return replace(detect.parse(text, entry.part), name=entry.name, benchmark=entry.name)
     if match := _GENERATED.fullmatch(name):
@@ -108,7 +108,7 @@ def _one_per_type(parts: list[Instance], spec: str) -> Instance:
 def _locate(spec: str) -> Path:
     if is_file(spec):
         return Path(spec)
-    for path in library.local_files():
+    for path in local.local_files():
         if spec.lower() in (path.name.lower(), _stem(path).lower()):
             return path
     if os.path.isdir(spec):  # noqa: PTH112

@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from pcbench.errors import warn
-from pcbench.instances.distances import Points
+from pcbench.instances.distances.base import Points
 from pcbench.maps.positions import coordinates
 from pcbench.maps.solutions import Solved
 from pcbench.output.table import Table, to_csv

@@ -8,9 +8,9 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from pcbench.arrays import Floats
 from pcbench.bench.record import Record
-from pcbench.instances.distances import Points
+from pcbench.instances.distances.base import Points
+from pcbench.instances.distances.metrics import FORMULAS, MEAN_EARTH_KM
 from pcbench.instances.instance import Instance
-from pcbench.instances.metrics import FORMULAS, MEAN_EARTH_KM
 
 
 def caption(record: Record, instance: Instance) -> str:

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from pcbench.arrays import Floats
-from pcbench.instances.distances import ALL, Distances, Points, pieces
+from pcbench.instances.distances.base import ALL, Distances, Points, pieces
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.network import Network
 
 _PIVOTS = 50
 _REFINED_NODES = 1000

@@ -12,10 +12,10 @@ from scipy.sparse.csgraph import dijkstra
 
 from pcbench.arrays import Floats, Ints
 from pcbench.bench.record import run_name
-from pcbench.instances.distances import Points
+from pcbench.instances.distances.base import Points
+from pcbench.instances.distances.metrics import FORMULAS, MEAN_EARTH_KM
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.metrics import FORMULAS, MEAN_EARTH_KM
-from pcbench.instances.network import Network
 from pcbench.maps.frame import caption, frame
 from pcbench.maps.positions import positions
 from pcbench.maps.solutions import Solved

@@ -1,7 +1,7 @@
 """Whether an instance is one for the sparse methods. This loads none of their kernels."""
 
-from pcbench.instances.distances import Distances, Points
-from pcbench.instances.network import Network
+from pcbench.instances.distances.base import Distances, Points
+from pcbench.instances.distances.network import Network
 
 # Below these, a subset of the clients and dense bitsets are quicker, and mostly end in a proof.
 _FROM_PAIRS, _FROM_CENTERS = 2**24, 20

@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from pcbench.arrays import Array, Floats, Ints
-from pcbench.instances.distances import ALL, Points, Selection
+from pcbench.instances.distances.base import ALL, Points, Selection
+from pcbench.instances.distances.metrics import FORMULAS, ROUNDING_CODES, ROUNDINGS
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.metrics import FORMULAS, ROUNDING_CODES, ROUNDINGS
-from pcbench.instances.network import Network
 
 _TREE_FROM_SITES = 1000
 
@@ -67,7 +67,7 @@ class Costs:
         if self.has_matrix:
             return self.matrix[clients][:, sites]
         if self._planar:
-            from pcbench.instances import planar
+            from pcbench.instances.distances import planar
 
             return self._weighted(planar.block(*self._coordinates(clients, sites)), clients)
         return self._weighted(self.distances.block(clients, sites), clients)
@@ -80,7 +80,7 @@ class Costs:
         points = self.distances
         assert isinstance(points, Points)
         if self._planar:
-            from pcbench.instances import planar
+            from pcbench.instances.distances import planar
 
             distances = planar.listed(*self._coordinates(clients, sites), start, members)
         else:
@@ -114,7 +114,7 @@ class Costs:
             position = block.argmin(axis=1)
             return block[np.arange(len(block)), position], position
         if self._planar and len(sites) < _TREE_FROM_SITES:
-            from pcbench.instances import planar
+            from pcbench.instances.distances import planar
 
             distance, position = planar.nearest(*self._coordinates(ALL, sites))
         else:

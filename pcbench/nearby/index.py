@@ -7,9 +7,9 @@ import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
 from pcbench.cover.sparse.spans import Runs, listed
-from pcbench.instances.distances import Distances, Points
-from pcbench.instances.metrics import MEAN_EARTH_KM, ROUNDINGS, on_unit_sphere
-from pcbench.instances.network import Network
+from pcbench.instances.distances.base import Distances, Points
+from pcbench.instances.distances.metrics import MEAN_EARTH_KM, ROUNDINGS, on_unit_sphere
+from pcbench.instances.distances.network import Network
 from pcbench.nearby.costs import Costs
 from pcbench.nearby.offers import Offers
 from pcbench.nearby.roads import Roads

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.instances.distances import Distances, Points, pieces
-from pcbench.instances.network import Network
+from pcbench.instances.distances.base import Distances, Points, pieces
+from pcbench.instances.distances.network import Network
 from pcbench.kernels.compiling import import_together
 from pcbench.limits import memory_shortfall
 from pcbench.nearby.choice import index_pays
@@ -28,7 +28,7 @@ def _has_index(distances: Distances) -> bool:
 
 
 def preload(distances: Distances) -> None:
-    modules = ["pcbench.instances.planar"] * isinstance(distances, Points)
+    modules = ["pcbench.instances.distances.planar"] * isinstance(distances, Points)
     import_together(modules + ["pcbench.nearby.index"] * _has_index(distances))
 
 

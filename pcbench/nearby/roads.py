@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from pcbench.arrays import Array, Bools, Floats, Ints
 from pcbench.cover.sparse.spans import RUNS, Runs
-from pcbench.instances.network import Network
+from pcbench.instances.distances.network import Network
 from pcbench.kernels.compiled import kernel
 
 _MOST_KEPT = 25 * 10**6

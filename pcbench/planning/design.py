@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.instances.distances import pieces
+from pcbench.instances.distances.base import pieces
 from pcbench.instances.instance import Instance
 from pcbench.nearby.costs import Costs
 from pcbench.problems.cover.evaluate import within

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from pcbench.instances.distances import Matrix
+from pcbench.instances.distances.base import Matrix
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.network import Network
 
 _COUNT_WORDS = dict(enumerate(["two", "three", "four", "five", "six", "seven"], start=2))
 

@@ -7,9 +7,9 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from pcbench.instances.distances import Matrix
+from pcbench.instances.distances.base import Matrix
+from pcbench.instances.distances.network import FLOYD_WARSHALL_NODES, Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.network import FLOYD_WARSHALL_NODES, Network
 from pcbench.kernels.compiling import import_together
 from pcbench.runs.events import Event
 from pcbench.runs.options import Options

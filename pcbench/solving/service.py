@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
-from pcbench.instances.distances import ALL
+from pcbench.instances.distances.base import ALL
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance, Label
-from pcbench.instances.network import Network
 from pcbench.problems.cover.evaluate import within
 from pcbench.runs.events import EdgePoint, Solution
 

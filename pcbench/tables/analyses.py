@@ -7,7 +7,7 @@ import numpy as np
 
 from pcbench.arrays import Floats
 from pcbench.bench.record import Record
-from pcbench.instances.generators import example20
+from pcbench.instances.library.generators import example20
 from pcbench.planning.dea import Assessment, assess
 from pcbench.planning.design import INDICES, Economics
 from pcbench.planning.plan import make_plan, rank_by_pi

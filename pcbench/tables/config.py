@@ -8,7 +8,7 @@ from typing import Any
 
 from pcbench.bench.jobs import parse_p
 from pcbench.errors import InputError
-from pcbench.instances.files import read_text
+from pcbench.instances.readers.files import read_text
 from pcbench.instances.source import expand
 from pcbench.published.optima import printed_rows
 from pcbench.tables.cells import INCREASE, SHOWN

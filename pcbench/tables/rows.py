@@ -11,7 +11,7 @@ from typing import Any
 from pcbench.bench.jobs import InstanceCache, Job, parse_p, plan
 from pcbench.bench.record import p_text
 from pcbench.errors import about
-from pcbench.instances.reading import columns_text
+from pcbench.instances.readers.reading import columns_text
 from pcbench.instances.source import Source, expand
 from pcbench.runs.spec import Algorithm
 from pcbench.solving import registry

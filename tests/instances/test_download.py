@@ -7,7 +7,7 @@ import pytest
 
 import pcbench
 from pcbench import InputError
-from pcbench.instances import catalog, download
+from pcbench.instances.library import catalog, download
 
 TEXT = "3 2 1\n1 2 3\n2 3 4\n"
 CHECKSUM = catalog.checksum(TEXT)

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import floyd_warshall
 
 import pcbench
 from pcbench import InputError, Instance
-from pcbench.instances.network import Network
+from pcbench.instances.distances.network import Network
 from pcbench.instances.source import expand
 
 

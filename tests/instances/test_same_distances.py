@@ -6,9 +6,9 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from pcbench.instances import trigonometry
-from pcbench.instances.distances import ALL
-from pcbench.instances.network import Network
+from pcbench.instances.distances import trigonometry
+from pcbench.instances.distances.base import ALL
+from pcbench.instances.distances.network import Network
 
 OLDER_CPU = {
     "NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR",

@@ -335,7 +335,7 @@ def test_one_of_several_sheets_must_be_picked(tmp_path):
 )
 def test_the_size_limit_holds_packed_or_not(tmp_path, monkeypatch, content):
     for module in "files", "workbook":
-        monkeypatch.setattr(f"pcbench.instances.{module}.MAX_FILE_BYTES", 10_000)
+        monkeypatch.setattr(f"pcbench.instances.readers.{module}.MAX_FILE_BYTES", 10_000)
     with pytest.raises(InputError, match="past the limit"):
         load(tmp_path, "big.csv", content)
 

@@ -6,7 +6,7 @@ import tsplib95
 
 import pcbench
 from pcbench import InputError
-from pcbench.instances import catalog, library
+from pcbench.instances.library import catalog, local
 from pcbench.instances.readers.tsplib import parse
 
 TSPLIB = [name for name, entry in catalog.entries().items() if entry.suffix.endswith("tsp")]
@@ -29,7 +29,7 @@ def specifications_pi(monkeypatch):
 @pytest.mark.library(*TSPLIB)
 def test_every_library_file_agrees_with_tsplib95():
     for name in TSPLIB:
-        assert_agrees_with_tsplib95(pcbench.load(name), library.obtain(catalog.entries()[name])[1])
+        assert_agrees_with_tsplib95(pcbench.load(name), local.obtain(catalog.entries()[name])[1])
 
 
 @pytest.mark.library("pcb442", "gr666", "att532")

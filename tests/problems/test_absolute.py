@@ -7,7 +7,7 @@ import pytest
 
 import pcbench
 from pcbench import InputError, Instance
-from pcbench.instances.network import Network
+from pcbench.instances.distances.network import Network
 from pcbench.problems.absolute import auto
 from pcbench.problems.absolute.codes import encode, exactly
 

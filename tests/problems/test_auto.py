@@ -6,8 +6,8 @@ import pcbench
 from pcbench import Instance
 from pcbench.cover import swaps
 from pcbench.cover.bits import pack
-from pcbench.instances import network
-from pcbench.instances.distances import ALL
+from pcbench.instances.distances import network
+from pcbench.instances.distances.base import ALL
 from pcbench.nearby.costs import Costs
 from pcbench.problems.center import attempt, working_set
 from pcbench.published.optima import printed_rows

@@ -10,7 +10,7 @@ import pcbench
 from pcbench import Instance
 from pcbench.checks.proof import weights as checker
 from pcbench.cover.sparse.spans import listed, sum_over_clients, sum_over_sites
-from pcbench.instances.network import Network
+from pcbench.instances.distances.network import Network
 from pcbench.nearby import choice, roads
 from pcbench.nearby.index import Index
 from pcbench.problems.center import large

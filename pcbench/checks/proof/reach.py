@@ -12,9 +12,9 @@ import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
 from pcbench.decimals import as_written
-from pcbench.instances.distances import ALL, Selection, pieces
+from pcbench.instances.distances.base import ALL, Selection, pieces
+from pcbench.instances.distances.network import FLOYD_WARSHALL_NODES, Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.network import FLOYD_WARSHALL_NODES, Network
 
 _FEW_CLIENTS = 100
 

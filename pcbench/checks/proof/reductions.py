@@ -13,7 +13,7 @@ import numpy as np
 from pcbench.arrays import Array, Bools
 from pcbench.checks.proof import reach
 from pcbench.checks.proof.numbers import BadProof, whole_numbers
-from pcbench.instances.distances import pieces
+from pcbench.instances.distances.base import pieces
 from pcbench.instances.instance import Instance
 
 _REACH = {"center": reach.from_sites, "absolute": reach.from_edges}

@@ -7,9 +7,9 @@ import numpy as np
 
 from pcbench.arrays import Ints
 from pcbench.checks.proof.reach import served_below
-from pcbench.instances.distances import ALL, Points, Selection, pieces
+from pcbench.instances.distances.base import ALL, Points, Selection, pieces
+from pcbench.instances.distances.metrics import MEAN_EARTH_KM, on_unit_sphere
 from pcbench.instances.instance import Instance
-from pcbench.instances.metrics import MEAN_EARTH_KM, on_unit_sphere
 
 _BOXES_FROM_PAIRS, _CLIENTS_IN_A_BOX = 2**22, 32
 

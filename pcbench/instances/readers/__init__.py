@@ -1,1 +1,1 @@
-"""One parser per file format. Each takes text and returns an Instance."""
+"""From a user's file to an Instance, with one parser for each format."""

@@ -10,8 +10,8 @@ from pcbench.arrays import Floats
 from pcbench.errors import InputError, about, did_you_mean, warn
 from pcbench.instances.names import ATTRIBUTES, KNOWN, LABELS, column_name, names_identifiers
 from pcbench.instances.readers.grid import Body, Grid, Numbers
+from pcbench.instances.readers.reading import Reading, Roles, refuse_repeats
 from pcbench.instances.readers.spelling import looks_numeric
-from pcbench.instances.reading import Reading, Roles, refuse_repeats
 
 _HEADER_WITHIN_ROWS = 30
 _PEOPLE = re.compile(r"(tot(al)?_?)?pop(ulation)?[\d_]*|inhabitants|residents|households|einwohner")

@@ -8,8 +8,8 @@ from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.instances.readers import capacitated, dimacs, json_files, pmed, table, tsplib
 from pcbench.instances.readers.grid import read_grid
+from pcbench.instances.readers.reading import Reading
 from pcbench.instances.readers.spelling import with_plain_numbers
-from pcbench.instances.reading import Reading
 
 _LETTERS = re.compile(r"(?![eE][-+0-9])[^\W\d_]")
 _TITLE_LINES = 10

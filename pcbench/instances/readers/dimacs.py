@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.network import Network
 from pcbench.instances.readers.numbers import Rows, split_lines, whole_numbers
 from pcbench.instances.readers.spelling import with_plain_numbers
 from pcbench.limits import check_memory, check_node_count

@@ -8,11 +8,11 @@ import numpy as np
 
 from pcbench.errors import InputError
 from pcbench.instances.checks import checked_table, refuse
-from pcbench.instances.distances import Matrix
+from pcbench.instances.distances.base import Matrix
 from pcbench.instances.instance import Instance
 from pcbench.instances.names import column_name
 from pcbench.instances.readers.grid import Grid, clean_label
-from pcbench.instances.reading import EARTH, PAIR, PLANE, Reading
+from pcbench.instances.readers.reading import EARTH, PAIR, PLANE, Reading
 from pcbench.limits import check_memory
 
 _BYTES_PER_CHARACTER = 25

@@ -12,7 +12,7 @@ import pandas as pd
 
 from pcbench.arrays import Ints
 from pcbench.instances.readers.grid import NO_ROUTE, Grid, Numbers, clean_label
-from pcbench.instances.reading import PAIR, Roles
+from pcbench.instances.readers.reading import PAIR, Roles
 from pcbench.limits import check_memory, check_node_count
 
 _BYTES_PER_CELL = 60

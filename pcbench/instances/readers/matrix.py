@@ -3,14 +3,14 @@
 import numpy as np
 
 from pcbench.errors import InputError, warn
-from pcbench.instances.distances import Matrix
+from pcbench.instances.distances.base import Matrix
 from pcbench.instances.instance import Instance
-from pcbench.instances.labels import warn_of_lookalikes
 from pcbench.instances.names import LABELS, column_name, names_identifiers
 from pcbench.instances.readers import evidence
 from pcbench.instances.readers.grid import Grid, unique_labels
+from pcbench.instances.readers.labels import warn_of_lookalikes
+from pcbench.instances.readers.reading import Reading
 from pcbench.instances.readers.spelling import is_text, looks_numeric
-from pcbench.instances.reading import Reading
 
 _CORNERS = ("", *LABELS, "from", "to", "client", "node", "index")
 _MAX_TITLE_ROWS = 10

@@ -12,14 +12,14 @@ import numpy as np
 from pcbench.arrays import Floats, Ints
 from pcbench.errors import InputError, warn
 from pcbench.instances import names
-from pcbench.instances.distances import Matrix
+from pcbench.instances.distances.base import Matrix
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.labels import warn_of_lookalikes
 from pcbench.instances.names import ATTRIBUTES, CLIENT_ATTRIBUTES, column_name, squeezed
-from pcbench.instances.network import Network
 from pcbench.instances.readers.columns import Columns, Header
 from pcbench.instances.readers.grid import refuse_blank_labels
-from pcbench.instances.reading import PAIR, Reading
+from pcbench.instances.readers.labels import warn_of_lookalikes
+from pcbench.instances.readers.reading import PAIR, Reading
 from pcbench.limits import check_memory, check_node_count
 
 

@@ -1,8 +1,8 @@
 """OR-Library's pmed format: `n edges p`, then `i j length` for each edge."""
 
 from pcbench.errors import InputError
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.network import Network
 from pcbench.instances.readers.numbers import Rows, split_lines, whole_numbers
 from pcbench.limits import check_node_count
 

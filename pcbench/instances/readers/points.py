@@ -4,12 +4,12 @@ import numpy as np
 
 from pcbench.arrays import Floats
 from pcbench.errors import InputError, warn
-from pcbench.instances.distances import Points
+from pcbench.instances.distances.base import Points
 from pcbench.instances.instance import Instance
-from pcbench.instances.labels import told_apart, warn_of_lookalikes
 from pcbench.instances.readers.columns import Columns, attributes_of
 from pcbench.instances.readers.grid import refuse_blank_labels
-from pcbench.instances.reading import EARTH, PLANE
+from pcbench.instances.readers.labels import told_apart, warn_of_lookalikes
+from pcbench.instances.readers.reading import EARTH, PLANE
 from pcbench.limits import check_node_count
 
 

@@ -8,8 +8,8 @@ from pcbench.instances.readers import matrix, pairs
 from pcbench.instances.readers.columns import Columns, Header
 from pcbench.instances.readers.grid import NO_ROUTE, Grid
 from pcbench.instances.readers.points import points
+from pcbench.instances.readers.reading import EARTH, PAIR, PLANE, Reading, Roles, find_pair
 from pcbench.instances.readers.spelling import is_text, looks_numeric
-from pcbench.instances.reading import EARTH, PAIR, PLANE, Reading, Roles, find_pair
 
 
 def parse(grid: Grid, reading: Reading) -> Instance:

@@ -12,7 +12,7 @@ import numpy as np
 
 from pcbench.arrays import Floats
 from pcbench.errors import InputError
-from pcbench.instances.distances import Matrix, Points
+from pcbench.instances.distances.base import Matrix, Points
 from pcbench.instances.instance import Instance
 from pcbench.instances.readers.numbers import Line, Rows, refuse_non_numbers, whole_numbers
 from pcbench.limits import check_node_count

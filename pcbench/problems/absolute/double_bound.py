@@ -8,7 +8,7 @@ from pcbench.arrays import Ints
 from pcbench.cover.bits import pack, transpose
 from pcbench.cover.distinct import reduce_many_sites
 from pcbench.cover.models import set_cover
-from pcbench.instances.distances import pieces
+from pcbench.instances.distances.base import pieces
 from pcbench.problems.absolute.bounds import start_from_nodes
 from pcbench.problems.absolute.codes import encode, exactly
 from pcbench.problems.absolute.intersections import intersection_points

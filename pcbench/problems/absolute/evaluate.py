@@ -6,9 +6,9 @@ import numpy as np
 
 from pcbench.decimals import as_written
 from pcbench.errors import WrongSolution
-from pcbench.instances.distances import ALL
+from pcbench.instances.distances.base import ALL
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.network import Network
 from pcbench.problems.center.evaluate import weighted
 from pcbench.runs.events import EdgePoint, Solution
 from pcbench.runs.options import Options

@@ -1,8 +1,8 @@
 """What the absolute problem needs of an instance."""
 
 from pcbench.errors import InputError
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.network import Network
 from pcbench.runs.options import Options
 
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from pcbench.arrays import Bools, Ints
 from pcbench.decimals import as_written
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.network import Network
 from pcbench.problems.absolute.codes import Number, encode, exactly
 from pcbench.refutation import ByWeights, Refutation
 from pcbench.runs.events import EdgePoint, Proof, Solution

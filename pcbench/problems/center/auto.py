@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pcbench.cover.portfolio import Goal
-from pcbench.instances.distances import Points
+from pcbench.instances.distances.base import Points
 from pcbench.instances.instance import Instance
 from pcbench.kernels.compiling import import_together
 from pcbench.nearby.choice import is_sparse
@@ -39,7 +39,7 @@ def auto(task: Task) -> None:
 
 def preload(instance: Instance, options: Options) -> None:
     if isinstance(instance.distances, Points):
-        import_together(["pcbench.instances.planar"])
+        import_together(["pcbench.instances.distances.planar"])
     if options.algorithm == "auto" and is_sparse(
         instance.distances, options.p - len(instance.open_sites)
     ):

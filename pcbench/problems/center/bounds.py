@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.instances.distances import ALL, pieces
+from pcbench.instances.distances.base import ALL, pieces
 from pcbench.problems.center.task import Task
 from pcbench.refutation import ByWeights
 

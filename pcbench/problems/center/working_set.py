@@ -11,7 +11,7 @@ import numpy as np
 
 from pcbench.arrays import Bits, Ints
 from pcbench.cover.cost_range import CostRange
-from pcbench.instances.distances import ALL, pieces
+from pcbench.instances.distances.base import ALL, pieces
 from pcbench.nearby.costs import worst_of_each
 from pcbench.problems.center.task import Task
 

@@ -10,7 +10,7 @@ from pcbench.cover.answer import Verdict
 from pcbench.cover.bits import transpose
 from pcbench.cover.distinct import columns_of
 from pcbench.cover.portfolio import Goal, Portfolio, Strategy
-from pcbench.instances.distances import Distances
+from pcbench.instances.distances.base import Distances
 from pcbench.instances.instance import Instance
 from pcbench.kernels.compiling import import_together
 from pcbench.limits import memory_shortfall

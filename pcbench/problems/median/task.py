@@ -13,7 +13,7 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.decimals import decimal_scale
-from pcbench.instances.distances import Matrix
+from pcbench.instances.distances.base import Matrix
 from pcbench.instances.instance import Instance
 from pcbench.limits import matrix_shortfall
 from pcbench.nearby.costs import Costs

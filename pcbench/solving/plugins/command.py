@@ -13,10 +13,10 @@ import numpy as np
 
 from pcbench.arrays import Floats
 from pcbench.errors import WrongSolution
-from pcbench.instances.distances import Points
+from pcbench.instances.distances.base import Points
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
 from pcbench.instances.names import CLIENT_ATTRIBUTES, SITE_ATTRIBUTES
-from pcbench.instances.network import Network
 from pcbench.runs.options import Options
 
 PROTOCOL = 1

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.instances.distances import pieces
+from pcbench.instances.distances.base import pieces
 from pcbench.nearby.neighbours import Neighbours
 from pcbench.nearby.offers import Offers, by_column
 from pcbench.problems.capacitated.sparse import ejection

@@ -59,7 +59,7 @@ class Entry:
 @cache
 def entries() -> dict[str, Entry]:
     """By lower-case name."""
-    text = (files("pcbench.instances") / "data" / "checksums.csv").read_text()
+    text = (files("pcbench.instances.library") / "data" / "checksums.csv").read_text()
     return {row["name"].lower(): Entry(**row) for row in csv.DictReader(text.splitlines())}
 
 

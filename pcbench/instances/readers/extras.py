@@ -9,8 +9,8 @@ import numpy as np
 
 from pcbench.arrays import Ints
 from pcbench.errors import InputError, about
-from pcbench.instances import files
-from pcbench.instances.distances import ALL, Distances, Matrix, Points
+from pcbench.instances.distances.base import ALL, Distances, Matrix, Points
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
 from pcbench.instances.names import (
     ATTRIBUTES,
@@ -19,12 +19,11 @@ from pcbench.instances.names import (
     SITE_ATTRIBUTES,
     column_name,
 )
-from pcbench.instances.network import Network
-from pcbench.instances.readers import json_files, table
+from pcbench.instances.readers import files, json_files, table
 from pcbench.instances.readers.columns import Columns, Header, attributes_of
 from pcbench.instances.readers.grid import Grid, clean_label, read_grid, unique_labels
 from pcbench.instances.readers.points import points
-from pcbench.instances.reading import Reading, Roles
+from pcbench.instances.readers.reading import Reading, Roles
 from pcbench.instances.specs import is_file
 
 

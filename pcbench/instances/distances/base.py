@@ -10,7 +10,7 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.errors import InputError
-from pcbench.instances.metrics import FORMULAS, ROUNDINGS, on_unit_sphere
+from pcbench.instances.distances.metrics import FORMULAS, ROUNDINGS, on_unit_sphere
 from pcbench.limits import SMALLEST_COORDINATE
 
 # Work in pieces of about this many entries, so that temporary arrays stay small.

@@ -43,7 +43,7 @@ def pseudo_euclidean(a: Floats, b: Floats) -> Floats:
 
 def tsplib_geographic(a: Floats, b: Floats) -> Floats:
     """TSPLIB's GEO: coordinates are DDD.MM, and pi has six decimals."""
-    from pcbench.instances.trigonometry import arccos, cos
+    from pcbench.instances.distances.trigonometry import arccos, cos
 
     def radians(angle: Floats) -> Floats:
         degrees = np.trunc(angle)
@@ -57,7 +57,7 @@ def tsplib_geographic(a: Floats, b: Floats) -> Floats:
 
 def great_circle(a: Floats, b: Floats) -> Floats:
     """Kilometres between (latitude, longitude) in degrees, by the haversine formula."""
-    from pcbench.instances.trigonometry import arcsin, cos, sin
+    from pcbench.instances.distances.trigonometry import arcsin, cos, sin
 
     (lat_a, lon_a), (lat_b, lon_b) = np.radians(a), np.radians(b)
     across = cos(lat_a) * cos(lat_b) * np.square(sin(np.abs(lon_a - lon_b) / 2))
@@ -67,7 +67,7 @@ def great_circle(a: Floats, b: Floats) -> Floats:
 
 def on_unit_sphere(points: Floats) -> Floats:
     """From rows of (latitude, longitude). Straight lines there sort as great circles do."""
-    from pcbench.instances.trigonometry import cos, sin
+    from pcbench.instances.distances.trigonometry import cos, sin
 
     lat, lon = np.radians(points.T)
     return np.column_stack([cos(lat) * cos(lon), cos(lat) * sin(lon), sin(lat)])

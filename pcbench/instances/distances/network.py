@@ -8,8 +8,8 @@ import numpy as np
 
 from pcbench.arrays import Array, Floats, Ints
 from pcbench.decimals import decimal_scale
-from pcbench.instances.distances import Distances, Selection
-from pcbench.instances.metrics import ROUNDINGS
+from pcbench.instances.distances.base import Distances, Selection
+from pcbench.instances.distances.metrics import ROUNDINGS
 
 # Past this, Dijkstra from every node is quicker than the cubic kernel.
 FLOYD_WARSHALL_NODES = 2500
@@ -125,7 +125,7 @@ class Network(Distances):
                 graph, indices=nodes, min_only=True, return_predecessors=True
             )
             return paths, origins
-        from pcbench.instances.exact_paths import from_nearest
+        from pcbench.instances.distances.exact_paths import from_nearest
 
         start, heads = (each.astype(np.int32, copy=False) for each in (graph.indptr, graph.indices))
         return from_nearest(
@@ -135,7 +135,7 @@ class Network(Distances):
     def _build_matrix(self) -> Floats:
         if self.directed or self.scale is None or self.node_count > FLOYD_WARSHALL_NODES:
             return super()._build_matrix()
-        from pcbench.instances.floyd_warshall import all_pairs
+        from pcbench.instances.distances.floyd_warshall import all_pairs
 
         paths = all_pairs(self.node_count, self.edges, self.scaled_lengths)
         return self._unscaled(paths[: self.client_count].take(self.site_nodes, axis=1))

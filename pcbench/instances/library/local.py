@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pcbench.errors import InputError
-from pcbench.instances import catalog, files
-from pcbench.instances.catalog import Entry
+from pcbench.instances.library import catalog
+from pcbench.instances.library.catalog import Entry
+from pcbench.instances.readers import files
 
 
 def cache_folder() -> Path:
@@ -50,7 +51,7 @@ def obtain(entry: Entry) -> tuple[Path, str]:
 
 
 def _download(entry: Entry) -> tuple[Path, str]:
-    from pcbench.instances.download import download
+    from pcbench.instances.library.download import download
 
     mirror = os.environ.get("PCBENCH_MIRROR")
     addresses = [f"{mirror.rstrip('/')}/{entry.filename}"] if mirror else entry.addresses

@@ -9,9 +9,9 @@ import numpy as np
 
 from pcbench.arrays import Floats
 from pcbench.errors import InputError
-from pcbench.instances.distances import Matrix, Points
+from pcbench.instances.distances.base import Matrix, Points
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.network import Network
 from pcbench.limits import matrix_shortfall
 
 DEFAULT_P = 5
@@ -21,7 +21,7 @@ def example20() -> Instance:
     """The 20 sites of Shih (2005), Tables 4 and 5."""
 
     def table(name: str) -> Floats:
-        text = (files("pcbench.instances") / "data" / f"example20-{name}.csv").read_text()
+        text = (files("pcbench.instances.library") / "data" / f"example20-{name}.csv").read_text()
         return np.loadtxt(text.splitlines(), delimiter=",", skiprows=1)[:, 1:]
 
     demands, setup, construction, transport = table("sites").T

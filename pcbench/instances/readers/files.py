@@ -103,7 +103,7 @@ def read_sheet_or_text(path: Path, part: int | None = None) -> tuple[str, int | 
     content = read_bytes(path)
     _refuse_gis_formats(path, content)
     if content.startswith(b"PK\x03\x04"):
-        from pcbench.instances.workbook import sheet_as_text
+        from pcbench.instances.readers.workbook import sheet_as_text
 
         return sheet_as_text(content, part), None
     if content.startswith(b"\xd0\xcf\x11\xe0"):

@@ -10,7 +10,8 @@ import truststore
 
 from pcbench.atomic import write_atomically
 from pcbench.errors import InputError, warn
-from pcbench.instances import catalog, files
+from pcbench.instances.library import catalog
+from pcbench.instances.readers import files
 
 SILENCE_SECONDS = 15.0
 TOTAL_SECONDS = 120.0
