@@ -10,7 +10,7 @@ from pcbench.cover.answer import Answer
 from pcbench.cover.branch_and_cut.simplex import MAX_ROWS
 from pcbench.cover.branch_and_cut.tree import BranchAndCut
 from pcbench.cover.enumeration import LARGEST_BUDGET, TreeOrEnumeration
-from pcbench.cover.portfolio import Portfolio, Proof, Prover, Strategy
+from pcbench.cover.portfolio import NewProver, Portfolio, Prover, Strategy
 from pcbench.cover.reduce import Reduced
 from pcbench.refutation import StepLog
 from pcbench.solvers.tuning import Settings
@@ -38,15 +38,15 @@ def built_in(new_log: NewLog, cover: "Cover", settings: Settings) -> Answer:
 
 def provers(
     settings: Callable[[], Settings], new_log: NewLog, ours: bool = True
-) -> tuple[Prover, ...]:
+) -> tuple[NewProver, ...]:
     """OR-Tools takes the covers that are too large for our simplex method, or that it gives up."""
 
-    def by_solver(reduced: Reduced, budget: int) -> Proof:
-        from pcbench.cover.solver_proof import SolverProof
+    def by_solver(reduced: Reduced, budget: int) -> Prover:
+        from pcbench.cover.solver_prover import SolverProver
 
-        return SolverProof(reduced, budget, settings)
+        return SolverProver(reduced, budget, settings)
 
-    def by_branch_and_cut(reduced: Reduced, budget: int) -> Proof:
+    def by_branch_and_cut(reduced: Reduced, budget: int) -> Prover:
         if len(reduced.clients) > MAX_ROWS:
             return by_solver(reduced, budget)
         if (

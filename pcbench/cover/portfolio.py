@@ -23,7 +23,7 @@ class Goal(Enum):
     LP = "the same, but no further than the plain LP"
 
 
-class Proof(Protocol):
+class Prover(Protocol):
     @property
     def answer(self) -> Answer | None:
         """UNKNOWN when it has given up."""
@@ -41,12 +41,12 @@ class Proof(Protocol):
         """Returns the work done, or 0 if there is none for this thread now."""
 
 
-Prover = Callable[[Reduced, int], Proof]
+NewProver = Callable[[Reduced, int], Prover]
 
 
 @dataclass(frozen=True)
 class Strategy:
-    provers: tuple[Prover, ...]
+    provers: tuple[NewProver, ...]
     """Each takes over if the one before gives up. With none, there is only search."""
     seed: int
     threads: int
@@ -64,7 +64,7 @@ class Portfolio:
         self._start = start
         self._searches: dict[int, SwapSearch] = {}
         self._provers = list(strategy.provers)
-        self._proof: Proof | None = None
+        self._proof: Prover | None = None
         self._lock = threading.Lock()
         # Most covers that exist are found in less time than their LP takes.
         self._head_start = 2_000_000 + 4 * len(reduced.clients) * len(reduced.sites)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
-from pcbench.cover.sparse.spans import Runs, listed
+from pcbench.cover.sparse.spans import Spans, listed
 from pcbench.instances.distances.base import Distances, Points
 from pcbench.instances.distances.metrics import MEAN_EARTH_KM, ROUNDINGS, on_unit_sphere
 from pcbench.instances.distances.network import Network
@@ -18,7 +18,7 @@ from pcbench.nearby.strips import Strips
 # How far below or above the whole number k a distance must be to round to less than k.
 _ROUNDS_BELOW = {"nearest": -0.5, "floor": 0.0, "ceil": -1.0}
 _SLACK = 1e-9
-_WORK_PER_RUN = 100
+_WORK_PER_SPAN = 100
 _PROBED, _MOST_ENTRIES = 60, 2 * 10**7
 
 
@@ -27,7 +27,7 @@ class Index:
 
     def __init__(self, distances: Distances, weights: Floats | None) -> None:
         self._rounding, self._weights = distances.rounding, weights
-        self._within: Callable[[Ints, Floats], tuple[Runs, int]]
+        self._within: Callable[[Ints, Floats], tuple[Spans, int]]
         self.points: Floats | None = None
         """In three dimensions, where the clients are points and are the sites."""
         self._client_count, self._work_per_client = distances.shape[0], 150
@@ -44,13 +44,13 @@ class Index:
         size = MEAN_EARTH_KM if on_earth else float(np.abs(sites).max() + np.abs(clients).max())
         self._blur, self._work_per_client = 2e-14 * size, 500 * on_earth
 
-        def within(chosen: Ints, radii: Floats) -> tuple[Runs, int]:
+        def within(chosen: Ints, radii: Floats) -> tuple[Spans, int]:
             if on_earth:
                 # Near the antipode a chord hardly grows with its arc.
                 radii = 2 * np.sin(np.minimum(radii / MEAN_EARTH_KM, math.pi) / 2) * (1 + 1e-14)
-            runs = strips.within(clients[chosen], radii)
-            scanned = int((runs.end - runs.first).sum()) * on_earth
-            return runs, _WORK_PER_RUN * len(runs.first) + 4 * scanned
+            spans = strips.within(clients[chosen], radii)
+            scanned = int((spans.end - spans.first).sum()) * on_earth
+            return spans, _WORK_PER_SPAN * len(spans.first) + 4 * scanned
 
         self.order, self._within = strips.order, within
 
@@ -62,12 +62,12 @@ class Index:
             else np.flatnonzero(chosen)
         )
 
-    def perhaps_below(self, clients: Ints, limit: float | Floats) -> tuple[Runs, int]:
+    def perhaps_below(self, clients: Ints, limit: float | Floats) -> tuple[Spans, int]:
         """All the sites that serve each client for less, and perhaps some at just the limit. And
         the work that it took, in about nanoseconds."""
         return self._within(clients, self._reach(clients, limit, 1))
 
-    def surely_below(self, clients: Ints, limit: float) -> tuple[Runs, int]:
+    def surely_below(self, clients: Ints, limit: float) -> tuple[Spans, int]:
         """Those but for near-ties."""
         return self._within(clients, self._reach(clients, limit, -1))
 
@@ -88,8 +88,8 @@ class Index:
     def room_for(self, clients: Ints, limit: float) -> int:
         """How many clients like these one question may have, for its time and memory."""
         some = clients[:: len(clients) // _PROBED + 1]
-        runs = self.perhaps_below(some, limit)[0]
-        size = int((runs.end - runs.first).sum()) if self._keeps_pairs else len(runs.first)
+        spans = self.perhaps_below(some, limit)[0]
+        size = int((spans.end - spans.first).sum()) if self._keeps_pairs else len(spans.first)
         return _MOST_ENTRIES * len(some) // max(1, size)
 
     def _reach(self, clients: Ints, limit: float | Floats, side: int) -> Floats:

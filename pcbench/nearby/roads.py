@@ -8,7 +8,7 @@ from numba import types
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from pcbench.arrays import Array, Bools, Floats, Ints
-from pcbench.cover.sparse.spans import RUNS, Runs
+from pcbench.cover.sparse.spans import SPANS, Spans
 from pcbench.instances.distances.network import Network
 from pcbench.kernels.compiled import kernel
 
@@ -43,7 +43,7 @@ class Roads:
         )
         self._lock = threading.Lock()
 
-    def within(self, nodes: Ints, radii: Floats) -> tuple[Runs, int]:
+    def within(self, nodes: Ints, radii: Floats) -> tuple[Spans, int]:
         """And the work that it took."""
         with self._lock:
             if self._used > _MOST_KEPT:
@@ -52,7 +52,7 @@ class Roads:
             work = _WORK_PER_NODE * self._keep(nodes[new], radii[new] * _HEADROOM)
             first, end = self._first[nodes], self._end[nodes]
             work += _WORK_PER_PAIR * int((end - first).sum())
-            return _runs(first, end, self._sites, self._paths, radii), work
+            return _spans(first, end, self._sites, self._paths, radii), work
 
     def paths(self, nodes: Ints, radii: Floats, kept: Bools) -> tuple[Array, Array, Floats]:
         """Lists of the kept sites, numbered among themselves, and the paths to them. These are
@@ -110,8 +110,8 @@ def _search(
     return start, sites[:count], paths[:count]
 
 
-@kernel(RUNS(_I, _I, _U, _F, _F))
-def _runs(first: Ints, end: Ints, sites: Array, paths: Floats, radii: Floats) -> Runs:
+@kernel(SPANS(_I, _I, _U, _F, _F))
+def _spans(first: Ints, end: Ints, sites: Array, paths: Floats, radii: Floats) -> Spans:
     start, count = np.zeros(len(radii) + 1, np.uint32), 0
     found = np.empty(((end - first).sum() + 1, 2), np.uint32)
     for c in range(len(radii)):
@@ -122,4 +122,4 @@ def _runs(first: Ints, end: Ints, sites: Array, paths: Floats, radii: Floats) ->
                     count += 1
                 found[count - 1, 1] = sites[e] + 1
         start[c + 1] = count
-    return Runs(start, found[:count, 0].copy(), found[:count, 1].copy())
+    return Spans(start, found[:count, 0].copy(), found[:count, 1].copy())

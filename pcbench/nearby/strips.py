@@ -1,10 +1,10 @@
-"""Points sorted into strips, so that those within a circle are one run in each strip."""
+"""Points sorted into strips, so that those within a circle are one span in each strip."""
 
 import numpy as np
 from numba import types
 
 from pcbench.arrays import Floats, Ints
-from pcbench.cover.sparse.spans import RUNS, Runs
+from pcbench.cover.sparse.spans import SPANS, Spans
 from pcbench.kernels.compiled import helper, kernel
 
 _F, _I, _M = types.float64[::1], types.int64[::1], types.float64[:, ::1]
@@ -31,7 +31,7 @@ class Strips:
             for each in (np.minimum, np.maximum)
         )
 
-    def within(self, centers: Floats, radii: Floats) -> Runs:
+    def within(self, centers: Floats, radii: Floats) -> Spans:
         return _within(self._axes, self._halves, self._start, self._low, self._high, centers, radii)
 
 
@@ -53,7 +53,7 @@ def _crossed(halves: Ints, low: Floats, high: Floats, bottom: float, top: float)
     return strips[:count]
 
 
-@kernel(RUNS(_M, _I, _I, _M, _M, _M, _F))
+@kernel(SPANS(_M, _I, _I, _M, _M, _M, _F))
 def _within(
     axes: Floats,
     halves: Ints,
@@ -62,7 +62,7 @@ def _within(
     high: Floats,
     centers: Floats,
     radii: Floats,
-) -> Runs:
+) -> Spans:
     xs, ys, zs = axes[0], axes[1], axes[2]
     start, count = np.zeros(len(radii) + 1, np.uint32), 0
     found = np.empty((2 * len(xs) + 16 * len(radii), 2), np.uint32)
@@ -92,4 +92,4 @@ def _within(
                     found[count - 1, 1] = following
                 j = following
         start[c + 1] = count
-    return Runs(start, found[:count, 0].copy(), found[:count, 1].copy())
+    return Spans(start, found[:count, 0].copy(), found[:count, 1].copy())

@@ -8,7 +8,7 @@ from pcbench.arrays import Floats, Ints
 from pcbench.instances.distances.base import pieces
 from pcbench.instances.instance import Instance
 from pcbench.nearby.costs import Costs
-from pcbench.problems.cover.evaluate import within
+from pcbench.runs.evaluation import within
 
 INDICES = (
     "radius",

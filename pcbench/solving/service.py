@@ -9,7 +9,7 @@ from pcbench.arrays import Bools, Floats, Ints
 from pcbench.instances.distances.base import ALL
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance, Label
-from pcbench.problems.cover.evaluate import within
+from pcbench.runs.evaluation import within
 from pcbench.runs.events import EdgePoint, Solution
 
 

@@ -15,7 +15,7 @@ from pcbench.tables.layout import Reproduction
 from pcbench.tables.notes import finished_runs, on_the_runs, tally
 from pcbench.tables.rows import Row
 from pcbench.tables.setting import VALUES, VERDICTS, Series, set_table
-from pcbench.tables.verdict import Kind, Verdict, agreement, agrees, difference
+from pcbench.tables.verdict import Kind, RowVerdict, agreement, agrees, difference
 
 
 def analyse(
@@ -76,11 +76,11 @@ def _spans(lines: Lines, show: str, run: str | None, picked: str) -> list[Span |
     return [Span(each, each) if isinstance(each, int | float) else None for each in values]
 
 
-def _verdict(config: Config, name: str, line: Line, printed: Mapping[str, str]) -> Verdict:
+def _verdict(config: Config, name: str, line: Line, printed: Mapping[str, str]) -> RowVerdict:
     if config.not_comparable:
-        return Verdict(Kind.NOT_COMPARABLE)
+        return RowVerdict(Kind.NOT_COMPARABLE)
     if not printed or not line.judged:
-        return Verdict(Kind.UNEXPLAINED, "Only one side has this row.")
+        return RowVerdict(Kind.UNEXPLAINED, "Only one side has this row.")
     for column, ours in line.judged.items():
         if ours is None or agrees(ours, printed[column]):
             continue

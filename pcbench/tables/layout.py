@@ -14,14 +14,14 @@ from pcbench.tables.findings import Conclusion, Span, conclude, span_of
 from pcbench.tables.notes import Records, finished_runs, on_the_runs, tally
 from pcbench.tables.rows import Row, Selection
 from pcbench.tables.setting import TIMES, VALUES, VERDICTS, Series, set_table
-from pcbench.tables.verdict import Kind, Verdict, judge_row, printed_number
+from pcbench.tables.verdict import Kind, RowVerdict, judge_row, printed_number
 
 
 @dataclass(frozen=True)
 class Reproduction:
     id: str
     table: Table
-    verdicts: list[Verdict]
+    verdicts: list[RowVerdict]
     conclusions: list[Conclusion]
     finished: str = ""
     columns: Sequence[Series] = ()

@@ -11,13 +11,13 @@ from pcbench.runs.spec import BUILT_IN
 from pcbench.solving import registry
 from pcbench.tables.config import Config
 from pcbench.tables.rows import Row
-from pcbench.tables.verdict import Kind, Verdict
+from pcbench.tables.verdict import Kind, RowVerdict
 
 Records = Sequence[Mapping[str, Record]]
 """For each row, by the name of the run."""
 
 
-def tally(verdicts: Sequence[Verdict]) -> str:
+def tally(verdicts: Sequence[RowVerdict]) -> str:
     counts = Counter(verdict.kind for verdict in verdicts)
     parts = (f"{kind.value}: {counts[kind]} of {len(verdicts)}" for kind in Kind if counts[kind])
     return "Verdicts. " + "; ".join(parts) + "."

@@ -37,7 +37,7 @@ _ON_THE_OPTIMUM = Kind.MATCHES, Kind.IMPROVES, Kind.DIFFERS
 
 
 @dataclass(frozen=True)
-class Verdict:
+class RowVerdict:
     kind: Kind
     reason: str | None = None
     scope: str | None = None
@@ -52,26 +52,26 @@ class Verdict:
         return f"{self.kind} ({'; '.join(remarks)})".removesuffix(" ()")
 
 
-def agreement(config: Config, scope: str | None = None) -> Verdict:
-    return Verdict(Kind.ARITHMETIC if config.arithmetic else Kind.MATCHES, scope=scope)
+def agreement(config: Config, scope: str | None = None) -> RowVerdict:
+    return RowVerdict(Kind.ARITHMETIC if config.arithmetic else Kind.MATCHES, scope=scope)
 
 
-def judge_row(config: Config, row: Row, records: Mapping[str, Record]) -> Verdict:
+def judge_row(config: Config, row: Row, records: Mapping[str, Record]) -> RowVerdict:
     if not records:
-        return Verdict(Kind.NOT_RUN)
+        return RowVerdict(Kind.NOT_RUN)
     for name, record in records.items():
         if cause := fault(record):
-            return Verdict(Kind.FAILED, f"{name}: {cause}")
+            return RowVerdict(Kind.FAILED, f"{name}: {cause}")
         lower, upper = joint_bounds(same_question(records, name).values())
         if passes(lower, upper):
-            return Verdict(
+            return RowVerdict(
                 Kind.FAILED, f"one run proves {show(lower)}, another finds {show(upper)}"
             )
     own = same_question(records)
     verdicts = (
         [] if config.not_comparable else [*_on_claims(config, row, *joint_bounds(own.values()))]
     )
-    verdicts += [*_on_columns(config, row, records), Verdict(Kind.NOT_COMPARABLE)]
+    verdicts += [*_on_columns(config, row, records), RowVerdict(Kind.NOT_COMPARABLE)]
     verdict = max(verdicts, key=lambda verdict: list(Kind).index(verdict.kind))
     return replace(verdict, proved_by=_proved_by(config, own))
 
@@ -92,7 +92,7 @@ def printed_number(printed: Mapping[str, str], names: tuple[str, ...]) -> float 
     return next((float(text) for text in texts if text[:1].isdigit()), None)
 
 
-def _on_claims(config: Config, row: Row, lower: float, upper: float) -> Iterator[Verdict]:
+def _on_claims(config: Config, row: Row, lower: float, upper: float) -> Iterator[RowVerdict]:
     """Each printed claim must be true. To improve, we must beat the best of them all."""
     floors, ceilings = [], []
     for claim in config.claims:
@@ -110,20 +110,24 @@ def _on_claims(config: Config, row: Row, lower: float, upper: float) -> Iterator
         yield _against(max(floors), min(ceilings), lower, upper)
 
 
-def _against(floor: float, ceiling: float, lower: float, upper: float) -> Verdict:
+def _against(floor: float, ceiling: float, lower: float, upper: float) -> RowVerdict:
     if upper < ceiling and lower > floor > 0:
-        return Verdict(Kind.IMPROVES, scope="both bounds")
+        return RowVerdict(Kind.IMPROVES, scope="both bounds")
     if upper < ceiling:
-        return Verdict(Kind.IMPROVES, scope="upper bound" + "; lower is weaker" * (lower < floor))
+        return RowVerdict(
+            Kind.IMPROVES, scope="upper bound" + "; lower is weaker" * (lower < floor)
+        )
     if lower > floor > 0:
-        return Verdict(Kind.IMPROVES, scope="lower bound" + "; upper is weaker" * (upper > ceiling))
+        return RowVerdict(
+            Kind.IMPROVES, scope="lower bound" + "; upper is weaker" * (upper > ceiling)
+        )
     if lower == upper == ceiling:
-        return Verdict(Kind.MATCHES)
+        return RowVerdict(Kind.MATCHES)
     same = (lower, upper) == (floor, ceiling)
-    return Verdict(Kind.MATCHES, scope="the same gap") if same else Verdict(Kind.CONTAINS)
+    return RowVerdict(Kind.MATCHES, scope="the same gap") if same else RowVerdict(Kind.CONTAINS)
 
 
-def _on_columns(config: Config, row: Row, records: Mapping[str, Record]) -> Iterator[Verdict]:
+def _on_columns(config: Config, row: Row, records: Mapping[str, Record]) -> Iterator[RowVerdict]:
     for column in config.columns:
         printed = printed_number(row.printed, column.printed)
         if not column.must_equal or column.show is None or printed is None:
@@ -134,7 +138,7 @@ def _on_columns(config: Config, row: Row, records: Mapping[str, Record]) -> Iter
         elif ours.number is None:
             continue  # a run that did not get that far says nothing
         elif ours.timed_out and (ours.number < printed) == (column.show == "lower_bound"):
-            yield Verdict(Kind.CONTAINS)
+            yield RowVerdict(Kind.CONTAINS)
         else:
             yield difference(
                 config, (row.name, row.p), column.header, show(printed), ours.number, ours.number
@@ -149,11 +153,11 @@ def agrees(ours: float, printed: str) -> bool:
 
 def difference(
     config: Config, row: tuple[str, object], what: str, printed: str, lower: float, upper: float
-) -> Verdict:
+) -> RowVerdict:
     """`row` is its name and p."""
     facts = f"{what} is printed as {printed}, and ours is {show(interval(lower, upper))}."
     for known in config.differences:
         same_row = known.instance.lower() == row[0].lower() and known.p in (None, row[1])
         if same_row and lower <= known.expected <= upper:
-            return Verdict(Kind.DIFFERS, f"{facts} {known.reason}")
-    return Verdict(Kind.UNEXPLAINED, f"{facts} No reason is documented.")
+            return RowVerdict(Kind.DIFFERS, f"{facts} {known.reason}")
+    return RowVerdict(Kind.UNEXPLAINED, f"{facts} No reason is documented.")

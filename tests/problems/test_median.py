@@ -7,7 +7,7 @@ from cases import KINDS, cost_matrix, small_instance, values_of_p
 
 import pcbench
 from pcbench import InputError, Instance
-from pcbench.problems.median import auto
+from pcbench.problems.median import dense as auto
 from pcbench.problems.median.fixed_cost import Trial, fibonacci
 from pcbench.problems.median.relaxation import all_offers
 from pcbench.problems.median.simple_location import simple_location

@@ -12,7 +12,8 @@ import pcbench
 from pcbench import Instance
 from pcbench.nearby.costs import Costs
 from pcbench.nearby.neighbours import Neighbours
-from pcbench.problems.median.sparse import auto, root
+from pcbench.problems.median import auto
+from pcbench.problems.median.sparse import root
 from pcbench.problems.median.sparse.regions import _shared_out
 
 

@@ -54,8 +54,8 @@ def instance_of(kind, seed, n=120):
     return Instance.from_points(points, weights=weights, rounding=ROUNDINGS[seed % 4], **more)
 
 
-def as_matrix(runs, order):
-    start, members = listed(runs, np.arange(len(order) + 1))
+def as_matrix(spans, order):
+    start, members = listed(spans, np.arange(len(order) + 1))
     matrix = np.zeros((len(start) - 1, len(order)), bool)
     matrix[np.repeat(np.arange(len(matrix)), np.diff(start)), order[members]] = True
     return matrix
@@ -70,8 +70,8 @@ def test_the_index_misses_no_site_and_adds_only_near_ties(monkeypatch, kind):
         clients, rng = np.arange(instance.n), np.random.default_rng(seed)
         values = rng.choice(costs[costs > 0], 4)
         for limit in *values, *np.nextafter(values, np.inf), 2 * costs.max():
-            runs = index.perhaps_below(clients, limit)[0]
-            perhaps = as_matrix(runs, index.order)
+            spans = index.perhaps_below(clients, limit)[0]
+            perhaps = as_matrix(spans, index.order)
             surely = as_matrix(index.surely_below(clients, limit)[0], index.order)
             assert (perhaps >= (costs < limit)).all()
             assert (
@@ -80,8 +80,8 @@ def test_the_index_misses_no_site_and_adds_only_near_ties(monkeypatch, kind):
             if kind not in ("far off", "grid", "roads", "one-way"):  # no distance is on an edge
                 assert (perhaps <= (costs <= limit * (1 + 1e-6))).all()
         x, y = (rng.integers(0, 9, size).astype(float) for size in perhaps.shape[::-1])
-        assert (sum_over_sites(runs, x[index.order]) == perhaps @ x).all()
-        assert (sum_over_clients(runs, y, len(x)) == (y @ perhaps)[index.order]).all()
+        assert (sum_over_sites(spans, x[index.order]) == perhaps @ x).all()
+        assert (sum_over_clients(spans, y, len(x)) == (y @ perhaps)[index.order]).all()
 
 
 @pytest.fixture

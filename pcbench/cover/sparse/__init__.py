@@ -1,1 +1,1 @@
-"""Covers that are too large for a matrix, kept as runs of consecutive sites."""
+"""Covers that are too large for a matrix, kept as spans of consecutive sites."""

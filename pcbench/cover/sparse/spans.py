@@ -1,4 +1,4 @@
-"""With the sites in a spatial order, the k that reach a client are about sqrt(k) unbroken runs."""
+"""With the sites in a spatial order, the k that reach a client are about sqrt(k) unbroken spans."""
 
 from typing import NamedTuple
 
@@ -9,8 +9,8 @@ from pcbench.arrays import Array, Bools, Floats, Ints
 from pcbench.kernels.compiled import kernel
 
 
-class Runs(NamedTuple):
-    """Client i has the runs `start[i]` to `start[i + 1]`, each from `first` to before `end`."""
+class Spans(NamedTuple):
+    """Client i has the spans `start[i]` to `start[i + 1]`, each from `first` to before `end`."""
 
     start: Array
     first: Array
@@ -22,13 +22,13 @@ class Runs(NamedTuple):
 
 
 _U, _F = types.uint32[::1], types.float64[::1]
-RUNS = types.NamedUniTuple(_U, 3, Runs)
+SPANS = types.NamedUniTuple(_U, 3, Spans)
 
 
-@kernel(_F(RUNS, _F))
-def sum_over_sites(runs: Runs, values: Floats) -> Floats:
+@kernel(_F(SPANS, _F))
+def sum_over_sites(spans: Spans, values: Floats) -> Floats:
     """For each client."""
-    start, first, end = runs
+    start, first, end = spans
     before, sums = np.zeros(len(values) + 1), np.empty(len(start) - 1)
     for site in range(len(values)):
         before[site + 1] = before[site] + values[site]
@@ -40,10 +40,10 @@ def sum_over_sites(runs: Runs, values: Floats) -> Floats:
     return sums
 
 
-@kernel(_F(RUNS, _F, types.int64))
-def sum_over_clients(runs: Runs, values: Floats, site_count: int) -> Floats:
+@kernel(_F(SPANS, _F, types.int64))
+def sum_over_clients(spans: Spans, values: Floats, site_count: int) -> Floats:
     """For each site. With whole values that add up to less than 2**53, it is exact."""
-    start, first, end = runs
+    start, first, end = spans
     sums = np.zeros(site_count + 1)
     for client in range(len(values)):
         value = values[client]
@@ -56,10 +56,10 @@ def sum_over_clients(runs: Runs, values: Floats, site_count: int) -> Floats:
     return sums[:site_count]
 
 
-@kernel(_F(RUNS, _F, types.boolean[::1]))
-def most_over_sites(runs: Runs, values: Floats, wanted: Bools) -> Floats:
+@kernel(_F(SPANS, _F, types.boolean[::1]))
+def most_over_sites(spans: Spans, values: Floats, wanted: Bools) -> Floats:
     """For each wanted client, and 0 for the others."""
-    start, first, end = runs
+    start, first, end = spans
     most = np.zeros(len(wanted))
     for client in range(len(wanted)):
         if wanted[client]:
@@ -71,17 +71,17 @@ def most_over_sites(runs: Runs, values: Floats, wanted: Bools) -> Floats:
     return most
 
 
-@kernel(types.UniTuple(_U, 2)(RUNS, types.int64[::1]))
-def listed(runs: Runs, kept_before: Ints) -> tuple[Array, Array]:
+@kernel(types.UniTuple(_U, 2)(SPANS, types.int64[::1]))
+def listed(spans: Spans, kept_before: Ints) -> tuple[Array, Array]:
     """Each client's sites, as `Lists`, of a sample that has `kept_before[j]` of those before j."""
-    starts, count = np.zeros(len(runs.start), np.uint32), 0
+    starts, count = np.zeros(len(spans.start), np.uint32), 0
     for client in range(len(starts) - 1):
-        for e in range(runs.start[client], runs.start[client + 1]):
-            count += kept_before[runs.end[e]] - kept_before[runs.first[e]]
+        for e in range(spans.start[client], spans.start[client + 1]):
+            count += kept_before[spans.end[e]] - kept_before[spans.first[e]]
         starts[client + 1] = count
     members, count = np.empty(count, np.uint32), 0
-    for e in range(len(runs.first)):
-        for site in range(kept_before[runs.first[e]], kept_before[runs.end[e]]):
+    for e in range(len(spans.first)):
+        for site in range(kept_before[spans.first[e]], kept_before[spans.end[e]]):
             members[count] = site
             count += 1
     return starts, members

@@ -9,7 +9,7 @@ from pcbench.errors import WrongSolution
 from pcbench.instances.distances.base import ALL
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.problems.center.evaluate import weighted
+from pcbench.runs.evaluation import weighted
 from pcbench.runs.events import EdgePoint, Solution
 from pcbench.runs.options import Options
 

@@ -1,11 +1,8 @@
 """The covering objective, from the instance alone. No algorithm shares this code."""
 
-import numpy as np
-
-from pcbench.arrays import Bools, Floats, Ints
 from pcbench.errors import WrongSolution
 from pcbench.instances.instance import Instance
-from pcbench.problems.center.evaluate import checked_sites
+from pcbench.runs.evaluation import checked_sites, is_covered
 from pcbench.runs.events import Solution
 from pcbench.runs.options import Options
 
@@ -20,15 +17,3 @@ def evaluate(instance: Instance, options: Options, solution: Solution) -> float:
 
 def describe(instance: Instance, objective: float) -> dict[str, float]:
     return {"covered_share": 1.0}
-
-
-def is_covered(instance: Instance, options: Options, sites: Ints) -> Bools:
-    assert options.radius is not None
-    return within(instance.weights, instance.distances.nearest(sites)[0], options.radius)
-
-
-def within(weights: Floats | None, distances: Floats, radius: float) -> Bools:
-    """Even a client of weight 0 must have a route."""
-    has_route = np.isfinite(distances)
-    costs = np.where(has_route, distances, 0) * (1 if weights is None else weights)
-    return np.asarray(has_route & (costs <= radius))

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pcbench.cover.sparse.first_order import FirstOrder
-from pcbench.cover.sparse.spans import Runs
+from pcbench.cover.sparse.spans import Spans
 from pcbench.cover.swaps import Lists, SwapSearch
 from pcbench.problems.cover.working_set import Subset, WorkingSet
 
@@ -31,7 +31,7 @@ class Narrowing:
 
     def _raise_bound(self, subset: Subset) -> None:
         balance = 2 * (len(subset.clients) / self.task.m) ** 0.85
-        lp = FirstOrder(_as_runs(subset), self._x, self._y[subset.clients], balance)
+        lp = FirstOrder(_as_spans(subset), self._x, self._y[subset.clients], balance)
         lp.advance(self._steps)
         self._x, self._y[subset.clients] = lp.x, lp.y
         weights, heaviest = lp.weights()
@@ -57,6 +57,6 @@ class Narrowing:
             self.working.submit(self._sites, len(self._sites))
 
 
-def _as_runs(subset: Subset) -> Runs:
+def _as_spans(subset: Subset) -> Spans:
     start, column, _ = subset.lists
-    return Runs(start, column, column + np.uint32(1))
+    return Spans(start, column, column + np.uint32(1))

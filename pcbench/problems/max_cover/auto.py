@@ -4,7 +4,7 @@ import numpy as np
 
 from pcbench.cover.swaps import Lists, SwapSearch
 from pcbench.problems.max_cover.task import Task
-from pcbench.problems.median.sparse import auto as median
+from pcbench.problems.median import auto as median
 from pcbench.problems.median.sparse.root import Root
 
 _WORK_PER_PAIR, _SLICES = 5000, 20

@@ -6,9 +6,8 @@ import numpy as np
 
 from pcbench.arrays import Floats
 from pcbench.instances.instance import Instance
-from pcbench.problems.center.evaluate import checked_sites
 from pcbench.problems.cover import requirements
-from pcbench.problems.cover.evaluate import is_covered
+from pcbench.runs.evaluation import checked_sites, is_covered
 from pcbench.runs.events import Solution
 from pcbench.runs.options import Options
 

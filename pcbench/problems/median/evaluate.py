@@ -4,7 +4,7 @@ import math
 
 from pcbench.errors import WrongSolution
 from pcbench.instances.instance import Instance
-from pcbench.problems.center.evaluate import checked_sites, weighted
+from pcbench.runs.evaluation import checked_sites, weighted
 from pcbench.runs.events import Solution
 from pcbench.runs.options import Options
 

@@ -5,7 +5,7 @@ from pcbench.runs.spec import BUILT_IN, Algorithm, Problem, Setting
 _SCIP_FIRST = "scip", "cp-sat"
 _SHARED = {
     "auto": Algorithm(
-        "auto:dense", "Ours: swaps, Lagrangian bounds and fixing, then a small model", _SCIP_FIRST
+        "dense:dense", "Ours: swaps, Lagrangian bounds and fixing, then a small model", _SCIP_FIRST
     ),
     "mip": Algorithm("mip:mip", "The plain assignment model", _SCIP_FIRST),
     "dual-ascent": Algorithm(
@@ -26,11 +26,11 @@ _SUBGRADIENT = Algorithm(
 )
 
 _AUTO = Algorithm(
-    "sparse.auto:auto",
+    "auto:auto",
     "Ours: swaps, the LP and branching, on lists of near sites",
     (BUILT_IN, *_SCIP_FIRST),
     needs_matrix=False,
-    preload="sparse.auto:preload",
+    preload="auto:preload",
 )
 
 MEDIAN = Problem("pcbench.problems.median", _SHARED | {"auto": _AUTO, "subgradient": _SUBGRADIENT})

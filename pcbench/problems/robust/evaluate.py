@@ -3,8 +3,7 @@
 import numpy as np
 
 from pcbench.instances.instance import Instance
-from pcbench.problems.center.assigned import checked_links
-from pcbench.problems.center.evaluate import checked_sites, weighted
+from pcbench.runs.evaluation import checked_links, checked_sites, weighted
 from pcbench.runs.events import Solution
 from pcbench.runs.options import Options
 

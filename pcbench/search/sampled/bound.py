@@ -43,13 +43,13 @@ class Raising:
             clients = clients[
                 np.sort(np.argsort(-rank - 1e-9 * self._rng.random(len(rank)))[: room + 1])
             ]
-        runs, work = self.index.perhaps_below(clients, limit)
+        spans, work = self.index.perhaps_below(clients, limit)
         self.work += work + 10**6
-        if not runs.is_reached.all() or not len(clients):
-            self._settle_unreached(clients[~runs.is_reached][:1], limit)
+        if not spans.is_reached.all() or not len(clients):
+            self._settle_unreached(clients[~spans.is_reached][:1], limit)
             return
         # The fewer the clients beside the sites, the larger each y is beside each x.
-        lp = FirstOrder(runs, self._x, self._y[clients], 2 * (len(clients) / len(self._x)) ** 0.85)
+        lp = FirstOrder(spans, self._x, self._y[clients], 2 * (len(clients) / len(self._x)) ** 0.85)
         lp.advance(int(self._steps))
         self._x, self._y[:] = lp.x, 0
         self._y[clients] = lp.y

@@ -15,8 +15,8 @@ def remoteness(index: Index, clients: Bools, radius: float) -> Floats:
     if len(clients) == len(index.order) <= _MEASURED_UP_TO:
         chosen = index.in_order(clients)
         if index.room_for(chosen, radius / 8) >= len(chosen):
-            runs = index.perhaps_below(chosen, radius / 8)[0]
-            odds[chosen] = 1 / np.maximum(sum_over_sites(runs, np.ones(len(index.order))), 1)
+            spans = index.perhaps_below(chosen, radius / 8)[0]
+            odds[chosen] = 1 / np.maximum(sum_over_sites(spans, np.ones(len(index.order))), 1)
     return odds
 
 

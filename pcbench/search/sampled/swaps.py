@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
-from pcbench.cover.sparse.spans import Runs, listed, sum_over_clients, sum_over_sites
+from pcbench.cover.sparse.spans import Spans, listed, sum_over_clients, sum_over_sites
 from pcbench.cover.swaps import Lists, SwapSearch
 from pcbench.nearby.costs import Costs, worst_of_each
 from pcbench.nearby.index import Index
@@ -88,17 +88,17 @@ class Tightening:
 
     def _start(self) -> SwapSearch | None:
         self._clients = self.costs.unserved(self.index.in_order(self._weight > 0), self._limit)
-        runs, work = self.index.surely_below(self._clients, self._limit)
-        if not runs.is_reached.all():
-            client = self._clients[~runs.is_reached][:1]
+        spans, work = self.index.surely_below(self._clients, self._limit)
+        if not spans.is_reached.all():
+            client = self._clients[~spans.is_reached][:1]
             least = float(self.costs.row(client[0]).min())
             self.run.refute(least, ByWeights.equal(client))
             self._stride, self._limit = self._stride / 2, math.inf
             self._spend(work + _SLICE)
             return None
-        kept = self._sample_of_sites(runs)
+        kept = self._sample_of_sites(spans)
         before = np.append(0, np.cumsum(kept))
-        lists, self._sample = Lists(*listed(runs, before)), self.index.order[kept]
+        lists, self._sample = Lists(*listed(spans, before)), self.index.order[kept]
         start, seed = before[self._place[self.sites]], int(self._rng.integers(2**62))
         weights, self._pairs = self._weight[self._clients], len(lists.members)
         self._search = SwapSearch(lists, len(self._sample), start, self.p, seed, weights)
@@ -107,17 +107,17 @@ class Tightening:
         self._easy_until = self.work + set_up
         return self._search
 
-    def _sample_of_sites(self, runs: Runs) -> Bools:
+    def _sample_of_sites(self, spans: Spans) -> Bools:
         """Thinned most where they crowd. It has the present centers, and a site for each client."""
         m, ones = len(self._place), np.ones(len(self._clients))
-        crowding = sum_over_clients(runs, sum_over_sites(runs, np.ones(m)), m)
-        chance = self._sites_per_client * sum_over_clients(runs, ones, m) / np.maximum(crowding, 1)
+        crowding = sum_over_clients(spans, sum_over_sites(spans, np.ones(m)), m)
+        chance = self._sites_per_client * sum_over_clients(spans, ones, m) / np.maximum(crowding, 1)
         self._has_all_sites = not ((chance > 0) & (chance < 1)).any()
         kept = (
             np.diff(np.floor(self._rng.random() + np.cumsum(np.minimum(chance, 1))), prepend=0) > 0
         )
         kept[self._place[self.sites]] = True
-        kept[runs.first[runs.start[:-1][sum_over_sites(runs, kept * 1.0) == 0]]] = True
+        kept[spans.first[spans.start[:-1][sum_over_sites(spans, kept * 1.0) == 0]]] = True
         return np.asarray(kept)
 
     def _leave(self) -> None:

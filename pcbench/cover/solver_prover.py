@@ -11,7 +11,7 @@ from pcbench.cover.reduce import Reduced
 from pcbench.solvers.tuning import Settings
 
 
-class SolverProof:
+class SolverProver:
     """A solver cannot be paused, so each call starts afresh with four times as long."""
 
     promising = True
