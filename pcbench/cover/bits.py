@@ -51,7 +51,7 @@ def unpack(bits: Bits, columns: int) -> Bools:
     return np.unpackbits(bits.view(np.uint8), axis=1, count=columns, bitorder="little").view(bool)
 
 
-@kernel("uint64[:, ::1](uint64[:, ::1], int64)")
+@kernel
 def transpose(bits: Bits, columns: int) -> Bits:
     flipped = np.zeros((columns, (len(bits) + 63) >> 6), np.uint64)
     for row in range(len(bits)):

@@ -2,15 +2,19 @@
 
 import numpy as np
 
-from pcbench.arrays import Array, Bits, Floats, Ints
+from pcbench.arrays import Bits, Floats, Indices, Ints, TwoD
 from pcbench.kernels.compiled import kernel
 
 
-@kernel(
-    "int64(float64[:, ::1], float64, float64, uint64[:, ::1], int64[::1], uint32[::1], f8[::1])"
-)
+@kernel
 def _sort_out(
-    block: Floats, lower: float, upper: float, below: Bits, ends: Array, sites: Array, costs: Floats
+    block: TwoD[Floats],
+    lower: float,
+    upper: float,
+    below: Bits,
+    ends: Ints,
+    sites: Indices,
+    costs: Floats,
 ) -> int:
     count = 0
     for row in range(len(block)):
@@ -23,8 +27,8 @@ def _sort_out(
     return count
 
 
-@kernel("void(uint64[:, ::1], int64[::1], uint32[::1], float64[::1], float64)")
-def _add_cheaper(bits: Bits, ends: Array, sites: Array, costs: Floats, limit: float) -> None:
+@kernel
+def _add_cheaper(bits: Bits, ends: Ints, sites: Indices, costs: Floats, limit: float) -> None:
     start = 0
     for row in range(len(bits)):
         for e in range(np.uint64(start), np.uint64(ends[row])):
@@ -32,7 +36,7 @@ def _add_cheaper(bits: Bits, ends: Array, sites: Array, costs: Floats, limit: fl
         start = ends[row]
 
 
-@kernel("UniTuple(int64, 2)(int64[::1], int64, int64)")
+@kernel
 def _neighbours(costs: Ints, limit: int, infinity: int) -> tuple[int, int]:
     """On the bits of the costs, which sort as the costs do, and whose min and max vectorise."""
     below, above = -1, infinity

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from pcbench.arrays import Array, Bits, Ints
+from pcbench.arrays import Bits, Indices, Ints
 from pcbench.cover.bits import ONE, lowest_bit, transpose
 from pcbench.cover.reduce import Reduced, reduce_bits
 from pcbench.kernels.compiled import kernel
 
 
-@kernel("int64(uint64[:, ::1], uint32[::1], int64[::1], int64[::1], int64)")
-def _refine(rows: Bits, group: Array, size: Ints, split_to: Ints, count: int) -> int:
+@kernel
+def _refine(rows: Bits, group: Indices, size: Ints, split_to: Ints, count: int) -> int:
     """Each row moves the sites that it reaches out of their groups, into new ones."""
     touched, free, free_count = np.empty(len(size), np.int64), np.empty(len(size), np.int64), 0
     for old in range(count):
@@ -44,7 +44,7 @@ def _refine(rows: Bits, group: Array, size: Ints, split_to: Ints, count: int) ->
     return count
 
 
-@kernel("uint64[:, ::1](uint64[:, ::1], int64[::1])")
+@kernel
 def columns_of(bits: Bits, columns: Ints) -> Bits:
     taken = np.zeros((len(bits), (len(columns) + 63) >> 6), np.uint64)
     for row in range(len(bits)):
@@ -58,7 +58,7 @@ def columns_of(bits: Bits, columns: Ints) -> Bits:
     return taken
 
 
-@kernel("int64[::1](uint64[:, ::1], int64[::1])")
+@kernel
 def _maximal(sets: Bits, largest_first: Ints) -> Ints:
     """`holders[block, item]` says which of 64 kept sets hold the item."""
     kept, count = np.empty_like(largest_first), 0

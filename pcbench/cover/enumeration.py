@@ -5,10 +5,11 @@ has been tried stays closed in the later branches.
 """
 
 import threading
+from typing import Annotated, Any
 
 import numpy as np
 
-from pcbench.arrays import Array, Bits
+from pcbench.arrays import Bits, Ints, Words
 from pcbench.cover.answer import NO, Answer, Verdict
 from pcbench.cover.bits import ONE, count_bits, flip, lowest_bit, pack, transpose
 from pcbench.cover.branch_and_cut.tree import BranchAndCut
@@ -48,13 +49,13 @@ def _choices(by_client: Bits, uncovered: Bits, allowed: Bits, is_last: bool, cho
     return work
 
 
-@kernel("UniTuple(int64, 2)(u8[:, ::1], u8[:, ::1], u8[:, ::1], u8[:, :, ::1], i8[::1], i8, i8)")
+@kernel
 def _go_on(
     by_client: Bits,
     by_site: Bits,
     uncovered: Bits,
-    sites: Bits,
-    chosen: Array,
+    sites: Annotated[Words, 3],
+    chosen: Ints,
     depth: int,
     effort: int,
 ) -> tuple[int, int]:
@@ -91,7 +92,7 @@ class Enumeration:
         self.answer: Answer | None = None
 
     def step(self) -> int:
-        state = self._uncovered, self._sites, self._chosen
+        state: tuple[Any, Any, Any] = self._uncovered, self._sites, self._chosen
         self._depth, work = _go_on(*self._cover, *state, self._depth, _WORK_PER_STEP)
         if self._depth == _COVERED:
             self.answer = Answer(Verdict.YES, self._chosen[self._chosen >= 0])

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pcbench.arrays import Bits, Bools, Ints
+from pcbench.arrays import Bits, Bools, Ints, Words
 from pcbench.cover.answer import Answer, Verdict
 from pcbench.cover.bits import (
     ONE,
@@ -148,11 +148,8 @@ def _supersets(
     return count
 
 
-_RULE = "boolean(uint64[:, ::1], uint64[:, ::1], uint64[::1], uint64[::1])"
-
-
-@kernel(_RULE)
-def _drop_sites(by_client: Bits, by_site: Bits, live_clients: Bits, live_sites: Bits) -> bool:
+@kernel
+def _drop_sites(by_client: Bits, by_site: Bits, live_clients: Words, live_sites: Words) -> bool:
     found, at = np.empty_like(live_sites), np.empty(len(live_sites), np.int64)
     changed = False
     for site in range(len(by_site)):
@@ -167,8 +164,8 @@ def _drop_sites(by_client: Bits, by_site: Bits, live_clients: Bits, live_sites: 
     return changed
 
 
-@kernel(_RULE)
-def _drop_clients(by_client: Bits, by_site: Bits, live_clients: Bits, live_sites: Bits) -> bool:
+@kernel
+def _drop_clients(by_client: Bits, by_site: Bits, live_clients: Words, live_sites: Words) -> bool:
     found, at = np.empty_like(live_clients), np.empty(len(live_clients), np.int64)
     changed = False
     for client in range(len(by_client)):
@@ -181,8 +178,8 @@ def _drop_clients(by_client: Bits, by_site: Bits, live_clients: Bits, live_sites
     return changed
 
 
-@kernel("int64[:, ::1](uint64[:, ::1], uint64[:, ::1], uint64[::1], uint64[::1])")
-def _apply_rules(by_client: Bits, by_site: Bits, live_clients: Bits, live_sites: Bits) -> Ints:
+@kernel
+def _apply_rules(by_client: Bits, by_site: Bits, live_clients: Words, live_sites: Words) -> Ints:
     """Returns a (client, site) row for each forced site."""
     forced, count = np.empty((len(by_client), 2), np.int64), 0
     changed = True

@@ -9,11 +9,11 @@ heavier, which moves the search on. The idea is that of Zhang, Lü, Su, Li, Fang
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import types
 
-from pcbench.arrays import Array, Bits, Ints
+from pcbench.arrays import Array, Bits, Int32s, Ints, TwoD
 from pcbench.cover.bits import ONE, count_bits, lowest_bit, transpose
 from pcbench.kernels.compiled import helper, kernel
+from pcbench.kernels.sparse import Pattern, Sparse, transposed
 
 _MAX_TABLE_ENTRIES = 2**25
 _MAX_WEIGHT = 2**18  # keeps the 32-bit scores from overflowing
@@ -23,42 +23,31 @@ _BARRED = 2**30
 UNCOVERED, SWAPS, LAST_SLOT, LAST_CLOSED, RANDOM = range(5)
 
 
-class Lists(NamedTuple):
-    start: Array
-    members: Array
-
-
 class State(NamedTuple):
     """An open site sits in a slot."""
 
     open_site: Ints
-    times_covered: Array
-    slot_sum: Array
+    times_covered: Int32s
+    slot_sum: Int32s
     """Of the slots that cover each client, so its only slot when it has one."""
-    weight: Array
-    gain: Array
+    weight: Int32s
+    gain: Int32s
     """Per site: the uncovered weight that it would cover."""
-    loss: Array
+    loss: Int32s
     """Per slot: the weight that it alone covers."""
-    regained: Array
+    regained: TwoD[Int32s]
     """[site, slot]: the part of the slot's loss that the site covers too. With one row only, it
     is too large to keep, and is worked out when needed."""
-    uncovered: Array
-    place: Array
+    uncovered: Int32s
+    place: Int32s
     last_moved: Ints
-    mark: Array
+    mark: Int32s
     """Scratch space for each client, zero between uses."""
     counters: Ints
 
 
-_I, _S = types.int64[::1], types.int32[::1]
-_LISTS = types.NamedUniTuple(types.uint32[::1], 2, Lists)
-_STATE = types.NamedTuple([_I, _S, _S, _S, _S, _S, types.int32[:, ::1], _S, _S, _I, _S, _I], State)
-_BITS = types.uint64[:, ::1]
-
-
-@kernel(_LISTS(_BITS))
-def _lists(bits: Bits) -> Lists:
+@kernel
+def _lists(bits: Bits) -> Pattern:
     start = np.zeros(len(bits) + 1, np.uint32)
     for row in range(len(bits)):
         start[row + 1] = start[row]
@@ -72,29 +61,15 @@ def _lists(bits: Bits) -> Lists:
                 members[count] = 64 * index + lowest_bit(word)
                 count += 1
                 word &= word - ONE
-    return Lists(start, members)
+    return Sparse(start, members, np.empty(0, np.float32))
 
 
-@kernel(_LISTS(_LISTS, types.int64))
-def _transposed(lists: Lists, width: int) -> Lists:
-    start, members = np.zeros(width + 2, np.uint32), np.empty_like(lists.members)
-    for member in lists.members:
-        start[member + 2] += 1
-    for column in range(width):
-        start[column + 2] += start[column + 1]
-    for row in range(len(lists.start) - 1):
-        for e in range(np.uint64(lists.start[row]), np.uint64(lists.start[row + 1])):
-            members[start[lists.members[e] + 1]] = row
-            start[lists.members[e] + 1] += 1
-    return Lists(start[: width + 1], members)
-
-
-@kernel(_S(_LISTS, _S))
-def _sums(lists: Lists, values: Array) -> Array:
+@kernel
+def _sums(lists: Pattern, values: Int32s) -> Array:
     sums = np.zeros(len(lists.start) - 1, np.int32)
     for row in range(len(sums)):
         for e in range(np.uint64(lists.start[row]), np.uint64(lists.start[row + 1])):
-            sums[row] += values[lists.members[e]]
+            sums[row] += values[lists.indices[e]]
     return sums
 
 
@@ -104,20 +79,20 @@ def _random_below(counters: Ints, limit: int) -> int:
     return int((((counters[RANDOM] >> 33) & 0x7FFFFFFF) * limit) >> 31)
 
 
-@kernel(types.int64(_LISTS, _LISTS, _STATE, types.int64, types.int64))
-def _move(sites_of: Lists, clients_of: Lists, state: State, slot: int, site: int) -> int:
+@kernel
+def _move(sites_of: Pattern, clients_of: Pattern, state: State, slot: int, site: int) -> int:
     """Put a site in a slot. Only clients that just one of the old and new site covers change."""
     _, times, slot_sum, weight, gain, loss, regained, uncovered, place, _, mark, counters = state
-    start, members = sites_of
+    start, members, _ = sites_of
     old, work, tabled = state.open_site[slot], 0, len(regained) > 1
     if old >= 0:
         for e in range(clients_of.start[old], clients_of.start[old + 1]):
-            mark[clients_of.members[e]] = 1
+            mark[clients_of.indices[e]] = 1
     for step, own in ((1, site), (-1, old)):
         if own < 0:
             continue
         for e in range(clients_of.start[own], clients_of.start[own + 1]):
-            client = clients_of.members[e]
+            client = clients_of.indices[e]
             in_both, mark[client] = mark[client] == (step > 0), 0
             if in_both:
                 continue
@@ -163,7 +138,7 @@ def _cheapest_slot(state: State) -> int:
 
 
 @helper
-def _best_slot_for(site: int, clients_of: Lists, state: State, cheapest: int) -> tuple[Any, int]:
+def _best_slot_for(site: int, clients_of: Pattern, state: State, cheapest: int) -> tuple[Any, int]:
     """Without the table: the cheapest slot, unless the site makes up for the loss of a near one."""
     regained, loss, times, slot_sum = (
         state.regained[0],
@@ -174,20 +149,20 @@ def _best_slot_for(site: int, clients_of: Lists, state: State, cheapest: int) ->
     least, chosen = loss[cheapest], cheapest
     first, last = np.uint64(clients_of.start[site]), np.uint64(clients_of.start[site + 1])
     for f in range(first, last):
-        client = clients_of.members[f]
+        client = clients_of.indices[f]
         if times[client] == 1:
             slot = np.uint32(slot_sum[client])
             regained[slot] += state.weight[client]
             if loss[slot] - regained[slot] < least:
                 least, chosen = np.int32(loss[slot] - regained[slot]), int(np.int64(slot))
     for f in range(first, last):
-        client = clients_of.members[f]
+        client = clients_of.indices[f]
         regained[np.uint32(slot_sum[client] * (times[client] == 1))] = 0
     return least, chosen
 
 
-@kernel(types.int64(_LISTS, _LISTS, _STATE, types.int64))
-def _search(sites_of: Lists, clients_of: Lists, state: State, effort: int) -> int:
+@kernel
+def _search(sites_of: Pattern, clients_of: Pattern, state: State, effort: int) -> int:
     """Swap until everyone is covered or the effort is spent. Returns the work done."""
     open_site, _, _, weight, gain, loss, regained, uncovered, _, moved, _, counters = state
     slots, work, tabled = len(open_site), 0, len(regained) > 1
@@ -201,7 +176,7 @@ def _search(sites_of: Lists, clients_of: Lists, state: State, effort: int) -> in
         best, best_site, best_slot, best_age = 2 * _BARRED, -1, -1, 0
         cheapest = 0 if tabled else _cheapest_slot(state)
         for e in range(first, last):
-            site = sites_of.members[e]
+            site = sites_of.indices[e]
             if site == counters[LAST_CLOSED] and last - first > 1:
                 continue
             if tabled:
@@ -236,11 +211,11 @@ def _search(sites_of: Lists, clients_of: Lists, state: State, effort: int) -> in
             if weight[client] < _MAX_WEIGHT:
                 weight[client] += 1
                 for e in range(sites_of.start[client], sites_of.start[client + 1]):
-                    gain[sites_of.members[e]] += 1
+                    gain[sites_of.indices[e]] += 1
     return work
 
 
-@kernel(_I(_BITS, _BITS))
+@kernel
 def closest_sets(sets: Bits, wanted: Bits) -> Ints:
     """For each row of `wanted`, the row of `sets` that shares the most with it."""
     closest = np.zeros(len(wanted), np.int64)
@@ -260,7 +235,7 @@ class SwapSearch:
 
     def __init__(
         self,
-        sites_of: Lists,
+        sites_of: Pattern,
         site_count: int,
         start: Ints,
         budget: int,
@@ -269,9 +244,9 @@ class SwapSearch:
     ) -> None:
         """The greedy rule fills up the sites of `start`."""
         n, slots = len(sites_of.start) - 1, min(budget, site_count)
-        self._cover = sites_of, _transposed(sites_of, site_count)
+        self._cover = sites_of, transposed(sites_of, site_count)
         weights = np.ones(n, np.int32) if weights is None else weights.copy()
-        table_pays = slots < max(200, 12 * len(sites_of.members) / site_count)
+        table_pays = slots < max(200, 12 * len(sites_of.indices) / site_count)
         table_rows = site_count if table_pays and site_count * slots <= _MAX_TABLE_ENTRIES else 1
         self._state = state = State(
             open_site=np.full(slots, -1),
@@ -304,10 +279,6 @@ class SwapSearch:
     @property
     def weights(self) -> Array:
         return self._state.weight
-
-    @property
-    def swaps(self) -> int:
-        return int(self._state.counters[SWAPS])
 
     @property
     def uncovered(self) -> int:

@@ -10,8 +10,9 @@ from pcbench.cover.sparse.spans import Spans, listed
 from pcbench.instances.distances.base import Distances, Points
 from pcbench.instances.distances.metrics import MEAN_EARTH_KM, ROUNDINGS, on_unit_sphere
 from pcbench.instances.distances.network import Network
+from pcbench.kernels.sparse import Sparse
 from pcbench.nearby.costs import Costs
-from pcbench.nearby.offers import Offers
+from pcbench.nearby.lists import CostLists
 from pcbench.nearby.roads import Roads
 from pcbench.nearby.strips import Strips
 
@@ -71,15 +72,15 @@ class Index:
         """Those but for near-ties."""
         return self._within(clients, self._reach(clients, limit, -1))
 
-    def offers(self, costs: Costs, clients: Ints, limits: Floats, kept: Bools) -> Offers:
+    def lists(self, costs: Costs, clients: Ints, limits: Floats, kept: Bools) -> CostLists:
         """Those of `perhaps_below` that are kept, numbered among themselves, with exact costs."""
         if self._keeps_pairs:
             start, sites, paths = self._roads.paths(clients, self._reach(clients, limits, 1), kept)
-            return Offers(
+            return Sparse(
                 start, sites, costs.weighted(ROUNDINGS[self._rounding](paths), clients, start)
             )
-        lists = listed(self.perhaps_below(clients, limits)[0], np.append(0, np.cumsum(kept)))
-        return Offers(*lists, costs.listed(clients, self.order[kept], *lists))
+        lists = listed(self.perhaps_below(clients, limits)[0], np.append(0, np.cumsum(kept)))[:2]
+        return Sparse(*lists, costs.listed(clients, self.order[kept], *lists))
 
     def work_to_assign(self, centers: int) -> int:
         """Of finding every client's nearest center."""

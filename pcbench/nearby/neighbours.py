@@ -1,4 +1,4 @@
-"""Lists each client's offers below a limit, with or without a spatial index."""
+"""Lists each client's lists below a limit, with or without a spatial index."""
 
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
@@ -9,10 +9,11 @@ from pcbench.arrays import Floats, Ints
 from pcbench.instances.distances.base import Distances, Points, pieces
 from pcbench.instances.distances.network import Network
 from pcbench.kernels.compiling import import_together
+from pcbench.kernels.sparse import Sparse
 from pcbench.limits import memory_shortfall
 from pcbench.nearby.choice import index_pays
 from pcbench.nearby.costs import Costs
-from pcbench.nearby.offers import Offers, keep_below, offers_below, sort_rows
+from pcbench.nearby.lists import CostLists, keep_below, lists_below, sort_rows
 
 if TYPE_CHECKING:
     from pcbench.nearby.index import Index
@@ -50,25 +51,25 @@ class Neighbours:
 
     def below(
         self, limits: Floats, sites: Ints, clients: Ints | None = None, cheapest_first: bool = True
-    ) -> Offers:
+    ) -> CostLists:
         """Rows and columns are positions in `clients` and in `sites`, which must rise. What an open
         site serves as well is left out."""
         parts, count = [], 0
-        for _, offers in self.in_pieces(limits, sites, clients):
-            parts.append(offers)
+        for _, lists in self.in_pieces(limits, sites, clients):
+            parts.append(lists)
             if cheapest_first:
-                sort_rows(offers)
-            count += len(offers.cost)
+                sort_rows(lists)
+            count += len(lists.value)
             if shortfall := memory_shortfall(count * _BYTES_PER_PAIR):
                 raise MemoryError(f"listing {count:,} pairs of clients and sites takes {shortfall}")
-        none = Offers(np.zeros(1, np.uint32), np.empty(0, np.uint32), np.empty(0))
+        none = Sparse(np.zeros(1, np.uint32), np.empty(0, np.uint32), np.empty(0))
         starts, columns, costs = zip(none, *parts, strict=True)
         start = np.cumsum(np.concatenate([starts[0], *map(np.diff, starts)])).astype(np.uint32)
-        return Offers(start, np.concatenate(columns), np.concatenate(costs))
+        return Sparse(start, np.concatenate(columns), np.concatenate(costs))
 
     def in_pieces(
         self, limits: Floats, sites: Ints, clients: Ints | None = None
-    ) -> Iterator[tuple[slice, Offers]]:
+    ) -> Iterator[tuple[slice, CostLists]]:
         """The same for some clients at a time, in no order of cost."""
         costs, n = self.costs, len(limits)
         clients = np.arange(n) if clients is None else clients
@@ -77,7 +78,7 @@ class Neighbours:
             for piece in pieces(n, len(sites)):
                 self._checkpoint()
                 block = np.ascontiguousarray(costs.block(clients[piece], sites))
-                yield piece, offers_below(block, limits[piece])
+                yield piece, lists_below(block, limits[piece])
             return
         kept = np.isin(self.index.order, sites)
         positions = np.searchsorted(sites, self.index.order[kept]).astype(np.uint32)
@@ -85,7 +86,7 @@ class Neighbours:
         while first < n:
             self._checkpoint()
             piece = slice(first, min(first + count, n))
-            offers = self.index.offers(costs, clients[piece], limits[piece], kept)
-            yield piece, keep_below(offers, limits[piece], positions)
-            size = len(offers.cost) + 1
+            lists = self.index.lists(costs, clients[piece], limits[piece], kept)
+            yield piece, keep_below(lists, limits[piece], positions)
+            size = len(lists.value) + 1
             first, count = piece.stop, max(1, min(4 * count, count * _PAIRS_AT_ONCE // size))

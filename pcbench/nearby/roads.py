@@ -4,19 +4,16 @@ import heapq
 import threading
 
 import numpy as np
-from numba import types
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from pcbench.arrays import Array, Bools, Floats, Ints
-from pcbench.cover.sparse.spans import SPANS, Spans
+from pcbench.arrays import Array, Bools, Floats, Indices, Ints
+from pcbench.cover.sparse.spans import Spans
 from pcbench.instances.distances.network import Network
 from pcbench.kernels.compiled import kernel
 
 _MOST_KEPT = 25 * 10**6
 _HEADROOM = 1.06
 _WORK_PER_NODE, _WORK_PER_PAIR = 150, 2
-
-_F, _I, _U = types.float64[::1], types.int64[::1], types.uint32[::1]
 
 
 class Roads:
@@ -75,7 +72,7 @@ class Roads:
         return len(sites)
 
 
-@kernel(types.Tuple((_I, _U, _F))(_I, _I, _F, _I, _I, _F))
+@kernel
 def _search(
     edges_from: Ints, heads: Ints, lengths: Floats, place: Ints, nodes: Ints, radii: Floats
 ) -> tuple[Ints, Array, Floats]:
@@ -110,8 +107,8 @@ def _search(
     return start, sites[:count], paths[:count]
 
 
-@kernel(SPANS(_I, _I, _U, _F, _F))
-def _spans(first: Ints, end: Ints, sites: Array, paths: Floats, radii: Floats) -> Spans:
+@kernel
+def _spans(first: Ints, end: Ints, sites: Indices, paths: Floats, radii: Floats) -> Spans:
     start, count = np.zeros(len(radii) + 1, np.uint32), 0
     found = np.empty(((end - first).sum() + 1, 2), np.uint32)
     for c in range(len(radii)):

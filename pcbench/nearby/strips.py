@@ -1,13 +1,10 @@
 """Points sorted into strips, so that those within a circle are one span in each strip."""
 
 import numpy as np
-from numba import types
 
-from pcbench.arrays import Floats, Ints
-from pcbench.cover.sparse.spans import SPANS, Spans
+from pcbench.arrays import Floats, Ints, TwoD
+from pcbench.cover.sparse.spans import Spans
 from pcbench.kernels.compiled import helper, kernel
-
-_F, _I, _M = types.float64[::1], types.int64[::1], types.float64[:, ::1]
 
 
 class Strips:
@@ -53,14 +50,14 @@ def _crossed(halves: Ints, low: Floats, high: Floats, bottom: float, top: float)
     return strips[:count]
 
 
-@kernel(SPANS(_M, _I, _I, _M, _M, _M, _F))
+@kernel
 def _within(
-    axes: Floats,
+    axes: TwoD[Floats],
     halves: Ints,
     strips: Ints,
-    low: Floats,
-    high: Floats,
-    centers: Floats,
+    low: TwoD[Floats],
+    high: TwoD[Floats],
+    centers: TwoD[Floats],
     radii: Floats,
 ) -> Spans:
     xs, ys, zs = axes[0], axes[1], axes[2]

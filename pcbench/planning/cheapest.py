@@ -15,14 +15,15 @@ from dataclasses import replace
 import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
+from pcbench.kernels.sparse import Sparse
 from pcbench.nearby.costs import Costs
+from pcbench.nearby.lists import CostLists, sort_rows
 from pcbench.nearby.neighbours import Neighbours
-from pcbench.nearby.offers import Offers, sort_rows
 from pcbench.planning.design import Design, Economics
 from pcbench.planning.usable import usable_sites
 from pcbench.problems.median.relaxation import FREE, OPEN
 from pcbench.problems.median.sparse.branching import new_tree, step_on
-from pcbench.problems.median.sparse.lists import Searched
+from pcbench.problems.median.sparse.lists import Searchable
 from pcbench.problems.median.tree import Node
 from pcbench.runs.options import Options
 from pcbench.runs.run import Finished, Run
@@ -82,19 +83,19 @@ class _Reach:
             reach = np.where(self._weights > 0, radius / self._weights, np.inf)
         self._limits = np.nextafter(reach * (1 + 1e-9), math.inf)
 
-    def lists(self, sites: Ints, clients: Ints | None = None) -> Offers:
+    def lists(self, sites: Ints, clients: Ints | None = None) -> CostLists:
         """With the plain distances."""
         clients = np.arange(self._instance.n) if clients is None else clients
-        offers = self._near.below(self._limits[clients], sites, clients, cheapest_first=False)
-        kept = self._weights[clients][offers.rows] * offers.cost <= self._radius
-        start = np.append(0, np.cumsum(kept))[offers.start].astype(np.uint32)
-        return Offers(start, offers.column[kept], offers.cost[kept])
+        lists = self._near.below(self._limits[clients], sites, clients, cheapest_first=False)
+        kept = self._weights[clients][lists.rows] * lists.value <= self._radius
+        start = np.append(0, np.cumsum(kept))[lists.start].astype(np.uint32)
+        return Sparse(start, lists.indices[kept], lists.value[kept])
 
     def as_many_as_fit(self, sites: Ints, known: Ints) -> tuple[Ints, bool]:
         """Those nearest to the known centers, and whether that is all of them."""
         n, (cost, center) = self._instance.n, self._costs.nearest(known)
         some = np.arange(0, n, n // max(1, min(_PROBED, _MOST_PAIRS // len(sites))) + 1)
-        share = _MOST_PAIRS * len(some) / (len(self.lists(sites, some).cost) * n)
+        share = _MOST_PAIRS * len(some) / (len(self.lists(sites, some).value) * n)
         if share >= 1:
             return sites, True
         # A site is near a center if it is near the client that the center serves best.
@@ -106,26 +107,29 @@ class _Reach:
         return np.union1d(known, sites[np.argsort(apart)[: int(share * len(sites))]]), False
 
 
-class _Cheapest(Searched):
+class _Cheapest(Searchable):
     def __init__(
-        self, economics: Economics, near: Offers, sites: Ints, found: list[Ints], run: Run
+        self, economics: Economics, near: CostLists, sites: Ints, found: list[Ints], run: Run
     ) -> None:
         """It appends each better set of centers to `found`, which must end with one."""
         self._sites, self._found, self.run = sites, found, run
         self.p = np.array([len(found[-1]) + 1])
         self._is_open: Bools = np.isin(sites, economics.instance.open_sites)
-        costs, setup = economics.variable(near.rows, sites[near.column], near.cost), economics.setup
+        costs, setup = (
+            economics.variable(near.rows, sites[near.indices], near.value),
+            economics.setup,
+        )
         savings = setup[sites].max() - setup[sites]
         saving, n = np.flatnonzero(savings), len(near.start) - 1
-        offers = Offers(
+        lists = Sparse(
             np.append(near.start, near.start[-1] + 1 + np.arange(len(saving))).astype(np.uint32),
-            np.append(near.column, saving).astype(np.uint32),
+            np.append(near.indices, saving).astype(np.uint32),
             np.append(costs, np.zeros(len(saving))),
         )
-        sort_rows(offers)
-        dearest = offers.cost[near.start[1:] - 1]
+        sort_rows(lists)
+        dearest = lists.value[near.start[1:] - 1]
         unserved = 2 * (dearest.sum() + savings.sum()) or 1.0
-        super().__init__(offers, np.append(np.full(n, unserved), savings[saving]), len(sites), 0)
+        super().__init__(lists, np.append(np.full(n, unserved), savings[saving]), len(sites), 0)
         self._typical = np.append(dearest + (dearest.mean() or 1) / 4, savings[saving])
         self._unavoidable = savings.sum() - setup[sites].max() * len(found[-1])
         self._best = float(self.paid(np.searchsorted(sites, found[-1])).sum())

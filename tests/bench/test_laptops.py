@@ -22,7 +22,7 @@ KERNEL = """
 from pcbench.kernels.compiled import kernel
 from pcbench.inner import inner
 
-@kernel("int64()")
+@kernel
 def outer():
     return inner()
 """
@@ -103,7 +103,9 @@ def test_without_a_writable_cache_it_warns_and_goes_on(clone, tmp_path):
 
 
 def test_every_file_of_kernels_has_a_fingerprint():
-    files = [path for path in (ROOT / "pcbench").rglob("*.py") if "\n@kernel" in path.read_text()]
+    files = [
+        path for path in (ROOT / "pcbench").rglob("*.py") if "kernel\ndef " in path.read_text()
+    ]
     assert all(map(kernel_cache.fingerprint, files))
 
 

@@ -89,13 +89,13 @@ def test_the_lists_hold_just_the_costs_below_each_limit(as_if_large, kind):
         sites = np.flatnonzero(rng.random(costs.shape[1]) < 0.8)
         limits = np.minimum(costs[np.arange(len(costs)), rng.choice(sites, len(costs))], 1e100)
         limits = np.nextafter(limits, np.inf) if seed % 2 else limits
-        offers = Neighbours(Costs(small_instance(kind, seed))).below(limits, sites)
+        lists = Neighbours(Costs(small_instance(kind, seed))).below(limits, sites)
         listed = np.full((len(costs), len(sites)), np.inf)
-        listed[offers.rows, offers.column] = offers.cost
+        listed[lists.rows, lists.indices] = lists.value
         assert (
             listed == np.where(costs[:, sites] < limits[:, None], costs[:, sites], np.inf)
         ).all()
-        assert (np.diff(offers.cost)[np.diff(offers.rows) == 0] >= 0).all()
+        assert (np.diff(lists.value)[np.diff(lists.rows) == 0] >= 0).all()
 
 
 def test_a_sum_with_too_many_digits_ends_and_says_so(as_if_large):

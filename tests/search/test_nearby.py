@@ -55,7 +55,7 @@ def instance_of(kind, seed, n=120):
 
 
 def as_matrix(spans, order):
-    start, members = listed(spans, np.arange(len(order) + 1))
+    start, members, _ = listed(spans, np.arange(len(order) + 1))
     matrix = np.zeros((len(start) - 1, len(order)), bool)
     matrix[np.repeat(np.arange(len(matrix)), np.diff(start)), order[members]] = True
     return matrix

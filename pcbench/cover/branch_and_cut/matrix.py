@@ -1,41 +1,21 @@
-"""Sparse matrices for the simplex method.
+"""The simplex method's operations on its sparse matrix.
 
 Neighbouring sites cover nearly the same clients. So along a chain of similar columns a row seldom
 changes, and a product needs only those steps and one running sum.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from numba import types
 
-from pcbench.arrays import Array, Bits, Floats, Ints
+from pcbench.arrays import Bits, Floats, Ints, Singles
 from pcbench.cover.bits import count_bits
-from pcbench.kernels.compiled import kernel
+from pcbench.kernels.compiled import kernel, summing_kernel
+from pcbench.kernels.sparse import Sparse
+
+Coefficients = Sparse[Singles]
 
 
-class Sparse(NamedTuple):
-    """Compressed rows or columns. Unsigned indices spare numba a test on each access."""
-
-    start: Array
-    indices: Array
-    value: Array
-
-
-_F, _I = types.float64[::1], types.int64[::1]
-SPARSE = types.NamedTuple([types.uint32[::1], types.uint32[::1], types.float32[::1]], Sparse)
-
-
-def sparse_rows(matrix: Array) -> Sparse:
-    flat = np.flatnonzero(matrix)
-    rows, columns = np.divmod(flat, max(1, matrix.shape[1]))
-    start = np.searchsorted(rows, np.arange(len(matrix) + 1))
-    values = matrix.ravel()[flat].astype(np.float32)
-    return Sparse(start.astype(np.uint32), columns.astype(np.uint32), values)
-
-
-@kernel(_F(SPARSE, _F), reorder_sums=True)
-def times(matrix: Sparse, vector: Floats) -> Floats:
+@summing_kernel
+def times(matrix: Coefficients, vector: Floats) -> Floats:
     product = np.empty(len(matrix.start) - 1)
     for i in range(len(product)):
         total = 0.0
@@ -45,27 +25,8 @@ def times(matrix: Sparse, vector: Floats) -> Floats:
     return product
 
 
-@kernel(SPARSE(SPARSE, types.int64))
-def transposed(matrix: Sparse, width: int) -> Sparse:
-    start = np.zeros(width + 2, np.uint32)
-    for j in matrix.indices:
-        start[j + 2] += 1
-    for j in range(width):
-        start[j + 2] += start[j + 1]
-    index, value = (
-        np.empty(len(matrix.indices), np.uint32),
-        np.empty(len(matrix.indices), np.float32),
-    )
-    for i in range(len(matrix.start) - 1):
-        for e in range(np.uint64(matrix.start[i]), np.uint64(matrix.start[i + 1])):
-            j = matrix.indices[e] + 1
-            index[start[j]], value[start[j]] = i, matrix.value[e]
-            start[j] += 1
-    return Sparse(start[: width + 1], index, value)
-
-
-@kernel(SPARSE(SPARSE, _I, _I))
-def submatrix(matrix: Sparse, rows: Ints, new_column: Ints) -> Sparse:
+@kernel
+def submatrix(matrix: Coefficients, rows: Ints, new_column: Ints) -> Coefficients:
     """`new_column[j]` is column j's new index, or -1 to drop it."""
     start = np.zeros(len(rows) + 1, np.uint32)
     index = np.empty(len(matrix.indices) + 1, np.uint32)
@@ -79,8 +40,8 @@ def submatrix(matrix: Sparse, rows: Ints, new_column: Ints) -> Sparse:
     return Sparse(start, index[:count], value[:count])
 
 
-@kernel(_I(SPARSE, SPARSE, types.uint64[:, ::1]))
-def chain_of_columns(by_row: Sparse, by_column: Sparse, bits: Bits) -> Ints:
+@kernel
+def chain_of_columns(by_row: Coefficients, by_column: Coefficients, bits: Bits) -> Ints:
     """From each column on to the most similar one that is left in some of its rows."""
     chain, is_left = np.empty(len(bits), np.int64), np.ones(len(bits), np.bool_)
     column = first_left = np.int64(0)
@@ -106,8 +67,8 @@ def chain_of_columns(by_row: Sparse, by_column: Sparse, bits: Bits) -> Ints:
     return chain
 
 
-@kernel(SPARSE(SPARSE, _I, types.int64))
-def steps_along(by_column: Sparse, chain: Ints, height: int) -> Sparse:
+@kernel
+def steps_along(by_column: Coefficients, chain: Ints, height: int) -> Coefficients:
     """For each place in the chain, its column less the one before."""
     start, index, value = by_column
     steps = Sparse(

@@ -11,11 +11,10 @@ Nothing is proved here: `Simplex.dual_proof` rechecks whatever duals come out.
 from typing import NamedTuple
 
 import numpy as np
-from numba import types
 
-from pcbench.arrays import Bools, Floats, Ints
-from pcbench.cover.branch_and_cut.matrix import SPARSE, Sparse
-from pcbench.kernels.compiled import helper, kernel
+from pcbench.arrays import Bools, Floats, Ints, TwoD
+from pcbench.cover.branch_and_cut.matrix import Coefficients
+from pcbench.kernels.compiled import helper, summing_kernel
 
 OPTIMAL, CUT_OFF, OUT_OF_PIVOTS, OUT_OF_ROOM = range(4)
 
@@ -28,15 +27,15 @@ LANES = 32
 
 
 class Matrix(NamedTuple):
-    by_row: Sparse
-    by_column: Sparse
+    by_row: Coefficients
+    by_column: Coefficients
     chain: Ints
-    steps: Sparse
+    steps: Coefficients
     """Each row's steps along the chain of columns."""
 
 
 class Basis(NamedTuple):
-    inverse: Floats
+    inverse: TwoD[Floats]
     """[position of a basic column, position of a tight row], in the top left k x k corner."""
     columns: Ints
     rows: Ints
@@ -51,13 +50,6 @@ class Basis(NamedTuple):
     lower: Floats
     fixed: Bools
     """Held at the lower bound."""
-
-
-_F, _I = types.float64[::1], types.int64[::1]
-_MATRIX = types.NamedTuple([SPARSE, SPARSE, _I, SPARSE], Matrix)
-BASIS = types.NamedTuple(
-    [types.float64[:, ::1], _I, _I, _I, _I, _F, _F, _F, _F, types.boolean[::1]], Basis
-)
 
 
 @helper
@@ -82,7 +74,7 @@ def _most_violated(basis: Basis, scores: Floats) -> int:
 
 
 @helper
-def _inverse_row(by_row: Sparse, basis: Basis, n: int, variable: int, rho: Floats) -> float:
+def _inverse_row(by_row: Coefficients, basis: Basis, n: int, variable: int, rho: Floats) -> float:
     """How a basic variable moves with each tight row's activity. Returns its edge weight."""
     k, inverse = basis.size[0], basis.inverse
     for b in range(len(rho)):
@@ -148,7 +140,7 @@ def _ratio_test(basis: Basis, g: Floats, sign: float, scores: Floats) -> int:
 
 @helper
 def _eliminate(
-    by_column: Sparse,
+    by_column: Coefficients,
     basis: Basis,
     entering: int,
     pivot: float,
@@ -244,10 +236,7 @@ def _exchange(basis: Basis, n: int, entering: int, leaving: int, pivot: float, r
     basis.size[0] = height
 
 
-@kernel(
-    types.UniTuple(types.int64, 2)(_MATRIX, BASIS, types.float64, types.int64),
-    reorder_sums=True,
-)
+@summing_kernel
 def dual_simplex(matrix: Matrix, basis: Basis, room: float, max_pivots: int) -> tuple[int, int]:
     """Pivot until optimal, or until the objective has risen by `room`. Returns (why, pivots)."""
     n, total = len(matrix.chain), len(basis.value)
@@ -295,8 +284,8 @@ def dual_simplex(matrix: Matrix, basis: Basis, room: float, max_pivots: int) -> 
     return OUT_OF_PIVOTS, max_pivots
 
 
-@kernel(types.void(SPARSE, BASIS, types.int64, types.int64), reorder_sums=True)
-def price_new_rows(by_row: Sparse, basis: Basis, n: int, first: int) -> None:
+@summing_kernel
+def price_new_rows(by_row: Coefficients, basis: Basis, n: int, first: int) -> None:
     """Set the activity and edge weight of the rows from `first` on, which are not tight."""
     rho = np.empty(len(basis.rows))
     for i in range(first, len(by_row.start) - 1):

@@ -11,15 +11,14 @@ from pcbench.arrays import Array, Bools, Floats, Ints
 from pcbench.cover.bits import pack, transpose
 from pcbench.cover.branch_and_cut import pivot
 from pcbench.cover.branch_and_cut.matrix import (
-    Sparse,
+    Coefficients,
     chain_of_columns,
-    sparse_rows,
     steps_along,
     submatrix,
     times,
-    transposed,
 )
 from pcbench.cover.branch_and_cut.pivot import LANES, Basis, Matrix
+from pcbench.kernels.sparse import sparse_rows, stacked, transposed
 
 # Unit costs make the dual so degenerate that the method stalls. Lowering each cost a little
 # ends that, and duals for lower costs are still feasible for the true ones.
@@ -70,12 +69,9 @@ class Simplex:
             self.cost, np.append(np.zeros(n), np.ones(m)), np.zeros(n + m, bool)
         )
 
-    def _set_rows(self, by_row: Sparse, chain: Ints) -> None:
-        self.by_row, self.by_column, height = (
-            by_row,
-            transposed(by_row, len(chain)),
-            len(by_row.start) - 1,
-        )
+    def _set_rows(self, by_row: Coefficients, chain: Ints) -> None:
+        self.by_row, self.by_column = by_row, transposed(by_row, len(chain))
+        height = len(by_row.start) - 1
         steps = transposed(steps_along(self.by_column, chain, height), height)
         self.matrix = Matrix(by_row, self.by_column, chain, steps)
 
@@ -149,13 +145,8 @@ class Simplex:
 
     def add_rows(self, matrix: Array, right_side: Floats) -> None:
         """`matrix` is dense, with whole entries from 0 to `MAX_ENTRY`."""
-        old, new, first = self.by_row, sparse_rows(matrix), len(self.activity)
-        by_row = Sparse(
-            np.append(old.start, old.start[-1] + new.start[1:]),
-            np.append(old.indices, new.indices),
-            np.append(old.value, new.value),
-        )
-        self._set_rows(by_row, self.matrix.chain)
+        first = len(self.activity)
+        self._set_rows(stacked(self.by_row, sparse_rows(matrix)), self.matrix.chain)
         zeros = np.zeros(len(matrix))
         more = np.full(len(matrix), -1), zeros, zeros, zeros, right_side, zeros.astype(bool)
         self.basis = Basis._make([*self.basis[:4], *map(np.append, self.basis[4:], more)])
@@ -186,7 +177,7 @@ class Simplex:
             return
         block = submatrix(self.by_row, rows, basis.position[:n])
         dense = np.zeros((k, k))
-        dense[np.repeat(np.arange(k), np.diff(block.start)), block.indices] = block.value
+        dense[block.rows, block.indices] = block.value
         basis.inverse[:] = 0
         try:
             inverse = basis.inverse[:k, :k] = np.linalg.inv(dense)

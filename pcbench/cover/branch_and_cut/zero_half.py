@@ -8,11 +8,10 @@ slack, plus x over the columns whose sum is odd, is below 1.
 from collections.abc import Callable
 
 import numpy as np
-from numba import types
 
-from pcbench.arrays import Array, Bits, Floats, Ints
+from pcbench.arrays import Array, Bits, Bools, Floats, Ints, TwoD
 from pcbench.cover.bits import ONE, flip, lowest_bit, unpack
-from pcbench.cover.branch_and_cut.matrix import SPARSE, Sparse
+from pcbench.cover.branch_and_cut.matrix import Coefficients
 from pcbench.cover.branch_and_cut.simplex import MAX_ENTRY, Simplex
 from pcbench.kernels.compiled import helper, kernel
 
@@ -20,8 +19,6 @@ _MAX_SLACK = 0.3
 _MAX_WEIGHT = 0.9
 _SUMS_KEPT = 300
 _MAX_COSINE = 0.9
-
-_F, _I = types.float64[::1], types.int64[::1]
 
 
 def find_cuts(
@@ -39,7 +36,7 @@ def find_cuts(
         sums = _violated_sums(lp.by_row, lp.right_side, rows, slack, columns, x, _MAX_WEIGHT)
         sums = np.ascontiguousarray(sums[:, len(columns) // 64 + 1 :])
         shortest = np.argsort(np.bitwise_count(sums).sum(axis=1), kind="stable")[:_SUMS_KEPT]
-        chosen = unpack(sums[shortest], len(rows))
+        chosen = np.ascontiguousarray(unpack(sums[shortest], len(rows)))
         found.append(_halved(lp.by_row, lp.right_side, rows, chosen, lp.n))
         origins.append((rows, chosen))
     cuts = np.vstack(found)
@@ -74,9 +71,9 @@ def _weight(sums: Bits, row: int, weights: Floats, limit: float) -> float:
     return total
 
 
-@kernel(types.uint64[:, ::1](SPARSE, _F, _I, _F, _I, _F, types.float64))
+@kernel
 def _violated_sums(
-    by_row: Sparse,
+    by_row: Coefficients,
     right_side: Floats,
     rows: Ints,
     slack: Floats,
@@ -136,8 +133,10 @@ def _violated_sums(
     return found[:count]
 
 
-@kernel(types.float32[:, ::1](SPARSE, _F, _I, types.boolean[:, :], types.int64))
-def _halved(by_row: Sparse, right_side: Floats, rows: Ints, chosen: Array, n: int) -> Array:
+@kernel
+def _halved(
+    by_row: Coefficients, right_side: Floats, rows: Ints, chosen: TwoD[Bools], n: int
+) -> Array:
     """One cut per row of `chosen`, with its right side last.
 
     No entry is negative, so a sum that passes exact arithmetic also passes `MAX_ENTRY`.

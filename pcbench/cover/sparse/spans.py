@@ -3,29 +3,25 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import types
 
-from pcbench.arrays import Array, Bools, Floats, Ints
+from pcbench.arrays import Bools, Floats, Indices, Ints
 from pcbench.kernels.compiled import kernel
+from pcbench.kernels.sparse import Pattern, Sparse
 
 
 class Spans(NamedTuple):
     """Client i has the spans `start[i]` to `start[i + 1]`, each from `first` to before `end`."""
 
-    start: Array
-    first: Array
-    end: Array
+    start: Indices
+    first: Indices
+    end: Indices
 
     @property
     def is_reached(self) -> Bools:
         return np.asarray(np.diff(self.start) > 0)
 
 
-_U, _F = types.uint32[::1], types.float64[::1]
-SPANS = types.NamedUniTuple(_U, 3, Spans)
-
-
-@kernel(_F(SPANS, _F))
+@kernel
 def sum_over_sites(spans: Spans, values: Floats) -> Floats:
     """For each client."""
     start, first, end = spans
@@ -40,7 +36,7 @@ def sum_over_sites(spans: Spans, values: Floats) -> Floats:
     return sums
 
 
-@kernel(_F(SPANS, _F, types.int64))
+@kernel
 def sum_over_clients(spans: Spans, values: Floats, site_count: int) -> Floats:
     """For each site. With whole values that add up to less than 2**53, it is exact."""
     start, first, end = spans
@@ -56,7 +52,7 @@ def sum_over_clients(spans: Spans, values: Floats, site_count: int) -> Floats:
     return sums[:site_count]
 
 
-@kernel(_F(SPANS, _F, types.boolean[::1]))
+@kernel
 def most_over_sites(spans: Spans, values: Floats, wanted: Bools) -> Floats:
     """For each wanted client, and 0 for the others."""
     start, first, end = spans
@@ -71,9 +67,9 @@ def most_over_sites(spans: Spans, values: Floats, wanted: Bools) -> Floats:
     return most
 
 
-@kernel(types.UniTuple(_U, 2)(SPANS, types.int64[::1]))
-def listed(spans: Spans, kept_before: Ints) -> tuple[Array, Array]:
-    """Each client's sites, as `Lists`, of a sample that has `kept_before[j]` of those before j."""
+@kernel
+def listed(spans: Spans, kept_before: Ints) -> Pattern:
+    """Each client's sites, of a sample that has `kept_before[j]` of those before j."""
     starts, count = np.zeros(len(spans.start), np.uint32), 0
     for client in range(len(starts) - 1):
         for e in range(spans.start[client], spans.start[client + 1]):
@@ -84,4 +80,4 @@ def listed(spans: Spans, kept_before: Ints) -> tuple[Array, Array]:
         for site in range(kept_before[spans.first[e]], kept_before[spans.end[e]]):
             members[count] = site
             count += 1
-    return starts, members
+    return Sparse(starts, members, np.empty(0, np.float32))

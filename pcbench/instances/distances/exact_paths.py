@@ -8,12 +8,14 @@ import heapq
 
 import numpy as np
 
-from pcbench.arrays import Array, Floats, Ints
+from pcbench.arrays import Floats, Int32s, Ints
 from pcbench.kernels.compiled import kernel
 
 
-@kernel("Tuple((float64[::1], int64[::1]))(int32[::1], int32[::1], float64[::1], int64[::1])")
-def from_nearest(start: Array, heads: Array, lengths: Floats, sources: Ints) -> tuple[Floats, Ints]:
+@kernel
+def from_nearest(
+    start: Int32s, heads: Int32s, lengths: Floats, sources: Ints
+) -> tuple[Floats, Ints]:
     """Dijkstra's algorithm on sparse rows: each node's distance, and its source or else -1."""
     nodes = len(start) - 1
     path, rest, origin = np.full(nodes, np.inf), np.zeros(nodes), np.full(nodes, -1)

@@ -1,16 +1,21 @@
 """All-pairs shortest paths (Floyd 1962) as a compiled, vectorised kernel."""
 
-import numpy as np
+from typing import TypeVar
 
-from pcbench.arrays import Array, Floats, Ints
+import numpy as np
+from numpy.typing import NDArray
+
+from pcbench.arrays import Array, Floats, Ints, TwoD
 from pcbench.kernels.compiled import kernel
 
 # Twice this still fits in 16 bits, so the kernel needs no overflow test.
 _FAR = 2**14 - 1
 
+Paths = TypeVar("Paths", NDArray[np.int16], Floats)
 
-@kernel(["void(int16[:, ::1], int16[:, ::1])", "void(float64[:, ::1], float64[:, ::1])"])
-def _relax(paths: Array, via: Array) -> None:
+
+@kernel
+def _relax(paths: TwoD[Paths], via: TwoD[Paths]) -> None:
     """Symmetry halves the work, and four pivots per pass quarter the memory traffic.
 
     Only the lower triangle is read. `via` takes the whole rows of the four pivots.

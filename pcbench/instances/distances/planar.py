@@ -5,7 +5,7 @@ A rounding is given as its number in `metrics.ROUNDING_CODES`.
 
 import numpy as np
 
-from pcbench.arrays import Array, Floats, Ints
+from pcbench.arrays import Floats, Indices, Ints, TwoD
 from pcbench.kernels.compiled import helper, kernel
 
 
@@ -17,8 +17,8 @@ def _root_and_round(squares: Floats, rounding: int) -> None:
         squares[k] = distance if rounding == 0 else rounded
 
 
-@kernel("float64[:, ::1](float64[:, ::1], float64[:, ::1], int64)")
-def block(clients: Floats, sites: Floats, rounding: int) -> Floats:
+@kernel
+def block(clients: TwoD[Floats], sites: TwoD[Floats], rounding: int) -> Floats:
     """Coordinates come as two rows, x and y."""
     distances = np.empty((clients.shape[1], sites.shape[1]))
     xs, ys = sites[0], sites[1]
@@ -30,8 +30,8 @@ def block(clients: Floats, sites: Floats, rounding: int) -> Floats:
     return distances
 
 
-@kernel("Tuple((float64[::1], int64[::1]))(float64[:, ::1], float64[:, ::1], int64)")
-def nearest(clients: Floats, sites: Floats, rounding: int) -> tuple[Floats, Ints]:
+@kernel
+def nearest(clients: TwoD[Floats], sites: TwoD[Floats], rounding: int) -> tuple[Floats, Ints]:
     least, position = np.full(clients.shape[1], np.inf), np.zeros(clients.shape[1], np.int64)
     for start in range(0, len(least), 1024):  # a run that stays in the processor's cache
         run = slice(start, start + 1024)
@@ -52,8 +52,10 @@ def nearest(clients: Floats, sites: Floats, rounding: int) -> tuple[Floats, Ints
     return least, position
 
 
-@kernel("f8[::1](f8[:, ::1], f8[:, ::1], int64, uint32[::1], uint32[::1])")
-def listed(clients: Floats, sites: Floats, rounding: int, start: Array, members: Array) -> Floats:
+@kernel
+def listed(
+    clients: TwoD[Floats], sites: TwoD[Floats], rounding: int, start: Indices, members: Indices
+) -> Floats:
     """From client i to the sites `members[start[i] : start[i + 1]]`."""
     distances, xs, ys = np.empty(len(members)), sites[0], sites[1]
     for i in range(len(start) - 1):

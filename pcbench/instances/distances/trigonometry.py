@@ -19,7 +19,7 @@ _ARCSINE = tuple(math.comb(2 * k, k) / (4**k * (2 * k + 1)) for k in range(24, 0
 _RIGHT_ANGLE = 1.5707963267341256, 6.077100506506192e-11
 
 
-@kernel("float64[::1](float64[::1], float64)")
+@kernel
 def _turned_sine(angles: Floats, quarters: float) -> Floats:
     values = np.empty_like(angles)
     for k in range(len(angles)):
@@ -34,7 +34,7 @@ def _turned_sine(angles: Floats, quarters: float) -> Floats:
     return values
 
 
-@kernel("float64[::1](float64[::1])")
+@kernel
 def _arcsine(sines: Floats) -> Floats:
     angles = np.empty_like(sines)
     for k in range(len(sines)):

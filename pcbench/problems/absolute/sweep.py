@@ -7,13 +7,13 @@ out, and only if another has come in since the last such place.
 
 import numpy as np
 
-from pcbench.arrays import Bits, Ints
+from pcbench.arrays import Bits, Ints, TwoD
 from pcbench.cover.bits import flip
 from pcbench.kernels.compiled import kernel
 
 
-@kernel("Tuple((uint64[:, ::1], int64[:, ::1]))(int64[:, ::1], int64[:, ::1], int64[::1])")
-def covering_points(spare: Ints, edges: Ints, lengths: Ints) -> tuple[Bits, Ints]:
+@kernel
+def covering_points(spare: TwoD[Ints], edges: TwoD[Ints], lengths: Ints) -> tuple[Bits, Ints]:
     """`spare[node, client]` is the client's reach less its distance to the node.
 
     Returns the clients that each point covers, and its (edge, offset). The nodes come first, each

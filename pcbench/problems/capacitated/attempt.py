@@ -191,6 +191,6 @@ class Attempt:
         return verdict
 
     def _log(self, method: str, verdict: Verdict, start: float) -> None:
-        radius = float(self._reach.by_client.cost.max(initial=0))
+        radius = float(self._reach.by_client.value.max(initial=0))
         seconds = time.perf_counter() - start
         self.run.log(Subproblem(method, radius, *self.task.shape, verdict.value, seconds))

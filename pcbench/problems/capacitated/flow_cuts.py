@@ -13,8 +13,8 @@ import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
 from pcbench.cover.answer import Verdict
-from pcbench.cover.branch_and_cut.matrix import sparse_rows, transposed
 from pcbench.cover.portfolio import Goal
+from pcbench.kernels.sparse import sparse_rows, transposed
 from pcbench.problems.capacitated.compact import compact_allocation, prefer_better_sites
 from pcbench.problems.capacitated.models import Centers, decide, decide_allocation
 from pcbench.problems.capacitated.packing import pack_clients

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pcbench.arrays import Bools, Ints
+from pcbench.arrays import Bools, Ints, TwoD
 from pcbench.kernels.compiled import helper, kernel
 
 
@@ -31,11 +31,9 @@ def _relocate(allowed: Bools, capacities: Ints, sites: Ints, center: Ints, slot:
                 sites[slot] = site
 
 
-@kernel(
-    "int64[::1](boolean[:, ::1], int64[::1], int64[::1], int64[::1], int64, int64[::1], i8, i8)"
-)
+@kernel
 def pack_clients(
-    allowed: Bools,
+    allowed: TwoD[Bools],
     demands: Ints,
     capacities: Ints,
     sites: Ints,

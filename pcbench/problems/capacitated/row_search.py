@@ -4,13 +4,11 @@ It is the weighted swap search of `cover.swaps`, for rows that one site may meet
 """
 
 import numpy as np
-from numba import types
 
 from pcbench.arrays import Floats, Ints
-from pcbench.cover.branch_and_cut.matrix import SPARSE, Sparse
-from pcbench.kernels.compiled import helper, kernel
+from pcbench.cover.branch_and_cut.matrix import Coefficients
+from pcbench.kernels.compiled import helper, summing_kernel
 
-_F, _I = types.float64[::1], types.int64[::1]
 _MET = 1 - 1e-6
 _CANDIDATES = 50
 
@@ -22,20 +20,15 @@ def _shortfall(activity: float) -> float:
 
 
 @helper
-def _shift(by_site: Sparse, site: int, sign: float, activity: Floats) -> None:
+def _shift(by_site: Coefficients, site: int, sign: float, activity: Floats) -> None:
     for e in range(np.uint64(by_site.start[site]), np.uint64(by_site.start[site + 1])):
         activity[by_site.indices[e]] += sign * by_site.value[e]
 
 
-@kernel(
-    types.Tuple((types.boolean, types.int64))(
-        SPARSE, SPARSE, _I, types.int64, _F, types.int64, types.int64
-    ),
-    reorder_sums=True,
-)
+@summing_kernel
 def meet_rows(
-    by_row: Sparse,
-    by_site: Sparse,
+    by_row: Coefficients,
+    by_site: Coefficients,
     chosen: Ints,
     fixed: int,
     weight: Floats,
@@ -80,10 +73,7 @@ def meet_rows(
             work += 2 * (by_site.start[chosen[slot] + 1] - by_site.start[chosen[slot]])
 
         target = unmet[np.random.randint(count)]  # noqa: NPY002
-        start, size = (
-            by_row.start[target],
-            by_row.start[target + 1] - by_row.start[target],
-        )
+        start, size = (by_row.start[target], by_row.start[target + 1] - by_row.start[target])
         best, best_site, best_slot, best_age = np.inf, -1, -1, 0
         for k in range(min(size, _CANDIDATES)):
             pick = k if size <= _CANDIDATES else np.random.randint(size)  # noqa: NPY002

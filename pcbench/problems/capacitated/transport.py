@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from pcbench.arrays import Bools, Ints
+from pcbench.arrays import Bools, Ints, TwoD
 from pcbench.kernels.compiled import kernel
 
 
-@kernel("Tuple((int64[:, ::1], int64[::1]))(boolean[:, ::1], int64[::1], int64[::1])")
-def max_flow(allowed: Bools, demands: Ints, capacities: Ints) -> tuple[Ints, Ints]:
+@kernel
+def max_flow(allowed: TwoD[Bools], demands: Ints, capacities: Ints) -> tuple[Ints, Ints]:
     """`allowed[client, site]`. Returns the amounts sent as [site, client], and a minimum cut.
 
     The cut is a number for each client, or -1. The clients with numbers up to any one of those

@@ -14,9 +14,9 @@ from pcbench.solvers.objective import minimise
 def mip(task: Task) -> None:
     """min sum(y), where y sums to at least 1 over the sites within each client's radius."""
     start, lists, model = time.perf_counter(), task.lists(task.clients), Model()
-    check_model_size(len(lists.column))
+    check_model_size(len(lists.indices))
     y = model.add_variables(task.m, cost=1)
-    model.add_rows(len(task.clients), (lists.rows, y[lists.column], 1), lower=1)
+    model.add_rows(len(task.clients), (lists.rows, y[lists.indices], 1), lower=1)
     outcome = minimise(model, task.run.solver_settings(), np.inf, must_be_exact=True)
     if outcome.values is not None:
         task.offer(np.flatnonzero(outcome.values > 0.5))

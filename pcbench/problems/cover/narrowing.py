@@ -6,7 +6,8 @@ import numpy as np
 
 from pcbench.cover.sparse.first_order import FirstOrder
 from pcbench.cover.sparse.spans import Spans
-from pcbench.cover.swaps import Lists, SwapSearch
+from pcbench.cover.swaps import SwapSearch
+from pcbench.kernels.sparse import pattern
 from pcbench.problems.cover.working_set import Subset, WorkingSet
 
 _SLICE = 5 * 10**6
@@ -44,12 +45,12 @@ class Narrowing:
         task, rng = self.task, self.working.rng
         if self._search is None:
             gap = int(task.run.upper - task.run.lower)
-            is_easy = self.work - self.work_at_last_gain < 10 * len(subset.lists.column) + _SLICE
+            is_easy = self.work - self.work_at_last_gain < 10 * len(subset.lists.indices) + _SLICE
             budget = len(task.sites) - 1 - is_easy * min(gap // 30, len(task.sites) // 100)
-            lists, start = Lists(*subset.lists[:2]), rng.permutation(self._sites)[:budget]
+            lists, start = pattern(*subset.lists[:2]), rng.permutation(self._sites)[:budget]
             seed, weights = int(rng.integers(2**62)), self._weights[subset.clients]
             self._search = SwapSearch(lists, task.m, start, budget, seed, weights)
-            self.work += 20 * len(lists.members) + 5000 * budget
+            self.work += 20 * len(lists.indices) + 5000 * budget
         self.work += self._search.advance(_SLICE)
         if not self._search.uncovered:
             self._weights[subset.clients] = 1 + _WEIGHT_KEPT * (self._search.weights - 1)

@@ -7,8 +7,8 @@ import numpy as np
 from pcbench.arrays import Floats, Ints
 from pcbench.instances.instance import Instance
 from pcbench.nearby.costs import Costs
+from pcbench.nearby.lists import CostLists
 from pcbench.nearby.neighbours import Neighbours
-from pcbench.nearby.offers import Offers
 from pcbench.problems.cover.requirements import beyond_every_site
 from pcbench.runs.events import Solution
 from pcbench.runs.run import Run
@@ -25,7 +25,7 @@ class Task:
         self.sites = np.empty(0, np.int64)
         """The best solution, without the open sites."""
 
-    def lists(self, clients: Ints) -> Offers:
+    def lists(self, clients: Ints) -> CostLists:
         limits = np.full(len(clients), math.nextafter(self.radius, math.inf))
         return self.near.below(limits, np.arange(self.m), clients, cheapest_first=False)
 

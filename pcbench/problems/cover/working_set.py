@@ -4,13 +4,13 @@ subset that takes in those whom a solution misses."""
 from functools import cached_property
 
 import numpy as np
-from numba import types
 
 from pcbench.arrays import Bits, Ints
 from pcbench.cover.reduce import Reduced, reduce_bits
 from pcbench.kernels.compiled import kernel
+from pcbench.kernels.sparse import transposed
 from pcbench.nearby.costs import worst_of_each
-from pcbench.nearby.offers import OFFERS, Offers, by_column
+from pcbench.nearby.lists import CostLists
 from pcbench.problems.cover.task import Task
 
 _ALL_CLIENTS_UP_TO_PAIRS = 3 * 10**6
@@ -24,7 +24,7 @@ class Subset:
     @cached_property
     def bits(self) -> Bits:
         bits = np.zeros((len(self.clients), -(-self.task.m // 64)), np.uint64)
-        sites = self.lists.column.astype(np.uint64)
+        sites = self.lists.indices.astype(np.uint64)
         np.bitwise_or.at(bits, (self.lists.rows, sites >> 6), np.uint64(1) << (sites & 63))
         return bits
 
@@ -37,13 +37,13 @@ class WorkingSet:
     def __init__(self, task: Task) -> None:
         self.task, self.rng = task, np.random.default_rng(task.run.options.seed)
         some = task.clients[:: len(task.clients) // _PROBED + 1]
-        pairs = len(task.lists(some).column) * len(task.clients) / len(some)
+        pairs = len(task.lists(some).indices) * len(task.clients) / len(some)
         self.subset = Subset(task, task.clients if pairs <= _ALL_CLIENTS_UP_TO_PAIRS else some)
 
     def offer_greedily(self) -> None:
         task, sites, lists = self.task, np.empty(0, np.int64), self.subset.lists
         while True:
-            sites = np.append(sites, _greedy(by_column(lists, task.m), len(lists.start) - 1))
+            sites = np.append(sites, _greedy(transposed(lists, task.m), len(lists.start) - 1))
             if not len(missed := self.submit(sites, len(sites) + _PROBED)):
                 return
             lists = task.lists(missed)
@@ -58,8 +58,8 @@ class WorkingSet:
         return late
 
 
-@kernel(types.int64[::1](OFFERS, types.int64))
-def _greedy(by_site: Offers, clients: int) -> Ints:
+@kernel
+def _greedy(by_site: CostLists, clients: int) -> Ints:
     """Each pass takes the sites that cover nearly the most of what is left."""
     start, client, _ = by_site
     gain, is_covered = np.empty(len(start) - 1, np.int64), np.zeros(clients, np.bool_)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pcbench.cover.swaps import Lists, SwapSearch
+from pcbench.cover.swaps import SwapSearch
+from pcbench.kernels.sparse import pattern
 from pcbench.problems.max_cover.task import Task
 from pcbench.problems.median import auto as median
 from pcbench.problems.median.sparse.root import Root
@@ -29,7 +30,7 @@ def _try_to_cover_all(task: Task, root: Root) -> None:
     if root.bound > near.ceilings[np.diff(start) == 0].sum() or not len(column):
         return
     known = np.flatnonzero(np.isin(sites, task.centers[0]))
-    lists = Lists(np.unique(start), column)
+    lists = pattern(np.unique(start), column)
     search = SwapSearch(lists, len(sites), known, root.p, task.run.options.seed)
     for _ in range(_SLICES):
         search.advance(min(_WORK_PER_PAIR * len(column), 10**9) // _SLICES)

@@ -16,9 +16,9 @@ def mip(task: Task) -> None:
     sum(y) <= p."""
     start, near, model = time.perf_counter(), task.neighbours(), Model()
     lists = near.below(near.ceilings, np.arange(task.m), cheapest_first=False)
-    check_model_size(len(lists.column))
+    check_model_size(len(lists.indices))
     y, z = model.add_variables(task.m), model.add_variables(task.n, cost=near.ceilings)
-    model.add_rows(task.n, (lists.rows, y[lists.column], 1), (np.arange(task.n), z, 1), lower=1)
+    model.add_rows(task.n, (lists.rows, y[lists.indices], 1), (np.arange(task.n), z, 1), lower=1)
     model.add_row(y, upper=int(task.p[0]))
     outcome = solve_for(task, model, y)
     seconds = time.perf_counter() - start

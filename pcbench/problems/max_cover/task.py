@@ -9,8 +9,8 @@ import numpy as np
 from pcbench.arrays import Floats, Ints
 from pcbench.instances.instance import Instance
 from pcbench.nearby.costs import Costs
+from pcbench.nearby.lists import CostLists
 from pcbench.nearby.neighbours import Neighbours
-from pcbench.nearby.offers import Offers
 from pcbench.problems.cover.requirements import beyond_every_site
 from pcbench.problems.median.task import Ledger, in_whole_units
 from pcbench.runs.events import Solution
@@ -30,13 +30,13 @@ class _Coverage(Neighbours):
 
     def in_pieces(
         self, limits: Floats, sites: Ints, clients: Ints | None = None
-    ) -> Iterator[tuple[slice, Offers]]:
+    ) -> Iterator[tuple[slice, CostLists]]:
         would_pay = (
             np.minimum(limits, self.ceilings if clients is None else self.ceilings[clients]) > 0
         )
         radii = np.where(would_pay, math.nextafter(self._radius, math.inf), 0)
-        for piece, offers in super().in_pieces(radii, sites, clients):
-            yield piece, offers._replace(cost=np.zeros(len(offers.cost)))
+        for piece, lists in super().in_pieces(radii, sites, clients):
+            yield piece, lists._replace(value=np.zeros(len(lists.value)))
 
 
 class Task(Ledger):

@@ -69,20 +69,20 @@ def _finish(root: Root) -> bool:
     """False if a list proves too short."""
     task = root.task
     task.run.checkpoint()
-    lists = root.lists(_TREE_HEADROOM, task.m)
-    node = root.node(lists)
-    node.bound = (found := relaxed(lists, node)).bound
-    if not prune(lists, node, found):
+    problem = root.truncated(_TREE_HEADROOM, task.m)
+    node = root.node(problem)
+    node.bound = (found := relaxed(problem, node)).bound
+    if not prune(problem, node, found):
         task.prove(math.inf)
         return True
-    tree, regions = new_tree(lists, node.copy()), Regions(lists, node)
+    tree, regions = new_tree(problem, node.copy()), Regions(problem, node)
     share = 0 if regions.largest_share > _MOSTLY_ONE_REGION else _REGIONS_TURNS
-    while tree.open and not lists.too_short.any():
+    while tree.open and not problem.too_short.any():
         task.run.checkpoint()
-        is_deep = share and len(tree.open) * len(node.offers.cost) > _MOST_PAIRS_IN_A_TREE
-        if regions.is_stuck or (regions.work >= share * lists.work and not is_deep):
+        is_deep = share and len(tree.open) * len(node.lists.value) > _MOST_PAIRS_IN_A_TREE
+        if regions.is_stuck or (regions.work >= share * problem.work and not is_deep):
             tree.explore(_NODES_AT_ONCE)
         else:
             regions.step()
-    root.lengthen(lists)
+    root.lengthen(problem)
     return not tree.open

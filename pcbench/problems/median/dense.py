@@ -35,7 +35,7 @@ def dense(task: Task) -> None:
         task.prove(np.inf)
         return
     task.run.note("root_bound", task.run.lower)
-    small = len(root.offers.cost) < _SMALL_MODEL_PAIRS_PER_ROW * task.types * task.n
+    small = len(root.lists.value) < _SMALL_MODEL_PAIRS_PER_ROW * task.types * task.n
     tree = Tree(task, root.copy(), search.node_bound)
     left = 1.0
     while not tree.explore(_NODES_BETWEEN_LOOKS):
@@ -107,7 +107,7 @@ class _Search:
         return True
 
     def _round(self, node: Node, steps: int, patience: int, stride: float, polish: bool) -> bool:
-        task, state = self.task, (node.offers, self.task.p, node.status, node.prices)
+        task, state = self.task, (node.lists, self.task.p, node.status, node.prices)
         bound = climb(*state, task.cutoff, steps, patience, stride, _MEMORY, node.usage)
         node.bound = max(node.bound, bound)
         if node.bound > task.cutoff:

@@ -66,7 +66,7 @@ class _Ascent:
         to_choose = task.p - (node.status == OPEN).reshape(task.types, -1).sum(axis=1)
         for _ in range(trials):
             fixed_costs = (np.minimum(g, task.unreachable)[:, None] + rents).ravel()
-            location = simple_location(node.offers, fixed_costs * (node.status == FREE))
+            location = simple_location(node.lists, fixed_costs * (node.status == FREE))
             columns = np.union1d(location.sites, np.flatnonzero(node.status == OPEN))
             trial = replace(node, prices=Prices(location.prices, rents.copy()))
             if (bound := relaxed(task, trial).bound) > best:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pcbench.arrays import Floats, Ints
-from pcbench.kernels.compiled import helper, kernel
+from pcbench.arrays import Floats, Ints, TwoD
+from pcbench.kernels.compiled import helper, summing_kernel
 
 
 @helper
@@ -20,8 +20,8 @@ def _two_nearest(
     return a, first, b, second
 
 
-@kernel("void(float64[:, ::1], int64[::1], int64[::1], float64)", reorder_sums=True)
-def interchange(by_site: Floats, sites: Ints, candidates: Ints, far: float) -> None:
+@summing_kernel
+def interchange(by_site: TwoD[Floats], sites: Ints, candidates: Ints, far: float) -> None:
     """Improve `sites` until no swap with a candidate helps. No cost exceeds `far`."""
     n, p = by_site.shape[1], len(sites)
     nearest, runner_up = np.empty(n, np.int64), np.empty(n, np.int64)

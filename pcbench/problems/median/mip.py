@@ -29,17 +29,17 @@ def solve_node(task: Task, node: Node) -> bool:
     Returns whether the solver ended its search, and yet its tolerances left a gap.
     """
     start, settings = time.perf_counter(), task.run.solver_settings()
-    check_model_size(3 * len(node.offers.cost))
-    usable = node.offers.cost < task.unreachable
-    rows = np.repeat(np.arange(task.types * task.n), np.diff(node.offers.start))[usable]
+    check_model_size(3 * len(node.lists.value))
+    usable = node.lists.value < task.unreachable
+    rows = np.repeat(np.arange(task.types * task.n), node.lists.sizes)[usable]
     columns, pairs = np.arange(len(node.status)), np.arange(len(rows))
     model = Model()
     y = model.add_variables(len(columns), lower=node.status == OPEN, upper=node.status != CLOSED)
     x = model.add_variables(
-        len(pairs), cost=node.offers.cost[usable], integer=settings.solver == "cp-sat"
+        len(pairs), cost=node.lists.value[usable], integer=settings.solver == "cp-sat"
     )
     model.add_rows(task.types * task.n, (rows, x, 1), lower=1, upper=1)
-    model.add_rows(len(pairs), (pairs, x, 1), (pairs, y[node.offers.column[usable]], -1), upper=0)
+    model.add_rows(len(pairs), (pairs, x, 1), (pairs, y[node.lists.indices[usable]], -1), upper=0)
     model.add_rows(task.types, (columns // task.m, y, 1), upper=task.p)
     if task.types > 1:
         model.add_rows(task.m, (columns % task.m, y, 1), upper=1)

@@ -22,7 +22,7 @@ def subgradient_steps(task: Task, node: Node) -> bool:
     stride = 2.0
     for _ in range(_ROOT_ROUNDS if node.share == 1 else _NODE_ROUNDS):
         task.offer(set_primal(task, relaxed(task, node).taken))
-        state = node.offers, task.p, node.status, node.prices
+        state = node.lists, task.p, node.status, node.prices
         bound = climb(*state, task.cutoff, _STEPS_PER_ROUND, 8, stride, 0.0, node.usage)
         node.bound, stride = max(node.bound, bound), 0.75 * stride
         if node.bound > task.cutoff or task.run.finished:

@@ -8,11 +8,11 @@ its best p columns, and the bound is sum(lambda) - sum(theta) plus their worth.
 from typing import NamedTuple
 
 import numpy as np
-from numba import types
 
-from pcbench.arrays import Array, Floats, Ints
-from pcbench.kernels.compiled import helper, kernel
-from pcbench.nearby.offers import OFFERS, Offers
+from pcbench.arrays import Floats, Int8s, Ints
+from pcbench.kernels.compiled import helper, kernel, summing_kernel
+from pcbench.kernels.sparse import Sparse
+from pcbench.nearby.lists import CostLists
 
 FREE, OPEN, CLOSED = 0, 1, 2
 
@@ -25,17 +25,13 @@ class Prices(NamedTuple):
     rents: Floats
 
 
-_F, _I, _B = types.float64[::1], types.int64[::1], types.int8[::1]
-_PRICES = types.NamedUniTuple(_F, 2, Prices)
-
-
-def all_offers(costs: Floats) -> Offers:
+def all_lists(costs: Floats) -> CostLists:
     """Cheapest first, as everything here expects them."""
     kinds, _, m = costs.shape
     order = np.argsort(costs, axis=2)
     columns = order + m * np.arange(kinds)[:, None, None]
     start = np.arange(0, costs.size + 1, m, dtype=np.uint32)
-    return Offers(
+    return Sparse(
         start, columns.astype(np.uint32).ravel(), np.take_along_axis(costs, order, 2).ravel()
     )
 
@@ -58,19 +54,19 @@ def _kth_least(values: Floats, k: int) -> float:
     return float(values[k])
 
 
-@kernel(types.float64(OFFERS, _I, _B, _PRICES, _F, _B, _F), reorder_sums=True)
+@summing_kernel
 def relax(
-    offers: Offers,
+    lists: CostLists,
     p: Ints,
-    status: Array,
+    status: Int8s,
     prices: Prices,
     worth: Floats,
-    taken: Array,
+    taken: Int8s,
     margins: Floats,
 ) -> float:
     """The bound. Fills in each column's worth and whether it is taken, and for each type the worth
     of the last free column taken and of the first left out."""
-    start, column, cost = offers
+    start, column, cost = lists
     m, bound, size = len(prices.rents), 0.0, 0.0
     for j in range(m):
         bound, size = bound - prices.rents[j], size + prices.rents[j]
@@ -108,25 +104,11 @@ def relax(
     return bound - ROUNDING_MARGIN * (len(start) + len(worth)) * size
 
 
-@kernel(
-    types.float64(
-        OFFERS,
-        _I,
-        _B,
-        _PRICES,
-        types.float64,
-        types.int64,
-        types.int64,
-        types.float64,
-        types.float64,
-        _F,
-    ),
-    reorder_sums=True,
-)
+@summing_kernel
 def climb(
-    offers: Offers,
+    lists: CostLists,
     p: Ints,
-    status: Array,
+    status: Int8s,
     best: Prices,
     cutoff: float,
     steps: int,
@@ -141,7 +123,7 @@ def climb(
     rise. Its direction keeps the share `memory` of the last one. `usage` ends as how often each
     column was taken of late.
     """
-    start, column, cost = offers
+    start, column, cost = lists
     rows, m = len(start) - 1, len(best.rents)
     prices = Prices(best.of_rows.copy(), best.rents.copy())
     worth, taken, margins = (
@@ -151,7 +133,7 @@ def climb(
     )
     direction, best_bound, stalled = np.zeros(rows + m), -np.inf, 0
     for step in range(steps):
-        bound = relax(offers, p, status, prices, worth, taken, margins)
+        bound = relax(lists, p, status, prices, worth, taken, margins)
         stalled += 1
         if bound > best_bound:
             best_bound, stalled = bound, 0
@@ -195,14 +177,14 @@ def climb(
     return best_bound
 
 
-@kernel(OFFERS(OFFERS, _B, _F, _F, types.float64))
-def prune_offers(
-    offers: Offers, status: Array, prices: Floats, penalty: Floats, room: float
-) -> Offers:
+@kernel
+def prune_lists(
+    lists: CostLists, status: Int8s, prices: Floats, penalty: Floats, room: float
+) -> CostLists:
     """Drop closed columns, all that comes after an open one, and each offer whose use would
     raise the bound by more than `room`. `penalty` is the rise for taking a column."""
-    start, column, cost = offers
-    new = Offers(
+    start, column, cost = lists
+    new = Sparse(
         np.zeros(len(start), np.uint32),
         np.empty(len(column) + 1, np.uint32),
         np.empty(len(cost) + 1),
@@ -213,9 +195,9 @@ def prune_offers(
             j, extra = column[e], max(cost[e] - prices[row], 0.0)
             if extra > room:
                 break
-            new.column[count], new.cost[count] = j, cost[e]
+            new.indices[count], new.value[count] = j, cost[e]
             count += np.uint64((status[j] != CLOSED) & (extra + penalty[j] <= room))
             if status[j] == OPEN:
                 break
         new.start[row + 1] = count
-    return Offers(new.start, new.column[:count].copy(), new.cost[:count].copy())
+    return Sparse(new.start, new.indices[:count].copy(), new.value[:count].copy())

@@ -8,13 +8,10 @@ Its dual is max sum(lambda), where sum_i max(0, lambda_i - c_ij) <= f_j for ever
 from dataclasses import dataclass
 
 import numpy as np
-from numba import types
 
 from pcbench.arrays import Floats, Ints
 from pcbench.kernels.compiled import kernel
-from pcbench.nearby.offers import OFFERS, Offers
-
-_F = types.float64[::1]
+from pcbench.nearby.lists import CostLists
 
 
 @dataclass(frozen=True)
@@ -25,22 +22,22 @@ class Location:
     """Those whose fixed cost the prices use up: a solution."""
 
 
-def simple_location(offers: Offers, fixed_costs: Floats) -> Location:
+def simple_location(lists: CostLists, fixed_costs: Floats) -> Location:
     """Scan the clients forwards, then afresh backwards, and keep the better (Boffey and Karkazis).
 
     Every client must have an offer.
     """
-    forwards = np.arange(len(offers.start) - 1)
-    ascents = (_ascend(offers, fixed_costs, order) for order in (forwards, forwards[::-1].copy()))
+    forwards = np.arange(len(lists.start) - 1)
+    ascents = (_ascend(lists, fixed_costs, order) for order in (forwards, forwards[::-1].copy()))
     prices, slack = max(ascents, key=lambda ascent: ascent[0].sum())
-    offered = np.bincount(offers.column, minlength=len(slack)) > 0
+    offered = np.bincount(lists.indices, minlength=len(slack)) > 0
     return Location(prices, np.flatnonzero((slack <= 0) & offered))
 
 
-@kernel(types.UniTuple(_F, 2)(OFFERS, _F, types.int64[::1]))
-def _ascend(offers: Offers, fixed_costs: Floats, order: Ints) -> tuple[Floats, Floats]:
+@kernel
+def _ascend(lists: CostLists, fixed_costs: Floats, order: Ints) -> tuple[Floats, Floats]:
     """In each pass, every price that can rises as far as its next cost."""
-    start, column, cost = offers
+    start, column, cost = lists
     slack, prices, reached = (
         fixed_costs.copy(),
         np.empty(len(order)),

@@ -7,14 +7,14 @@ from typing import Generic, Protocol, TypeVar
 import numpy as np
 
 from pcbench.arrays import Array, Floats, Ints
-from pcbench.nearby.offers import Offers
+from pcbench.nearby.lists import CostLists
 from pcbench.problems.median.relaxation import (
     CLOSED,
     FREE,
     OPEN,
     Prices,
-    all_offers,
-    prune_offers,
+    all_lists,
+    prune_lists,
     relax,
 )
 from pcbench.problems.median.task import Task
@@ -45,7 +45,7 @@ class Subject(Protocol):
 
 @dataclass
 class Node:
-    offers: Offers
+    lists: CostLists
     status: Array
     prices: Prices
     usage: Floats
@@ -56,10 +56,10 @@ class Node:
 
     @classmethod
     def root(cls, task: Task) -> "Node":
-        offers, columns = all_offers(task.costs), task.types * task.m
-        second_cheapest = offers.cost[offers.start[:-1] + min(1, task.m - 1)]
+        lists, columns = all_lists(task.costs), task.types * task.m
+        second_cheapest = lists.value[lists.start[:-1] + min(1, task.m - 1)]
         prices = Prices(np.minimum(second_cheapest, task.unreachable / 2), np.zeros(task.m))
-        return cls(offers, np.full(columns, FREE, np.int8), prices, np.zeros(columns))
+        return cls(lists, np.full(columns, FREE, np.int8), prices, np.zeros(columns))
 
     def copy(self) -> "Node":
         prices = Prices(*map(np.copy, self.prices))
@@ -83,7 +83,7 @@ class Relaxed:
 def relaxed(task: Subject, node: Node) -> Relaxed:
     worth, taken = np.empty(len(node.status)), np.empty(len(node.status), np.int8)
     margins = np.empty(2 * task.types)
-    bound = relax(node.offers, task.p, node.status, node.prices, worth, taken, margins)
+    bound = relax(node.lists, task.p, node.status, node.prices, worth, taken, margins)
     last, following = np.repeat(margins.reshape(-1, 2), task.m, axis=0).T
     if_opened, if_closed = np.where(taken, 0, worth - last), np.where(taken, following - worth, 0)
     return Relaxed(bound, np.flatnonzero(taken), if_opened, if_closed)
@@ -104,7 +104,7 @@ def settle(task: Subject, node: Node) -> bool:
 
 
 def prune(task: Subject, node: Node, penalties: Relaxed | None = None) -> bool:
-    """Shorten the offers, and with `penalties` fix the columns that they decide.
+    """Shorten the lists, and with `penalties` fix the columns that they decide.
 
     Returns whether the node may still hold a better solution.
     """
@@ -121,11 +121,11 @@ def prune(task: Subject, node: Node, penalties: Relaxed | None = None) -> bool:
         node.status[free & (penalties.if_closed > room)] = OPEN
     if not settle(task, node):
         return False
-    offers = prune_offers(node.offers, node.status, node.prices.of_rows, if_opened, room)
+    lists = prune_lists(node.lists, node.status, node.prices.of_rows, if_opened, room)
     # In a deep tree, large lists that have hardly changed are better shared.
-    if len(offers.cost) < max(_LARGE_LISTS, 0.85 * len(node.offers.cost)):
-        node.offers = offers
-    return bool(np.diff(offers.start).all())
+    if len(lists.value) < max(_LARGE_LISTS, 0.85 * len(node.lists.value)):
+        node.lists = lists
+    return bool(lists.sizes.all())
 
 
 def most_in_doubt(node: Node) -> int:

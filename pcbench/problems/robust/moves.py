@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pcbench.arrays import Floats, Ints
+from pcbench.arrays import Floats, Ints, TwoD
 from pcbench.kernels.compiled import helper, kernel
 
 # Of moves with the same objective, the one that lowers the sum of the costs is taken.
@@ -42,13 +42,10 @@ def _raise_to(largest: Floats, row: Floats) -> None:
         largest[k] = row[k] if row[k] > largest[k] else largest[k]  # max() would not vectorise
 
 
-@kernel(
-    "float64(float64[:, ::1], float64[:, ::1], float64[::1], int64[::1], int64[::1], int64, int64, "
-    "int64, int64[::1], int64[::1])"
-)
+@kernel
 def search(
-    nominal: Floats,
-    extra: Floats,
+    nominal: TwoD[Floats],
+    extra: TwoD[Floats],
     counts: Floats,
     sites: Ints,
     slot_of: Ints,

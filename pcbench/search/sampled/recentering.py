@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from pcbench.arrays import Floats, Ints
+from pcbench.arrays import Floats, Ints, TwoD
 from pcbench.kernels.compiled import kernel
 
 _SECTORS = 16
 
 
-@kernel("Tuple((int64[::1], int64[:, ::1]))(f8[:, ::1], f8[::1], f8[::1], int64[::1], int64[::1])")
+@kernel
 def recentered(
-    points: Floats, weights: Floats, cost: Floats, nearest: Ints, sites: Ints
+    points: TwoD[Floats], weights: Floats, cost: Floats, nearest: Ints, sites: Ints
 ) -> tuple[Ints, Ints]:
     """For points that are both clients and sites. Returns the new sites, and for each old one its
     costliest client in each direction, or -1."""

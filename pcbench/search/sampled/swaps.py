@@ -11,7 +11,7 @@ import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
 from pcbench.cover.sparse.spans import Spans, listed, sum_over_clients, sum_over_sites
-from pcbench.cover.swaps import Lists, SwapSearch
+from pcbench.cover.swaps import SwapSearch
 from pcbench.nearby.costs import Costs, worst_of_each
 from pcbench.nearby.index import Index
 from pcbench.refutation import ByWeights
@@ -98,9 +98,9 @@ class Tightening:
             return None
         kept = self._sample_of_sites(spans)
         before = np.append(0, np.cumsum(kept))
-        lists, self._sample = Lists(*listed(spans, before)), self.index.order[kept]
+        lists, self._sample = listed(spans, before), self.index.order[kept]
         start, seed = before[self._place[self.sites]], int(self._rng.integers(2**62))
-        weights, self._pairs = self._weight[self._clients], len(lists.members)
+        weights, self._pairs = self._weight[self._clients], len(lists.indices)
         self._search = SwapSearch(lists, len(self._sample), start, self.p, seed, weights)
         set_up = 8 * self._pairs + 30 * len(kept) + work
         self._spend(set_up)

@@ -8,11 +8,10 @@ least weight waiting. Clients that keep waiting grow heavier, as in `cover.swaps
 from typing import NamedTuple
 
 import numpy as np
-from numba import types
 
-from pcbench.arrays import Floats, Ints
+from pcbench.arrays import Floats, Ints, TwoD
 from pcbench.kernels.compiled import helper, kernel, whole
-from pcbench.nearby.offers import OFFERS, Offers
+from pcbench.nearby.lists import CostLists
 
 _CLOSED_SITES_TRIED = 10
 _STEALS_FROM_FULLER = 0.3
@@ -30,10 +29,6 @@ class Loads(NamedTuple):
     weight: Floats
 
 
-_F, _I, _N = types.float64[::1], types.int64[::1], types.int64
-_LOADS = types.NamedTuple([_I, _I, _I, _I, _I, _F], Loads)
-
-
 @helper
 def _below(limit: int) -> int:
     return np.random.randint(limit)  # noqa: NPY002 (numba's own generator)
@@ -41,7 +36,7 @@ def _below(limit: int) -> int:
 
 @helper
 def _pack(
-    by_site: Offers, loads: Loads, site: int, center: int, client: int, items: Ints
+    by_site: CostLists, loads: Loads, site: int, center: int, client: int, items: Ints
 ) -> tuple[float, int]:
     """What the site would take of those who wait and of the center's: their weight and count.
 
@@ -57,7 +52,7 @@ def _pack(
         return -np.inf, 0
     forced = count
     for e in range(np.uint64(by_site.start[site]), np.uint64(by_site.start[site + 1])):
-        i = whole(by_site.column[e])
+        i = whole(by_site.indices[e])
         if (loads.center[i] < 0 or loads.center[i] == center) and i != client and i != own:
             items[count], excess, value, count = (
                 i,
@@ -101,9 +96,9 @@ def _assign(loads: Loads, load: Ints, loss: Floats, queue: Ints, client: int, ce
         queue[-1] += 1
 
 
-@kernel(types.UniTuple(_N, 2)(OFFERS, OFFERS, _LOADS, _N, _N, _N))
+@kernel
 def search(
-    by_client: Offers, by_site: Offers, loads: Loads, fixed: int, effort: int, seed: int
+    by_client: CostLists, by_site: CostLists, loads: Loads, fixed: int, effort: int, seed: int
 ) -> tuple[int, int]:
     """The first `fixed` centers stay put. Returns how many clients still wait, and the work."""
     np.random.seed(seed)  # noqa: NPY002
@@ -132,7 +127,7 @@ def search(
         best, best_site, best_center, tried = -np.inf, waits, waits, 0
         offset, work = _below(size), work + 200 + p // 2 + 2 * size
         for k in range(size):
-            site = whole(by_client.column[first + (k + offset) % size])
+            site = whole(by_client.indices[first + (k + offset) % size])
             start, end = np.uint64(by_site.start[site]), np.uint64(by_site.start[site + 1])
             one, other, most = center_at[site], waits, np.inf
             if one < 0:
@@ -141,16 +136,16 @@ def search(
                 # Of the centers that could move here, the one that would leave least behind.
                 tried, other, left_behind = tried + 1, cheapest, np.inf
                 for e in range(start, end):
-                    near[center_of[by_site.column[e]]] += weight[by_site.column[e]]
+                    near[center_of[by_site.indices[e]]] += weight[by_site.indices[e]]
                 for e in range(start, end):
-                    center = center_of[by_site.column[e]]
+                    center = center_of[by_site.indices[e]]
                     if center >= fixed and center != last_moved and near[center] > 0:
                         if loss[center] - near[center] < left_behind:
                             one, left_behind = center, loss[center] - near[center]
                         near[center] = 0.0
                 most = near[-1] - min(left_behind, least)
                 for e in range(start, end):
-                    near[center_of[by_site.column[e]]] = 0.0
+                    near[center_of[by_site.indices[e]]] = 0.0
                 work += 8 * whole(end - start)
             for center in (one, other if other != one else waits):
                 if center >= 0 and most > best:
@@ -168,8 +163,8 @@ def search(
         center, old = best_center, site_of[best_center]
         count = _pack(by_site, loads, best_site, center, client, items)[1]
         for e in range(by_site.start[old], by_site.start[old + 1]):
-            if center_of[by_site.column[e]] == center:
-                _assign(loads, load, loss, queue, whole(by_site.column[e]), waits)
+            if center_of[by_site.indices[e]] == center:
+                _assign(loads, load, loss, queue, whole(by_site.indices[e]), waits)
         for k in range(count):
             _assign(loads, load, loss, queue, items[k], center)
         center_at[old], site_of[center] = -1, best_site
@@ -184,7 +179,7 @@ def search(
         )
         offset, from_any = _below(size), np.random.random() < _STEALS_FROM_FULLER  # noqa: NPY002
         for k in range(size):
-            i = whole(by_site.column[first + (k + offset) % size])
+            i = whole(by_site.indices[first + (k + offset) % size])
             owner = center_of[i]
             fits = load[center] + demands[i] <= capacities[best_site]
             is_free = owner >= 0 and owner != center and own_client[site_of[owner]] != i
@@ -194,8 +189,8 @@ def search(
     return int(queue[-1]), int(work)
 
 
-@kernel(_I(types.float64[:, ::1], _I, _I, types.boolean))
-def first_fit(costs: Floats, demands: Ints, room: Ints, by_distance: bool) -> Ints:
+@kernel
+def first_fit(costs: TwoD[Floats], demands: Ints, room: Ints, by_distance: bool) -> Ints:
     """Each row in turn takes the cheapest column with room, or the fullest; -1 if there is none."""
     chosen = np.full(len(demands), -1)
     for i in range(len(demands)):

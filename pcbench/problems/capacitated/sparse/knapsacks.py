@@ -6,17 +6,14 @@ loads (Ceselli and Righini 2005), and the volume algorithm (Barahona and Anbil 2
 """
 
 import numpy as np
-from numba import types
 
 from pcbench.arrays import Array, Floats, Ints
 from pcbench.kernels.compiled import helper, kernel
-from pcbench.nearby.offers import OFFERS, Offers
+from pcbench.nearby.lists import CostLists
 
 _LARGEST_TABLE, _MOST_ITEMS = 400, 60
 _ROUNDING_ERROR = 1e-9
 _STEPS_PER_LOOK, _IDLE_LOOKS = 20, 6
-
-_F, _I = types.float64[::1], types.int64[::1]
 
 
 @helper
@@ -44,9 +41,9 @@ def _whole(values: Floats, sizes: Ints, room: int, unit: int, table: Floats) -> 
     return float(table[len(values), width - 1])
 
 
-@kernel(types.int64(OFFERS, _I, _I, types.boolean, _F, _F, _F, _F))
+@kernel
 def _best_loads(
-    by_site: Offers,
+    by_site: CostLists,
     demands: Ints,
     capacities: Ints,
     may_split: bool,
@@ -65,7 +62,7 @@ def _best_loads(
     for site in range(len(capacities)):
         count, size, value, room = 0, 0, 0.0, capacities[site]
         for e in range(by_site.start[site], by_site.start[site + 1]):
-            i = by_site.column[e]
+            i = by_site.indices[e]
             if weights[i] > 0:
                 items[count], sizes[count], values[count], shares[count] = (
                     i,
@@ -100,7 +97,7 @@ class Knapsacks:
 
     def __init__(
         self,
-        by_site: Offers,
+        by_site: CostLists,
         amounts: tuple[Ints, Ints],
         may_split: bool,
         is_open: Array,

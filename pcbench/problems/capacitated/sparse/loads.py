@@ -6,20 +6,18 @@ Where a center holds only a few clients the loads are few, and this LP is far ti
 """
 
 import numpy as np
-from numba import types
 
 from pcbench.arrays import Floats, Ints
 from pcbench.kernels.compiled import kernel
-from pcbench.nearby.offers import OFFERS, Offers
+from pcbench.nearby.lists import CostLists
 from pcbench.solvers.model import Model
 
-_F, _I = types.float64[::1], types.int64[::1]
 _TRIALS_PER_LOAD = 100
 
 
-@kernel(types.Tuple((_I, _I, _I))(OFFERS, _I, _I, _I, _F, _F, types.int64))
+@kernel
 def full_loads(
-    by_site: Offers,
+    by_site: CostLists,
     demands: Ints,
     capacities: Ints,
     own_client: Ints,
@@ -39,7 +37,7 @@ def full_loads(
     )
     loads = members = trials = 0
     for site in range(len(capacities)):
-        clients = by_site.column[by_site.start[site] : by_site.start[site + 1]]
+        clients = by_site.indices[by_site.start[site] : by_site.start[site + 1]]
         count, own = len(clients), own_client[site]
         if not count and least_worth[site] > -np.inf:
             continue

@@ -6,8 +6,9 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.instances.distances.base import pieces
+from pcbench.kernels.sparse import Sparse, transposed
+from pcbench.nearby.lists import CostLists
 from pcbench.nearby.neighbours import Neighbours
-from pcbench.nearby.offers import Offers, by_column
 from pcbench.problems.capacitated.sparse import ejection
 from pcbench.problems.capacitated.task import Task
 
@@ -19,18 +20,18 @@ _WEIGHT_KEPT = 0.3
 class Reach:
     """The pairs that cost less than a limit, and that the capacities allow."""
 
-    def __init__(self, task: Task, offers: Offers, sites: Ints, demands: Ints) -> None:
+    def __init__(self, task: Task, lists: CostLists, sites: Ints, demands: Ints) -> None:
         """Its rows have these true demands, and its columns are these sites."""
-        rows, capacities = offers.rows, task.true_capacities[sites]
-        allowed = demands[rows] <= capacities[offers.column]
+        rows, capacities = lists.rows, task.true_capacities[sites]
+        allowed = demands[rows] <= capacities[lists.indices]
         self.own_client = sites if task.self_assignment else np.full(len(sites), -1)
         if task.self_assignment:
-            is_own = allowed & (rows == sites[offers.column])
-            allowed &= np.isin(offers.column, offers.column[is_own])
+            is_own = allowed & (rows == sites[lists.indices])
+            allowed &= np.isin(lists.indices, lists.indices[is_own])
         start = np.searchsorted(rows[allowed], np.arange(len(demands) + 1)).astype(np.uint32)
-        self.by_client = Offers(start, offers.column[allowed], offers.cost[allowed])
-        self.by_site, self.sites = by_column(self.by_client, len(sites)), sites
-        is_usable = np.diff(self.by_site.start)[np.searchsorted(sites, task.open_sites)] > 0
+        self.by_client = Sparse(start, lists.indices[allowed], lists.value[allowed])
+        self.by_site, self.sites = transposed(self.by_client, len(sites)), sites
+        is_usable = self.by_site.sizes[np.searchsorted(sites, task.open_sites)] > 0
         self.is_hopeless = not np.diff(start).all() or (
             task.self_assignment and not is_usable.all()
         )
@@ -83,14 +84,14 @@ class Packer:
         some, sites = np.arange(0, n, n // _PROBED + 1), np.arange(m)
         if n * m > _MOST_PAIRS:
             parts = self.near.in_pieces(np.full(len(some), limit), sites, some)
-            pairs = sum(len(offers.cost) for _, offers in parts) * n / len(some)
+            pairs = sum(len(lists.value) for _, lists in parts) * n / len(some)
             if pairs > _MOST_PAIRS:
                 return np.union1d(self.sites, sites[self.rng.random(m) < _MOST_PAIRS / pairs])
         return sites
 
     def reach(self, limit: float, sites: Ints, clients: Ints, demands: Ints) -> Reach:
-        offers = self.near.below(np.full(len(clients), limit), sites, clients, cheapest_first=False)
-        return Reach(self.task, offers, sites, demands)
+        lists = self.near.below(np.full(len(clients), limit), sites, clients, cheapest_first=False)
+        return Reach(self.task, lists, sites, demands)
 
     def _large_sites(self) -> Ints:
         """Of equals, those at which the demand is, so that every area gets its part."""
@@ -128,8 +129,8 @@ class Search:
         columns = np.searchsorted(reach.sites, packer.sites).clip(max=len(reach.sites) - 1)
         stays = reach.sites[columns] == packer.sites
         if task.self_assignment:
-            stays &= np.diff(reach.by_site.start)[columns] > 0
-        spare = np.setdiff1d(np.flatnonzero(np.diff(reach.by_site.start)), columns[stays])
+            stays &= reach.by_site.sizes[columns] > 0
+        spare = np.setdiff1d(np.flatnonzero(reach.by_site.sizes), columns[stays])
         spare = packer.rng.permutation(spare)[: task.p - stays.sum()]
         is_served = (packer.paid < limit) & stays[packer.center]
         center = np.where(is_served, np.cumsum(stays)[packer.center] - 1, -1)
@@ -148,7 +149,7 @@ class Search:
         fixed, seed = len(packer.task.open_sites), int(packer.rng.integers(2**31))
         waiting, work = ejection.search(lists, self.reach.by_site, loads, fixed, effort, seed)
         if not waiting:
-            paid = lists.cost[lists.column == loads.site[loads.center][lists.rows]]
+            paid = lists.value[lists.indices == loads.site[loads.center][lists.rows]]
             packer.weights = loads.weight
             packer.offer(self.reach.sites[loads.site], loads.center, paid)
         return not waiting, work

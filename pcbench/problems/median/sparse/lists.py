@@ -10,8 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from pcbench.arrays import Array, Floats, Ints
+from pcbench.kernels.sparse import Sparse, transposed
+from pcbench.nearby.lists import CostLists
 from pcbench.nearby.neighbours import Neighbours
-from pcbench.nearby.offers import Offers, by_column
 from pcbench.problems.median.relaxation import FREE, OPEN, Prices
 from pcbench.problems.median.sparse.swaps import swap
 from pcbench.problems.median.task import Ledger
@@ -21,19 +22,19 @@ from pcbench.runs.run import Run
 COLD = np.empty(0)
 
 
-class Lists:
-    def __init__(self, offers: Offers, limits: Floats, sites: int, seed: int) -> None:
+class Truncated:
+    def __init__(self, lists: CostLists, limits: Floats, sites: int, seed: int) -> None:
         self.limits, self.m = limits, sites + 1
-        self.rng = np.random.default_rng([seed, len(offers.cost)])
+        self.rng = np.random.default_rng([seed, len(lists.value)])
         self.work = 0
         """In pairs looked at."""
-        ends = offers.start[1:].astype(np.int64)
-        self.offers = Offers(
-            (offers.start + np.arange(len(limits) + 1)).astype(np.uint32),
-            np.insert(offers.column, ends, sites),
-            np.insert(offers.cost, ends, limits),
+        ends = lists.start[1:].astype(np.int64)
+        self.lists = Sparse(
+            (lists.start + np.arange(len(limits) + 1)).astype(np.uint32),
+            np.insert(lists.indices, ends, sites),
+            np.insert(lists.value, ends, limits),
         )
-        self._by_site = by_column(self.offers, self.m)
+        self._by_site = transposed(self.lists, self.m)
 
     def scales(self, prices: Floats) -> Floats:
         """The size of each row's costs."""
@@ -42,26 +43,26 @@ class Lists:
     def node(self, status: Array, prices: Floats, shares: Floats) -> Node:
         """The arguments lack the last column."""
         own_prices = Prices(np.minimum(prices, self.limits), np.zeros(self.m))
-        return Node(self.offers, np.append(status, np.int8(OPEN)), own_prices, np.append(shares, 1))
+        return Node(self.lists, np.append(status, np.int8(OPEN)), own_prices, np.append(shares, 1))
 
     def swapped(self, scores: Floats, status: Array, p: int, temperatures: Floats = COLD) -> Ints:
         """What a swap search makes of the p columns with the best scores."""
         scores = np.where(status == FREE, scores, np.where(status == OPEN, np.inf, -np.inf))
         is_open, seed = np.zeros(self.m, bool), int(self.rng.integers(2**31))
         is_open[np.argsort(-scores, kind="stable")[:p]] = True
-        passes = swap(self.offers, self._by_site, status, is_open, self.limits, temperatures, seed)
-        self.work += (passes + 3) * len(self.offers.cost)
+        passes = swap(self.lists, self._by_site, status, is_open, self.limits, temperatures, seed)
+        self.work += (passes + 3) * len(self.lists.value)
         return np.flatnonzero(is_open)
 
     def paid(self, columns: Ints) -> Floats:
         """By each client, up to its limit."""
         is_open = np.zeros(self.m, bool)
         is_open[columns] = is_open[-1] = True
-        costs = np.where(is_open[self.offers.column], self.offers.cost, np.inf)
-        return np.asarray(np.minimum.reduceat(costs, self.offers.start[:-1]))
+        costs = np.where(is_open[self.lists.indices], self.lists.value, np.inf)
+        return np.asarray(np.minimum.reduceat(costs, self.lists.start[:-1]))
 
 
-class Searched(Lists, ABC):
+class Searchable(Truncated, ABC):
     """Lists with an incumbent, as the subject of a tree."""
 
     types = 1
@@ -87,7 +88,7 @@ class Searched(Lists, ABC):
     def note_nodes(self, count: int) -> None: ...
 
 
-class TaskLists(Searched):
+class TruncatedTask(Searchable):
     """All the clients of a task and some of its sites. Its bounds hold if the rest are closed."""
 
     def __init__(self, task: Ledger, near: Neighbours, sites: Ints, limits: Floats) -> None:

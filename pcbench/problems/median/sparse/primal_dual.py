@@ -10,14 +10,12 @@ It proves nothing: its prices are then valued.
 """
 
 import numpy as np
-from numba import types
 
-from pcbench.arrays import Array, Floats
-from pcbench.kernels.compiled import helper, kernel
-from pcbench.nearby.offers import OFFERS, Offers
+from pcbench.arrays import Array, Floats, Int8s
+from pcbench.kernels.compiled import helper, summing_kernel
+from pcbench.nearby.lists import CostLists
 from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN
 
-_F, _B, _REAL = types.float64[::1], types.int8[::1], types.float64
 # Steps are sized for the pairs that may come into use. At their full length the method can cycle.
 _REACH, _PACE = 1.15, 0.8
 
@@ -44,11 +42,11 @@ def _project(wanted: Floats, step: Floats, status: Array, p: int, rent: float, y
     return rent
 
 
-@kernel(_REAL(OFFERS, types.int64, _B, _F, _F, _F, _F, _REAL, types.int64), reorder_sums=True)
+@summing_kernel
 def approach(
-    offers: Offers,
+    lists: CostLists,
     p: int,
-    status: Array,
+    status: Int8s,
     prices: Floats,
     shares: Floats,
     scales: Floats,
@@ -60,7 +58,7 @@ def approach(
     the balance, the faster y moves. A bonus is paid for opening a column.
 
     Returns the balance that these steps suggest."""
-    start, column, cost = offers
+    start, column, cost = lists
     n, m = len(prices), len(shares)
     price_step, y_step = np.empty(n), np.zeros(m)
     for i in range(n):

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.nearby.offers import Offers
+from pcbench.nearby.lists import CostLists
 from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN, ROUNDING_MARGIN
 from pcbench.problems.median.sparse.branching import ROUNDS, is_slowing, step_on, weightiest
-from pcbench.problems.median.sparse.lists import Lists
+from pcbench.problems.median.sparse.lists import Truncated
 from pcbench.problems.median.tree import Node
 
 
@@ -23,12 +23,12 @@ class _Leaf:
 
 
 class Region:
-    def __init__(self, lists: Lists, root: Node) -> None:
-        self.lists, self._leaves = lists, [_Leaf(root, set())]
+    def __init__(self, problem: Truncated, root: Node) -> None:
+        self.problem, self._leaves = problem, [_Leaf(root, set())]
         self._tables = self._table(root)[None]
         """[leaf, count], with room for more leaves."""
         self.lower = self._tables[0].copy()
-        self.best = np.full(lists.m, np.inf)
+        self.best = np.full(problem.m, np.inf)
         self.columns: dict[int, Ints] = {}
         """A bound, the best value found and its sites, for each count."""
 
@@ -54,7 +54,7 @@ class Region:
         leaf, table, last = self._leaves[index], self._tables[index], -np.inf
         leaf.solved_for.add(count)
         for turn in range(ROUNDS):
-            step_on(self.lists, leaf.node, count + 1)
+            step_on(self.problem, leaf.node, count + 1)
             found = self._table(leaf.node)
             np.maximum(table, found, out=table)
             if table[count] >= self.best[count] - tolerance:
@@ -66,8 +66,8 @@ class Region:
         self._polish(leaf.node, count)
 
     def _polish(self, node: Node, count: int) -> None:
-        columns = self.lists.swapped(node.usage, node.status, count + 1)
-        if (value := self.lists.paid(columns).sum()) < self.best[count]:
+        columns = self.problem.swapped(node.usage, node.status, count + 1)
+        if (value := self.problem.paid(columns).sum()) < self.best[count]:
             self.best[count], self.columns[count] = value, columns[:-1]
 
     def _branch(self, index: int) -> None:
@@ -81,7 +81,7 @@ class Region:
 
     def _table(self, node: Node) -> Floats:
         prices, is_open = node.prices.of_rows, node.status == OPEN
-        worth = savings(node.offers, prices, self.lists.m)
+        worth = savings(node.lists, prices, self.problem.m)
         saved = worth[is_open].sum() + best_sums(worth[node.status == FREE])
         bounds = prices.sum() - saved
         bounds -= ROUNDING_MARGIN * (len(prices) + len(worth)) * (prices.sum() + saved)
@@ -89,9 +89,9 @@ class Region:
         return np.where(left < 0, np.inf, bounds.take(left, mode="clip"))
 
 
-def savings(offers: Offers, prices: Floats, columns: int) -> Floats:
-    saved = np.maximum(np.repeat(prices, np.diff(offers.start)) - offers.cost, 0)
-    return np.asarray(np.bincount(offers.column, saved, columns), np.float64)
+def savings(lists: CostLists, prices: Floats, columns: int) -> Floats:
+    saved = np.maximum(np.repeat(prices, lists.sizes) - lists.value, 0)
+    return np.asarray(np.bincount(lists.indices, saved, columns), np.float64)
 
 
 def best_sums(values: Floats) -> Floats:

@@ -14,9 +14,9 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from pcbench.arrays import Array, Bools, Floats, Ints
-from pcbench.nearby.offers import Offers
+from pcbench.kernels.sparse import Sparse
 from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN, ROUNDING_MARGIN
-from pcbench.problems.median.sparse.lists import Lists, TaskLists
+from pcbench.problems.median.sparse.lists import Truncated, TruncatedTask
 from pcbench.problems.median.sparse.primal_dual import approach
 from pcbench.problems.median.sparse.region import Region, best_sums, savings
 from pcbench.problems.median.tree import Node
@@ -28,15 +28,15 @@ _STEPS_AT_ONCE, _STEPS_BETWEEN_LOOKS = 12, 8
 
 
 class Regions:
-    def __init__(self, lists: TaskLists, node: Node) -> None:
-        self.lists, self.node, self.work, self.is_stuck = lists, node, 0, False
-        offers, self._rows = node.offers, node.offers.rows
-        self._prices, self._in_doubt = _with_margins(lists, node)
-        self._hopeless = self._prices + 2 * (lists.task.best - node.bound)
+    def __init__(self, problem: TruncatedTask, node: Node) -> None:
+        self.problem, self.node, self.work, self.is_stuck = problem, node, 0, False
+        lists, self._rows = node.lists, node.lists.rows
+        self._prices, self._in_doubt = _with_margins(problem, node)
+        self._hopeless = self._prices + 2 * (problem.task.best - node.bound)
         """A cost at which one client alone keeps a solution from beating the incumbent."""
         self._is_free = node.status == FREE
-        self._left = int(lists.p[0] - (node.status == OPEN).sum())
-        would_use = self._in_doubt[offers.column] & (offers.cost < self._prices[self._rows])
+        self._left = int(problem.p[0] - (node.status == OPEN).sum())
+        would_use = self._in_doubt[lists.indices] & (lists.value < self._prices[self._rows])
         must_be_served = np.bincount(self._rows, would_use, len(self._prices)) > 0
         self._horizon = np.where(must_be_served, _HORIZON * self._prices, -1.0)
         """Of the sites that each client sees; below 0 if it keeps its price."""
@@ -51,32 +51,32 @@ class Regions:
         return float(max(counts, default=1) / max(1, sum(counts)))
 
     def step(self) -> None:
-        lists, regions = self.lists, [region for _, region in self._regions.values()]
+        problem, regions = self.problem, [region for _, region in self._regions.values()]
         tables = [each.lower for each in regions] + [-best_sums(self._worth[self._lone])]
         total, (*counts, lone_count) = _shared_out(tables, self._left)
         self.work += sum(map(len, tables[:-1])) * (self._left + 2000) // 2
-        lists.prove(self._constant + total)
+        problem.prove(self._constant + total)
         is_refined = False
         for region, count in zip(regions, counts, strict=True):
-            lists.run.checkpoint()
+            problem.run.checkpoint()
             is_refined |= region.refine(count, self._tolerance, _STEPS_AT_ONCE)
-            self.work, region.lists.work = self.work + region.lists.work, 0
+            self.work, region.problem.work = self.work + region.problem.work, 0
         chosen = self.node.status == OPEN
         chosen[self._lone[np.argsort(-self._worth[self._lone], kind="stable")[:lone_count]]] = True
         for (columns, region), count in zip(self._regions.values(), counts, strict=True):
             chosen[columns[region.columns[count]]] = True
         self._steps += 1
         if not is_refined or self._steps % _STEPS_BETWEEN_LOOKS == 0:
-            lists.polish(chosen * 1.0, self.node.status)
-            lists.run.checkpoint()
+            problem.polish(chosen * 1.0, self.node.status)
+            problem.run.checkpoint()
         if not is_refined:
             self.is_stuck = not self._take_in_misjudged(chosen)
 
     def _take_in_misjudged(self, chosen: Bools) -> bool:
-        offers, rows, prices = self.node.offers, self._rows, self._prices
-        is_open, firsts = chosen[offers.column], offers.start[:-1]
-        paid = np.minimum.reduceat(np.where(is_open, offers.cost, np.inf), firsts)
-        saved = np.add.reduceat(is_open * np.maximum(prices[rows] - offers.cost, 0), firsts)
+        lists, rows, prices = self.node.lists, self._rows, self._prices
+        is_open, firsts = chosen[lists.indices], lists.start[:-1]
+        paid = np.minimum.reduceat(np.where(is_open, lists.value, np.inf), firsts)
+        saved = np.add.reduceat(is_open * np.maximum(prices[rows] - lists.value, 0), firsts)
         reckoned = np.where(self._horizon < 0, prices - saved, self._limits)
         wrong = paid > reckoned + self._tolerance / len(paid)
         horizon = np.maximum(_HORIZON * prices, paid)
@@ -86,20 +86,20 @@ class Regions:
         return bool(wrong.any())
 
     def _split(self) -> None:
-        offers, rows, prices, m = self.node.offers, self._rows, self._prices, self.lists.m
+        lists, rows, prices, m = self.node.lists, self._rows, self._prices, self.problem.m
         n, is_served = len(prices), self._horizon >= 0
-        is_seen = (offers.cost <= self._horizon[rows]) & self._is_free[offers.column]
-        is_beyond = ~is_seen & (self.node.status[offers.column] != CLOSED)
-        beyond = np.minimum.reduceat(np.where(is_beyond, offers.cost, np.inf), offers.start[:-1])
+        is_seen = (lists.value <= self._horizon[rows]) & self._is_free[lists.indices]
+        is_beyond = ~is_seen & (self.node.status[lists.indices] != CLOSED)
+        beyond = np.minimum.reduceat(np.where(is_beyond, lists.value, np.inf), lists.start[:-1])
         self._limits = np.minimum(beyond, self._hopeless)
-        is_seen &= offers.cost < self._limits[rows]
-        self._worth = savings(offers, np.where(is_served, 0, prices), m)
+        is_seen &= lists.value < self._limits[rows]
+        self._worth = savings(lists, np.where(is_served, 0, prices), m)
         links = sparse.coo_matrix(
-            (np.ones(is_seen.sum()), (offers.column[is_seen], m + rows[is_seen])), (m + n, m + n)
+            (np.ones(is_seen.sum()), (lists.indices[is_seen], m + rows[is_seen])), (m + n, m + n)
         )
         label = connected_components(links, directed=False)[1]
         has_sites = np.bincount(rows[is_seen], minlength=n) > 0
-        in_region = np.bincount(offers.column[is_seen], minlength=m) > 0
+        in_region = np.bincount(lists.indices[is_seen], minlength=m) > 0
         self._lone = np.flatnonzero(self._is_free & ~in_region)
         terms = (
             prices[~is_served].sum(),
@@ -110,16 +110,16 @@ class Regions:
         self._constant = math.fsum(terms) - ROUNDING_MARGIN * (n + m) * size
 
         seen = np.flatnonzero(is_seen)
-        seen = seen[np.argsort(label[offers.column[seen]], kind="stable")]
-        groups = np.split(seen, np.flatnonzero(np.diff(label[offers.column[seen]])) + 1)
+        seen = seen[np.argsort(label[lists.indices[seen]], kind="stable")]
+        groups = np.split(seen, np.flatnonzero(np.diff(label[lists.indices[seen]])) + 1)
         known, self._regions = self._regions, {}
         for group in groups if len(seen) else ():
-            columns, column = np.unique(offers.column[group], return_inverse=True)
+            columns, column = np.unique(lists.indices[group].astype(np.int64), return_inverse=True)
             key = b"".join(
                 each.tobytes() for each in (group, self._worth[columns], self._limits[rows[group]])
             )
             self._regions[key] = known.get(key) or (columns, self._region(group, columns, column))
-        slack = self.lists.task.best - self.lists.cutoff
+        slack = self.problem.task.best - self.problem.cutoff
         self._tolerance = slack / (1.5 * len(groups) + 1)
         self.work += 30 * len(rows) + 100_000 * len(groups)
 
@@ -128,29 +128,29 @@ class Regions:
         the site opens."""
         clients, sizes = np.unique(self._rows[pairs], return_counts=True)
         wanted = np.flatnonzero(worth := self._worth[columns])
-        offers = Offers(
+        lists = Sparse(
             np.cumsum(np.r_[0, sizes, np.ones(len(wanted), np.int64)]).astype(np.uint32),
             np.append(column, wanted).astype(np.uint32),
-            np.append(self.node.offers.cost[pairs], np.zeros(len(wanted))),
+            np.append(self.node.lists.value[pairs], np.zeros(len(wanted))),
         )
         limits = np.append(self._limits[clients], worth[wanted])
-        lists = Lists(offers, limits, len(columns), self.lists.run.options.seed)
+        problem = Truncated(lists, limits, len(columns), self.problem.run.options.seed)
         prices = np.append(self._prices[clients], worth[wanted])
         return Region(
-            lists, lists.node(self.node.status[columns], prices, self.node.usage[columns])
+            problem, problem.node(self.node.status[columns], prices, self.node.usage[columns])
         )
 
 
-def _with_margins(lists: TaskLists, node: Node) -> tuple[Floats, Bools]:
+def _with_margins(problem: TruncatedTask, node: Node) -> tuple[Floats, Bools]:
     """Prices at which the sites that the LP is sure of are clearly in or out; and the others."""
     prices, shares = node.prices.of_rows.copy(), node.usage.copy()
     in_doubt = np.minimum(shares, 1 - shares) > _FRACTIONAL
-    margin = _MARGIN * lists.task.best / lists.p[0]
+    margin = _MARGIN * problem.task.best / problem.p[0]
     bonuses = margin * np.where(shares > 0.5, -1.0, 1.0) * ~in_doubt
     for _ in range(3):
-        lists.run.checkpoint()
-        state = node.status, prices, shares, lists.limits, bonuses
-        approach(node.offers, int(lists.p[0]), *state, _BALANCE, _MARGIN_STEPS)
+        problem.run.checkpoint()
+        state = node.status, prices, shares, problem.limits, bonuses
+        approach(node.lists, int(problem.p[0]), *state, _BALANCE, _MARGIN_STEPS)
     return prices, in_doubt | (np.abs(shares - node.usage) > _FRACTIONAL)
 
 

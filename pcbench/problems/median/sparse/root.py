@@ -6,7 +6,7 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN, ROUNDING_MARGIN
-from pcbench.problems.median.sparse.lists import COLD, TaskLists
+from pcbench.problems.median.sparse.lists import COLD, TruncatedTask
 from pcbench.problems.median.sparse.primal_dual import approach
 from pcbench.problems.median.task import Ledger
 from pcbench.problems.median.tree import Node
@@ -49,39 +49,39 @@ class Root:
             task.run.checkpoint()
             self.prices = self._fair_prices(*near.nearest(task.centers[0]))
             self._least = near.ceilings.copy() if task.has_short_lists else self.prices / 2
-            lists = self.lists(_HEADROOM, size)
-            self._polish(lists, np.append(np.isin(lists.sites, task.centers[0]), 1), COLD)
+            problem = self.truncated(_HEADROOM, size)
+            self._polish(problem, np.append(np.isin(problem.sites, task.centers[0]), 1), COLD)
         self.shares[task.centers[0]] = 1
         return True
 
     def step(self) -> None:
-        lists = self.lists(_HEADROOM)
-        node = self.node(lists)
+        problem = self.truncated(_HEADROOM)
+        node = self.node(problem)
         self.prices, rounds = node.prices.of_rows, 1 + self.is_whole
         for _ in range(rounds):
             self.task.run.checkpoint()
-            state = node.offers, self.p + 1, node.status, self.prices, node.usage
+            state = node.lists, self.p + 1, node.status, self.prices, node.usage
             self.balance = approach(
-                *state, lists.limits, np.zeros(lists.m), self.balance, int(self._steps)
+                *state, problem.limits, np.zeros(problem.m), self.balance, int(self._steps)
             )
         self._steps = min(_GROWTH * self._steps, _MOST_STEPS)
         self.shares[:] = 0
-        self.shares[lists.sites] = node.usage[:-1]
+        self.shares[problem.sites] = node.usage[:-1]
         heat = _HEAT * self.task.best / self.p * self.rng.random() ** 2
-        self._polish(lists, node.usage, np.linspace(heat, 0, int(self._steps) // 10))
+        self._polish(problem, node.usage, np.linspace(heat, 0, int(self._steps) // 10))
         self._value_prices()
-        self.pairs_left = len(lists.offers.cost) * (self.status != CLOSED).sum() / lists.m
+        self.pairs_left = len(problem.lists.value) * (self.status != CLOSED).sum() / problem.m
 
-    def lists(self, headroom: float, sites_per_center: int = _SITES) -> TaskLists:
+    def truncated(self, headroom: float, sites_per_center: int = _SITES) -> TruncatedTask:
         limits = np.maximum(headroom * self.prices, self._least)
-        return TaskLists(self.task, self.near, self.pool(sites_per_center), limits)
+        return TruncatedTask(self.task, self.near, self.pool(sites_per_center), limits)
 
-    def node(self, lists: TaskLists) -> Node:
-        return lists.node(self.status[lists.sites], self.prices, self.shares[lists.sites])
+    def node(self, problem: TruncatedTask) -> Node:
+        return problem.node(self.status[problem.sites], self.prices, self.shares[problem.sites])
 
-    def lengthen(self, lists: TaskLists) -> None:
-        limits = lists.limits[lists.too_short]
-        self._least[lists.too_short] = 2 * np.where(
+    def lengthen(self, problem: TruncatedTask) -> None:
+        limits = problem.limits[problem.too_short]
+        self._least[problem.too_short] = 2 * np.where(
             limits > 0, limits, self.task.best / self.task.n
         )
 
@@ -130,18 +130,18 @@ class Root:
         in_use[others[np.argsort(rank)[: max(size - int(in_use[live].sum()), size // 2)]]] = True
         return np.asarray(live[in_use[live]])
 
-    def _polish(self, lists: TaskLists, scores: Floats, temperatures: Floats) -> None:
-        status = np.append(self.status[lists.sites], np.int8(OPEN))
-        lists.polish(scores, status, temperatures)
-        self.lengthen(lists)
+    def _polish(self, problem: TruncatedTask, scores: Floats, temperatures: Floats) -> None:
+        status = np.append(self.status[problem.sites], np.int8(OPEN))
+        problem.polish(scores, status, temperatures)
+        self.lengthen(problem)
 
     def _value_prices(self) -> None:
         """The bound of `relaxation.relax` and its fixing, from lists that are never all held."""
         task, prices, live = self.task, self.prices, np.flatnonzero(self.status != CLOSED)
         worth = np.zeros(len(live))
-        for piece, offers in self.near.in_pieces(prices, live):
-            savings = np.repeat(prices[piece], np.diff(offers.start)) - offers.cost
-            worth += np.bincount(offers.column, savings, len(live))
+        for piece, lists in self.near.in_pieces(prices, live):
+            savings = np.repeat(prices[piece], lists.sizes) - lists.value
+            worth += np.bincount(lists.indices, savings, len(live))
         self._worth[live], is_open = worth, self.status[live] == OPEN
         ranked, left = np.append(np.sort(worth[~is_open])[::-1], 0), self.p - int(is_open.sum())
         saved = worth[is_open].sum() + ranked[:left].sum()

@@ -1,21 +1,18 @@
 """Swap search for the p-median on lists, so that a trial looks only at the clients near a site."""
 
 import numpy as np
-from numba import types
 
-from pcbench.arrays import Array, Bools, Floats
+from pcbench.arrays import Bools, Floats, Int8s
 from pcbench.kernels.compiled import kernel, whole
-from pcbench.nearby.offers import OFFERS, Offers
+from pcbench.nearby.lists import CostLists
 from pcbench.problems.median.relaxation import FREE
 
-_F = types.float64[::1]
 
-
-@kernel(types.int64(OFFERS, OFFERS, types.int8[::1], types.boolean[::1], _F, _F, types.int64))
+@kernel
 def swap(
-    offers: Offers,
-    by_site: Offers,
-    status: Array,
+    lists: CostLists,
+    by_site: CostLists,
+    status: Int8s,
     is_open: Bools,
     far: Floats,
     temperatures: Floats,
@@ -25,7 +22,7 @@ def swap(
     annealing, and then until no swap helps. Past its list a client pays `far`. Returns the passes.
     """
     np.random.seed(seed)  # noqa: NPY002 (numba's own generator)
-    start, column, cost = offers
+    start, column, cost = lists
     n, m = len(far), len(is_open)
     nearest, first, second = np.full(n, m, np.uint32), far.copy(), far.copy()
     loss, regained, touched = np.zeros(m + 1), np.zeros(m + 1), np.empty(n + 1, np.uint32)
@@ -61,7 +58,7 @@ def swap(
             continue
         gain, count = 0.0, 0
         for e in range(np.uint64(by_site.start[site]), np.uint64(by_site.start[site + 1])):
-            i, own = by_site.column[e], by_site.cost[e]
+            i, own = by_site.indices[e], by_site.value[e]
             if own < second[i]:
                 gain += max(first[i] - own, 0.0)
                 touched[count] = nearest[i]
@@ -79,7 +76,7 @@ def swap(
         movable[slot_of[out]], slot_of[site], slot_of[out] = site, slot_of[out], -1
         for j in (site, out):
             for e in range(by_site.start[j], by_site.start[j + 1]):
-                stale[stale_count] = by_site.column[e]
-                stale_count += by_site.cost[e] <= second[by_site.column[e]]
+                stale[stale_count] = by_site.indices[e]
+                stale_count += by_site.value[e] <= second[by_site.indices[e]]
         cheapest = site
     return int(passes)

@@ -1,0 +1,50 @@
+"""For each client, the sites that serve it for less than a limit of its own, with their costs."""
+
+import numpy as np
+
+from pcbench.arrays import Floats, Indices, TwoD
+from pcbench.kernels.compiled import kernel, whole
+from pcbench.kernels.sparse import Sparse
+
+CostLists = Sparse[Floats]
+
+
+@kernel
+def lists_below(block: TwoD[Floats], limits: Floats) -> CostLists:
+    start, count = np.zeros(len(block) + 1, np.uint32), np.uint64(0)
+    column, cost = np.empty(block.size + 1, np.uint32), np.empty(block.size + 1)
+    for i in range(len(block)):
+        for j in range(block.shape[1]):
+            column[count], cost[count] = j, block[i, j]
+            count += np.uint64(block[i, j] < limits[i])
+        start[i + 1] = count
+    return Sparse(start, column[:count].copy(), cost[:count].copy())
+
+
+@kernel
+def keep_below(lists: CostLists, limits: Floats, new_column: Indices) -> CostLists:
+    """In place."""
+    (start, column, cost), count, first = lists, np.uint64(0), np.uint64(0)
+    for i in range(len(limits)):
+        for e in range(first, np.uint64(start[i + 1])):
+            column[count], cost[count] = new_column[column[e]], cost[e]
+            count += np.uint64(cost[e] < limits[i])
+        first, start[i + 1] = np.uint64(start[i + 1]), count
+    return Sparse(start, column[:count], cost[:count])
+
+
+@kernel
+def sort_rows(lists: CostLists) -> None:
+    """Shell's method, which is quick on short rows, and to compile."""
+    start, column, cost = lists
+    for row in range(len(start) - 1):
+        first, last = whole(start[row]), whole(start[row + 1])
+        gap = last - first
+        while gap > 1:
+            gap = (gap * 3 // 10) | 1
+            for e in range(first + gap, last):
+                at, own_column, own_cost = e, column[e], cost[e]
+                while at - gap >= first and cost[at - gap] > own_cost:
+                    column[at], cost[at] = column[at - gap], cost[at - gap]
+                    at -= gap
+                column[at], cost[at] = own_column, own_cost
