@@ -1,13 +1,11 @@
 """The Python interface."""
 
 import os
-from collections.abc import Mapping
 from typing import Any
 
 from pcbench.bench.worker import Report, borrowed
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
-from pcbench.instances.readers.reading import columns_text
 from pcbench.instances.source import Source
 from pcbench.runs.events import Event, Solution
 from pcbench.runs.options import Options
@@ -17,43 +15,13 @@ from pcbench.solving.result import Result, conclude
 from pcbench.solving.service import Service
 
 
-def load(
-    spec: str | os.PathLike[str],
-    *,
-    rounding: str | None = None,
-    truncate_coordinates: bool = False,
-    weights: str | None = None,
-    seed: int = 0,
-    deviations: str | None = None,
-    attributes: str | os.PathLike[str] | None = None,
-    sites: str | os.PathLike[str] | None = None,
-    open: str | os.PathLike[str] | None = None,
-    layout: str | None = None,
-    columns: str | Mapping[str, str] | None = None,
-    directed: bool = False,
-) -> Instance:
-    """Load any spec that `pcbench run` takes. The keywords are its options of the same names.
+def load(spec: str | os.PathLike[str], **options: Any) -> Instance:
+    """Load any spec that `pcbench run` takes. The keywords are its options of the same names:
+    `seed`, and the fields of `Loading`.
 
     `columns` may be a dict of roles and headers. `Instance.reading` says how a table was read.
     """
-
-    def text(path: str | os.PathLike[str] | None) -> str | None:
-        return None if path is None else os.fspath(path)
-
-    return Source(
-        os.fspath(spec),
-        rounding,
-        truncate_coordinates,
-        weights,
-        seed,
-        deviations,
-        text(attributes),
-        text(sites),
-        text(open),
-        layout,
-        columns_text(columns),
-        directed,
-    ).load()
+    return Source(os.fspath(spec), **options).load()
 
 
 def solve(

@@ -13,7 +13,7 @@ from pcbench.bench.jobs import Job
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.runs.events import Certificate, EdgePoint, Share, Solution
-from pcbench.runs.options import VARIANT_DEFAULTS, Options
+from pcbench.runs.options import METHOD_DEFAULTS, VARIANT_DEFAULTS, Options
 from pcbench.solving.registry import PROBLEMS
 from pcbench.solving.result import Result
 
@@ -106,12 +106,12 @@ def method_of(record: Record) -> dict[str, Any]:
     """How a question was attacked, apart from the seed and the limits. An option or a setting that
     is newer than the record counts at its default."""
     options, name = record.get("options", {}), record["algorithm"]
-    method = {name: options.get(name) for name in ("reduce", "tolerance", "threads", "parameters")}
+    method = {name: options.get(name, default) for name, default in METHOD_DEFAULTS.items()}
+    method["parameters"] = options.get("parameters")
     problem = PROBLEMS.get(record["problem"])
     if problem is not None and name in problem.algorithms:
         defaults = {key: each.default for key, each in problem.algorithms[name].settings.items()}
         method["parameters"] = defaults | (method["parameters"] or {})
-    method["warm_start"] = options.get("warm_start", False)
     return {"algorithm": name, "solver": record.get("solver"), **method}
 
 

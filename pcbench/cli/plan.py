@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from pcbench.cli.loading import loading_options, take_loading
+from pcbench.cli.flags import flags_of, take_loading
 from pcbench.errors import InputError, about
+from pcbench.instances.loading import Loading
 from pcbench.kernels import compiling
+from pcbench.runs.options import Options
 
 if TYPE_CHECKING:
     from pcbench.instances.instance import Instance
     from pcbench.instances.source import Source
     from pcbench.planning.design import Design
-    from pcbench.runs.options import Options
 
 
 @click.command()
@@ -28,7 +29,8 @@ if TYPE_CHECKING:
 )
 @click.option("--algo", default="auto", help="The p-center algorithm; Shih's is sbsearch.")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For each radius, and each cost.")
-@loading_options
+@flags_of(Loading)
+@flags_of(Options, "seed")
 @click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), help="For tables and plot."
 )
@@ -54,10 +56,9 @@ def plan(
     from pcbench.cli.running import new_folder
     from pcbench.instances.source import Source
     from pcbench.output.figures import rendered
-    from pcbench.runs.options import Options
     from pcbench.solving import registry
 
-    source = Source(spec, seed=options["seed"], **take_loading(options))
+    source = Source(spec, **take_loading(options))
     instance = source.load()
     compiling.state.listener = lambda: say(compiling.NOTICE)
     fewest, most = max(1, len(instance.open_sites)), instance.site_count
@@ -161,7 +162,6 @@ def _store(folder: Path, source: "Source", instance: "Instance", design: "Design
     from pcbench.bench.plan_records import store_plan
     from pcbench.planning.plan import Alternative
     from pcbench.planning.standing import solved
-    from pcbench.runs.options import Options
 
     names = io.StringIO()
     csv.writer(names, lineterminator="").writerow(map(instance.site_label, design.centers))

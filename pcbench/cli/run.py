@@ -8,12 +8,11 @@ from typing import Any
 
 import click
 
-from pcbench.cli.loading import loading_options, take_loading
+from pcbench.cli.flags import MAX_JOBS, flags_of, take_loading
 from pcbench.errors import InputError, warn
-from pcbench.runs.spec import BUILT_IN, SOLVERS
+from pcbench.instances.loading import Loading
+from pcbench.runs.options import Options
 from pcbench.solving import registry
-
-MAX_JOBS = 1024
 
 
 @click.command()
@@ -31,34 +30,11 @@ MAX_JOBS = 1024
     help="5, or 5,10,20, 10-150:10; 2+1 for multi-median. Default: the instance's own.",
 )
 @click.option("--radius", metavar="R", help="For cover and max-cover: 30, or 2.5,5, or 10-50:10.")
-@click.option(
-    "--solver",
-    type=click.Choice([*SOLVERS, BUILT_IN]),
-    help="Default: OR-Tools for the papers' methods. built-in is our own, for covers.",
-)
-@click.option(
-    "--warm-start", is_flag=True, help="A swap search and the LP before each OR-Tools call."
-)
-@click.option("--proof", is_flag=True, help="Keep a proof of the lower bound, for `verify`.")
-@click.option("--time-limit", type=float, metavar="SECONDS", help="For one run.")
-@click.option("--subproblem-limit", type=float, metavar="SECONDS", help="For one solver call.")
-@click.option("--memory-limit", metavar="SIZE", help="For one run, such as 500M or 2G.")
-@click.option("--reduce/--no-reduce", default=True, help="The set-cover reduction rules (on).")
-@click.option("--tolerance", default=0.0, metavar="GAP", help="Stop at this relative gap.")
+@flags_of(Options)
 @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="An algorithm's own.")
-@loading_options
-@click.option(
-    "--allocation",
-    type=click.Choice(["single", "multiple"]),
-    default="single",
-    help="For capacitated: whether a client's demand may be split.",
-)
-@click.option("--self-assignment", is_flag=True, help="For capacitated: a center serves itself.")
-@click.option("--gamma", type=float, help="For robust: how many deviations count.")
-@click.option("--robust-model", type=click.Choice(["shared", "per-client"]), default="shared")
+@flags_of(Loading)
 @click.option("--repeat", type=click.IntRange(1), default=1, help="Runs each, with rising seeds.")
 @click.option("--jobs", type=click.IntRange(1, MAX_JOBS), help="Runs at once (1).")
-@click.option("--threads", type=click.IntRange(1, 256), default=1, help="Within a run (1).")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
 @click.option(
     "--out",
@@ -106,9 +82,7 @@ def run(
         from pcbench.instances.source import Source, expand
 
         loading = take_loading(options)
-        sources = [
-            Source(name, seed=options["seed"], **loading) for spec in specs for name in expand(spec)
-        ]
+        sources = [Source(name, **loading) for spec in specs for name in expand(spec)]
         cache, ps = InstanceCache(), None if p is None else parse_p(p)
         radii = (None,) if radius is None else parse_radii(radius)
         planned = plan(

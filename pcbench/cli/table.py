@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
-from pcbench.cli.run import MAX_JOBS
+from pcbench.cli.flags import MAX_JOBS, flags_of
 from pcbench.errors import InputError, warn
-from pcbench.runs.spec import BUILT_IN, SOLVERS
+from pcbench.runs.options import Options
 
 
 @click.command()
@@ -23,14 +23,8 @@ from pcbench.runs.spec import BUILT_IN, SOLVERS
 @click.option(
     "--only", multiple=True, metavar="ROWS", help="Such as pmed1-10, or u1817,p=20,40, or 1-3."
 )
-@click.option(
-    "--solver",
-    type=click.Choice([*SOLVERS, BUILT_IN]),
-    help="For the table's methods, in place of the config's.",
-)
-@click.option("--warm-start", is_flag=True, default=None, help="As for `run`.")
-@click.option(
-    "--time-limit", type=float, metavar="SECONDS", help="For each run, in place of the config's."
+@flags_of(
+    Options, "solver", "warm_start", "time_limit", default=None, help="Replaces the config's."
 )
 @click.option("--jobs", type=click.IntRange(1, MAX_JOBS), help="Runs at once (2).")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")

@@ -12,33 +12,22 @@ from pcbench.instances.distances.base import Distances, Matrix, Points
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
 from pcbench.instances.library import generators
+from pcbench.instances.loading import Loading
 from pcbench.instances.readers import extras
 from pcbench.instances.readers.reading import Reading
 from pcbench.instances.specs import expand, is_file
 
 __all__ = ["Source", "expand"]
 
-ROUNDING_CHOICES = ("nearest", "floor", "ceil", "none")
-
 _SUFFIXES = re.compile(r"(.+?)(?::([0-9]{1,18}))?(?:-cap([0-9]{1,9}))?", re.IGNORECASE | re.DOTALL)
 
 
 @dataclass(frozen=True)
-class Source:
+class Source(Loading):
     """All that is needed to load the same instance again."""
 
     spec: str
-    rounding: str | None = None
-    truncate_coordinates: bool = False
-    weights: str | None = None
     seed: int = 0
-    deviations: str | None = None
-    attributes: str | None = None
-    sites: str | None = None
-    open: str | None = None
-    layout: str | None = None
-    columns: str | None = None
-    directed: bool = False
 
     @property
     def reads_files(self) -> bool:
@@ -55,9 +44,6 @@ class Source:
         return match[1], head, p
 
     def load(self) -> Instance:
-        if self.rounding not in (None, *ROUNDING_CHOICES):
-            choices = ", ".join(ROUNDING_CHOICES)
-            raise InputError(f"rounding {self.rounding!r} is not one of {choices}")
         if not isinstance(self.seed, int | np.integer) or self.seed < 0:
             raise InputError(f"the seed must be a whole number from 0 up, not {self.seed!r}")
         base, head, p = self._parts()

@@ -25,9 +25,8 @@ from pcbench.problems.median.relaxation import FREE, OPEN
 from pcbench.problems.median.sparse.branching import new_tree, step_on
 from pcbench.problems.median.sparse.lists import Searchable
 from pcbench.problems.median.tree import Node
-from pcbench.runs.options import Options
+from pcbench.runs.options import BUILT_IN, Options
 from pcbench.runs.run import Finished, Run
-from pcbench.runs.spec import BUILT_IN
 
 _MOST_PAIRS = 2 * 10**6
 _PROBED = 200

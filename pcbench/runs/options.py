@@ -4,90 +4,25 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
+from pcbench.declared import check_declared, declared, option
 from pcbench.errors import InputError
 
 Parameter = int | float | str
 
 MAX_SECONDS = 1e8
-
-VARIANT_DEFAULTS: dict[str, object] = {
-    "allocation": "single",
-    "self_assignment": False,
-    "gamma": None,
-    "robust_model": "shared",
-    "radius": None,
-}
-"""The options that change the problem itself, and so its optimum."""
+SOLVERS = ("cp-sat", "scip")
+BUILT_IN = "built-in"
 
 
-@dataclass(frozen=True)
-class Options:
-    p: Any
-    """A whole number; for multi-median, a tuple with one for each type; for cover, None."""
-    problem: str = "center"
-    algorithm: str = "auto"
-    solver: str | None = None
-    time_limit: float | None = None
-    subproblem_limit: float | None = None
-    reduce: bool = True
-    tolerance: float = 0.0
-    seed: int = 0
-    threads: int = 1
-    allocation: str = "single"
-    self_assignment: bool = False
-    gamma: float | None = None
-    robust_model: str = "shared"
-    parameters: Mapping[str, Parameter] = field(default_factory=dict)
-    """The settings of one algorithm, which `pcbench list` shows."""
-    memory_limit: float | None = None
-    """In megabytes; text may have a unit, as in 2G."""
-    warm_start: bool = False
-    """Before each call of OR-Tools: a short swap search, then the LP."""
-    proof: bool = False
-    """Keep the refutation behind the lower bound."""
-    radius: float | None = None
-    """For the covering problems."""
-
-    def __post_init__(self) -> None:
-        several = isinstance(self.p, tuple | list)
-        if self.problem == "multi-median":
-            p: Any = tuple(_whole("p", each, 1) for each in (self.p if several else [self.p]))
-        elif self.problem == "cover":
-            if (p := self.p) is not None:
-                raise InputError(
-                    "--problem cover finds the number of centers, so it takes no p; max-cover does"
-                )
-        elif several:
-            raise InputError("a p for each type, such as 2+1, is for --problem multi-median")
-        else:
-            p = _whole("p", self.p, 1)
-        object.__setattr__(self, "p", p)
-        if self.robust_model not in ("shared", "per-client"):
-            raise InputError(f"the robust model is shared or per-client, not {self.robust_model!r}")
-        for name in "gamma", "radius":
-            if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, _from_zero(name, value))
-        for name, least in ("seed", 0), ("threads", 1):
-            object.__setattr__(self, name, _whole(name, getattr(self, name), least))
-        for name in "time_limit", "subproblem_limit":
-            object.__setattr__(self, name, _seconds(name, getattr(self, name)))
-        object.__setattr__(self, "memory_limit", _megabytes(self.memory_limit))
-        if self.allocation not in ("single", "multiple"):
-            raise InputError(f"the allocation is single or multiple, not {self.allocation!r}")
-        object.__setattr__(self, "tolerance", _from_zero("the tolerance", self.tolerance))
-
-    def chosen(self) -> dict[str, object]:
-        """Those that are not at their default, so that a new option changes no run's identity."""
-        defaults = {each.name: each.default for each in fields(self)}
-        return {name: value for name, value in vars(self).items() if value != defaults[name]}
-
-
-def _whole(name: str, value: object, least: int) -> int:
+def _whole(name: str, value: object, least: int = 1, most: float = math.inf) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number, at least {least}, not {value!r}")
+    if int(value) > most:
+        raise InputError(f"{name} must be at most {most}, not {value!r}")
     return int(value)
 
 
@@ -98,17 +33,79 @@ def _from_zero(name: str, value: object) -> float:
 
 
 def _seconds(name: str, value: object) -> float | None:
-    if value is None:
-        return None
     if not isinstance(value, Real) or not float(value) > 0:
-        raise InputError(f"the {name.replace('_', ' ')} must be above 0 seconds, not {value!r}")
+        raise InputError(f"the {name} must be above 0 seconds, not {value!r}")
     return None if float(value) > MAX_SECONDS else float(value)
 
 
-def _megabytes(value: object) -> float | None:
-    if value is None:
-        return None
+def _megabytes(name: str, value: object) -> float:
     match = re.fullmatch(r"([0-9]{1,12}(?:\.[0-9]*)?) ?(?:([kmgt])i?b?)?", str(value).lower())
     if match is None or not float(match[1]):
-        raise InputError(f"the memory limit must be a size such as 500M or 2G, not {value!r}")
+        raise InputError(f"the {name} must be a size such as 500M or 2G, not {value!r}")
     return float(match[1]) * 1024.0 ** ("kmgt".index(match[2] or "m") - 1)
+
+
+_variant = partial(option, changes="optimum")
+_method = partial(option, changes="method")
+
+
+@dataclass(frozen=True)
+class Options:
+    p: Any
+    """A whole number; for multi-median, a tuple with one for each type; for cover, None."""
+    problem: str = option("center", str)
+    algorithm: str = "auto"
+    solver: str | None = option(
+        None, str, "Default: OR-Tools for the papers' methods.", choices=(*SOLVERS, BUILT_IN)
+    )
+    time_limit: float | None = option(None, float, "For one run.", "SECONDS", check=_seconds)
+    subproblem_limit: float | None = option(
+        None, float, "For one solver call.", "SECONDS", check=_seconds
+    )
+    reduce: bool = _method(True, bool, "The set-cover reduction rules (on).")
+    tolerance: float = _method(0.0, float, "Stop at this relative gap.", "GAP", check=_from_zero)
+    seed: int = option(0, int, "For generated data and algorithms.", check=partial(_whole, least=0))
+    threads: int = _method(1, int, "Within a run (1).", check=partial(_whole, most=1024))
+    allocation: str = _variant(
+        "single", str, "For capacitated: may demand be split?", choices=("single", "multiple")
+    )
+    self_assignment: bool = _variant(False, bool, "For capacitated: a center serves itself.")
+    gamma: float | None = _variant(
+        None, float, "For robust: how many deviations count.", check=_from_zero
+    )
+    robust_model: str = _variant("shared", str, "For robust.", choices=("shared", "per-client"))
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    """The settings of one algorithm, which `pcbench list` shows."""
+    memory_limit: float | None = option(
+        None, str, "For one run, such as 500M or 2G.", "SIZE", check=_megabytes
+    )
+    warm_start: bool = _method(False, bool, "A swap search and the LP before each OR-Tools call.")
+    proof: bool = option(False, bool, "Keep a proof of the lower bound, for `verify`.")
+    radius: float | None = _variant(None, float, check=_from_zero)
+
+    def __post_init__(self) -> None:
+        several = isinstance(self.p, tuple | list)
+        if self.problem == "multi-median":
+            p: Any = tuple(_whole("p", each) for each in (self.p if several else [self.p]))
+        elif self.problem == "cover":
+            if (p := self.p) is not None:
+                raise InputError(
+                    "--problem cover finds the number of centers, so it takes no p; max-cover does"
+                )
+        elif several:
+            raise InputError("a p for each type, such as 2+1, is for --problem multi-median")
+        else:
+            p = _whole("p", self.p)
+        object.__setattr__(self, "p", p)
+        check_declared(self)
+
+    def chosen(self) -> dict[str, object]:
+        """Those that are not at their default, so that a new option changes no run's identity."""
+        defaults = {each.name: each.default for each in fields(self)}
+        return {name: value for name, value in vars(self).items() if value != defaults[name]}
+
+
+VARIANT_DEFAULTS, METHOD_DEFAULTS = (
+    {name: each.default for name, each in declared(Options).items() if each.changes == what}
+    for what in ("optimum", "method")
+)

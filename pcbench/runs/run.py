@@ -21,8 +21,7 @@ from pcbench.runs.events import (
     Solution,
     Subproblem,
 )
-from pcbench.runs.options import Options
-from pcbench.runs.spec import BUILT_IN
+from pcbench.runs.options import BUILT_IN, Options
 from pcbench.solvers.tuning import Settings
 
 
@@ -149,11 +148,7 @@ class Run:
 
         seconds = max(time_share * self.remaining, 1e-9)
         changes = {"time_limit": seconds, "tolerance": 0.0} | changes
-        return Run(
-            replace(self.options, **changes),
-            relay,
-            self._scratch,
-        )
+        return Run(replace(self.options, **changes), relay, self._scratch)
 
     def backing(self) -> "Run":
         """A run of the built-in solver that gives this one nothing but a proof of its bound."""

@@ -5,12 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from pcbench.runs.options import Parameter
+from pcbench.runs.options import SOLVERS, Parameter
 
-SOLVERS = ("cp-sat", "scip")
 BY_SIZE = -1
 """The default of a whole-number setting that the algorithm takes from the instance's size."""
-BUILT_IN = "built-in"
 
 
 @dataclass(frozen=True)

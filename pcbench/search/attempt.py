@@ -7,8 +7,8 @@ from pcbench.cover.answer import Verdict
 from pcbench.cover.built_in import provers
 from pcbench.cover.portfolio import Goal, Portfolio, Strategy
 from pcbench.runs.events import Subproblem
+from pcbench.runs.options import BUILT_IN
 from pcbench.runs.run import Run
-from pcbench.runs.spec import BUILT_IN
 
 
 def strategy_for(run: Run, can_prove: bool = True) -> Strategy:

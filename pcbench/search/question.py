@@ -13,8 +13,8 @@ from pcbench.cover.models import CoverMethod
 from pcbench.cover.reduce import Reduced, reduce_bits, unreached_client
 from pcbench.cover.solvers import Cover, CoverSolver, or_tools
 from pcbench.runs.events import Subproblem
+from pcbench.runs.options import BUILT_IN
 from pcbench.runs.run import Run
-from pcbench.runs.spec import BUILT_IN
 from pcbench.search.bracket import Reply
 
 

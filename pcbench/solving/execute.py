@@ -12,9 +12,8 @@ from pcbench.instances.distances.network import FLOYD_WARSHALL_NODES, Network
 from pcbench.instances.instance import Instance
 from pcbench.kernels.compiling import import_together
 from pcbench.runs.events import Event
-from pcbench.runs.options import Options
+from pcbench.runs.options import BUILT_IN, SOLVERS, Options
 from pcbench.runs.run import Finished, Run
-from pcbench.runs.spec import BUILT_IN, SOLVERS
 from pcbench.solving import registry
 
 

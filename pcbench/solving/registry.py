@@ -15,8 +15,8 @@ from pcbench.problems.cover.methods import COVER
 from pcbench.problems.max_cover.methods import MAX_COVER
 from pcbench.problems.median.methods import MEDIAN, MULTI_MEDIAN
 from pcbench.problems.robust.methods import ROBUST
-from pcbench.runs.options import VARIANT_DEFAULTS, Options, Parameter
-from pcbench.runs.spec import BUILT_IN, SOLVERS, Algorithm, Problem, Setting
+from pcbench.runs.options import BUILT_IN, SOLVERS, VARIANT_DEFAULTS, Options, Parameter
+from pcbench.runs.spec import Algorithm, Problem, Setting
 
 if TYPE_CHECKING:
     from pcbench.instances.instance import Instance

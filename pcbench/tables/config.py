@@ -7,10 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from pcbench.bench.jobs import parse_p
+from pcbench.declared import declared
 from pcbench.errors import InputError
+from pcbench.instances.loading import Loading
 from pcbench.instances.readers.files import read_text
 from pcbench.instances.source import expand
 from pcbench.published.optima import printed_rows
+from pcbench.runs.options import Options
 from pcbench.tables.cells import INCREASE, SHOWN
 from pcbench.tables.toml_fields import Fields
 
@@ -18,37 +21,9 @@ FORMAT_VERSION = 1
 BUDGETS = ("laptop", "paper")
 SUMMARIES = ("maximum", "average", "cv")
 
-SOURCE_KEYS: dict[str, Any] = {
-    "rounding": str,
-    "truncate_coordinates": bool,
-    "weights": str,
-    "deviations": str,
-    "attributes": str,
-    "sites": str,
-    "open": str,
-    "layout": str,
-    "columns": (str, dict),
-    "directed": bool,
-}
-_SETTING_KEYS = SOURCE_KEYS | {
-    "problem": str,
-    "solver": str,
-    "time_limit": float,
-    "subproblem_limit": float,
-    "memory_limit": str,
-    "reduce": bool,
-    "tolerance": float,
-    "seed": int,
-    "threads": int,
-    "instance_seed": int,
-    "allocation": str,
-    "gamma": float,
-    "radius": float,
-    "robust_model": str,
-    "self_assignment": bool,
-    "parameters": dict,
-    "warm_start": bool,
-    "skip": list,
+_SETTING_KEYS: dict[str, Any] = {
+    **{name: each.kind for name, each in (declared(Loading) | declared(Options)).items()},
+    **{"columns": (str, dict), "parameters": dict, "instance_seed": int, "skip": list},
 }
 
 Settings = dict[str, dict[str, Any]]

@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 from pcbench.bench.record import Record
 from pcbench.output.table import show
 from pcbench.report.runs import machines
-from pcbench.runs.options import Options
-from pcbench.runs.spec import BUILT_IN
+from pcbench.runs.options import BUILT_IN, Options
 from pcbench.solving import registry
 from pcbench.tables.config import Config
 from pcbench.tables.rows import Row

@@ -10,12 +10,13 @@ from typing import Any
 
 from pcbench.bench.jobs import InstanceCache, Job, parse_p, plan
 from pcbench.bench.record import p_text
+from pcbench.declared import declared
 from pcbench.errors import about
-from pcbench.instances.readers.reading import columns_text
+from pcbench.instances.loading import Loading
 from pcbench.instances.source import Source, expand
 from pcbench.runs.spec import Algorithm
 from pcbench.solving import registry
-from pcbench.tables.config import SOURCE_KEYS, Config, RowSpec
+from pcbench.tables.config import Config, RowSpec
 
 
 @dataclass(frozen=True)
@@ -98,9 +99,8 @@ def _row(
         settings |= {k: v for k, v in overrides.items() if algorithm != "auto" or k != "solver"}
         if name in settings.pop("skip", ()):
             skipped.append(name)
-        loading = {key: settings.pop(key) for key in SOURCE_KEYS if key in settings}
+        loading = {key: settings.pop(key) for key in declared(Loading) if key in settings}
         loading = {key: value for key, value in loading.items() if value != ""}
-        loading["columns"] = columns_text(loading.get("columns"))
         source = Source(
             spec.spec, seed=settings.pop("instance_seed", settings.get("seed", 0)), **loading
         )

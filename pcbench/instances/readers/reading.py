@@ -1,7 +1,6 @@
 """What the user says of a table, and from that and its header, the role of each column."""
 
 import csv
-import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -9,22 +8,10 @@ from pcbench.errors import InputError, did_you_mean
 from pcbench.instances import names
 from pcbench.instances.names import column_name, squeezed
 
-LAYOUTS = ("points", "matrix", "edges", "od")
 PLANE, EARTH, PAIR = ("x", "y"), ("lat", "lon"), ("from", "to")
 
 Roles = dict[str, int]
 """The column of each role."""
-
-
-def columns_text(columns: str | Mapping[str, str] | None) -> str | None:
-    """As --columns spells it."""
-    if columns is None or isinstance(columns, str):
-        return columns
-    if not isinstance(columns, Mapping):
-        raise InputError(f"columns must be text or a dict of ROLE: HEADER, not {columns!r}")
-    text = io.StringIO()
-    csv.writer(text, lineterminator="").writerow(f"{role}={name}" for role, name in columns.items())
-    return text.getvalue() or None
 
 
 @dataclass(frozen=True)
@@ -38,8 +25,6 @@ class Reading:
 
     @classmethod
     def parse(cls, layout: str | None, columns: str | None, directed: bool) -> "Reading":
-        if layout not in (None, *LAYOUTS):
-            raise InputError(f"the layout {layout!r} is not one of {', '.join(LAYOUTS)}")
         pairs = []
         for entry in next(
             csv.reader([" ".join((columns or "").splitlines())], skipinitialspace=True)

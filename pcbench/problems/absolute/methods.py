@@ -1,6 +1,7 @@
 """The algorithms for the absolute p-center problem."""
 
-from pcbench.runs.spec import BUILT_IN, SOLVERS, Algorithm, Problem
+from pcbench.runs.options import BUILT_IN, SOLVERS
+from pcbench.runs.spec import Algorithm, Problem
 
 ABSOLUTE = Problem(
     "pcbench.problems.absolute",

@@ -11,8 +11,7 @@ from pcbench.problems.capacitated.attempt import Oracle
 from pcbench.problems.capacitated.task import Task
 from pcbench.problems.center import auto as uncapacitated
 from pcbench.problems.center.nested import solve_center
-from pcbench.runs.options import Options
-from pcbench.runs.spec import BUILT_IN
+from pcbench.runs.options import BUILT_IN, Options
 from pcbench.search.descent import QUICK_EFFORT, Descent
 
 _UNCAPACITATED_SHARE, _UNCAPACITATED_SECONDS = 0.1, 20

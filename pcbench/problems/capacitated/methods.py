@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from pcbench.runs.spec import BUILT_IN, SOLVERS, Algorithm, Problem, Setting
+from pcbench.runs.options import BUILT_IN, SOLVERS
+from pcbench.runs.spec import Algorithm, Problem, Setting
 
 MULTIPLE_ONLY = ("mcpw1", "mcpw2", "mcpw2t", "branch-and-cut", "hybrid")
 

@@ -10,7 +10,7 @@ from pcbench.arrays import Array, Bools, Floats, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.problems.capacitated.task import Within
 from pcbench.runs.events import Subproblem
-from pcbench.runs.spec import BUILT_IN
+from pcbench.runs.options import BUILT_IN
 from pcbench.solvers.backend import Outcome, solve
 from pcbench.solvers.model import Model, Term, sums
 from pcbench.solvers.tuning import Settings

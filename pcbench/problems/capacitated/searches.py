@@ -11,7 +11,7 @@ from pcbench.problems.capacitated.bounds import candidate_radii
 from pcbench.problems.capacitated.flow_cuts import Capacities
 from pcbench.problems.capacitated.models import Centers, decide, decide_allocation, one_radius
 from pcbench.problems.capacitated.task import Task, Within
-from pcbench.runs.spec import BUILT_IN
+from pcbench.runs.options import BUILT_IN
 from pcbench.search.bracket import Bracket, Reply
 from pcbench.solvers.tuning import Settings
 

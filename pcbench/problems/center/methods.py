@@ -1,6 +1,7 @@
 """The algorithms for the vertex p-center problem."""
 
-from pcbench.runs.spec import BUILT_IN, SOLVERS, Algorithm, Problem, Setting
+from pcbench.runs.options import BUILT_IN, SOLVERS
+from pcbench.runs.spec import Algorithm, Problem, Setting
 
 _BOUNDS = {
     "bounds": Setting(

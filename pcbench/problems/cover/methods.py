@@ -1,6 +1,7 @@
 """The algorithms for the set covering problem."""
 
-from pcbench.runs.spec import BUILT_IN, SOLVERS, Algorithm, Problem
+from pcbench.runs.options import BUILT_IN, SOLVERS
+from pcbench.runs.spec import Algorithm, Problem
 
 COVER = Problem(
     "pcbench.problems.cover",

@@ -11,8 +11,7 @@ from pcbench.problems.median.sparse.regions import Regions
 from pcbench.problems.median.sparse.root import Root
 from pcbench.problems.median.task import Ledger, Task, with_matrix
 from pcbench.problems.median.tree import prune, relaxed
-from pcbench.runs.options import Options
-from pcbench.runs.spec import BUILT_IN, SOLVERS
+from pcbench.runs.options import BUILT_IN, SOLVERS, Options
 from pcbench.search.stalling import doubt_for_memory
 
 _TREE_HEADROOM = 1.8

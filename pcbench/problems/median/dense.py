@@ -9,7 +9,7 @@ from pcbench.problems.median.primal import set_primal
 from pcbench.problems.median.relaxation import CLOSED, climb
 from pcbench.problems.median.task import Task
 from pcbench.problems.median.tree import Node, Tree, prune, relaxed
-from pcbench.runs.spec import BUILT_IN
+from pcbench.runs.options import BUILT_IN
 
 # Subgradient steps in a round, and how many may pass without a rise before the stride halves.
 _ROOT_PACE, _NODE_PACE = (150, 30), (40, 12)

@@ -1,6 +1,7 @@
 """The algorithms for the p-median and multi-median problems."""
 
-from pcbench.runs.spec import BUILT_IN, Algorithm, Problem, Setting
+from pcbench.runs.options import BUILT_IN
+from pcbench.runs.spec import Algorithm, Problem, Setting
 
 _SCIP_FIRST = "scip", "cp-sat"
 _SHARED = {

@@ -14,7 +14,7 @@ from pcbench.problems.robust.methods import TABU_SETTINGS
 from pcbench.problems.robust.tabu import tabu_search, tabu_with
 from pcbench.problems.robust.task import Task
 from pcbench.runs.events import Subproblem
-from pcbench.runs.spec import BUILT_IN
+from pcbench.runs.options import BUILT_IN
 from pcbench.solvers.model import Model
 from pcbench.solvers.objective import minimise, scip_error
 

@@ -1,0 +1,57 @@
+"""The options that shape an instance."""
+
+import csv
+import io
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from pcbench.declared import check_declared, option
+from pcbench.errors import InputError
+
+
+def _path(name: str, path: str | os.PathLike[str]) -> str:
+    return os.fspath(path)
+
+
+def _columns(name: str, columns: str | Mapping[str, str]) -> str | None:
+    if isinstance(columns, str):
+        return columns
+    if not isinstance(columns, Mapping):
+        raise InputError(f"columns must be text or a dict of ROLE: HEADER, not {columns!r}")
+    text = io.StringIO()
+    csv.writer(text, lineterminator="").writerow(f"{role}={name}" for role, name in columns.items())
+    return text.getvalue() or None
+
+
+_LAYOUTS = "points", "matrix", "edges", "od"
+_ROUNDINGS = "nearest", "floor", "ceil", "none"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loading:
+    layout: str | None = option(
+        None, str, "What your table is; od has a row for each client and site.", choices=_LAYOUTS
+    )
+    columns: str | None = option(
+        None, str, "Such as lat=Y,lon=X,weight=people.", "ROLE=HEADER,...", check=_columns
+    )
+    directed: bool = option(False, bool, "Edges are one-way; clients travel to the site.")
+    attributes: str | None = option(
+        None, str, "A table of weights, demands and so on.", "FILE", check=_path
+    )
+    sites: str | None = option(
+        None, str, "Candidate sites other than the clients.", "FILE", check=_path
+    )
+    open: str | None = option(
+        None, str, "Sites already open; they count towards p.", "A,B|FILE", check=_path
+    )
+    rounding: str | None = option(
+        None, str, "Of distances. Default: the format's own rule.", choices=_ROUNDINGS
+    )
+    truncate_coordinates: bool = option(False, bool, "Calik's convention for u1817.")
+    weights: str | None = option(None, str, "Draw client weights from the seed.", "uniform:1:10")
+    deviations: str | None = option(None, str, "Draw their deviations likewise.", "uniform:0:3")
+
+    def __post_init__(self) -> None:
+        check_declared(self)
