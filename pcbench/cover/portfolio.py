@@ -5,12 +5,14 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from enum import Enum
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 
-from pcbench.arrays import Bits
+from pcbench.arrays import Bits, Ints
 from pcbench.cover.answer import UNKNOWN, Answer, Verdict
+from pcbench.cover.bits import transpose
+from pcbench.cover.distinct import columns_of
 from pcbench.cover.reduce import Reduced
 from pcbench.cover.swaps import SwapSearch
 
@@ -68,6 +70,14 @@ class Portfolio:
         self._lock = threading.Lock()
         # Most covers that exist are found in less time than their LP takes.
         self._head_start = 2_000_000 + 4 * len(reduced.clients) * len(reduced.sites)
+
+    @classmethod
+    def starting_at(
+        cls, sites: Ints, by_client: Bits, reduced: Reduced, p: int, strategy: Strategy
+    ) -> Self:
+        """For p sites of the cover `by_client`. The search starts as near to `sites` as it can."""
+        start = transpose(columns_of(by_client, sites)[reduced.clients], len(sites))
+        return cls(reduced, p - len(reduced.forced), start, strategy)
 
     @property
     def work(self) -> int:

@@ -7,8 +7,7 @@ import numpy as np
 
 from pcbench.arrays import Bits, Bools, Ints
 from pcbench.cover.answer import Verdict
-from pcbench.cover.bits import members, pack, transpose
-from pcbench.cover.distinct import columns_of
+from pcbench.cover.bits import members, pack
 from pcbench.cover.portfolio import Portfolio
 from pcbench.cover.reduce import reduce_bits
 from pcbench.instances.instance import Instance
@@ -38,10 +37,7 @@ def usable_sites(instance: Instance, known: Ints, run: Run) -> tuple[Bools, bool
                 return usable, True
             bits = np.vstack([working.subset.bits, pack(~usable[None])])
             reduced = reduce_bits(bits, task.m)
-            start = transpose(columns_of(bits, sites)[reduced.clients], len(sites))
-            answer = Portfolio(reduced, budget - len(reduced.forced), start, strategy).play(
-                math.inf
-            )
+            answer = Portfolio.starting_at(sites, bits, reduced, budget, strategy).play(math.inf)
             if answer.sites is None:
                 return usable, answer.verdict is Verdict.NO
             sites = np.unique(reduced.with_forced(answer.sites))

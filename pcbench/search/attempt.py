@@ -1,11 +1,13 @@
-"""What attempts that end in a Portfolio between search and proof have in common."""
+"""An attempt on a subset of the clients, which grows by those that a cover of it misses."""
 
 import time
 from abc import ABC, abstractmethod
 
+from pcbench.arrays import Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.built_in import provers
 from pcbench.cover.portfolio import Goal, Portfolio, Strategy
+from pcbench.refutation import Refutation
 from pcbench.runs.events import Subproblem
 from pcbench.runs.options import BUILT_IN
 from pcbench.runs.run import Run
@@ -13,26 +15,37 @@ from pcbench.runs.run import Run
 
 def strategy_for(run: Run, can_prove: bool = True) -> Strategy:
     options = run.options
-    own = (
-        provers(run.solver_settings, run.new_step_log, ours=options.solver == BUILT_IN)
-        if can_prove
-        else ()
-    )
-    return Strategy(own, options.seed, options.threads, lambda: run.finished)
+    own = provers(run.solver_settings, run.new_step_log, ours=options.solver == BUILT_IN)
+    return Strategy(own if can_prove else (), options.seed, options.threads, lambda: run.finished)
 
 
-class PortfolioAttempt(ABC):
+class SubsetAttempt(ABC):
+    """If no sites cover the subset, none cover everyone. It can be paused and taken up again."""
+
     def __init__(self, run: Run, limit: float, strategy: Strategy) -> None:
         self.run, self.limit, self.strategy = run, limit, strategy
         self.portfolio: Portfolio | None = None
         self.seconds = self.reduction_seconds = 0.0
 
     @abstractmethod
-    def _play(self, effort: float, goal: Goal) -> Verdict: ...
+    def _subset_portfolio(self) -> Portfolio:
+        """For the reduced cover of the subset as it stands."""
 
     @abstractmethod
+    def _submit(self, sites: Ints) -> bool:
+        """Offer a cover of the subset. If it misses clients, take some in and return False."""
+
+    @abstractmethod
+    def _refute(self, refutation: Refutation | None) -> None:
+        """Prove the bound that follows, since the subset has no cover."""
+
+    def _shortcut(self) -> Verdict | None:
+        """A verdict that needs no portfolio."""
+        return None
+
     def _radius(self) -> float:
         """The largest radius that the limit allows, for the log."""
+        return self.limit
 
     @property
     def work(self) -> int:
@@ -54,6 +67,24 @@ class PortfolioAttempt(ABC):
             return verdict
         finally:
             self._log(verdict, time.perf_counter() - start)
+
+    def _play(self, effort: float, goal: Goal) -> Verdict:
+        while True:
+            self.run.checkpoint()
+            if self.portfolio is None:
+                if verdict := self._shortcut():
+                    return verdict
+                start = time.perf_counter()
+                self.portfolio = self._subset_portfolio()
+                self.reduction_seconds += time.perf_counter() - start
+            answer, reduced = self.portfolio.play(effort, goal), self.portfolio.reduced
+            if answer.verdict is Verdict.NO:
+                self._refute(reduced.refutation(answer))
+            if answer.sites is None:
+                return answer.verdict
+            if self._submit(reduced.with_forced(answer.sites)):
+                return Verdict.YES
+            self.portfolio = None
 
     def _log(self, verdict: Verdict, seconds: float) -> None:
         method, size = "reductions", (0, 0)

@@ -1,13 +1,11 @@
 """pcbench's own exact method for the absolute p-center problem."""
 
 import math
-import time
 from fractions import Fraction
 
 import numpy as np
 
 from pcbench.arrays import Bits, Ints
-from pcbench.cover.answer import Verdict
 from pcbench.cover.bits import pack, transpose, unpack
 from pcbench.cover.distinct import maximal_sets
 from pcbench.cover.portfolio import Goal, Portfolio
@@ -19,7 +17,8 @@ from pcbench.problems.absolute.task import Point, Task
 from pcbench.problems.center.auto import Covering
 from pcbench.problems.center.nested import solve_center
 from pcbench.problems.center.task import Task as VertexTask
-from pcbench.search.attempt import PortfolioAttempt, strategy_for
+from pcbench.refutation import Refutation
+from pcbench.search.attempt import SubsetAttempt, strategy_for
 from pcbench.search.descent import QUICK_EFFORT, Descent
 
 _SUBSET_FROM_CLIENTS_PER_CENTER = 20
@@ -80,7 +79,7 @@ class Edges:
         )
 
 
-class EdgeAttempt(PortfolioAttempt):
+class EdgeAttempt(SubsetAttempt):
     def __init__(self, oracle: Edges, limit: float, exact_limit: Fraction | None) -> None:
         super().__init__(oracle.task.run, limit, oracle.strategy)
         self.oracle, self.task, self.exact_limit = oracle, oracle.task, exact_limit
@@ -88,28 +87,17 @@ class EdgeAttempt(PortfolioAttempt):
         self._reach = codes[self.task.weight_class]
         self._unserved = self.task.unserved_by_open_sites(self._reach, self._unit)
 
-    def _radius(self) -> float:
-        return self.limit
+    def _submit(self, sites: Ints) -> bool:
+        self.oracle.points = self._placed(sites)
+        if missed := self._worst_missed(*self.task.offer(self.oracle.points)):
+            self.oracle.clients = np.append(self.oracle.clients, missed)
+        return not missed
 
-    def _play(self, effort: float, goal: Goal) -> Verdict:
-        oracle = self.oracle
-        while True:
-            self.run.checkpoint()
-            self.portfolio = self.portfolio or self._new_portfolio()
-            answer = self.portfolio.play(effort, goal)
-            if answer.verdict is Verdict.NO:
-                refutation = self.portfolio.reduced.refutation(answer)
-                self.task.refute(self.exact_limit, refutation and refutation.among(self._clients))
-            if answer.sites is None:
-                return answer.verdict
-            oracle.points = self._placed(self.portfolio.reduced.with_forced(answer.sites))
-            missed = self._worst_missed(*self.task.offer(oracle.points))
-            if not missed:
-                return Verdict.YES
-            oracle.clients, self.portfolio = np.append(oracle.clients, missed), None
+    def _refute(self, refutation: Refutation | None) -> None:
+        self.task.refute(self.exact_limit, refutation and refutation.among(self._clients))
 
-    def _new_portfolio(self) -> Portfolio:
-        start, task = time.perf_counter(), self.task
+    def _subset_portfolio(self) -> Portfolio:
+        task = self.task
         self._clients = clients = self.oracle.clients[self._unserved[self.oracle.clients]]
         self._spare = np.ascontiguousarray(
             self._reach[clients] - task.paths[:, clients] * self._unit
@@ -121,20 +109,13 @@ class EdgeAttempt(PortfolioAttempt):
         reduced = reduce_bits(
             transpose(self._sets[sites], len(clients)), len(sites), self.run.options.reduce
         ).among(sites)
-        self.reduction_seconds += time.perf_counter() - start
-        return Portfolio(
-            reduced,
-            task.p - len(reduced.forced),
-            self._reach_of_last_points(reduced.clients),
-            self.strategy,
-        )
+        start = self._reach_of_last_points(reduced.clients)
+        return Portfolio(reduced, task.p - len(reduced.forced), start, self.strategy)
 
     def _reach_of_last_points(self, rows: Ints) -> Bits:
         """Floats will do, since this only seeds a search."""
-        spare, reach = (
-            self._spare[:, rows] / self._unit,
-            np.zeros((len(self.oracle.points), len(rows)), bool),
-        )
+        spare = self._spare[:, rows] / self._unit
+        reach = np.zeros((len(self.oracle.points), len(rows)), bool)
         for index, (k, m, length, offset) in enumerate(self.oracle.points):
             reach[index] = (spare[k] + 0.5 >= float(offset)) | (
                 spare[m] + 0.5 >= float(length - offset)

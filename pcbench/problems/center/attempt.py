@@ -1,25 +1,23 @@
 """One attempt to serve every client for less than a limit. It can be paused and taken up again."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
 
 from pcbench.arrays import Ints
 from pcbench.cover.answer import Verdict
-from pcbench.cover.bits import transpose
 from pcbench.cover.distinct import SiteGroups, columns_of, maximal_sites
-from pcbench.cover.portfolio import Goal, Portfolio, Strategy
+from pcbench.cover.portfolio import Portfolio, Strategy
 from pcbench.cover.reduce import reduce_bits, unreached_client
 from pcbench.problems.center.working_set import WorkingSet
 from pcbench.refutation import Refutation
-from pcbench.search.attempt import PortfolioAttempt
+from pcbench.search.attempt import SubsetAttempt
 
 _POOL_FROM_SITES_PER_CLIENT = 20
 _POOL_EFFORT = 10**7
 
 
-class CoverAttempt(PortfolioAttempt):
+class CoverAttempt(SubsetAttempt):
     def __init__(self, working: WorkingSet, limit: float, strategy: Strategy) -> None:
         super().__init__(working.task.run, limit, strategy)
         self.working, self.task = working, working.task
@@ -31,30 +29,28 @@ class CoverAttempt(PortfolioAttempt):
     def _radius(self) -> float:
         return self.working.last_cost_below(self.limit)
 
-    def _play(self, effort: float, goal: Goal) -> Verdict:
+    def _shortcut(self) -> Verdict | None:
         while True:
-            self.run.checkpoint()
-            sites = None
-            if self.portfolio is None:
-                self._take_in_new_clients()
-                if unreached := unreached_client(self._bits):
-                    return self._refuted(unreached)
-                sites = self._search_the_pool()
-            if sites is None:
-                self.portfolio = self.portfolio or self._portfolio_among(
-                    self._candidates(), self.strategy
-                )
-                answer, reduced = self.portfolio.play(effort, goal), self.portfolio.reduced
-                if answer.verdict is Verdict.NO:
-                    return self._refuted(reduced.refutation(answer))
-                if answer.sites is None:
-                    return Verdict.UNKNOWN
-                sites = reduced.with_forced(answer.sites)
-            if self.working.submit(
-                np.unique(sites if len(sites) else self.working.sites), self.limit
-            ):
+            self._take_in_new_clients()
+            if unreached := unreached_client(self._bits):
+                self._refute(unreached)
+                return Verdict.NO
+            if (sites := self._search_the_pool()) is None:
+                return None
+            if self._submit(sites):
                 return Verdict.YES
-            self.portfolio = None
+            self.run.checkpoint()
+
+    def _subset_portfolio(self) -> Portfolio:
+        return self._portfolio_among(self._candidates(), self.strategy)
+
+    def _submit(self, sites: Ints) -> bool:
+        sites = np.unique(sites if len(sites) else self.working.sites)
+        return self.working.submit(sites, self.limit)
+
+    def _refute(self, refutation: Refutation | None) -> None:
+        bound = self.working.first_cost_from(self.limit)
+        self.run.refute(bound, refutation and refutation.among(self.working.clients))
 
     def _take_in_new_clients(self) -> None:
         added = self.working.cheaper_than(self.limit, len(self._bits))
@@ -80,18 +76,9 @@ class CoverAttempt(PortfolioAttempt):
         return None if found is None else portfolio.reduced.with_forced(found)
 
     def _portfolio_among(self, sites: Ints | None, strategy: Strategy) -> Portfolio:
-        start, enabled = time.perf_counter(), self.run.options.reduce
+        enabled = self.run.options.reduce
         if sites is None:
             reduced = reduce_bits(self._bits, self.task.costs.shape[1], enabled)
         else:
             reduced = reduce_bits(columns_of(self._bits, sites), len(sites), enabled).among(sites)
-        self.reduction_seconds += time.perf_counter() - start
-        reach = transpose(
-            columns_of(self._bits, self.working.sites)[reduced.clients], len(self.working.sites)
-        )
-        return Portfolio(reduced, self.task.p - len(reduced.forced), reach, strategy)
-
-    def _refuted(self, refutation: Refutation | None) -> Verdict:
-        bound = self.working.first_cost_from(self.limit)
-        self.run.refute(bound, refutation and refutation.among(self.working.clients))
-        return Verdict.NO
+        return Portfolio.starting_at(self.working.sites, self._bits, reduced, self.task.p, strategy)

@@ -1,15 +1,10 @@
 """pcbench's own exact method for the set covering problem."""
 
 import math
-import time
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from pcbench.cover.answer import Verdict
-from pcbench.cover.bits import transpose
-from pcbench.cover.distinct import columns_of
-from pcbench.cover.portfolio import Goal, Portfolio, Strategy
+from pcbench.arrays import Ints
+from pcbench.cover.portfolio import Portfolio, Strategy
 from pcbench.instances.distances.base import Distances
 from pcbench.instances.instance import Instance
 from pcbench.kernels.compiling import import_together
@@ -19,8 +14,9 @@ from pcbench.nearby.choice import index_pays
 from pcbench.problems.cover.narrowing import Narrowing
 from pcbench.problems.cover.task import Task
 from pcbench.problems.cover.working_set import WorkingSet
+from pcbench.refutation import Refutation
 from pcbench.runs.options import Options
-from pcbench.search.attempt import PortfolioAttempt, strategy_for
+from pcbench.search.attempt import SubsetAttempt, strategy_for
 from pcbench.search.descent import Descent
 from pcbench.search.stalling import doubt_for_memory, work_before_stalling
 
@@ -89,7 +85,7 @@ class _Counts:
         return math.ceil(value)
 
 
-class _Attempt(PortfolioAttempt):
+class _Attempt(SubsetAttempt):
     def __init__(self, working: WorkingSet, limit: float, strategy: Strategy) -> None:
         super().__init__(working.task.run, limit, strategy)
         self.working, self.task, self._sites = working, working.task, working.task.sites
@@ -97,24 +93,13 @@ class _Attempt(PortfolioAttempt):
     def _radius(self) -> float:
         return self.task.radius
 
-    def _play(self, effort: float, goal: Goal) -> Verdict:
-        while True:
-            self.run.checkpoint()
-            self.portfolio = self.portfolio or self._portfolio()
-            answer = self.portfolio.play(effort, goal)
-            if answer.verdict is Verdict.NO:
-                self.run.prove(self.limit)
-            if answer.sites is None:
-                return answer.verdict
-            self._sites = self.portfolio.reduced.with_forced(answer.sites)
-            if not len(self.working.submit(self._sites)):
-                return Verdict.YES
-            self.portfolio = None
+    def _subset_portfolio(self) -> Portfolio:
+        subset, p = self.working.subset, int(self.limit) - 1 - len(self.task.open_sites)
+        return Portfolio.starting_at(self._sites, subset.bits, subset.reduced, p, self.strategy)
 
-    def _portfolio(self) -> Portfolio:
-        start, subset = time.perf_counter(), self.working.subset
-        reduced = subset.reduced
-        self.reduction_seconds += time.perf_counter() - start
-        reach = transpose(columns_of(subset.bits, self._sites)[reduced.clients], len(self._sites))
-        budget = int(self.limit) - 1 - len(self.task.open_sites) - len(reduced.forced)
-        return Portfolio(reduced, budget, np.ascontiguousarray(reach), self.strategy)
+    def _submit(self, sites: Ints) -> bool:
+        self._sites = sites
+        return not len(self.working.submit(sites))
+
+    def _refute(self, refutation: Refutation | None) -> None:
+        self.run.prove(self.limit)
