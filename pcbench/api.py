@@ -3,14 +3,14 @@
 import os
 from typing import Any
 
-from pcbench.bench.worker import Report, borrowed
+from pcbench.bench.worker import borrowed
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
-from pcbench.runs.events import Event, Solution
+from pcbench.runs.events import Solution
 from pcbench.runs.options import Options
 from pcbench.solving import registry
-from pcbench.solving.execute import execute
+from pcbench.solving.execute import solve_here
 from pcbench.solving.result import Result, conclude
 from pcbench.solving.service import Service
 
@@ -46,11 +46,9 @@ def solve(
     registry.warn_of_ignored(instance, problem)
     plugin = registry.algorithm(problem, algorithm).plugin
     if not (settled.time_limit or settled.memory_limit or plugin):
-        events: list[Event] = []
-        report = Report(events, execute(instance, settled, events.append))
-    else:
-        with borrowed() as worker:
-            report = worker.run(instance, settled, plugin=plugin)
+        return solve_here(instance, asked)
+    with borrowed() as worker:
+        report = worker.run(instance, settled, plugin=plugin)
     return conclude(instance, settled, report.events, report.seconds, report.error)
 
 

@@ -6,11 +6,21 @@ import numpy as np
 
 from pcbench import Instance
 from pcbench.instances.distances.network import Network
+from pcbench.runs.options import Options
+from pcbench.runs.route import Route
+from pcbench.solving.execute import solve_here
 
 KINDS = (
     "asymmetric", "non-metric", "weighted", "ties", "duplicates", "fractional", "rectangular",
     "unreachable", "network", "huge", "tiny",
 )  # fmt: skip
+
+
+def solve_on(route, instance, p, problem="center", algorithm="auto", tunings=(), **options):
+    """Without an index to be had, that route falls back on rows."""
+    route = Route.ROWS if route.has_index and not instance.distances.can_be_indexed else route
+    options = Options(p, problem, algorithm, **options)
+    return solve_here(instance, options, route=route, tunings=tunings)
 
 
 def small_instance(kind, seed, largest=10):

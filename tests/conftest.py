@@ -21,11 +21,12 @@ from hypothesis import settings
 from pcbench.bench.worker import Worker
 from pcbench.cli import run_command
 from pcbench.errors import InputWarning
+from pcbench.instances.distances.base import Distances
+from pcbench.instances.distances.network import Network
 from pcbench.instances.library import catalog, local
 from pcbench.runs.events import Incumbent
 from pcbench.runs.options import Options
-from pcbench.solving import execute, registry
-from pcbench.solving.result import conclude
+from pcbench.solving.execute import solve_here
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -164,14 +165,11 @@ def command(tmp_path):
 def solve_on_a_counted_clock(monkeypatch):
     """The clock moves only when it is read, so a busy machine does the same work within a limit."""
 
-    def solve(instance, p, tick=0.01, **options):
+    def solve(instance, p, tick=0.01, route=None, tunings=(), **options):
         clock = SimpleNamespace(perf_counter=itertools.count(step=tick).__next__)
         for module in "runs.run", "search.attempt":
             monkeypatch.setattr(f"pcbench.{module}.time", clock)
-        options, events = registry.settle(instance, Options(p, **options)), []
-        return conclude(
-            instance, options, events, execute.execute(instance, options, events.append)
-        )
+        return solve_here(instance, Options(p, **options), route=route, tunings=tunings)
 
     return solve
 
@@ -205,11 +203,10 @@ def inputs():
 
 
 @pytest.fixture
-def as_if_large(monkeypatch):
-    """In this process, `auto` builds no matrix and uses a spatial index where it can."""
-    monkeypatch.setattr("pcbench.solving.execute._matrix_pays", lambda instance: False)
-    monkeypatch.setattr("pcbench.nearby.neighbours._INDEX_FROM_PAIRS", 0)
-    monkeypatch.setattr("pcbench.problems.median.task._LARGE_FROM_PAIRS", 0)
+def no_matrix(monkeypatch):
+    """From here on, to build the matrix of points or of a network fails the test."""
+    for kind in Distances, Network:
+        monkeypatch.setattr(kind, "_build_matrix", lambda self: pytest.fail("a matrix is built"))
 
 
 @pytest.fixture

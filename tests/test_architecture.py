@@ -59,7 +59,7 @@ def test_problems_holds_only_problems():
 
 def test_the_manual_lists_the_layers_in_order():
     page = (ROOT / "docs" / "architecture.md").read_text()
-    assert re.findall(r"(?m)^\| `(\w+)` \|", page) == LAYERS
+    assert re.findall(r"(?m)^\| `(\w+)` \|", page.partition("\n## ")[0]) == LAYERS
 
 
 def test_only_the_solver_layer_imports_ortools():

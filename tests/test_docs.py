@@ -11,6 +11,7 @@ from conftest import ROOT
 
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("[!.]*/README.md")]
 GUIDES = ["own-data", "own-algorithm", "plan", "problems", "proofs", "reports", "running", "tables"]
+GUIDES += ["architecture"]
 BLOCK = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```', re.DOTALL | re.MULTILINE)
 
 

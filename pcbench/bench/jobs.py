@@ -36,6 +36,10 @@ class Job:
     clients: int = 0
     reading: str | None = None
 
+    @classmethod
+    def of(cls, source: Source, data: Instance, options: Options, plugin: Plugin | None) -> "Job":
+        return cls(source, data.name, data.checksum, options, plugin, data.n, data.reading)
+
     @cached_property
     def id(self) -> str:
         """The same only for the same content, options and pcbench version."""
@@ -90,10 +94,8 @@ def parse_p(text: str) -> list[Any]:
 
 def parse_radii(text: str) -> list[float]:
     """As `parse_p`, with decimals."""
-    number, values = (
-        r"((?:[0-9]{1,30}(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]{1,2})?)",
-        list[Decimal](),
-    )
+    number = r"((?:[0-9]{1,30}(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]{1,2})?)"
+    values = list[Decimal]()
     for part in text.replace(" ", "").lower().split(","):
         if (match := re.fullmatch(f"{number}(?:-{number}(?::{number})?)?", part)) is None:
             raise InputError(
@@ -141,15 +143,8 @@ def plan(
                 except InputError as error:
                     raise InputError(f"{source.spec}: {error}") from None
                 for seed in range(options.seed, options.seed + repeat):
-                    own, plugin = replace(options, seed=seed), methods[name].plugin
-                    job = Job(
-                        source,
-                        instance.name,
-                        instance.checksum,
-                        own,
-                        plugin,
-                        instance.n,
-                        instance.reading,
+                    job = Job.of(
+                        source, instance, replace(options, seed=seed), methods[name].plugin
                     )
                     jobs[job.id] = job
         registry.warn_of_ignored(instance, problem)

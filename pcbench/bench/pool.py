@@ -28,9 +28,9 @@ class LocalPool:
     def __init__(self, size: int) -> None:
         self._workers = [Worker() for _ in range(size)]
 
-    def preload(self, problem: str, algorithm: str) -> None:
+    def preload(self, problem: str, code: str) -> None:
         for worker in self._workers[:2]:
-            worker.preload(problem, algorithm)
+            worker.preload(problem, code)
 
     def results(
         self, work: Iterator["Work"], watcher: "Watcher", scratch: Path

@@ -37,6 +37,7 @@ def make_record(
         "problem": options.problem,
         "algorithm": options.algorithm,
         "solver": options.solver,
+        "route": result.route,
         "n": instance.n,
         "p": list(options.p) if isinstance(options.p, tuple) else options.p,
         **({} if options.radius is None else {"radius": plain(options.radius)}),

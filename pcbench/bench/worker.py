@@ -43,9 +43,9 @@ class Worker:
         self._closed = False
         self._lock = threading.Lock()
 
-    def preload(self, problem: str, algorithm: str) -> None:
+    def preload(self, problem: str, code: str) -> None:
         """Start importing now, while the caller still reads its input."""
-        self._running(None).send("preload", problem, algorithm)
+        self._running(None).send("preload", problem, code)
 
     def run(
         self,

@@ -58,7 +58,7 @@ def main() -> None:
         report, on_start = partial(send, "event"), partial(send, "start")
         try:
             if plugin is None:
-                send("done", execute(instance, options, report, on_start, scratch))
+                send("done", execute(instance, options, report, on_start=on_start, scratch=scratch))
             else:
                 from pcbench.solving.plugins.execute import execute_plugin
 

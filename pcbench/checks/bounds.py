@@ -12,10 +12,12 @@ from pcbench.checks.proof.numbers import BadProof
 from pcbench.checks.proof.weights import outweigh
 from pcbench.errors import InputError, WrongSolution
 from pcbench.instances.instance import Instance
+from pcbench.nearby.costs import Costs
 from pcbench.output.table import show
 from pcbench.problems.capacitated.requirements import lack_of_capacity
 from pcbench.problems.cover.requirements import beyond_every_site
 from pcbench.runs.options import Options
+from pcbench.runs.route import Route
 from pcbench.search.reachability import out_of_reach
 
 
@@ -74,6 +76,7 @@ def _certified(record: Record, instance: Instance) -> float:
 def _evident_infeasibility(instance: Instance, options: Options) -> str | None:
     if options.problem == "capacitated" and (reason := lack_of_capacity(instance, options)):
         return reason
-    if options.radius is not None:
-        return beyond_every_site(instance, options.radius) if options.problem == "cover" else None
-    return None if isinstance(options.p, tuple) else out_of_reach(instance, options.p)
+    if options.problem == "cover" and options.radius is not None:
+        return beyond_every_site(instance, Costs(instance, Route.ROWS), options.radius)
+    must_serve_all = options.radius is None and not isinstance(options.p, tuple)
+    return out_of_reach(instance, options.p, Route.ROWS) if must_serve_all else None

@@ -161,12 +161,12 @@ def _store(folder: Path, source: "Source", instance: "Instance", design: "Design
 
     from pcbench.bench.plan_records import store_plan
     from pcbench.planning.plan import Alternative
-    from pcbench.planning.standing import solved
+    from pcbench.solving.execute import solve_here
 
     names = io.StringIO()
     csv.writer(names, lineterminator="").writerow(map(instance.site_label, design.centers))
     source, options = replace(source, open=names.getvalue()), Options(len(design.centers))
     fixed = source.load()
     store_plan(
-        folder, source, fixed, options, [Alternative(options.p, solved(fixed, options), design)]
+        folder, source, fixed, options, [Alternative(options.p, solve_here(fixed, options), design)]
     )

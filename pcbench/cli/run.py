@@ -63,17 +63,12 @@ def run(
     (d15112:2500), example20, a generated instance (euc100, rand100, graph200), or a file.
     """
     from pcbench.bench.pool import LocalPool
-    from pcbench.cli.running import (
-        new_folder,
-        open_pool,
-        run_missing,
-        say_how_files_were_read,
-        warn_if_crowded,
-    )
+    from pcbench.cli import running
 
     algorithms = list(dict.fromkeys(name.strip() for name in algo.split(",")))
-    ours = [name for name in algorithms if not registry.algorithm(options["problem"], name).plugin]
-    with open_pool(jobs, scheduler) as pool:
+    methods = [registry.algorithm(options["problem"], name) for name in algorithms]
+    ours = [method.code for method in methods if not method.plugin]
+    with running.open_pool(jobs, scheduler) as pool:
         if isinstance(pool, LocalPool) and ours:
             pool.preload(options["problem"], ours[0])
 
@@ -88,14 +83,16 @@ def run(
         planned = plan(
             cache, sources, algorithms, ps, repeat, radii, parameters=_pairs(settings), **options
         )
-        say_how_files_were_read(planned)
+        running.say_how_files_were_read(planned)
         if options["warm_start"] and not any(job.options.warm_start for job in planned):
             warn("--warm-start changes nothing here: it is for the papers' methods on OR-Tools")
         if scheduler is None:
             jobs = jobs or 1
-            warn_if_crowded(jobs, options["threads"])
-        with Store(out or new_folder()) as store:
-            run_missing(planned if jobs == 1 else largest_first(planned), cache, store, pool)
+            running.warn_if_crowded(jobs, options["threads"])
+        with Store(out or running.new_folder()) as store:
+            running.run_missing(
+                planned if jobs == 1 else largest_first(planned), cache, store, pool
+            )
             return _present(store, [job.id for job in planned], form)
 
 

@@ -53,14 +53,8 @@ def table(
     from pcbench.bench.jobs import InstanceCache
     from pcbench.bench.machine import core_count
     from pcbench.bench.store import Store
+    from pcbench.cli import running
     from pcbench.cli.output import print_table, say, write_table
-    from pcbench.cli.running import (
-        new_folder,
-        open_pool,
-        run_missing,
-        say_how_files_were_read,
-        warn_if_crowded,
-    )
     from pcbench.output.markdown import to_markdown
     from pcbench.report.runs import machines
     from pcbench.tables.config import Config, built_in, read_config
@@ -104,7 +98,7 @@ def table(
     if not planned:
         raise InputError(f"--only {','.join(only)} picks no row")
 
-    say_how_files_were_read(job for _, rows in planned for job in in_running_order(rows))
+    running.say_how_files_were_read(job for _, rows in planned for job in in_running_order(rows))
 
     def start_within(config: Config) -> float:
         minutes = config.laptop_core_minutes if budget == "laptop" else None
@@ -124,13 +118,13 @@ def table(
     done, hardware = [], set()
     if scheduler is None:
         threads = [job.options.threads for _, rows in planned for job in in_running_order(rows)]
-        warn_if_crowded(workers, max(threads, default=1))
+        running.warn_if_crowded(workers, max(threads, default=1))
     at_once = jobs if scheduler else workers
-    with open_pool(at_once, scheduler) as pool, Store(out or new_folder()) as store:
+    with running.open_pool(at_once, scheduler) as pool, Store(out or running.new_folder()) as store:
         announce(store.is_finished)
         for config, rows in planned:
             needed = in_running_order(rows)
-            run_missing(needed, cache, store, pool, start_within(config))
+            running.run_missing(needed, cache, store, pool, start_within(config))
             stored = {record["id"]: record for record in store.records([job.id for job in needed])}
             hardware.update(machines(stored.values()))
             if config.analysis is None:

@@ -53,7 +53,8 @@ def _lists(bits: Bits) -> Pattern:
         start[row + 1] = start[row]
         for word in bits[row]:
             start[row + 1] += count_bits(word)
-    members, count = np.empty(start[-1], np.uint32), 0
+    members = np.empty(start[-1], np.uint32)
+    count = 0
     for row in range(len(bits)):
         for index in range(bits.shape[1]):
             word = bits[row, index]
@@ -140,12 +141,10 @@ def _cheapest_slot(state: State) -> int:
 @helper
 def _best_slot_for(site: int, clients_of: Pattern, state: State, cheapest: int) -> tuple[Any, int]:
     """Without the table: the cheapest slot, unless the site makes up for the loss of a near one."""
-    regained, loss, times, slot_sum = (
-        state.regained[0],
-        state.loss,
-        state.times_covered,
-        state.slot_sum,
-    )
+    regained = state.regained[0]
+    loss = state.loss
+    times = state.times_covered
+    slot_sum = state.slot_sum
     least, chosen = loss[cheapest], cheapest
     first, last = np.uint64(clients_of.start[site]), np.uint64(clients_of.start[site + 1])
     for f in range(first, last):
@@ -165,7 +164,9 @@ def _best_slot_for(site: int, clients_of: Pattern, state: State, cheapest: int) 
 def _search(sites_of: Pattern, clients_of: Pattern, state: State, effort: int) -> int:
     """Swap until everyone is covered or the effort is spent. Returns the work done."""
     open_site, _, _, weight, gain, loss, regained, uncovered, _, moved, _, counters = state
-    slots, work, tabled = len(open_site), 0, len(regained) > 1
+    slots = len(open_site)
+    work = 0
+    tabled = len(regained) > 1
     while counters[UNCOVERED] and work < effort:
         client = uncovered[_random_below(counters, counters[UNCOVERED])]
         first, last = sites_of.start[client], sites_of.start[client + 1]

@@ -35,20 +35,13 @@ def solutions(records: Sequence[Record], only: str = "") -> Iterator[Solved]:
         for each in records
     ]
     uses = Counter(stem.lower() for stem in stems)
-    picked = [
-        (
-            record,
-            stem
-            if uses[stem.lower()] == 1
-            else f"{stem}-{file_stem(record['id'].removeprefix('plan-')[:8])}",
-        )
-        for record, stem in zip(records, stems, strict=True)
-        if only.lower() in stem.lower()
-    ]
+    picked = [each for each in zip(records, stems, strict=True) if only.lower() in each[1].lower()]
     if not picked:
         raise InputError(f"--only {only} is in no name; the first is {stems[0]}")
     cache = InstanceCache()
     for record, stem in picked:
+        if uses[stem.lower()] > 1:
+            stem += f"-{file_stem(record['id'].removeprefix('plan-')[:8])}"
         try:
             instance = stored_instance(record, cache)
             check_solution(record, instance)

@@ -1,16 +1,21 @@
 """What it costs to serve a client from a site: its weight times the distance."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pcbench.arrays import Array, Floats, Ints
+from pcbench.arrays import Floats, Ints
 from pcbench.instances.distances.base import ALL, Points, Selection
 from pcbench.instances.distances.metrics import FORMULAS, ROUNDING_CODES, ROUNDINGS
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
+from pcbench.runs.route import Route
 
-_TREE_FROM_SITES = 1000
+if TYPE_CHECKING:
+    from pcbench.kernels.sparse import Pattern
+
+_TREE_FROM_SITES = 1000  # with fewer, trying each of them is quicker than a k-d tree
 
 
 def worst_of_each(clients: Ints, cost: Floats, nearest: Ints) -> Ints:
@@ -22,13 +27,14 @@ def worst_of_each(clients: Ints, cost: Floats, nearest: Ints) -> Ints:
 
 
 class Costs:
-    """Uses the distance matrix if it has been built, and otherwise only the parts asked for.
+    """From the distance matrix if the route has one, and otherwise only the parts asked for.
 
     No cost exceeds the client's cost at the `open_sites`. So an algorithm that only chooses the
     other centers need not know that some are open.
     """
 
-    def __init__(self, instance: Instance, open_sites: tuple[int, ...] = ()) -> None:
+    def __init__(self, instance: Instance, route: Route, open_sites: tuple[int, ...] = ()) -> None:
+        self.route = route
         self.distances = instance.distances
         self.weights = instance.weights
         self.shape = self.distances.shape
@@ -42,10 +48,6 @@ class Costs:
         if open_sites:
             distance = self.distances.nearest(np.array(open_sites))[0]
             self._cap = self._weighted(distance[:, None], ALL)
-
-    @property
-    def has_matrix(self) -> bool:
-        return "matrix" in vars(self.distances)
 
     @cached_property
     def matrix(self) -> Floats:
@@ -64,7 +66,7 @@ class Costs:
         return clients if self._cap is None else clients[self._cap[clients, 0] >= limit]
 
     def block(self, clients: Selection, sites: Selection) -> Floats:
-        if self.has_matrix:
+        if self.route.has_matrix:
             return self.matrix[clients][:, sites]
         if self._planar:
             from pcbench.instances.distances import planar
@@ -75,27 +77,16 @@ class Costs:
     def between(self, clients: Ints, sites: Ints) -> Floats:
         return self._weighted(self.distances.between(clients, sites)[:, None], clients)[:, 0]
 
-    def listed(self, clients: Ints, sites: Ints, start: Array, members: Array) -> Floats:
-        """For points: from `clients[i]` to the `sites` at `members[start[i] : start[i + 1]]`."""
+    def listed(self, clients: Ints, sites: Ints, lists: "Pattern") -> Floats:
+        """For points: the distances from each of `clients` to those of `sites` that it lists."""
         points = self.distances
         assert isinstance(points, Points)
         if self._planar:
             from pcbench.instances.distances import planar
 
-            distances = planar.listed(*self._coordinates(clients, sites), start, members)
-        else:
-            ends = (
-                points.axes[0][:, np.repeat(clients, np.diff(start))],
-                points.axes[1][:, sites[members]],
-            )
-            distances = ROUNDINGS[points.rounding](FORMULAS[points.metric](*ends))
-        return self.weighted(distances, clients, start)
-
-    def weighted(self, distances: Floats, clients: Ints, start: Array) -> Floats:
-        """Of finite distances in such lists."""
-        if self.weights is None:
-            return distances
-        return np.repeat(self.weights[clients], np.diff(start)) * distances
+            return planar.listed(*self._coordinates(clients, sites), *lists[:2])
+        ends = points.axes[0][:, clients[lists.rows]], points.axes[1][:, sites[lists.indices]]
+        return ROUNDINGS[points.rounding](FORMULAS[points.metric](*ends))
 
     @property
     def at_open_sites(self) -> Floats:
@@ -105,11 +96,11 @@ class Costs:
         return np.asarray(self.block(slice(client, client + 1), ALL)[0])
 
     def column(self, site: int) -> Floats:
-        return self.matrix[:, site] if self.has_matrix else self.nearest(np.array([site]))[0]
+        return self.matrix[:, site] if self.route.has_matrix else self.nearest(np.array([site]))[0]
 
     def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
         """Each client's cost when `sites` are open, and its site's position among them."""
-        if self.has_matrix:
+        if self.route.has_matrix:
             block = self.matrix.take(sites, axis=1)
             position = block.argmin(axis=1)
             return block[np.arange(len(block)), position], position
@@ -120,6 +111,13 @@ class Costs:
         else:
             distance, position = self.distances.nearest(sites)
         return self._weighted(distance[:, None], ALL)[:, 0], position
+
+    @cached_property
+    def cheapest(self) -> tuple[Floats, Ints]:
+        """Each client's least cost, and a site that has it."""
+        if self.distances.clients_are_sites:
+            return np.zeros(self.shape[0]), np.arange(self.shape[0])
+        return self.nearest(np.arange(self.shape[1]))
 
     def _coordinates(self, clients: Selection, sites: Selection) -> tuple[Floats, Floats, int]:
         assert isinstance(self.distances, Points)

@@ -1,12 +1,22 @@
 """For each client, the sites that serve it for less than a limit of its own, with their costs."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from pcbench.arrays import Floats, Indices, TwoD
+from pcbench.arrays import Floats, Indices, Ints, TwoD
 from pcbench.kernels.compiled import kernel, whole
 from pcbench.kernels.sparse import Sparse
 
 CostLists = Sparse[Floats]
+
+PROBED_CLIENTS = 60  # enough to tell the size of all the lists to within about a tenth
+
+
+def estimated_size(clients: Ints, size_for: Callable[[Ints], int]) -> float:
+    """Of these clients' lists, from a few of them."""
+    some = clients[:: len(clients) // PROBED_CLIENTS + 1].copy()
+    return size_for(some) * len(clients) / max(1, len(some))
 
 
 @kernel
@@ -24,7 +34,9 @@ def lists_below(block: TwoD[Floats], limits: Floats) -> CostLists:
 @kernel
 def keep_below(lists: CostLists, limits: Floats, new_column: Indices) -> CostLists:
     """In place."""
-    (start, column, cost), count, first = lists, np.uint64(0), np.uint64(0)
+    (start, column, cost) = lists
+    count = np.uint64(0)
+    first = np.uint64(0)
     for i in range(len(limits)):
         for e in range(first, np.uint64(start[i + 1])):
             column[count], cost[count] = new_column[column[e]], cost[e]

@@ -1,115 +1,105 @@
 """The sites within a distance on a network, by Dijkstra's algorithm cut off there."""
 
-import heapq
 import threading
 
 import numpy as np
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from pcbench.arrays import Array, Bools, Floats, Indices, Ints
+from pcbench.arrays import Bools, Floats, Indices, Ints
 from pcbench.cover.sparse.spans import Spans
+from pcbench.instances.distances.exact_paths import arcs_of, label, no_labels
 from pcbench.instances.distances.network import Network
 from pcbench.kernels.compiled import kernel
+from pcbench.kernels.sparse import Sparse
 
-_MOST_KEPT = 25 * 10**6
-_HEADROOM = 1.06
-_WORK_PER_NODE, _WORK_PER_PAIR = 150, 2
+_HEADROOM = 1.06  # times the radius, since the next one asked for is mostly a little more or less
+_WORK_PER_NODE = 150  # that a search reaches
+_WORK_PER_PAIR = 2  # that is read from the store
 
 
 class Roads:
-    """Sites are in the order of a sweep over the network, which keeps neighbours together.
+    """Sites are in the order of a sweep over the network, which keeps neighbours together."""
 
-    What a search finds is kept, since the next radius is mostly a little less or a little more.
-    """
+    blur = 0.0
 
-    def __init__(self, network: Network) -> None:
-        graph = network.graph
-        rank = np.argsort(reverse_cuthill_mckee(graph, symmetric_mode=not network.directed))
+    def __init__(self, network: Network, stored_pairs: int = 25 * 10**6) -> None:
+        """What searches find is stored, at 12 bytes a pair, until the store is full."""
+        rank = np.argsort(reverse_cuthill_mckee(network.graph, not network.directed))
         self.order: Ints = np.argsort(rank[network.site_nodes])
-        self._place = np.full(network.node_count, -1)
-        self._place[network.site_nodes[self.order]] = np.arange(len(self.order))
-        self._scale, self._whole_lengths = network.scale or 1, graph.data.astype(float)
-        lengths = graph.data / self._scale
-        self._graph = graph.indptr.astype(np.int64), graph.indices.astype(np.int64), lengths
+        self._site_nodes = network.site_nodes[self.order]
+        self._arcs = arcs_of(network.graph)
+        self._scale = network.scale or 1.0
         self._searched_to = np.full(network.node_count, -1.0)
         self._first, self._end = np.zeros((2, network.node_count), np.int64)
-        self._sites, self._paths, self._used = (
-            np.empty(_MOST_KEPT, np.uint32),
-            np.empty(_MOST_KEPT),
-            0,
-        )
+        self._sites = np.empty(stored_pairs, np.uint32)
+        self._paths = np.empty(stored_pairs)
+        self._used, self._room = 0, stored_pairs
         self._lock = threading.Lock()
+
+    def work_to_assign(self, centers: int) -> int:
+        return _WORK_PER_NODE
 
     def within(self, nodes: Ints, radii: Floats) -> tuple[Spans, int]:
         """And the work that it took."""
         with self._lock:
-            if self._used > _MOST_KEPT:
-                self._searched_to[:], self._used = -1, 0
+            if self._used > self._room:
+                self._searched_to[:] = -1
+                self._used = 0
             new = radii > self._searched_to[nodes]
-            work = _WORK_PER_NODE * self._keep(nodes[new], radii[new] * _HEADROOM)
+            work = _WORK_PER_NODE * self._store(nodes[new], radii[new] * _HEADROOM)
             first, end = self._first[nodes], self._end[nodes]
             work += _WORK_PER_PAIR * int((end - first).sum())
             return _spans(first, end, self._sites, self._paths, radii), work
 
-    def paths(self, nodes: Ints, radii: Floats, kept: Bools) -> tuple[Array, Array, Floats]:
-        """Lists of the kept sites, numbered among themselves, and the paths to them. These are
-        exact if the network has a scale."""
-        place = np.where(kept, np.cumsum(kept) - 1, -1)[self._place]
-        place[self._place < 0] = -1
-        graph = *self._graph[:2], self._whole_lengths
-        start, sites, paths = _search(*graph, place, nodes, radii * self._scale)
-        return start.astype(np.uint32), sites, paths / self._scale
+    def paths(self, nodes: Ints, radii: Floats, kept: Bools | slice) -> Sparse[Floats]:
+        """The exact lengths to the kept sites, which are numbered among themselves."""
+        sites = self._site_nodes[kept]
+        number = np.full(len(self._first), -1)
+        number[sites] = np.arange(len(sites))
+        found = _search(self._arcs, number, np.ascontiguousarray(nodes), radii * self._scale)
+        return found._replace(value=found.value / self._scale)
 
-    def _keep(self, nodes: Ints, radii: Floats) -> int:
-        start, sites, paths = _search(*self._graph, self._place, nodes, radii)
+    def _store(self, nodes: Ints, radii: Floats) -> int:
+        start, sites, paths = self.paths(nodes, radii, slice(None))
         here = slice(self._used, self._used + len(sites))
         if here.stop > len(self._sites):
             self._sites = np.resize(self._sites, here.stop)
             self._paths = np.resize(self._paths, here.stop)
-        self._sites[here], self._paths[here], self._used = sites, paths, here.stop
+        self._sites[here], self._paths[here] = sites, paths
         self._first[nodes], self._end[nodes] = here.start + start[:-1], here.start + start[1:]
         self._searched_to[nodes] = radii
+        self._used = here.stop
         return len(sites)
 
 
 @kernel
-def _search(
-    edges_from: Ints, heads: Ints, lengths: Floats, place: Ints, nodes: Ints, radii: Floats
-) -> tuple[Ints, Array, Floats]:
-    """For each node, its sites in their order, and the paths to them."""
-    path, seen = np.full(len(place), np.inf), np.empty(len(place), np.int64)
-    to_site, start = np.empty(len(place)), np.zeros(len(nodes) + 1, np.int64)
-    sites, paths, count = np.empty(2 * len(place), np.uint32), np.empty(2 * len(place)), 0
+def _search(arcs: Sparse[Floats], number: Ints, nodes: Ints, radii: Floats) -> Sparse[Floats]:
+    """For each node, the rising numbers of its sites, and the paths to them."""
+    labels = no_labels(len(number))
+    to_site = np.empty(len(number))
+    start = np.zeros(len(nodes) + 1, np.uint32)
+    sites, paths = np.empty(2 * len(number), np.uint32), np.empty(2 * len(number))
+    count = 0
     for c in range(len(nodes)):
-        if count + len(place) > len(sites):
+        if count + len(number) > len(sites):
             sites, paths = np.concatenate((sites, sites)), np.concatenate((paths, paths))
-        queue, path[nodes[c]], reached = [(0.0, nodes[c])], 0.0, 0
-        while queue:
-            length, node = heapq.heappop(queue)
-            if length > path[node]:
-                continue
-            seen[reached] = node
-            reached += 1
-            for e in range(edges_from[node], edges_from[node + 1]):
-                onward = length + lengths[e]
-                if onward <= radii[c] and onward < path[heads[e]]:
-                    path[heads[e]] = onward
-                    heapq.heappush(queue, (onward, heads[e]))
-        for node in seen[:reached]:
-            if place[node] >= 0:
-                sites[count], to_site[place[node]] = place[node], path[node]
+        for node in labels.reached[: label(arcs, nodes[c : c + 1], radii[c], labels)]:
+            if number[node] >= 0:
+                sites[count] = number[node]
+                to_site[number[node]] = labels.path[node]
                 count += 1
-            path[node] = np.inf
+            labels.path[node] = np.inf
         sites[start[c] : count].sort()
         for e in range(start[c], count):
             paths[e] = to_site[sites[e]]
         start[c + 1] = count
-    return start, sites[:count], paths[:count]
+    return Sparse(start, sites[:count], paths[:count])
 
 
 @kernel
 def _spans(first: Ints, end: Ints, sites: Indices, paths: Floats, radii: Floats) -> Spans:
-    start, count = np.zeros(len(radii) + 1, np.uint32), 0
+    start = np.zeros(len(radii) + 1, np.uint32)
+    count = 0
     found = np.empty(((end - first).sum() + 1, 2), np.uint32)
     for c in range(len(radii)):
         for e in range(first[c], end[c]):

@@ -1,35 +1,77 @@
 """Points sorted into strips, so that those within a circle are one span in each strip."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from pcbench.arrays import Floats, Ints, TwoD
 from pcbench.cover.sparse.spans import Spans
+from pcbench.instances.distances.base import Points
+from pcbench.instances.distances.metrics import MEAN_EARTH_KM, on_unit_sphere
 from pcbench.kernels.compiled import helper, kernel
+
+_WORK_PER_SPAN = 100
+_WORK_PER_SITE = 4  # on the globe, where each site in a span is tested
 
 
 class Strips:
-    """Points have three coordinates, and are sorted by the first two. Those below 0 in the third,
+    """Points get three coordinates, and are sorted by the first two. Those below 0 in the third,
     the far side of a globe, have strips of their own."""
 
-    def __init__(self, points: Floats, per_strip: int) -> None:
-        is_behind = points[:, 2] < 0
-        in_front = len(points) - int(is_behind.sum())
-        starts = np.arange(0, in_front, per_strip), np.arange(in_front, len(points), per_strip)
-        self._start = np.r_[*starts, len(points)]
-        self._halves = np.array([0, len(starts[0]), len(self._start) - 1])
-        strip = np.empty(len(points), np.int64)
-        strip[np.lexsort((points[:, 1], is_behind))] = np.repeat(
-            np.arange(len(self._start) - 1), np.diff(self._start)
-        )
-        self.order: Ints = np.lexsort((points[:, 0], strip))
-        self._axes = np.ascontiguousarray(points[self.order].T)
-        self._low, self._high = (
-            np.ascontiguousarray(each.reduceat(self._axes, self._start[:-1], axis=1))
-            for each in (np.minimum, np.maximum)
-        )
+    def __init__(self, points: Points) -> None:
+        self._on_earth = points.metric == "great-circle"
+        self.clients, sites = _in_space(points)
+        size = np.abs(sites).max() + np.abs(self.clients).max()
+        self.blur = 2e-14 * (MEAN_EARTH_KM if self._on_earth else float(size))
+        """How far rounding errors in the coordinates can move a distance."""
+        per_strip = math.ceil(math.sqrt(len(sites)))
+        is_behind = sites[:, 2] < 0
+        in_front = len(sites) - int(is_behind.sum())
+        front, back = np.arange(0, in_front, per_strip), np.arange(in_front, len(sites), per_strip)
+        start = np.r_[front, back, len(sites)]
+        strip = np.empty(len(sites), np.int64)
+        by_height = np.lexsort((sites[:, 1], is_behind))
+        strip[by_height] = np.repeat(np.arange(len(start) - 1), np.diff(start))
+        self.order: Ints = np.lexsort((sites[:, 0], strip))
+        axes = np.ascontiguousarray(sites[self.order].T)
+        low = np.ascontiguousarray(np.minimum.reduceat(axes, start[:-1], axis=1))
+        high = np.ascontiguousarray(np.maximum.reduceat(axes, start[:-1], axis=1))
+        self._layout = _Layout(axes, np.array([0, len(front), len(start) - 1]), start, low, high)
 
-    def within(self, centers: Floats, radii: Floats) -> Spans:
-        return _within(self._axes, self._halves, self._start, self._low, self._high, centers, radii)
+    def work_to_assign(self, centers: int) -> int:
+        """Of finding one client's nearest center."""
+        return 500 if self._on_earth else min(centers // 4 + 20, 400)
+
+    def within(self, clients: Ints, radii: Floats) -> tuple[Spans, int]:
+        """And the work that it took."""
+        if self._on_earth:  # Near the antipode a chord hardly grows with its arc.
+            radii = 2 * np.sin(np.minimum(radii / MEAN_EARTH_KM, math.pi) / 2) * (1 + 1e-14)
+        spans = _within(self._layout, self.clients[clients], radii)
+        tested = int((spans.end - spans.first).sum()) if self._on_earth else 0
+        return spans, _WORK_PER_SPAN * len(spans.first) + _WORK_PER_SITE * tested
+
+
+class _Layout(NamedTuple):
+    axes: TwoD[Floats]
+    halves: Ints
+    """The first strip of the near side and of the far side, and the end."""
+    start: Ints
+    low: TwoD[Floats]
+    high: TwoD[Floats]
+    """[axis, strip]: each strip's bounding box."""
+
+
+def _in_space(points: Points) -> tuple[Floats, Floats]:
+    """On the globe, turned so that the sites spread most along the first two axes."""
+    if points.metric != "great-circle":
+        padding = (0, 0), (0, 3 - points.clients.shape[1])
+        clients, sites = np.pad(points.clients, padding), np.pad(points.site_points, padding)
+        return np.ascontiguousarray(clients), sites
+    clients, sites = on_unit_sphere(points.clients), on_unit_sphere(points.site_points)
+    centered = sites - sites.mean(axis=0)
+    axes = np.linalg.eigh(centered.T @ centered)[1][:, ::-1]
+    return clients @ axes, sites @ axes
 
 
 @helper
@@ -42,26 +84,23 @@ def _first_from(values: Floats, low: int, high: int, value: float) -> int:
 
 @helper
 def _crossed(halves: Ints, low: Floats, high: Floats, bottom: float, top: float) -> Ints:
-    strips, count = np.empty(len(low), np.int64), 0
+    strips = np.empty(len(low), np.int64)
+    count = 0
     for half in range(2):
         strip = _first_from(high, halves[half], halves[half + 1], bottom)
         while strip < halves[half + 1] and low[strip] <= top:
-            strips[count], count, strip = strip, count + 1, strip + 1
+            strips[count] = strip
+            count += 1
+            strip += 1
     return strips[:count]
 
 
 @kernel
-def _within(
-    axes: TwoD[Floats],
-    halves: Ints,
-    strips: Ints,
-    low: TwoD[Floats],
-    high: TwoD[Floats],
-    centers: TwoD[Floats],
-    radii: Floats,
-) -> Spans:
+def _within(layout: _Layout, centers: TwoD[Floats], radii: Floats) -> Spans:
+    axes, halves, strips, low, high = layout
     xs, ys, zs = axes[0], axes[1], axes[2]
-    start, count = np.zeros(len(radii) + 1, np.uint32), 0
+    start = np.zeros(len(radii) + 1, np.uint32)
+    count = 0
     found = np.empty((2 * len(xs) + 16 * len(radii), 2), np.uint32)
     for c in range(len(radii)):
         if count + len(xs) > len(found):
@@ -74,10 +113,8 @@ def _within(
             far += max(high[2, strip] - z, z - low[2, strip]) ** 2
             outer = np.sqrt(max(square - near * near, 0.0))
             surely_until = x + np.sqrt(square - far) if square > far else -np.inf
-            j, last = (
-                _first_from(xs, strips[strip], strips[strip + 1], x - outer),
-                strips[strip + 1],
-            )
+            last = strips[strip + 1]
+            j = _first_from(xs, strips[strip], last, x - outer)
             while j < last and xs[j] <= x + outer:
                 following = j + 1
                 if (xs[j] - x) ** 2 + (ys[j] - y) ** 2 + (zs[j] - z) ** 2 <= square:

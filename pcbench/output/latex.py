@@ -70,10 +70,8 @@ def _breakable(text: str) -> str:
 
 
 def _caption(table: Table, panel: Table, is_first: bool) -> str:
-    title, section = (
-        latex_text(table.title or "Results"),
-        f" {latex_text(panel.title)}." * bool(panel.title),
-    )
+    title = latex_text(table.title or "Results")
+    section = f" {latex_text(panel.title)}." * bool(panel.title)
     if not is_first:
         return rf"\caption[]{{(continued){section}}}\\"
     label = re.sub(r"[^a-z0-9.]+", "-", (table.label or title).lower()).strip("-")

@@ -3,8 +3,7 @@
     min sum f_j y_j + sum (v_j + c_j d_ij) q_i x_ij
 
 with sum_j x_ij = 1 over the sites within the radius, x_ij <= y_j and sum(y) = p. That is a p-median
-problem on short lists. What a site saves on the highest setup cost is a client of its own, who pays
-that much unless the site opens.
+problem on short lists. Each site saves its difference from the highest setup cost.
 """
 
 import math
@@ -15,23 +14,21 @@ from dataclasses import replace
 import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
-from pcbench.kernels.sparse import Sparse
 from pcbench.nearby.costs import Costs
-from pcbench.nearby.lists import CostLists, sort_rows
+from pcbench.nearby.lists import CostLists
 from pcbench.nearby.neighbours import Neighbours
 from pcbench.planning.design import Design, Economics
 from pcbench.planning.usable import usable_sites
 from pcbench.problems.median.relaxation import FREE, OPEN
-from pcbench.problems.median.sparse.branching import new_tree, step_on
-from pcbench.problems.median.sparse.lists import Searchable
+from pcbench.problems.median.sparse.branching import lp_round, new_tree
+from pcbench.problems.median.sparse.truncated import Searchable, with_savers
 from pcbench.problems.median.tree import Node
 from pcbench.runs.options import BUILT_IN, Options
 from pcbench.runs.run import Finished, Run
 
-_MOST_PAIRS = 2 * 10**6
-_PROBED = 200
-_GAP = 1e-9
-_ROOT_ROUNDS = 10
+_MOST_PAIRS = 2 * 10**6  # in the tree's lists; past that a node takes seconds
+_GAP = 1e-9  # relative
+_ROOT_ROUNDS = 10  # of the LP, as it starts far from its optimum
 _OUT_OF_TIME = "time ran out before these centers were proved the cheapest"
 _TOO_FINE = "the setup costs span too many digits to prove these centers the cheapest"
 _TOO_LARGE = "too many pairs lie within the radius to hold, so only sites near these were compared"
@@ -39,7 +36,7 @@ _TOO_LARGE = "too many pairs lie within the radius to hold, so only sites near t
 
 def cheapest_within(economics: Economics, p: int, known: Ints, seconds: float | None) -> Design:
     """`known` has the radius, perhaps with fewer centers."""
-    run = Run(Options(p, time_limit=seconds), lambda event: None)
+    run = Run(Options(p, time_limit=seconds), lambda event: None, economics.costs.route)
     radius, doubt = float(economics.costs.nearest(known)[0].max()), _OUT_OF_TIME
     found = [_padded(economics, known, p)]
     with suppress(Finished):
@@ -76,25 +73,21 @@ class _Reach:
     def __init__(self, economics: Economics, radius: float, run: Run) -> None:
         instance = self._instance = economics.instance
         self._costs, self._radius = economics.costs, radius
-        self._near = Neighbours(Costs(replace(instance, weights=None)), run.checkpoint)
+        self._near = Neighbours(Costs(replace(instance, weights=None), run.route), run.checkpoint)
         self._weights = np.ones(instance.n) if instance.weights is None else instance.weights
         with np.errstate(divide="ignore", invalid="ignore"):
             reach = np.where(self._weights > 0, radius / self._weights, np.inf)
         self._limits = np.nextafter(reach * (1 + 1e-9), math.inf)
 
-    def lists(self, sites: Ints, clients: Ints | None = None) -> CostLists:
+    def lists(self, sites: Ints) -> CostLists:
         """With the plain distances."""
-        clients = np.arange(self._instance.n) if clients is None else clients
-        lists = self._near.below(self._limits[clients], sites, clients, cheapest_first=False)
-        kept = self._weights[clients][lists.rows] * lists.value <= self._radius
-        start = np.append(0, np.cumsum(kept))[lists.start].astype(np.uint32)
-        return Sparse(start, lists.indices[kept], lists.value[kept])
+        lists = self._near.below(self._limits, sites)
+        return lists.where(self._weights[lists.rows] * lists.value <= self._radius)
 
     def as_many_as_fit(self, sites: Ints, known: Ints) -> tuple[Ints, bool]:
         """Those nearest to the known centers, and whether that is all of them."""
-        n, (cost, center) = self._instance.n, self._costs.nearest(known)
-        some = np.arange(0, n, n // max(1, min(_PROBED, _MOST_PAIRS // len(sites))) + 1)
-        share = _MOST_PAIRS * len(some) / (len(self.lists(sites, some).value) * n)
+        cost, center = self._costs.nearest(known)
+        share = _MOST_PAIRS / self._near.pairs_below(self._limits, sites, np.arange(len(cost)))
         if share >= 1:
             return sites, True
         # A site is near a center if it is near the client that the center serves best.
@@ -111,25 +104,17 @@ class _Cheapest(Searchable):
         self, economics: Economics, near: CostLists, sites: Ints, found: list[Ints], run: Run
     ) -> None:
         """It appends each better set of centers to `found`, which must end with one."""
-        self._sites, self._found, self.run = sites, found, run
+        self._sites, self._found = sites, found
         self.p = np.array([len(found[-1]) + 1])
         self._is_open: Bools = np.isin(sites, economics.instance.open_sites)
-        costs, setup = (
-            economics.variable(near.rows, sites[near.indices], near.value),
-            economics.setup,
-        )
+        costs = economics.variable(near.rows, sites[near.indices], near.value)
+        setup = economics.setup
         savings = setup[sites].max() - setup[sites]
-        saving, n = np.flatnonzero(savings), len(near.start) - 1
-        lists = Sparse(
-            np.append(near.start, near.start[-1] + 1 + np.arange(len(saving))).astype(np.uint32),
-            np.append(near.indices, saving).astype(np.uint32),
-            np.append(costs, np.zeros(len(saving))),
-        )
-        sort_rows(lists)
-        dearest = lists.value[near.start[1:] - 1]
-        unserved = 2 * (dearest.sum() + savings.sum()) or 1.0
-        super().__init__(lists, np.append(np.full(n, unserved), savings[saving]), len(sites), 0)
-        self._typical = np.append(dearest + (dearest.mean() or 1) / 4, savings[saving])
+        lists, saved = with_savers(near._replace(value=costs), savings)
+        dearest = np.maximum.reduceat(costs, near.start[:-1])
+        unserved = np.full(len(dearest), 2 * (dearest.sum() + savings.sum()) or 1.0)
+        super().__init__(lists, np.append(unserved, saved), len(sites), run)
+        self._typical = np.append(dearest + (dearest.mean() or 1) / 4, saved)
         self._unavoidable = savings.sum() - setup[sites].max() * len(found[-1])
         self._best = float(self.paid(np.searchsorted(sites, found[-1])).sum())
 
@@ -141,7 +126,7 @@ class _Cheapest(Searchable):
         self.polish(node.usage, node.status)
         for _ in range(_ROOT_ROUNDS):
             self.run.checkpoint()
-            step_on(self, node, int(self.p[0]))
+            lp_round(self, node, int(self.p[0]))
         return node
 
     def scales(self, prices: Floats) -> Floats:

@@ -64,10 +64,8 @@ def _assess(z: Floats, own: Floats, priorities: Floats) -> Assessment:
         > 100 * _TOLERANCE
     ):
         return Assessment(100.0, False)
-    lower, upper = (
-        np.append(np.full(count, -np.inf), [0, 0]),
-        np.append(np.full(count, 100), [np.inf] * 2),
-    )
+    lower = np.append(np.full(count, -np.inf), [0, 0])
+    upper = np.append(np.full(count, 100), [np.inf] * 2)
     return Assessment(100.0, True, _maximum(own, np.vstack([z, priorities]), lower, upper))
 
 

@@ -9,6 +9,9 @@ from pcbench.instances.distances.base import pieces
 from pcbench.instances.instance import Instance
 from pcbench.nearby.costs import Costs
 from pcbench.runs.evaluation import within
+from pcbench.runs.options import Options
+from pcbench.runs.route import choose_route
+from pcbench.runs.spec import ON_LISTS
 
 INDICES = (
     "radius",
@@ -45,7 +48,7 @@ class Economics:
             return np.full(count, default) if values is None else values
 
         self.instance, m = instance, instance.site_count
-        self.costs = Costs(instance)
+        self.costs = Costs(instance, choose_route(instance, Options(1), ON_LISTS))
         self.demands = given(instance.demands, instance.n, 1.0)
         self.setup = given(instance.setup_costs, m, 1.0)
         self._construction = given(instance.construction_costs, m, 0.0)

@@ -2,15 +2,12 @@
 
 from dataclasses import replace
 
-from pcbench.instances.instance import Instance
 from pcbench.output.table import Cell, Figure, Table, show
 from pcbench.planning.design import Design, Economics
 from pcbench.planning.tables import radius_name, rounded
-from pcbench.runs.events import Event
 from pcbench.runs.options import Options
-from pcbench.solving import registry
-from pcbench.solving.execute import execute
-from pcbench.solving.result import Result, conclude
+from pcbench.solving.execute import solve_here
+from pcbench.solving.result import Result
 
 DEFAULT_SECONDS = 10.0
 
@@ -23,14 +20,10 @@ def standing(economics: Economics, nearest: Design, options: Options) -> Table:
     )
     total = float(demands.sum()) or 1.0
     median = replace(options, problem="median", algorithm="auto")
+    least_total = solve_here(replace(instance, weights=instance.demands), median)
     rows = [
-        _row(radius_name(instance), nearest.indices[0], solved(instance, options), 1),
-        _row(
-            "mean distance",
-            float(demands @ nearest.distances),
-            solved(replace(instance, weights=instance.demands), median),
-            total,
-        ),
+        _row(radius_name(instance), nearest.indices[0], solve_here(instance, options), 1),
+        _row("mean distance", float(demands @ nearest.distances), least_total, total),
     ]
     count = f"{options.p} center{'s' * (options.p > 1)}"
     notes = [
@@ -44,11 +37,6 @@ def standing(economics: Economics, nearest: Design, options: Options) -> Table:
         )
     headers = ["measure", "these centers", "best possible", "above the best"]
     return Table(headers, rows, f"Against the best {count} for {instance.name}", notes=notes)
-
-
-def solved(instance: Instance, options: Options) -> Result:
-    settled, events = registry.settle(instance, options), list[Event]()
-    return conclude(instance, settled, events, execute(instance, settled, events.append))
 
 
 def _row(name: str, own: float, best: Result, unit: float) -> list[Cell]:

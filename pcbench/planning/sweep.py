@@ -1,18 +1,15 @@
 """Solve the p-center problem for many p, passing bounds along (Shih, section 5)."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from pcbench.instances.instance import Instance
-from pcbench.runs.events import Event
+from pcbench.problems.center.task import Task
 from pcbench.runs.options import Options
-from pcbench.runs.run import Finished, Run
-from pcbench.solving import registry
-from pcbench.solving.execute import build_matrices, preload, preload_for
-from pcbench.solving.result import Result, conclude
+from pcbench.solving.execute import solve_here
+from pcbench.solving.result import Result
 
 
 def in_order(ps: Sequence[int], strategy: str) -> list[int]:
@@ -27,22 +24,17 @@ def sweep(
     instance: Instance, ps: Sequence[int], strategy: str, options: Options
 ) -> Iterator[tuple[int, Result]]:
     """A solution for a smaller p is one for this p, and a bound for a larger p holds for it too."""
-    prepare, algorithm = preload("center", options.algorithm)
-    anonymous = replace(instance, name="", benchmark=None)
     solved: dict[int, Result] = {}
+
+    def pass_on(task: Task) -> None:
+        p = task.run.options.p
+        if smaller := [q for q in solved if q < p and solved[q].centers]:
+            task.offer(np.array(solved[max(smaller)].centers))
+        if larger := [q for q in solved if q > p]:
+            bound = solved[min(larger)].lower_bound
+            task.run.prove(np.inf if bound is None else bound)
+        task.run.checkpoint()
+
     for p in in_order(ps, strategy):
-        own, events = registry.settle(instance, replace(options, p=p)), list[Event]()
-        preload_for(instance, own)
-        build_matrices(instance, registry.algorithm("center", own.algorithm).needs_matrix)
-        run = Run(own, events.append)
-        with suppress(Finished):
-            task = prepare(anonymous, run)
-            if smaller := [q for q in solved if q < p and solved[q].centers]:
-                task.offer(np.array(solved[max(smaller)].centers))
-            if larger := [q for q in solved if q > p]:
-                bound = solved[min(larger)].lower_bound
-                run.prove(np.inf if bound is None else bound)
-            run.checkpoint()
-            algorithm(task)
-        solved[p] = conclude(instance, own, events, run.elapsed)
+        solved[p] = solve_here(instance, replace(options, p=p), on_task=pass_on)
         yield p, solved[p]

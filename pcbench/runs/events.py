@@ -1,11 +1,14 @@
 """What an algorithm reports as it goes. A Result is made from these alone, so a run that is
 ended from outside loses nothing that it had found."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from pcbench.arrays import Floats, Ints
 from pcbench.refutation import Refutation
+from pcbench.runs.route import Route
 
 
 class EdgePoint(NamedTuple):
@@ -24,10 +27,20 @@ class Share(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Shares:
+    """As arrays of clients, sites and shares, which a worker sends far faster."""
+
+    columns: tuple[Ints, Ints, Floats]
+
+    def __iter__(self) -> Iterator[Share]:
+        return map(Share, *(each.tolist() for each in self.columns))
+
+
+@dataclass(frozen=True)
 class Solution:
     centers: tuple[Any, ...]
     """Site indices from 0, or for the absolute problem EdgePoints."""
-    assignment: tuple[Share, ...] | None = None
+    assignment: Iterable[Share] | None = None
     """None when every client goes to its nearest center."""
 
 
@@ -115,4 +128,4 @@ class Compiling:
     """The run waits for kernels that are not in the cache yet."""
 
 
-Event = Incumbent | Bound | Subproblem | Note | Claim | Doubt | Remark | Compiling
+Event = Incumbent | Bound | Subproblem | Note | Claim | Doubt | Remark | Compiling | Route

@@ -31,15 +31,15 @@ class Resolution:
     """Whole costs are decided exactly. Others are to a relative 1e-9, or more finely where that
     would hide some client's choice."""
 
-    step: float
-    """Every value of the objective is a multiple of this."""
     exact_below: float
     """From here up, floats cannot tell one step from the next. 0 if there is no step."""
     is_whole: bool
-    largest_cost: float
-    least_difference: float
     tightest: float
     """The relative tolerance that rounding errors leave room for."""
+    largest_cost: float = 0
+    least_difference: float = 0
+    step: float = 1
+    """Every value of the objective is a multiple of this."""
 
     def cutoff(self, best: float) -> float:
         """Nothing above this beats `best`."""

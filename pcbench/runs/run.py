@@ -3,11 +3,12 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from pcbench.limits import memory_shortfall
 from pcbench.refutation import ByWeights, Refutation, StepLog
 from pcbench.runs.events import (
     Bound,
@@ -22,7 +23,12 @@ from pcbench.runs.events import (
     Subproblem,
 )
 from pcbench.runs.options import BUILT_IN, Options
+from pcbench.runs.route import Route
 from pcbench.solvers.tuning import Settings
+
+T = TypeVar("T")
+Size = tuple[int, int]
+Log = Callable[..., None]
 
 
 class Finished(Exception):
@@ -31,10 +37,17 @@ class Finished(Exception):
 
 class Run:
     def __init__(
-        self, options: Options, report: Callable[[Event], None], scratch: Path | None = None
+        self,
+        options: Options,
+        report: Callable[[Event], None],
+        route: Route = Route.DENSE,
+        tunings: Sequence[object] = (),
+        scratch: Path | None = None,
     ) -> None:
         """Long proofs are streamed to files in `scratch`, or else stay in memory."""
         self.options = options
+        self.route = route
+        self._tunings = tunings
         self.lower = 0.0
         self.upper = math.inf
         self.solution: Solution | None = None
@@ -63,6 +76,18 @@ class Run:
         allowed = self.lower * (1 + self.options.tolerance)
         return self.upper <= allowed or self.remaining <= 0
 
+    def tuned(self, usual: T) -> T:
+        """A method's tuning values: the usual ones, unless the run was given others."""
+        return next((each for each in self._tunings if isinstance(each, type(usual))), usual)
+
+    def proof_fits(self, needed_bytes: float) -> bool:
+        """If it does not, say so; and a run that has no time limit to search on for ends here."""
+        if shortfall := memory_shortfall(needed_bytes):
+            self.doubt(f"the search has stopped gaining, and a proof would take {shortfall}")
+            if self.options.time_limit is None:
+                raise Finished
+        return not shortfall
+
     def checkpoint(self) -> None:
         if self.finished:
             raise Finished
@@ -90,15 +115,8 @@ class Run:
                 self.lower = max(self.lower, float(bound))
                 self._certified = bound if certifies_more else self._certified
                 self.backed = bound if proves_more else self.backed
-                self._report(
-                    Bound(
-                        self.elapsed,
-                        float(bound),
-                        certificate,
-                        reason,
-                        proof if proves_more else None,
-                    )
-                )
+                proof = proof if proves_more else None
+                self._report(Bound(self.elapsed, float(bound), certificate, reason, proof))
 
     def refute(self, bound: float, refutation: Refutation | None) -> None:
         """`prove`, with the reason why no p sites cover the clients for less."""
@@ -115,12 +133,10 @@ class Run:
 
     def doubt(self, reason: str) -> None:
         """Says why, if the run should end with a gap."""
-        with self._lock:
-            self._report(Doubt(reason))
+        self._tell(Doubt(reason))
 
     def remark(self, text: str) -> None:
-        with self._lock:
-            self._report(Remark(text))
+        self._tell(Remark(text))
 
     def refute_if(self, reason: str | None) -> None:
         """End the run as infeasible, if there is a reason to."""
@@ -128,27 +144,46 @@ class Run:
             self.prove(math.inf, reason=reason)
             raise Finished
 
-    def log(self, subproblem: Subproblem) -> None:
-        with self._lock:
-            self._report(subproblem)
+    def stopwatch(self) -> Log:
+        """For a subproblem that starts now. Call what it returns when that has ended."""
+        start = time.perf_counter()
+
+        def log(
+            method: str, radius: float | None, size: Size, verdict: str, reducing: float = 0.0
+        ) -> None:
+            seconds = time.perf_counter() - start
+            self._tell(Subproblem(method, radius, *size, str(verdict), seconds, reducing))
+
+        return log
 
     def note(self, name: str, value: float) -> None:
-        with self._lock:
-            self._report(Note(name, float(value)))
+        self._tell(Note(name, float(value)))
 
-    def part(self, time_share: float = 1.0, bounds_count: bool = False, **changes: Any) -> "Run":
+    def _tell(self, event: Event) -> None:
+        with self._lock:
+            self._report(event)
+
+    def part(
+        self,
+        time_share: float = 1.0,
+        bounds_count: bool = False,
+        watch: Callable[[Event], None] | None = None,
+        **changes: Any,
+    ) -> "Run":
         """A run with bounds of its own, for a related problem. Its subproblems are logged here,
-        and with `bounds_count` its lower bounds hold here too."""
+        and with `bounds_count` its lower bounds hold here too. `watch` gets its other events."""
 
         def relay(event: Event) -> None:
             if isinstance(event, Subproblem):
-                self.log(event)
+                self._tell(event)
             elif isinstance(event, Bound) and bounds_count:
                 self.prove(event.value, event.certificate, event.reason, event.proof)
+            elif watch is not None:
+                watch(event)
 
-        seconds = max(time_share * self.remaining, 1e-9)
-        changes = {"time_limit": seconds, "tolerance": 0.0} | changes
-        return Run(replace(self.options, **changes), relay, self._scratch)
+        changes = {"time_limit": max(time_share * self.remaining, 1e-9), "tolerance": 0} | changes
+        options = replace(self.options, **changes)
+        return Run(options, relay, self.route, self._tunings, self._scratch)
 
     def backing(self) -> "Run":
         """A run of the built-in solver that gives this one nothing but a proof of its bound."""
@@ -157,17 +192,11 @@ class Run:
             if isinstance(event, Bound) and event.value >= self.lower:
                 self.prove(self.lower, proof=event.proof)
 
-        options = replace(
-            self.options, time_limit=max(self.remaining, 1e-9), tolerance=0.0, solver=BUILT_IN
-        )
-        return Run(options, relay, self._scratch)
+        options = self.part(solver=BUILT_IN).options
+        return Run(options, relay, self.route, self._tunings, self._scratch)
 
     def solver_settings(self) -> Settings:
         """For one call of OR-Tools that starts now. Behind the built-in solver stands CP-SAT."""
         options = self.options
-        return Settings(
-            "scip" if options.solver == "scip" else "cp-sat",
-            self.subproblem_seconds,
-            options.threads,
-            options.seed,
-        )
+        solver = "scip" if options.solver == "scip" else "cp-sat"
+        return Settings(solver, self.subproblem_seconds, options.threads, options.seed)

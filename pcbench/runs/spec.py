@@ -6,7 +6,12 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from pcbench.runs.options import SOLVERS, Parameter
+from pcbench.runs.route import Route
 
+WITHOUT_LISTS = Route.DENSE, Route.MATRIX, Route.ROWS
+ON_LISTS = *WITHOUT_LISTS, Route.INDEX
+AS_CENTER = *WITHOUT_LISTS, Route.SAMPLED
+ALL_ROUTES = tuple(Route)
 BY_SIZE = -1
 """The default of a whole-number setting that the algorithm takes from the instance's size."""
 
@@ -41,15 +46,15 @@ class Algorithm:
     summary: str
     solvers: tuple[str, ...] = SOLVERS
     """The first is the default. Empty when it calls no integer solver."""
-    needs_matrix: bool = True
+    routes: tuple[Route, ...] = (Route.DENSE,)
     settings: Mapping[str, Setting] = field(default_factory=dict)
     splitting_solver: str | None = None
     """The default solver where demand may be split, if that differs."""
     plugin: Plugin | None = None
     warm_starts: bool = False
     """Whether --warm-start changes it."""
-    preload: str | None = None
-    """`module:function` of the instance and the options, that imports what only some runs need."""
+    dense_on_or_tools: str | None = None
+    """The code that takes its place, on the whole matrix, with a solver of OR-Tools."""
 
     @property
     def setting_names(self) -> frozenset[str] | None:

@@ -8,7 +8,6 @@ from pcbench.cover.answer import Verdict
 from pcbench.cover.built_in import provers
 from pcbench.cover.portfolio import Goal, Portfolio, Strategy
 from pcbench.refutation import Refutation
-from pcbench.runs.events import Subproblem
 from pcbench.runs.options import BUILT_IN
 from pcbench.runs.run import Run
 
@@ -61,12 +60,21 @@ class SubsetAttempt(ABC):
 
     def play(self, effort: float, goal: Goal = Goal.ANSWER) -> Verdict:
         self.run.checkpoint()
-        start, verdict = time.perf_counter(), Verdict.UNKNOWN
+        start, log = time.perf_counter(), self.run.stopwatch()
+        verdict = Verdict.UNKNOWN
         try:
             verdict = self._play(effort, goal)
             return verdict
         finally:
-            self._log(verdict, time.perf_counter() - start)
+            method, size = "reductions", (0, 0)
+            if (last := self.portfolio) is not None:
+                method = last.answered_by
+                size = (len(last.reduced.clients), len(last.reduced.sites))
+            if verdict is Verdict.UNKNOWN and not self.strategy.provers:
+                verdict = Verdict.NOT_FOUND
+            log(method, self._radius(), size, verdict, self.reduction_seconds)
+            self.seconds += time.perf_counter() - start
+            self.reduction_seconds = 0.0
 
     def _play(self, effort: float, goal: Goal) -> Verdict:
         while True:
@@ -85,14 +93,3 @@ class SubsetAttempt(ABC):
             if self._submit(reduced.with_forced(answer.sites)):
                 return Verdict.YES
             self.portfolio = None
-
-    def _log(self, verdict: Verdict, seconds: float) -> None:
-        method, size = "reductions", (0, 0)
-        if self.portfolio is not None:
-            method = self.portfolio.answered_by
-            size = len(self.portfolio.reduced.clients), len(self.portfolio.reduced.sites)
-        if verdict is Verdict.UNKNOWN and not self.strategy.provers:
-            verdict = Verdict.NOT_FOUND
-        times = seconds, self.reduction_seconds
-        self.run.log(Subproblem(method, self._radius(), *size, verdict.value, *times))
-        self.seconds, self.reduction_seconds = self.seconds + seconds, 0.0

@@ -1,14 +1,12 @@
 """Models whose objective is one of a sorted list of radii."""
 
 import math
-import time
 from collections.abc import Callable
 
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.limits import memory_shortfall
-from pcbench.runs.events import Subproblem
 from pcbench.runs.run import Run
 from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model
@@ -47,12 +45,10 @@ class Levels:
         size: tuple[int, int],
         settings: Settings,
     ) -> None:
-        start = time.perf_counter()
+        log = run.stopwatch()
         outcome = solve(model, settings)
         if outcome.values is not None:
             offer(outcome.values)
         level = np.searchsorted(self.whole, outcome.bound - 0.01)
         run.prove(self.radii[level] if level < len(self.radii) else math.inf)
-        run.log(
-            Subproblem("whole-model", None, *size, outcome.verdict, time.perf_counter() - start)
-        )
+        log("whole-model", None, size, outcome.verdict)

@@ -12,7 +12,6 @@ from pcbench.cover.bits import pack
 from pcbench.cover.models import CoverMethod
 from pcbench.cover.reduce import Reduced, reduce_bits, unreached_client
 from pcbench.cover.solvers import Cover, CoverSolver, or_tools
-from pcbench.runs.events import Subproblem
 from pcbench.runs.options import BUILT_IN
 from pcbench.runs.run import Run
 from pcbench.search.bracket import Reply
@@ -44,12 +43,15 @@ class CoverQuestion:
         offer: Callable[[Ints], object],
         reduce: Callable[[Bits, int, bool], Reduced] = reduce_bits,
     ) -> None:
-        self.run, self.name, self.solver = run, name.replace("_", "-"), solver
+        self.run = run
+        self.name = name.replace("_", "-")
+        self.solver = solver
         self.site_count, self.p, self.offer, self.reduce = site_count, p, offer, reduce
         self._last_sites = np.empty(0, np.int64)
 
     def ask(self, radius: float, by_client: Bits) -> Reply:
         run, start = self.run, time.perf_counter()
+        log = run.stopwatch()
         name, size, reduction_seconds = "reductions", (len(by_client), self.site_count), 0.0
         if unreached := unreached_client(by_client):
             reply = Reply(Verdict.NO, unreached)
@@ -65,8 +67,7 @@ class CoverQuestion:
                 self._last_sites = reduced.with_forced(answer.sites)
                 self.offer(self._last_sites)
             reply = Reply(answer.verdict, reduced.refutation(answer))
-        seconds = time.perf_counter() - start
-        run.log(Subproblem(name, radius, *size, reply.verdict.value, seconds, reduction_seconds))
+        log(name, radius, size, reply.verdict, reduction_seconds)
         return reply
 
     def _reach_of_last(self, by_client: Bits, clients: Ints) -> Bits:

@@ -1,66 +1,59 @@
 """Run one algorithm in this process."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from pcbench.instances.distances.base import Matrix
-from pcbench.instances.distances.network import FLOYD_WARSHALL_NODES, Network
+import numpy as np
+
+from pcbench.instances.distances.base import Points
 from pcbench.instances.instance import Instance
 from pcbench.kernels.compiling import import_together
 from pcbench.runs.events import Event
 from pcbench.runs.options import BUILT_IN, SOLVERS, Options
+from pcbench.runs.route import Route
 from pcbench.runs.run import Finished, Run
 from pcbench.solving import registry
+from pcbench.solving.result import Result, conclude
 
 
-def preload(problem: str, algorithm: str) -> tuple[Any, Any]:
-    """Import the problem's `prepare` and the algorithm, which loads or compiles their kernels."""
-    code = registry.algorithm(problem, algorithm).code
-    package = registry.problem(problem).package
-    import_together([f"{package}.task", f"{package}.{code.partition(':')[0]}"])
-    return registry.load(problem, "task:prepare"), registry.load(problem, code)
-
-
-def preload_for(instance: Instance, options: Options) -> None:
-    """What an algorithm imports only for some instances."""
-    if code := registry.algorithm(options.problem, options.algorithm).preload:
-        registry.load(options.problem, code)(instance, options)
-
-
-def preload_solver(options: Options) -> None:
-    """What an algorithm imports only on some solvers."""
-    if options.solver in SOLVERS:
-        import_module("pcbench.solvers.backend")
-    if options.solver == BUILT_IN:
-        import_together(["pcbench.cover.built_in"])
-    if options.warm_start:
-        import_together(["pcbench.cover.warm_start"])
+def solve_here(instance: Instance, options: Options, **how: Any) -> Result:
+    """Settle the options, `execute`, and judge what it reports."""
+    options, events = registry.settle(instance, options), list[Event]()
+    return conclude(instance, options, events, execute(instance, options, events.append, **how))
 
 
 def execute(
     instance: Instance,
     options: Options,
     report: Callable[[Event], None],
+    *,
     on_start: Callable[[], None] = lambda: None,
+    on_task: Callable[[Any], None] = lambda task: None,
     scratch: Path | None = None,
+    route: Route | None = None,
+    tunings: Sequence[object] = (),
 ) -> float:
-    """Returns the seconds taken, without imports, compilation or the distance matrix."""
-    method = registry.algorithm(options.problem, options.algorithm)
-    prepare, algorithm = preload(options.problem, options.algorithm)
-    preload_solver(options)
-    preload_for(instance, options)
-    back_up = _back_up(options)
-    build_matrices(instance, method.needs_matrix)
-    anonymous = replace(instance, name="", benchmark=None)
+    """Returns the seconds taken, without imports, compilation or the route's distance matrix.
+
+    Tests and experiments may give a `route` of their own, and `tunings` for its methods.
+    """
+    report(route := route or registry.route_of(instance, options))
+    code, problem = registry.code_of(options), registry.problem(options.problem)
+    preload(options.problem, code, *_modules_for(instance, options, route))
+    prepare = registry.load(options.problem, "task:prepare")
+    algorithm = registry.load(options.problem, code)
+    back_up = options.proof and problem.back_up and registry.load(options.problem, problem.back_up)
+    instance = on_route(instance, route)
 
     on_start()
-    run, task = Run(options, report, scratch), None
+    run, task = Run(options, report, route, tunings, scratch), None
     with suppress(Finished):
-        algorithm(task := prepare(anonymous, run))
+        on_task(task := prepare(instance, run))
+        algorithm(task)
     if back_up and task and run.backed < run.lower and run.remaining > 0:
         task.run = run.backing()
         with suppress(Finished):
@@ -68,21 +61,34 @@ def execute(
     return run.elapsed
 
 
-def _back_up(options: Options) -> Any:
-    code = registry.problem(options.problem).back_up
-    return registry.load(options.problem, code) if code and options.proof else None
+def preload(problem: str, code: str, *more: str) -> None:
+    """Import the problem's task and an algorithm, which loads or compiles their kernels."""
+    package = registry.problem(problem).package
+    import_together([f"{package}.task", f"{package}.{code.partition(':')[0]}", *more])
 
 
-def build_matrices(instance: Instance, needed: bool = False) -> None:
-    if needed or _matrix_pays(instance):
+def _modules_for(instance: Instance, options: Options, route: Route) -> list[str]:
+    """What algorithms import only on some routes and solvers."""
+    computes_points = isinstance(instance.distances, Points) and not route.has_matrix
+    is_needed = {
+        "pcbench.solvers.backend": options.solver in SOLVERS,
+        "pcbench.cover.built_in": options.solver == BUILT_IN,
+        "pcbench.cover.warm_start": options.warm_start,
+        "pcbench.instances.distances.planar": computes_points,
+        "scipy.spatial": computes_points,
+        "pcbench.nearby.index": route.has_index,
+        "pcbench.problems.center.sampled": route is Route.SAMPLED,
+        "pcbench.problems.cover.sampled": route is Route.SAMPLED and options.problem == "cover",
+    }
+    return [module for module in is_needed if is_needed[module]]
+
+
+def on_route(instance: Instance, route: Route) -> Instance:
+    """Without its name, and with just the route's matrix, whatever earlier runs have built."""
+    instance = replace(instance, name="", benchmark=None)
+    if route.has_matrix:
         _ = [distances.matrix for distances in (instance.distances, *instance.other_types)]
-    else:  # builds a network's graph, and imports or compiles what its distances need
-        instance.distances.block(slice(1), slice(1))
-
-
-def _matrix_pays(instance: Instance) -> bool:
-    """For an algorithm that can do without it."""
-    distances = instance.distances
-    if isinstance(distances, Network):
-        return distances.node_count <= FLOYD_WARSHALL_NODES
-    return isinstance(distances, Matrix) or instance.n * instance.site_count <= 2**22
+        return instance
+    instance = instance.with_distances(copy)  # a copy has nothing cached
+    instance.distances.nearest(np.zeros(1, np.int64))  # builds a graph, and loads its kernels
+    return instance

@@ -16,6 +16,7 @@ from pcbench.problems.max_cover.methods import MAX_COVER
 from pcbench.problems.median.methods import MEDIAN, MULTI_MEDIAN
 from pcbench.problems.robust.methods import ROBUST
 from pcbench.runs.options import BUILT_IN, SOLVERS, VARIANT_DEFAULTS, Options, Parameter
+from pcbench.runs.route import Route, choose_route
 from pcbench.runs.spec import Algorithm, Problem, Setting
 
 if TYPE_CHECKING:
@@ -69,6 +70,16 @@ def evaluator(options: Options) -> Callable[["Instance", Options, "Solution"], f
     return load(options.problem, "evaluate:evaluate")  # type: ignore[no-any-return]
 
 
+def code_of(options: Options) -> str:
+    method = algorithm(options.problem, options.algorithm)
+    return (options.solver in SOLVERS and method.dense_on_or_tools) or method.code
+
+
+def route_of(instance: "Instance", options: Options) -> Route:
+    method = algorithm(options.problem, options.algorithm)
+    return choose_route(instance, options, method.routes if code_of(options) == method.code else ())
+
+
 def settle(instance: "Instance", options: Options) -> Options:
     """The options with the algorithm's defaults filled in, if it can run on this instance."""
     from pcbench.limits import matrix_shortfall
@@ -76,12 +87,12 @@ def settle(instance: "Instance", options: Options) -> Options:
     name = options.algorithm
     method = algorithm(options.problem, name)
     check_problem(instance, options)
-    if method.needs_matrix and (shortfall := matrix_shortfall(*instance.distances.shape)):
-        has_other = not problem(options.problem).algorithms["auto"].needs_matrix
-        hint = "`auto` works without it" if has_other else "use fewer nodes"
+    solver = _solver(options, method)
+    is_dense = route_of(instance, replace(options, solver=solver)) is Route.DENSE
+    if is_dense and (shortfall := matrix_shortfall(*instance.distances.shape)):
         raise InputError(
             f"{name} needs the full {instance.n:,} x {instance.site_count:,} distance matrix, "
-            f"which takes {shortfall}; " + hint
+            f"which takes {shortfall}; `auto` works without it, on its default solver"
         )
     offered = method.setting_names
     if offered is not None and (unknown := options.parameters.keys() - offered):
@@ -93,7 +104,6 @@ def settle(instance: "Instance", options: Options) -> Options:
     }
     if method.plugin is not None:
         parameters = {key: _as_it_looks(value) for key, value in options.parameters.items()}
-    solver = _solver(options, method)
     if options.proof and solver != BUILT_IN and solver and method.plugin is None:
         hint = (
             "give --solver built-in"

@@ -22,6 +22,7 @@ from pcbench.runs.events import (
     Subproblem,
 )
 from pcbench.runs.options import Options
+from pcbench.runs.route import Route
 from pcbench.solving import registry
 
 # Sums of fractions depend on their order in the last digits, and the evaluator has its own order.
@@ -57,6 +58,7 @@ class Result:
     proof: Proof | None = field(default=None, repr=False, compare=False)
     radius: float | None = None
     """That was asked for, in the covering problems."""
+    route: str | None = None
 
     def __post_init__(self) -> None:
         bounds_meet = self.objective is not None and self.objective == self.lower_bound
@@ -89,6 +91,7 @@ def conclude(
         claimed_lower_bound=max((e.value for e in events if isinstance(e, Claim)), default=None),
         proof=best_proof(events),
         radius=options.radius,
+        route=next((e.value for e in events if isinstance(e, Route)), None),
     )
     try:
         if incumbent is not None:
@@ -154,7 +157,7 @@ def _with_solution(
         lower_bound=objective if proved else min(lower, objective),
         centers=incumbent.solution.centers,
         labels=tuple(center_label(instance, center) for center in incumbent.solution.centers),
-        assignment=incumbent.solution.assignment,
+        assignment=tuple(incumbent.solution.assignment or ()) or None,
     )
 
 

@@ -177,10 +177,11 @@ from pcbench.solving import registry
 from pcbench.solving import execute
 instance = pcbench.load(sys.argv[2], deviations="uniform:0:3")
 problem = sys.argv[1]
-extra = {"gamma": 1.5} if problem == "robust" else {}
-asked = registry.settle(instance, options.Options(instance.p, problem, **extra))
+how = {"p": instance.p} | {k: int(v) for k, v in (each.split("=") for each in sys.argv[3:])}
+how["p"] = None if problem == "cover" else how["p"]
+asked = registry.settle(instance, options.Options(problem=problem, **how))
 before = set()
-execute.execute(instance, asked, lambda event: None, lambda: before.update(sys.modules))
+execute.execute(instance, asked, lambda event: None, on_start=lambda: before.update(sys.modules))
 print(*sorted(sys.modules.keys() - before))
 """
 
@@ -193,7 +194,10 @@ print(*sorted(sys.modules.keys() - before))
         "center euc5000",
         "absolute graph60",
         "capacitated euc40-cap5",
-        "robust graph20",
+        "robust graph20 gamma=2",
+        "center euc5000 p=30 tolerance=1",
+        "cover graph2501 radius=12 tolerance=1",
+        "median euc3000 tolerance=1",
         "median graph150",
     ],
 )

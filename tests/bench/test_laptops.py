@@ -75,6 +75,9 @@ def clone(tmp_path):
     package.mkdir()
     for path in (ROOT / "pcbench").glob("*.py"):
         shutil.copy(path, package)
+    shutil.copytree(
+        ROOT / "pcbench/kernels", package / "kernels", ignore=lambda *_: ["__pycache__"]
+    )
     (package / "outer.py").write_text(KERNEL)
 
     def run(number, **env):

@@ -9,11 +9,12 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from cases import brute_force_radius
+from cases import brute_force_radius, solve_on
 
 import pcbench
 from pcbench import InputError, Instance, limits
 from pcbench.bench.record import digest
+from pcbench.runs.route import Route
 
 INPUTS = [
     ("od-long.csv -p 1", 15, ["2"], "9 trips from 3 clients to 3 sites"),
@@ -141,8 +142,7 @@ def test_every_layout_gives_the_optimum_or_a_refusal_or_a_warning(tmp_path):
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "dbr2"])
-def test_one_way_edges_agree_with_brute_force(algorithm, monkeypatch):
-    monkeypatch.setattr("pcbench.solving.execute._matrix_pays", lambda instance: False)
+def test_one_way_edges_agree_with_brute_force(algorithm):
     for seed in range(30):
         rng = np.random.default_rng(seed)
         ends = np.unique([(a, b) for a, b in rng.integers(0, 8, (22, 2)) if a != b], axis=0)
@@ -154,7 +154,7 @@ def test_one_way_edges_agree_with_brute_force(algorithm, monkeypatch):
             paths = np.minimum(paths, paths[:, [via]] + paths[via])
         nodes = list(instance.client_labels)
         optimum = brute_force_radius(Instance.from_matrix(paths[nodes][:, nodes]), 2)
-        result = pcbench.solve(instance, 2, algorithm=algorithm)
+        result = solve_on(Route.ROWS, instance, 2, algorithm=algorithm)
         assert result.objective == (None if optimum == np.inf else optimum)
 
 

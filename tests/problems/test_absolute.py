@@ -4,12 +4,14 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
+from cases import solve_on
 
 import pcbench
 from pcbench import InputError, Instance
 from pcbench.instances.distances.network import Network
-from pcbench.problems.absolute import auto
 from pcbench.problems.absolute.codes import encode, exactly
+from pcbench.problems.center.working_set import SubsetTuning
+from pcbench.runs.route import Route
 
 
 def small_network(seed):
@@ -62,13 +64,13 @@ def optimum_of(seed, p):
         {"algorithm": "dbr2", "warm_start": True, "reduce": False},
     ],
 )
-def test_agrees_with_brute_force(options, monkeypatch):
+def test_agrees_with_brute_force(options):
     for seed in range(80):
-        monkeypatch.setattr(auto, "_SUBSET_FROM_CLIENTS_PER_CENTER", 20 * (seed % 2))
+        tunings = [SubsetTuning(clients_per_center=20 * (seed % 2))]
         instance = small_network(seed)
         for p in (1, 2, 3) if instance.n < 6 else (1, 2):
             result, optimum = (
-                pcbench.solve(instance, p, "absolute", **options),
+                solve_on(Route.DENSE, instance, p, "absolute", tunings=tunings, **options),
                 optimum_of(seed, p),
             )
             expected = ("infeasible", None) if optimum == np.inf else ("optimal", optimum)

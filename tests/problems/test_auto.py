@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from cases import KINDS, assert_certificate_holds, assert_optimal_center, small_instance
+from cases import KINDS, assert_certificate_holds, assert_optimal_center, small_instance, solve_on
 
 import pcbench
 from pcbench import Instance
@@ -9,36 +9,28 @@ from pcbench.cover.bits import pack
 from pcbench.instances.distances import network
 from pcbench.instances.distances.base import ALL
 from pcbench.nearby.costs import Costs
-from pcbench.problems.center import attempt, working_set
+from pcbench.problems.center.working_set import SubsetTuning
 from pcbench.published.optima import printed_rows
-from pcbench.solving import execute
+from pcbench.runs.route import Route
+
+ALWAYS_A_SUBSET = [SubsetTuning(clients_per_center=0, least_clients=0, pool_from=0)]
 
 
-@pytest.fixture
-def as_if_huge(monkeypatch):
-    """Send small instances down the paths for large ones: no matrix, a subset, a pool."""
-    monkeypatch.setattr(execute, "_matrix_pays", lambda instance: False)
-    monkeypatch.setattr(working_set, "_SUBSET_FROM_CLIENTS", 0)
-    monkeypatch.setattr(working_set, "_SUBSET_FROM_CLIENTS_PER_CENTER", 0)
-    monkeypatch.setattr(attempt, "_POOL_FROM_SITES_PER_CLIENT", 0)
-    monkeypatch.setattr(swaps, "_MAX_TABLE_ENTRIES", 0)
-
-
-def agree_with_brute_force(**options):
+def agree_with_brute_force(route, **options):
     for kind in KINDS:
         for seed in range(12):
             instance = small_instance(kind, seed, largest=14)
             for p in 1, 2, 3, 5:
-                result = pcbench.solve(instance, p, reduce=seed % 3 > 0, **options)
+                result = solve_on(route, instance, p, reduce=seed % 3 > 0, **options)
                 assert_optimal_center(result, instance, p)
 
 
 def test_agrees_with_brute_force():
-    agree_with_brute_force()
+    agree_with_brute_force(Route.DENSE)
 
 
-def test_agrees_with_brute_force_without_a_matrix(as_if_huge):
-    agree_with_brute_force()
+def test_agrees_with_brute_force_without_a_matrix():
+    agree_with_brute_force(Route.ROWS, tunings=ALWAYS_A_SUBSET)
 
 
 @pytest.mark.parametrize(
@@ -54,14 +46,14 @@ def test_agrees_with_dbr2(spec, p, weights):
         assert_certificate_holds(result, instance, p)
 
 
-def test_lengths_that_no_decimal_scale_makes_whole(as_if_huge):
+def test_lengths_that_no_decimal_scale_makes_whole():
     for seed in range(20):
         rng = np.random.default_rng(seed)
         ends = np.column_stack(
             [np.arange(1, 60), np.maximum(0, np.arange(59) - rng.integers(0, 3, 59))]
         )
         instance = Instance(network.Network.from_edges(60, ends, rng.random(59) / 3))
-        result = pcbench.solve(instance, 3)
+        result = solve_on(Route.ROWS, instance, 3, tunings=ALWAYS_A_SUBSET)
         assert result.status == "optimal"
         assert result.objective == pytest.approx(
             pcbench.solve(instance, 3, algorithm="dbr2").objective
@@ -69,10 +61,9 @@ def test_lengths_that_no_decimal_scale_makes_whole(as_if_huge):
 
 
 @pytest.mark.parametrize("spec", ["euc50000", "graph4000"])
-def test_large_instances_never_build_the_matrix(spec):
-    instance = pcbench.load(spec)
-    assert pcbench.solve(instance, 2).status == "optimal"
-    assert "matrix" not in vars(instance.distances)
+def test_large_instances_never_build_the_matrix(no_matrix, spec):
+    result = pcbench.solve(pcbench.load(spec), 2)
+    assert (result.status, result.route) == ("optimal", "rows")
 
 
 @pytest.mark.parametrize("rounding", ["none", "nearest", "floor", "ceil"])
@@ -80,8 +71,8 @@ def test_compiled_distances_equal_the_definition(rounding):
     points = np.random.default_rng(0).integers(0, 4000, (3000, 2)) / 10
     instance, sites = Instance.from_points(points, rounding=rounding), np.arange(0, 3000, 70)
     expected = instance.distances.block(ALL, sites)
-    assert np.array_equal(Costs(instance).block(ALL, sites), expected)
-    assert np.array_equal(Costs(instance).nearest(sites)[0], expected.min(axis=1))
+    assert np.array_equal(Costs(instance, Route.ROWS).block(ALL, sites), expected)
+    assert np.array_equal(Costs(instance, Route.ROWS).nearest(sites)[0], expected.min(axis=1))
 
 
 def test_local_search_is_reproducible_and_finds_the_optimum():
@@ -91,6 +82,15 @@ def test_local_search_is_reproducible_and_finds_the_optimum():
     )
     assert first.centers == again.centers != other.centers
     assert first.objective == other.objective == pcbench.solve(instance, 20).objective
+
+
+def test_without_its_table_the_swap_search_finds_a_tight_cover():
+    instance = pcbench.load("euc3000")
+    covers = instance.matrix <= 14
+    search = swaps.SwapSearch.of_bits(pack(covers), 3000, 500, np.zeros((0, 47), np.uint64), seed=1)
+    assert len(search._state.regained) == 1 and search.uncovered
+    search.advance(10**9)
+    assert covers[:, search.sites].any(axis=1).all() and len(search.sites) <= 500
 
 
 def test_swap_scores_stay_true():

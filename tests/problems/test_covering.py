@@ -8,13 +8,15 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from cases import KINDS, cost_matrix, site_sets, small_instance
+from cases import KINDS, cost_matrix, site_sets, small_instance, solve_on
 from test_median import assert_optimal
 
 import pcbench
 from pcbench import InputError, Instance
 from pcbench.bench.jobs import parse_radii
-from pcbench.problems.cover import auto, working_set
+from pcbench.problems.cover.working_set import CoverTuning
+from pcbench.runs.route import Route
+from pcbench.search.turns import TurnTuning
 
 METHODS = [("auto", None), ("mip", "scip"), ("mip", "cp-sat")]
 SF = "--columns", "from=DestinationName,to=name,length=distance", "--layout", "od"
@@ -38,35 +40,38 @@ def fewest(covers, open_sites):
 
 
 @pytest.mark.parametrize(("algorithm", "solver"), METHODS)
-def test_the_cover_agrees_with_brute_force(as_if_large, algorithm, solver):
+def test_the_cover_agrees_with_brute_force(algorithm, solver):
     for instance, radius, covers in cases():
-        result = pcbench.solve(instance, None, "cover", algorithm, radius=radius, solver=solver)
+        result = solve_on(
+            Route.INDEX, instance, None, "cover", algorithm, radius=radius, solver=solver
+        )
         assert_optimal(result, fewest(covers, instance.open_sites))
         assert not result.centers or covers[:, result.centers].any(axis=1).all()
 
 
 @pytest.mark.parametrize(("algorithm", "solver"), METHODS)
-def test_the_maximal_cover_agrees_with_brute_force(as_if_large, algorithm, solver):
+def test_the_maximal_cover_agrees_with_brute_force(algorithm, solver):
     for seed, (instance, radius, covers) in enumerate(cases()):
         drawn = np.random.default_rng(seed).random(instance.n)
         demands = [np.ones(instance.n), np.floor(5 * drawn), drawn.round(2), drawn][seed % 4]
         instance, p = replace(instance, demands=demands if seed % 4 else None), 1 + seed % 3
-        result = pcbench.solve(instance, p, "max-cover", algorithm, radius=radius, solver=solver)
+        result = solve_on(
+            Route.INDEX, instance, p, "max-cover", algorithm, radius=radius, solver=solver
+        )
         sets = (s for s in site_sets(instance, p) if set(instance.open_sites) <= set(s))
         optimum = min(demands[~covers[:, s].any(axis=1)].sum() for s in sets)
         assert_optimal(result, optimum)
         assert result.details["covered_share"] == pytest.approx(1 - optimum / (demands.sum() or 1))
 
 
-def test_a_subset_of_the_clients_and_the_proof_agree_with_the_plain_model(monkeypatch):
-    monkeypatch.setattr(working_set, "_ALL_CLIENTS_UP_TO_PAIRS", 0)
-    monkeypatch.setattr(working_set, "_PROBED", 3)
-    monkeypatch.setattr(auto, "_WAIT", 0)
+def test_a_subset_of_the_clients_and_the_proof_agree_with_the_plain_model():
+    at_once = TurnTuning(patience=0, last_patience=0, work_per_pair=0)
+    tunings = CoverTuning(all_clients_up_to=0, first_clients=3), at_once
     for seed in range(12):
         instance = Instance.from_points(np.random.default_rng(seed).random((150, 2)))
         for problem, p in ("cover", None), ("max-cover", 8):
             ours, plain = (
-                pcbench.solve(instance, p, problem, name, radius=0.12 + seed / 150)
+                solve_on(Route.DENSE, instance, p, problem, name, tunings, radius=0.12 + seed / 150)
                 for name in ("auto", "mip")
             )
             assert_optimal(ours, plain.objective)

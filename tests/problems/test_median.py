@@ -3,15 +3,16 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from cases import KINDS, cost_matrix, small_instance, values_of_p
+from cases import KINDS, cost_matrix, small_instance, solve_on, values_of_p
 
 import pcbench
 from pcbench import InputError, Instance
-from pcbench.problems.median import dense as auto
+from pcbench.problems.median.dense import DenseTuning
 from pcbench.problems.median.fixed_cost import Trial, fibonacci
-from pcbench.problems.median.relaxation import all_offers
+from pcbench.problems.median.relaxation import all_lists
 from pcbench.problems.median.simple_location import simple_location
 from pcbench.published.optima import printed_rows
+from pcbench.runs.route import Route
 
 METHODS = [("auto", None), ("mip", "scip"), ("mip", "cp-sat"), ("dual-ascent", None)]
 
@@ -56,12 +57,12 @@ def test_random_matrices_where_the_bound_leaves_a_gap(algorithm):
 
 
 @pytest.mark.parametrize("solver", ["scip", "cp-sat"])
-def test_the_multi_median_hands_a_reduced_model_to_the_solver(monkeypatch, solver):
-    monkeypatch.setattr(auto, "_NODES_BETWEEN_LOOKS", 0)
+def test_the_multi_median_hands_a_reduced_model_to_the_solver(solver):
+    how = {"tunings": [DenseTuning(nodes_between_looks=0)], "solver": solver}
     handed = 0
     for seed in range(8):
         costs = np.random.default_rng(seed).integers(0, 1000, (30, 14))
-        result = pcbench.solve(Instance.from_matrix(costs), (4,), "multi-median", solver=solver)
+        result = solve_on(Route.DENSE, Instance.from_matrix(costs), (4,), "multi-median", **how)
         assert_optimal(result, min(totals(costs, 4).values()))
         handed += bool(result.subproblems)
     assert handed
@@ -108,7 +109,7 @@ def test_simple_location_brackets_the_optimum():
     for seed in range(60):
         rng = np.random.default_rng(seed)
         costs, fixed = rng.integers(0, 60, (9, 7)) * 1.0, rng.integers(0, 80, 7) * 1.0
-        location = simple_location(all_offers(costs[None]), fixed)
+        location = simple_location(all_lists(costs[None]), fixed)
         optimum = min(total + fixed[list(sites)].sum() for sites, total in totals(costs, 7).items())
         paid = np.maximum(location.prices[:, None] - costs, 0).sum(axis=0)
         assert (paid <= fixed).all()

@@ -5,29 +5,26 @@ from itertools import product
 
 import numpy as np
 import pytest
-from cases import KINDS, cost_matrix, small_instance, values_of_p
+from cases import KINDS, cost_matrix, small_instance, solve_on, values_of_p
 from test_median import assert_optimal, totals
 
 import pcbench
 from pcbench import Instance
 from pcbench.nearby.costs import Costs
+from pcbench.nearby.lists import sort_rows
 from pcbench.nearby.neighbours import Neighbours
-from pcbench.problems.median import auto
-from pcbench.problems.median.sparse import root
-from pcbench.problems.median.sparse.regions import _shared_out
+from pcbench.problems.median.sparse.regions import Regions, _shared_out
+from pcbench.problems.median.sparse.tuning import RegionTuning, RootTuning, TreeTuning
+from pcbench.runs.route import Route
+
+SMALL_POOLS = [RootTuning(first_pool=1, pool=1, spare_sites=1)]
 
 
-@pytest.fixture
-def small_pools(monkeypatch):
-    for name, value in ("_FIRST_SITES", 1), ("_SITES", 1), ("_SPARE_SITES", 1):
-        monkeypatch.setattr(root, name, value)
-
-
-def test_without_a_matrix_it_agrees_with_brute_force(as_if_large, small_pools):
+def test_without_a_matrix_it_agrees_with_brute_force():
     for kind, seed in product(KINDS, (0, 1, 6)):
         instance = replace(small_instance(kind, seed), open_sites=[0] * (seed == 1))
         for p in values_of_p(instance):
-            result = pcbench.solve(instance, p, "median")
+            result = solve_on(Route.INDEX, instance, p, "median", tunings=SMALL_POOLS)
             optimum = min(
                 totals(cost_matrix(small_instance(kind, seed)), p, instance.open_sites).values()
             )
@@ -46,25 +43,23 @@ def scattered(seed):
     )
 
 
-def test_separate_regions_alone_agree_with_the_plain_model(monkeypatch, as_if_large):
-    steps, step = [], auto.Regions.step
-    monkeypatch.setattr(auto.Regions, "step", lambda self: steps.append(step(self)))
-    monkeypatch.setattr(auto, "_MOST_PAIRS_IN_A_TREE", -1)
-    monkeypatch.setattr(auto, "_MOSTLY_ONE_REGION", 2)
+def test_separate_regions_alone_agree_with_the_plain_model(monkeypatch):
+    steps, step = [], Regions.step
+    monkeypatch.setattr(Regions, "step", lambda self: steps.append(step(self)))
+    always = [RegionTuning(most_tree_pairs=-1, mostly_one=2)]
     for seed in range(20):
         rng, (rows, columns) = np.random.default_rng(seed), np.indices((64, 28))
         costs = rng.random(rows.shape) * 1000 + 900 * (rows // 16 != columns // 7)
         instance = Instance.from_matrix(costs if seed % 3 == 0 else costs // (1 + 30 * (seed % 2)))
-        ours, plain = (pcbench.solve(instance, 7 + seed % 5, "median", a) for a in ("auto", "mip"))
-        assert_optimal(ours, plain.objective)
+        ours = solve_on(Route.MATRIX, instance, 7 + seed % 5, "median", tunings=always)
+        assert_optimal(ours, pcbench.solve(instance, 7 + seed % 5, "median", "mip").objective)
     assert len(steps) > 50
 
 
-def test_lists_that_are_too_short_grow(monkeypatch, as_if_large):
-    monkeypatch.setattr(auto, "_TREE_HEADROOM", 1.0)
-    monkeypatch.setattr(root, "_HEADROOM", 1.02)
+def test_lists_that_are_too_short_grow():
+    short = RootTuning(headroom=1.02), TreeTuning(headroom=1.0)
     for seed in range(8):
-        result = pcbench.solve(scattered(seed), 6, "median")
+        result = solve_on(Route.INDEX, scattered(seed), 6, "median", tunings=short)
         assert_optimal(result, pcbench.solve(scattered(seed), 6, "median", "mip").objective)
 
 
@@ -83,22 +78,25 @@ def test_sharing_out_a_count_agrees_with_trying_everything():
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_lists_hold_just_the_costs_below_each_limit(as_if_large, kind):
+def test_the_lists_hold_just_the_costs_below_each_limit(kind):
     for seed in range(4):
         rng, costs = np.random.default_rng(seed), cost_matrix(small_instance(kind, seed))
         sites = np.flatnonzero(rng.random(costs.shape[1]) < 0.8)
         limits = np.minimum(costs[np.arange(len(costs)), rng.choice(sites, len(costs))], 1e100)
         limits = np.nextafter(limits, np.inf) if seed % 2 else limits
-        lists = Neighbours(Costs(small_instance(kind, seed))).below(limits, sites)
+        instance = small_instance(kind, seed)
+        route = Route.INDEX if instance.distances.can_be_indexed else Route.ROWS
+        lists = Neighbours(Costs(instance, route)).below(limits, sites)
         listed = np.full((len(costs), len(sites)), np.inf)
         listed[lists.rows, lists.indices] = lists.value
         assert (
             listed == np.where(costs[:, sites] < limits[:, None], costs[:, sites], np.inf)
         ).all()
+        sort_rows(lists)
         assert (np.diff(lists.value)[np.diff(lists.rows) == 0] >= 0).all()
 
 
-def test_a_sum_with_too_many_digits_ends_and_says_so(as_if_large):
+def test_a_sum_with_too_many_digits_ends_and_says_so():
     points = np.array([[4, 3], [2, 1], [1, 0], [0, 0], [0, 4], [3, 4], [2, 3]]) * 1e17
-    result = pcbench.solve(Instance.from_points(points, rounding="nearest"), 3, "median")
+    result = solve_on(Route.INDEX, Instance.from_points(points, rounding="nearest"), 3, "median")
     assert (result.status, "more digits" in result.message) == ("feasible", True)

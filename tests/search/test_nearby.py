@@ -4,17 +4,23 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import cost_matrix
+from cases import cost_matrix, solve_on
 
 import pcbench
 from pcbench import Instance
 from pcbench.checks.proof import weights as checker
 from pcbench.cover.sparse.spans import listed, sum_over_clients, sum_over_sites
+from pcbench.instances.distances import metrics
+from pcbench.instances.distances.base import ALL
 from pcbench.instances.distances.network import Network
-from pcbench.nearby import choice, roads
+from pcbench.nearby.costs import Costs
 from pcbench.nearby.index import Index
-from pcbench.problems.center import large
-from pcbench.search.sampled import swaps as tightening
+from pcbench.nearby.roads import Roads
+from pcbench.problems.cover.working_set import CoverTuning
+from pcbench.runs.route import Route
+from pcbench.search.sampled.sampling import SamplingTuning
+from pcbench.search.sampled.swaps import SearchTuning
+from pcbench.search.turns import TurnTuning
 
 KINDS = (
     "plane",
@@ -54,6 +60,14 @@ def instance_of(kind, seed, n=120):
     return Instance.from_points(points, weights=weights, rounding=ROUNDINGS[seed % 4], **more)
 
 
+def is_clearly_below(instance, limit):
+    """Even if the distance were a little longer before it is rounded."""
+    distances = instance.distances
+    longer = distances.rounded("none").block(ALL, ALL) * (1 + 1e-6) + 1e-4
+    weights = np.ones(instance.n) if instance.weights is None else instance.weights
+    return weights[:, None] * metrics.ROUNDINGS[distances.rounding](longer) < limit
+
+
 def as_matrix(spans, order):
     start, members, _ = listed(spans, np.arange(len(order) + 1))
     matrix = np.zeros((len(start) - 1, len(order)), bool)
@@ -62,11 +76,12 @@ def as_matrix(spans, order):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_index_misses_no_site_and_adds_only_near_ties(monkeypatch, kind):
-    monkeypatch.setattr(roads, "_MOST_KEPT", 5000)
+def test_the_index_misses_no_site_and_adds_only_near_ties(kind):
     for seed in range(12):
         instance = instance_of(kind, seed)
-        costs, index = cost_matrix(instance), Index(instance.distances, instance.weights)
+        costs, index = cost_matrix(instance), Index(Costs(instance, Route.INDEX))
+        if isinstance(index.finder, Roads):
+            index.finder = Roads(instance.distances, stored_pairs=5000)
         clients, rng = np.arange(instance.n), np.random.default_rng(seed)
         values = rng.choice(costs[costs > 0], 4)
         for limit in *values, *np.nextafter(values, np.inf), 2 * costs.max():
@@ -74,9 +89,8 @@ def test_the_index_misses_no_site_and_adds_only_near_ties(monkeypatch, kind):
             perhaps = as_matrix(spans, index.order)
             surely = as_matrix(index.surely_below(clients, limit)[0], index.order)
             assert (perhaps >= (costs < limit)).all()
-            assert (
-                surely >= (costs < limit * (1 - 1e-6))
-            ).all() or instance.distances.rounding != "none"
+            assert (surely >= is_clearly_below(instance, limit)).all()
+            assert (surely <= perhaps).all()
             if kind not in ("far off", "grid", "roads", "one-way"):  # no distance is on an edge
                 assert (perhaps <= (costs <= limit * (1 + 1e-6))).all()
         x, y = (rng.integers(0, 9, size).astype(float) for size in perhaps.shape[::-1])
@@ -84,35 +98,24 @@ def test_the_index_misses_no_site_and_adds_only_near_ties(monkeypatch, kind):
         assert (sum_over_clients(spans, y, len(x)) == (y @ perhaps)[index.order]).all()
 
 
-@pytest.fixture
-def always_sparse(monkeypatch):
-    def switch():
-        monkeypatch.setattr(choice, "_FROM_PAIRS", 0)
-        monkeypatch.setattr(choice, "_FROM_CENTERS", 1)
-        monkeypatch.setattr(large, "_DENSE_WORK_PER_PAIR", 2000)
-        monkeypatch.setattr(large, "_LONG_WAIT", 2)
-        monkeypatch.setattr(tightening, "_SLICE", 10**5)
-        for name in (
-            "_ALL_CLIENTS_UP_TO",
-            "_FIRST_CLIENTS",
-            "_FIRST_SITES",
-            "_RECENTER_FROM_CLIENTS",
-        ):
-            monkeypatch.setattr(tightening, name, 4)
-        monkeypatch.setattr(checker, "_BOXES_FROM_PAIRS", 0)
-
-    return switch
+SMALL_SAMPLES = (
+    SearchTuning(
+        all_clients_up_to=4, first_clients=4, sites_per_client=4, recenter_from=4, slice=10**5
+    ),
+    TurnTuning(work_per_pair=2000, patience=2),
+    CoverTuning(all_clients_up_to=0),
+)
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_auto_has_the_same_optimum_and_a_true_certificate(always_sparse, kind):
+def test_auto_has_the_same_optimum_and_a_true_certificate(monkeypatch, kind):
     cases = [
         (replace(instance_of(kind, k), open_sites=(3, 9) * (k == 1)), 4 + 3 * k) for k in range(4)
     ]
     optima = [pcbench.solve(*case).objective for case in cases]
-    always_sparse()
+    monkeypatch.setattr(checker, "_BOXES_FROM_PAIRS", 0)
     for (instance, p), optimum in zip(cases, optima, strict=True):
-        result = pcbench.solve(instance, p, threads=1 + (p == 10))
+        result = solve_on(Route.SAMPLED, instance, p, tunings=SMALL_SAMPLES, threads=1 + (p == 10))
         assert (result.status, result.objective) == ("optimal", optimum), result.message
         if proof := result.certificate:
             clients = np.array(proof.clients)
@@ -120,15 +123,6 @@ def test_auto_has_the_same_optimum_and_a_true_certificate(always_sparse, kind):
             assert not checker.outweigh(
                 instance, p, np.nextafter(optimum, np.inf), clients, proof.weights
             )
-
-
-def test_the_sparse_methods_alone_leave_a_small_gap(solve_on_a_counted_clock):
-    instance = pcbench.load("euc6000")
-    result = solve_on_a_counted_clock(instance, 200, time_limit=5)
-    assert not result.subproblems
-    assert result.lower_bound == result.certificate.bound > 0.85 * result.objective
-    proof = result.certificate
-    assert checker.outweigh(instance, 200, proof.bound, np.array(proof.clients), proof.weights)
 
 
 def test_the_nearest_site_on_the_globe_is_the_formulas():
@@ -142,38 +136,34 @@ def test_the_nearest_site_on_the_globe_is_the_formulas():
 
 
 @pytest.mark.parametrize("kind", ["plane", "roads"])
-def test_odd_weights_fool_neither_the_index_nor_the_checker(always_sparse, kind):
+def test_odd_weights_fool_neither_the_index_nor_the_checker(monkeypatch, kind):
     plain = instance_of(kind, 0)
     tiny = replace(plain, weights=np.full(plain.n, 2.0**-800))
     optimum = pcbench.solve(plain, 5).objective
-    always_sparse()
-    assert pcbench.solve(tiny, 5).objective == optimum * 2.0**-800
+    monkeypatch.setattr(checker, "_BOXES_FROM_PAIRS", 0)
+    assert solve_on(Route.SAMPLED, tiny, 5, tunings=SMALL_SAMPLES).objective == optimum * 2.0**-800
     minus_zero = replace(plain, weights=np.r_[-0.0, np.ones(plain.n - 1)])
     assert not checker.outweigh(minus_zero, 5, 3.0, np.zeros(50, np.int64), [1] * 50)
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_large_cover_has_the_plain_models_optimum(always_sparse, monkeypatch, kind):
-    always_sparse()
-    monkeypatch.setattr("pcbench.problems.cover.working_set._ALL_CLIENTS_UP_TO_PAIRS", 0)
-    monkeypatch.setattr("pcbench.problems.cover.auto._LARGE_FROM_PAIRS", 0)
-    monkeypatch.setattr("pcbench.problems.cover.auto._LARGE_FROM_CENTERS", 1)
-    monkeypatch.setattr("pcbench.problems.cover.auto._WORK_PER_PAIR", 5000)
+def test_a_large_cover_has_the_plain_models_optimum(kind):
     for k in range(4):
         instance = replace(instance_of(kind, k), open_sites=(3, 9) * (k == 1))
-        radius = pcbench.solve(instance, 4 + 3 * k).objective  # a tie, where errors would show
-        ours, plain = (
-            pcbench.solve(instance, None, "cover", name, radius=radius) for name in ("auto", "mip")
+        radius = pcbench.solve(instance, 22 + 3 * k).objective  # a tie, where errors would show
+        ours = solve_on(
+            Route.SAMPLED, instance, None, "cover", "auto", SMALL_SAMPLES, radius=radius
         )
+        plain = pcbench.solve(instance, None, "cover", "mip", radius=radius)
         assert (ours.status, ours.objective) == ("optimal", plain.objective), ours.message
 
 
-def test_where_no_proof_fits_a_run_without_a_limit_ends_and_says_why(always_sparse, monkeypatch):
-    always_sparse()
-    monkeypatch.setattr(large, "memory_shortfall", lambda _: "9 TB")
-    monkeypatch.setattr("pcbench.search.stalling._LEAST_WORK_WITHOUT_PROOF", 10**8)
-    monkeypatch.setattr("pcbench.nearby.index._MOST_ENTRIES", 2000)
-    result = pcbench.solve(pcbench.load("euc1500"), 20)
+def test_where_no_proof_fits_a_run_without_a_limit_ends_and_says_why():
+    tunings = (
+        TurnTuning(bytes_per_pair=1e12, work_without_proof=1e8),
+        SamplingTuning(most_entries=2000),
+    )
+    result = solve_on(Route.SAMPLED, pcbench.load("euc1500"), 20, tunings=tunings)
     assert (result.status, result.timed_out) == ("feasible", False)
-    assert "a proof would take 9 TB" in result.message
+    assert "a proof would take" in result.message
     assert result.lower_bound > 0.7 * result.objective

@@ -61,9 +61,10 @@ def test_the_limit_holds_when_the_solver_does_not_stop(time_passes_after):
     frozen = []
 
     def freeze_at_the_first_solution(event):
-        (process,) = set(psutil.Process().children()) - others
-        process.suspend()
-        frozen.append(process)
+        if isinstance(event, Incumbent):
+            (process,) = set(psutil.Process().children()) - others
+            process.suspend()
+            frozen.append(process)
 
     report = worker.run(instance, options, freeze_at_the_first_solution)
     assert (

@@ -209,9 +209,7 @@ def _with_room(basis: Basis) -> Basis:
     skipped = -memory.ctypes.data % 64 // memory.itemsize  # rows begin on a cache line
     inverse = memory[skipped : skipped + capacity * capacity].reshape(capacity, capacity)
     columns, rows = np.empty((2, capacity), np.int64)
-    inverse[:k, :k], columns[:k], rows[:k] = (
-        basis.inverse[:k, :k],
-        basis.columns[:k],
-        basis.rows[:k],
-    )
+    inverse[:k, :k] = basis.inverse[:k, :k]
+    columns[:k] = basis.columns[:k]
+    rows[:k] = basis.rows[:k]
     return Basis(inverse, columns, rows, *basis[3:])

@@ -70,12 +70,14 @@ def most_over_sites(spans: Spans, values: Floats, wanted: Bools) -> Floats:
 @kernel
 def listed(spans: Spans, kept_before: Ints) -> Pattern:
     """Each client's sites, of a sample that has `kept_before[j]` of those before j."""
-    starts, count = np.zeros(len(spans.start), np.uint32), 0
+    starts = np.zeros(len(spans.start), np.uint32)
+    count = 0
     for client in range(len(starts) - 1):
         for e in range(spans.start[client], spans.start[client + 1]):
             count += kept_before[spans.end[e]] - kept_before[spans.first[e]]
         starts[client + 1] = count
-    members, count = np.empty(count, np.uint32), 0
+    members = np.empty(count, np.uint32)
+    count = 0
     for e in range(len(spans.first)):
         for site in range(kept_before[spans.first[e]], kept_before[spans.end[e]]):
             members[count] = site

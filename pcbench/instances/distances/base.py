@@ -38,6 +38,15 @@ class Distances(ABC):
         return isinstance(self, Points) and self.metric in ("great-circle", "geo")
 
     @property
+    def can_be_indexed(self) -> bool:
+        return False
+
+    @property
+    def clients_are_sites(self) -> bool:
+        """Whether client i is known to lie at site i."""
+        return False
+
+    @property
     @abstractmethod
     def shape(self) -> tuple[int, int]: ...
 
@@ -134,6 +143,14 @@ class Points(Distances):
         return self.clients if self.sites is None else self.sites
 
     @property
+    def can_be_indexed(self) -> bool:
+        return self.metric in ("euclidean", "great-circle") and self.clients.shape[1] <= 3
+
+    @property
+    def clients_are_sites(self) -> bool:
+        return self.sites is None
+
+    @property
     def shape(self) -> tuple[int, int]:
         return len(self.clients), len(self.site_points)
 
@@ -152,13 +169,10 @@ class Points(Distances):
         return clients, clients if self.sites is None else np.ascontiguousarray(self.sites.T)
 
     def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
-        if (
-            self.metric == "great-circle"
-            and len(self.clients) * len(sites) > _TREE_FROM_ENTRIES / 5
-            and len(sites) > 8
-        ):
+        pairs = len(self.clients) * len(sites)
+        if self.metric == "great-circle" and pairs > _TREE_FROM_ENTRIES / 5 and len(sites) > 8:
             return self._nearest_on_earth(sites)
-        if self.metric != "euclidean" or len(self.clients) * len(sites) < _TREE_FROM_ENTRIES:
+        if self.metric != "euclidean" or pairs < _TREE_FROM_ENTRIES:
             return super().nearest(sites)
         from scipy.spatial import KDTree
 

@@ -1,41 +1,73 @@
-"""Shortest paths for lengths that have too many digits to add exactly in one float.
+"""Dijkstra's algorithm for lengths of any number of digits.
 
 A path is summed in two floats (Dekker 1971), and rounded once at its end. So its length is the same
 from either end, and on every machine.
 """
 
 import heapq
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcbench.arrays import Floats, Int32s, Ints
-from pcbench.kernels.compiled import kernel
+from pcbench.arrays import Floats, Ints
+from pcbench.kernels.compiled import helper, kernel
+from pcbench.kernels.sparse import Sparse
 
 
-@kernel
-def from_nearest(
-    start: Int32s, heads: Int32s, lengths: Floats, sources: Ints
-) -> tuple[Floats, Ints]:
-    """Dijkstra's algorithm on sparse rows: each node's distance, and its source or else -1."""
-    nodes = len(start) - 1
-    path, rest, origin = np.full(nodes, np.inf), np.zeros(nodes), np.full(nodes, -1)
-    queue = [(0.0, 0.0, source) for source in sources]
+class Labels(NamedTuple):
+    path: Floats
+    rest: Floats
+    """What rounding the path has left over."""
+    origin: Ints
+    reached: Ints
+    """The nodes that have a path, in the order in which they got one."""
+
+
+def arcs_of(graph: Any) -> Sparse[Floats]:
+    return Sparse(graph.indptr.astype(np.uint32), graph.indices.astype(np.uint32), graph.data * 1.0)
+
+
+@helper
+def no_labels(nodes: int) -> Labels:
+    return Labels(np.full(nodes, np.inf), np.zeros(nodes), np.full(nodes, -1), np.full(nodes, -1))
+
+
+@helper
+def label(arcs: Sparse[Floats], sources: Ints, limit: float, labels: Labels) -> int:
+    """Those within the limit of the nearest source. Returns how many are reached."""
+    path, rest, origin, reached = labels
+    count = len(sources)
+    for k, source in enumerate(sources):
+        path[source], rest[source] = 0, 0
+        origin[source] = reached[k] = source
+    queue = [(0.0, source) for source in sources]
     heapq.heapify(queue)
-    for source in sources:
-        path[source], origin[source] = 0, source
     while queue:
-        high, low, node = heapq.heappop(queue)
-        if (high, low) > (path[node], rest[node]):
+        length, node = heapq.heappop(queue)
+        if length > path[node]:
             continue
-        for e in range(start[node], start[node + 1]):
-            head, total = np.int64(heads[e]), high + lengths[e]
-            if total > path[head] * (1 + 1e-15):
+        for e in range(arcs.start[node], arcs.start[node + 1]):
+            head = np.int64(arcs.indices[e])
+            total = length + arcs.value[e]
+            if total > min(path[head], limit) * (1 + 1e-15):
                 continue
-            added = total - high
-            error = (high - (total - added)) + (lengths[e] - added) + low
+            added = total - length
+            error = (length - (total - added)) + (arcs.value[e] - added) + rest[node]
             rounded = total + error
             left = error - (rounded - total)
             if (rounded, left) < (path[head], rest[head]):
-                path[head], rest[head], origin[head] = rounded, left, origin[node]
-                heapq.heappush(queue, (rounded, left, head))
-    return path, origin
+                if path[head] == np.inf:
+                    reached[count] = head
+                    count += 1
+                path[head], rest[head] = rounded, left
+                origin[head] = origin[node]
+                heapq.heappush(queue, (rounded, head))
+    return count
+
+
+@kernel
+def from_nearest(arcs: Sparse[Floats], sources: Ints) -> tuple[Floats, Ints]:
+    """Each node's distance, and its source or else -1."""
+    labels = no_labels(len(arcs.start) - 1)
+    label(arcs, sources, np.inf, labels)
+    return labels.path, labels.origin

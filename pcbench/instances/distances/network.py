@@ -52,6 +52,14 @@ class Network(Distances):
         return cls(node_count, ends[kept], lengths[kept], node_count, nodes, directed=directed)
 
     @property
+    def can_be_indexed(self) -> bool:
+        return True
+
+    @property
+    def clients_are_sites(self) -> bool:
+        return np.array_equal(self.site_nodes, np.arange(self.client_count))
+
+    @property
     def shape(self) -> tuple[int, int]:
         return self.client_count, len(self.site_nodes)
 
@@ -74,11 +82,8 @@ class Network(Distances):
 
         (tails, heads), lengths = self.edges.T.astype(np.int32), self.scaled_lengths
         if not self.directed:
-            tails, heads, lengths = (
-                np.append(tails, heads),
-                np.append(heads, tails),
-                np.tile(lengths, 2),
-            )
+            tails, heads = np.append(tails, heads), np.append(heads, tails)
+            lengths = np.tile(lengths, 2)
         return csr_array((lengths, (tails, heads)), (self.node_count,) * 2)
 
     @cached_property
@@ -125,12 +130,9 @@ class Network(Distances):
                 graph, indices=nodes, min_only=True, return_predecessors=True
             )
             return paths, origins
-        from pcbench.instances.distances.exact_paths import from_nearest
+        from pcbench.instances.distances.exact_paths import arcs_of, from_nearest
 
-        start, heads = (each.astype(np.int32, copy=False) for each in (graph.indptr, graph.indices))
-        return from_nearest(
-            start, heads, graph.data.astype(float, copy=False), nodes.astype(np.int64)
-        )
+        return from_nearest(arcs_of(graph), np.unique(nodes).astype(np.int64))
 
     def _build_matrix(self) -> Floats:
         if self.directed or self.scale is None or self.node_count > FLOYD_WARSHALL_NODES:
@@ -152,11 +154,5 @@ class Network(Distances):
 
     def content(self) -> tuple[Any, ...]:
         nodes = self.node_count, self.client_count, self.site_nodes
-        return (
-            "network",
-            *nodes,
-            self.edges,
-            self.lengths,
-            self.rounding,
-            *["directed"] * self.directed,
-        )
+        edges = self.edges, self.lengths, self.rounding
+        return "network", *nodes, *edges, *["directed"] * self.directed

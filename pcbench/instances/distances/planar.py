@@ -35,12 +35,10 @@ def nearest(clients: TwoD[Floats], sites: TwoD[Floats], rounding: int) -> tuple[
     least, position = np.full(clients.shape[1], np.inf), np.zeros(clients.shape[1], np.int64)
     for start in range(0, len(least), 1024):  # a run that stays in the processor's cache
         run = slice(start, start + 1024)
-        xs, ys, run_least, run_position = (
-            clients[0, run],
-            clients[1, run],
-            least[run],
-            position[run],
-        )
+        xs = clients[0, run]
+        ys = clients[1, run]
+        run_least = least[run]
+        run_position = position[run]
         for j in range(sites.shape[1]):
             x, y = sites[0, j], sites[1, j]
             for i in range(len(xs)):

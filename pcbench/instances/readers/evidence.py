@@ -7,12 +7,7 @@ import numpy as np
 
 from pcbench.arrays import Floats
 from pcbench.errors import InputError
-from pcbench.instances.names import (
-    ATTRIBUTES,
-    column_name,
-    names_a_cost,
-    names_identifiers,
-)
+from pcbench.instances.names import ATTRIBUTES, column_name, names_a_cost, names_identifiers
 from pcbench.instances.readers.grid import UNCALCULATED, Grid
 from pcbench.instances.readers.spelling import is_text, looks_numeric
 

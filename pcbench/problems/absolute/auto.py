@@ -10,18 +10,22 @@ from pcbench.cover.bits import pack, transpose, unpack
 from pcbench.cover.distinct import maximal_sets
 from pcbench.cover.portfolio import Goal, Portfolio
 from pcbench.cover.reduce import reduce_bits
+from pcbench.limits import memory_shortfall
 from pcbench.problems.absolute.bounds import start_from_nodes
 from pcbench.problems.absolute.codes import encode
 from pcbench.problems.absolute.sweep import covering_points
 from pcbench.problems.absolute.task import Point, Task
-from pcbench.problems.center.auto import Covering
+from pcbench.problems.center import auto as center
 from pcbench.problems.center.nested import solve_center
 from pcbench.problems.center.task import Task as VertexTask
+from pcbench.problems.center.working_set import SubsetTuning
 from pcbench.refutation import Refutation
+from pcbench.runs.route import Route
 from pcbench.search.attempt import SubsetAttempt, strategy_for
 from pcbench.search.descent import QUICK_EFFORT, Descent
 
-_SUBSET_FROM_CLIENTS_PER_CENTER = 20
+_SUBSETS = SubsetTuning(clients_per_center=20)  # sooner than on nodes, as its covers are wider
+_BYTES_PER_PAIR = 40  # the matrix in floats and in whole numbers, and the copies of an attempt
 
 
 def auto(task: Task) -> None:
@@ -31,12 +35,17 @@ def auto(task: Task) -> None:
     the intersection points are never listed.
     """
 
-    def quick_vertex_search(vertex: VertexTask) -> None:
-        Descent(vertex.run, Covering(vertex, can_prove=True)).go(10 * QUICK_EFFORT)
+    run, needed = task.run, _BYTES_PER_PAIR * task.n**2
 
-    start_from_nodes(
-        task, solve_center(task.instance, task.run.part(0.25, proof=False), quick_vertex_search)
-    )
+    def quick_vertex_search(vertex: VertexTask) -> None:
+        Descent(vertex.run, center.Covering(vertex, can_prove=True)).go(10 * QUICK_EFFORT)
+
+    watch = None if run.route is Route.DENSE else task.take_vertex
+    share, search = (1, center.auto) if memory_shortfall(needed) else (0.25, quick_vertex_search)
+    vertex = solve_center(task.instance, run.part(share, watch=watch, proof=False), search)
+    if not run.proof_fits(needed):
+        return
+    start_from_nodes(task, vertex)
     Descent(task.run, Edges(task)).go()
 
 
@@ -54,7 +63,7 @@ class Edges:
 
     def __init__(self, task: Task) -> None:
         self.task, self.strategy = task, strategy_for(task.run)
-        is_subset = task.n > _SUBSET_FROM_CLIENTS_PER_CENTER * task.p
+        is_subset = task.n > task.run.tuned(_SUBSETS).clients_per_center * task.p
         self.clients = np.arange(1 if is_subset else task.n)
         self.points: list[Point] = []
         """The last centers found, for the next search to start from."""
@@ -143,8 +152,8 @@ class EdgeAttempt(SubsetAttempt):
         """For each center, its costliest client if that is not below the limit."""
         limit = math.inf if self.exact_limit is None else self.exact_limit
         worst: dict[int, tuple[Fraction | float, int]] = {}
-        for client, (cost, center) in enumerate(zip(costs, centers.tolist(), strict=True)):
+        for client, (cost, own) in enumerate(zip(costs, centers.tolist(), strict=True)):
             entry = math.inf if cost is None else cost, client
-            if entry[0] >= limit and entry > worst.get(center, (-1, 0)):
-                worst[center] = entry
+            if entry[0] >= limit and entry > worst.get(own, (-1, 0)):
+                worst[own] = entry
         return [client for _, client in worst.values()]

@@ -1,7 +1,5 @@
 """The bounds of Calik (2013), section 5.2."""
 
-import math
-
 import numpy as np
 
 from pcbench.arrays import Ints
@@ -10,10 +8,7 @@ from pcbench.runs.run import Run
 
 
 def start_from_nodes(task: Task, vertex_run: Run) -> None:
-    """UB_A and LB_A, from a run on the vertex problem.
-
-    Moving a center to the nearer end of its edge at most doubles any distance, which gives LB_A.
-    """
+    """UB_A and LB_A, from a run on the vertex problem."""
     if vertex_run.solution is not None:
         nodes = [
             node for node in vertex_run.solution.centers if node not in task.instance.open_sites
@@ -22,10 +17,7 @@ def start_from_nodes(task: Task, vertex_run: Run) -> None:
         task.offer(
             [_tree_center(task, node, np.flatnonzero(center == k)) for k, node in enumerate(nodes)]
         )
-    # The vertex bound is a rounded product of weight and distance, so it may be a shade too high.
-    halved = vertex_run.lower / 2
-    exact = task.scale == 1 and all(weight.denominator == 1 for weight in task.class_weights)
-    task.run.prove(halved if exact or halved == math.inf else halved * (1 - 1e-14))
+    task.prove_half(vertex_run.lower)
     task.run.note("vertex_radius", vertex_run.upper)
     task.run.note("start_upper", task.run.upper)
     task.run.checkpoint()

@@ -23,7 +23,12 @@ def evaluate(instance: Instance, options: Options, solution: Solution) -> float:
     ways = [way for center in solution.centers for way in _ways_in(network, center)]
     if closed := set(instance.open_sites) - {node for node, rest in ways if rest == 0}:
         raise WrongSolution(f"site {instance.site_label(min(closed))} must be open")
-    to_ends = network.block(ALL, np.array([node for node, _ in ways]))
+    ends = np.array([node for node, _ in ways])
+    if any(offset for _, offset in solution.centers):
+        to_ends = network.block(ALL, ends)
+    else:  # one search from all of them will do
+        to_ends = network.nearest(ends[[rest == 0 for _, rest in ways]])[0][:, None]
+        ways = ways[:1]
     distances = to_ends + [float(rest) for _, rest in ways]
     costs = weighted(instance, distances.min(axis=1))
 

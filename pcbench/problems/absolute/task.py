@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
 from pcbench.problems.absolute.codes import Number, encode, exactly
 from pcbench.refutation import ByWeights, Refutation
-from pcbench.runs.events import EdgePoint, Proof, Solution
+from pcbench.runs.events import Bound, EdgePoint, Event, Incumbent, Proof, Solution
 from pcbench.runs.run import Run
 from pcbench.search.reachability import out_of_reach
 
@@ -39,19 +40,43 @@ class Task:
         distinct, self.weight_class = np.unique(weights, return_inverse=True)
         self.class_weights = [as_written(weight) for weight in distinct]
 
-        lengths = network.scaled_lengths.astype(np.int64)
-        self.beyond = int(lengths.sum()) + 1
+        self._network = network
+        self.beyond = int(network.scaled_lengths.astype(np.int64).sum()) + 1
         """Farther than any point that can be reached."""
-        paths = np.rint(instance.matrix * network.scale)
-        self.paths: Ints = np.where(np.isinf(paths), 2 * self.beyond, paths).astype(np.int64)
-        # An edge that is no shortest path has no point better than one on that path.
-        useful = (lengths > 0) & (lengths <= self.paths[tuple(network.edges.T)])
-        self.edges, self.lengths = network.edges[useful], lengths[useful]
         self._an_edge_at = {
             end: (end, other) for k, m in network.edges.tolist() for end, other in ((k, m), (m, k))
         }
         self.best: Fraction | None = None
         """The incumbent's exact radius."""
+
+    @cached_property
+    def paths(self) -> Ints:
+        paths = np.rint(self.instance.matrix * self.scale)
+        return np.where(np.isinf(paths), 2 * self.beyond, paths).astype(np.int64)
+
+    @cached_property
+    def edges(self) -> Ints:
+        """An edge that is no shortest path has no point better than one on that path."""
+        edges, lengths = self._network.edges, self._network.scaled_lengths
+        return np.asarray(edges[(lengths > 0) & (lengths <= self.paths[tuple(edges.T)])])
+
+    @cached_property
+    def lengths(self) -> Ints:
+        return np.asarray(self.paths[tuple(self.edges.T)])
+
+    def take_vertex(self, vertex: Event) -> None:
+        """Without the matrix. A value is a shade high, so that the exact one can replace it."""
+        if isinstance(vertex, Bound):
+            self.prove_half(vertex.value)
+        elif isinstance(vertex, Incumbent):
+            centers = (self._edge_point(Point(node, node)) for node in vertex.solution.centers)
+            self.run.offer(vertex.value * (1 + 1e-15), Solution(tuple(centers)))
+
+    def prove_half(self, vertex_bound: float) -> None:
+        """LB_A: moving a center to the nearer end of its edge at most doubles any distance."""
+        # The vertex bound is a rounded product of weight and distance, so it may be a shade high.
+        exact = self.scale == 1 and all(weight.denominator == 1 for weight in self.class_weights)
+        self.run.prove(vertex_bound / 2 * (1 if exact else 1 - 1e-14))
 
     def in_units(self, radius: Fraction) -> float:
         return float(radius / self.scale)
@@ -131,7 +156,7 @@ class Task:
 
 
 def prepare(instance: Instance, run: Run) -> Task:
-    run.refute_if(out_of_reach(instance, run.options.p))
+    run.refute_if(out_of_reach(instance, run.options.p, run.route))
     task = Task(instance, run)
     if not task.p:
         worst = np.array([task.offer([])[0].index(task.best)])

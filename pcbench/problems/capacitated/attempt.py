@@ -1,4 +1,4 @@
-"""How `auto` shares out its effort at one radius."""
+"""The three steps of `auto` at one radius, and how they share its work."""
 
 import math
 import time
@@ -7,58 +7,46 @@ from functools import cached_property
 
 import numpy as np
 
-from pcbench.arrays import Ints
+from pcbench.arrays import Floats, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.portfolio import Goal
-from pcbench.limits import matrix_shortfall
-from pcbench.problems.capacitated.flow_cuts import Capacities, CapacityAttempt, solver_seconds
-from pcbench.problems.capacitated.sparse.knapsacks import Knapsacks
-from pcbench.problems.capacitated.sparse.loads import full_loads, model_of
+from pcbench.problems.capacitated.flow_cuts import FlowCuts, Memory, solver_seconds
+from pcbench.problems.capacitated.sparse.knapsacks import Knapsacks, VolumeTuning
+from pcbench.problems.capacitated.sparse.loads import Loads, full_loads, model_of
 from pcbench.problems.capacitated.sparse.packer import Packer, Reach, Search
-from pcbench.problems.capacitated.task import Task
-from pcbench.runs.events import Subproblem
-from pcbench.runs.run import Finished
+from pcbench.problems.capacitated.task import Task, Within
+from pcbench.runs.route import Route
+from pcbench.runs.run import Log
 from pcbench.search.descent import QUICK_EFFORT
-from pcbench.search.stalling import doubt_for_memory
 from pcbench.solvers.backend import solve
-
-_DENSE_UP_TO_PAIRS, _DENSE_EFFORT = 2**22, 10**10
-_QUICKLY_PROVED_CLIENTS = 500
-_SMALL_CLIENTS = 200
-_MATRIX_COPIES = 4
-_GRID = 1.002
-_SLICE = 2 * 10**7
-_MOST_MEMBERS, _MOST_MEMBERS_EACH = 400_000, 7
-_SEARCH_SHARE = 0.4
 
 
 class Oracle:
+    """For a Descent. It keeps what one radius learns for the next."""
+
     can_prove = True
 
     def __init__(self, task: Task) -> None:
-        self.task, self.packer = task, Packer(task)
-        self.is_dense = math.prod(task.shape) <= _DENSE_UP_TO_PAIRS
-        self._centers: tuple[int, ...] = ()
-        capacity = np.sort(task.capacities)[-task.p :].mean()
-        self.weights = task.demands / max(capacity, 1)
-        """The last that the knapsacks found, for the next radius to start from."""
-
-    def start_from(self, centers: tuple[int, ...]) -> None:
-        self._centers = centers
+        self.task = task
+        self.packer = Packer(task)
+        self.tuning = self.packer.tuning
+        self.memory = Memory(self.packer.rng)
+        self.weights = task.demands / max(np.sort(task.capacities)[-task.p :].mean(), 1)
+        """The knapsacks' last."""
 
     @cached_property
-    def flow_cuts(self) -> Capacities:
-        return Capacities(self.task, self._centers)
+    def _radii(self) -> Floats:
+        return np.append(self.task.radii(), np.inf)
 
     def first_limit_from(self, value: float) -> float:
-        if self.is_dense:
-            return self.flow_cuts.first_limit_from(value)
+        if self.task.run.route is Route.DENSE:
+            return float(self._radii[np.searchsorted(self._radii, value)])
         if value > 1e200:
             return math.inf
         if self.task.plain_costs.are_whole:
             return float(math.ceil(value))
-        value = max(value, 1e-12 * min(self.task.run.upper, 1))
-        return max(value, float(_GRID ** math.ceil(math.log(value, _GRID))))
+        value, grid = max(value, 1e-12 * min(self.task.run.upper, 1)), self.tuning.grid
+        return max(value, float(grid ** math.ceil(math.log(value, grid))))
 
     def attempt(self, limit: float) -> "Attempt":
         self.task.run.checkpoint()
@@ -67,130 +55,150 @@ class Oracle:
 
 class Attempt:
     def __init__(self, oracle: Oracle, limit: float) -> None:
-        self.oracle, self.task, self.run, self.limit = oracle, oracle.task, oracle.task.run, limit
-        self.seconds, self.work, self.lp_solved = 0.0, 0, False
+        self.oracle, self.limit = oracle, limit
+        self.task, self.run, self.tuning = oracle.task, oracle.task.run, oracle.tuning
+        self.seconds = 0.0
+        self.work = 0
+        self.promising = self.task.shape[0] <= self.tuning.small_clients
         self._sites = oracle.packer.sites_for(limit)
         self._has_all_sites = len(self._sites) == self.task.shape[1]
         self._budget = self.task.p - len(self.task.open_sites)
-        self.promising = self.task.shape[0] <= _QUICKLY_PROVED_CLIENTS
+
+    @property
+    def lp_solved(self) -> bool:
+        return not self._has_all_sites or self._knapsacks.has_stalled
 
     def play(self, effort: float, goal: Goal = Goal.ANSWER) -> Verdict:
         self.run.checkpoint()
-        start, share = time.perf_counter(), max(effort - self.work, 0)
-        if effort <= QUICK_EFFORT:
-            share *= self.task.shape[0] / _SMALL_CLIENTS
-        verdict = self._play(effort, share, goal)
+        start = time.perf_counter()
+        verdict = Verdict.NO if self._has_all_sites and self.reach.is_hopeless else Verdict.UNKNOWN
+        searching, weighing, solving = self._shares(effort, goal)
+        if verdict is Verdict.UNKNOWN and searching:
+            verdict = self.search(searching)
+        if verdict is Verdict.UNKNOWN and weighing:
+            verdict = self.weigh(weighing)
+        if verdict is Verdict.UNKNOWN and solving:
+            verdict = self._solve(solving, goal, is_quick=effort <= QUICK_EFFORT)
         if verdict is Verdict.NO:
             self.run.prove(self.limit)
         self.work = int(max(effort, self.work))
         self.seconds += time.perf_counter() - start
         return verdict
 
-    def _play(self, effort: float, share: float, goal: Goal) -> Verdict:
-        if self._has_all_sites and self._reach.is_hopeless:
-            return Verdict.NO
-        is_quick = effort <= QUICK_EFFORT
-        searching = 1.0 if is_quick or not self.promising else _SEARCH_SHARE
-        if goal is Goal.ANSWER and self._search_for(searching * share):
-            return Verdict.YES
-        if is_quick and self.run.solution is not None and not self.task.may_split:
-            return Verdict.UNKNOWN
-        weighing = share / 8 if goal is Goal.ANSWER and not self.promising else share
-        if self._has_all_sites and self._weigh(weighing):
-            return Verdict.NO
-        self.lp_solved = not self._has_all_sites or self._knapsacks.has_stalled
-        if not self.promising:
-            share /= 8 if goal is Goal.ANSWER else 1
-            if goal is Goal.LP or (share < 200 * QUICK_EFFORT and not self.task.may_split):
-                return Verdict.UNKNOWN
-        if not is_quick and self.lp_solved and self._loads is not None:
-            return Verdict.UNKNOWN if goal is Goal.LP else self._choose_loads(share, goal)
-        if not self.oracle.is_dense and share <= _DENSE_EFFORT:
-            return Verdict.UNKNOWN
-        clients, sites = self.task.shape
-        if not (shortfall := matrix_shortfall(_MATRIX_COPIES * clients, sites)):
-            return self._by_flow_cuts.play(self._by_flow_cuts.work + share, goal)
-        doubt_for_memory(self.run, shortfall)
-        if self.run.options.time_limit is None:
-            raise Finished
-        return Verdict.UNKNOWN
+    def _shares(self, effort: float, goal: Goal) -> tuple[float, float, float]:
+        """The work for each step in this turn; 0 leaves it out."""
+        task, tuning = self.task, self.tuning
+        search = proof = max(effort - self.work, 1)
+        if effort <= QUICK_EFFORT:
+            search = proof = search * task.shape[0] / tuning.quick_clients
+            if self.run.solution is not None and not task.may_split and goal is Goal.ANSWER:
+                proof = 0
+        elif self.promising:
+            search *= tuning.search_share
+        if goal is Goal.ANSWER and not self.promising:
+            proof *= tuning.proof_share
+        is_enough = goal is not Goal.LP and (proof >= tuning.least_solver_work or task.may_split)
+        return (
+            search * (goal is Goal.ANSWER),
+            proof * self._has_all_sites,
+            proof * (self.promising or is_enough),
+        )
+
+    def search(self, work: float) -> Verdict:
+        log = self.run.stopwatch()
+        is_found = False
+        while self._search and work > 0 and not is_found and not self.run.finished:
+            is_found, done = self._search.advance(min(work, self.tuning.slice))
+            work -= done
+        return self._logged("ejections", Verdict.YES if is_found else Verdict.NOT_FOUND, log)
+
+    def weigh(self, work: float) -> Verdict:
+        log, knapsacks = self.run.stopwatch(), self._knapsacks
+        until = knapsacks.work + work
+        while not (is_refuted := knapsacks.refutes(self._budget)):
+            if knapsacks.has_stalled or knapsacks.work > until or self.run.finished:
+                break
+            knapsacks.advance(self._budget)
+        self.oracle.weights = knapsacks.weights
+        return self._logged("knapsacks", Verdict.NO if is_refuted else Verdict.NOT_FOUND, log)
+
+    def _solve(self, work: float, goal: Goal, is_quick: bool) -> Verdict:
+        if not is_quick and self.lp_solved and self.loads is not None:
+            return Verdict.UNKNOWN if goal is Goal.LP else self.choose_loads(self.loads, work, goal)
+        may_use_matrix = self.run.route is Route.DENSE or (
+            work > self.tuning.least_matrix_work
+            and self.run.proof_fits(self.tuning.bytes_per_pair * math.prod(self.task.shape))
+        )
+        return self._flow_cuts.play(work, goal) if may_use_matrix else Verdict.UNKNOWN
+
+    def choose_loads(self, loads: Loads, work: float, goal: Goal) -> Verdict:
+        task, settings = self.task, self.run.solver_settings()
+        log = self.run.stopwatch()
+        seconds = min(
+            settings.seconds, solver_seconds(self.run, work, goal, longest_short_call=0.6)
+        )
+        settings = replace(settings, seconds=seconds, first_solution=True, family="cover")
+        outcome = solve(model_of(loads, task.shape, task.open_sites, task.p), settings)
+        if outcome.values is None:
+            return self._logged("loads", Verdict.NO if outcome.infeasible else Verdict.UNKNOWN, log)
+        is_chosen = outcome.values > 0.5
+        used = is_chosen[loads.load]
+        served_by = np.empty(task.shape[0], np.int64)
+        served_by[loads.member[used]] = loads.site[loads.load[used]]
+        if task.self_assignment:
+            served_by[loads.site[is_chosen]] = loads.site[is_chosen]
+        self.oracle.packer.adopt(served_by)
+        return self._logged("loads", Verdict.YES, log)
 
     @cached_property
-    def _reach(self) -> Reach:
-        task, clients = self.task, np.arange(self.task.shape[0])
+    def reach(self) -> Reach:
+        task = self.task
         demands = task.true_demands * (not task.may_split)
-        return self.oracle.packer.reach(self.limit, self._sites, clients, demands)
+        return Reach(self.oracle.packer, self.limit, self._sites, np.arange(task.shape[0]), demands)
+
+    @cached_property
+    def loads(self) -> Loads | None:
+        """Without those that the knapsacks' weights rule out. None unless they are few."""
+        if self.task.may_split or not self._has_all_sites:
+            return None
+        task, found, tuning = self.task, self._knapsacks, self.tuning
+        least = np.maximum(found.worth, 1) - (self._budget - found.bound) - 1e-6
+        least[task.open_sites] = -np.inf
+        loads = full_loads(self.reach.bins, found.weights, least, tuning.most_members)
+        return loads if 0 < len(loads.member) <= tuning.most_load * len(loads.site) else None
 
     @cached_property
     def _search(self) -> Search | None:
-        packer, reach = self.oracle.packer, self._reach
+        packer, reach = self.oracle.packer, self.reach
         if self.task.may_split:
-            reach = packer.reach(self.limit, self._sites, packer.client, packer.demands)
-        return None if reach.is_hopeless else Search(packer, self.limit, reach)
+            reach = Reach(packer, self.limit, self._sites, packer.client, packer.demands)
+        return (
+            None
+            if reach.is_hopeless
+            else Search(packer, reach, packer.sites, packer.served(self.limit))
+        )
 
     @cached_property
     def _knapsacks(self) -> Knapsacks:
-        task, is_open = self.task, np.isin(self._sites, self.task.open_sites)
-        amounts = task.true_demands, task.true_capacities
-        return Knapsacks(self._reach.by_site, amounts, task.may_split, is_open, self.oracle.weights)
+        bins = self.reach.bins._replace(demands=self.task.true_demands)
+        is_open = np.isin(self._sites, self.task.open_sites)
+        return Knapsacks(
+            bins, self.task.may_split, is_open, self.oracle.weights, self.run.tuned(VolumeTuning())
+        )
 
     @cached_property
-    def _by_flow_cuts(self) -> CapacityAttempt:
-        return self.oracle.flow_cuts.attempt(self.limit)
+    def _flow_cuts(self) -> FlowCuts:
+        costs = self.task.costs
+        within = Within(self.task, float(costs.max(where=costs < self.limit, initial=-1)))
+        return FlowCuts(within, self.oracle.memory, self._pack)
 
-    @cached_property
-    def _loads(self) -> tuple[Ints, Ints, Ints] | None:
-        """Without those that the knapsacks' weights rule out."""
-        if self.task.may_split or not self._has_all_sites:
-            return None
-        task, found, reach = self.task, self._knapsacks, self._reach
-        rents = ~np.isin(self._sites, task.open_sites)
-        least = np.maximum(found.worth, rents) - (self._budget - found.bound) - 1e-6
-        amounts = task.true_demands, task.true_capacities, reach.own_client
-        least[task.open_sites] = -np.inf
-        loads = full_loads(reach.by_site, *amounts, found.weights, least, _MOST_MEMBERS)
-        return loads if 0 < len(loads[1]) <= _MOST_MEMBERS_EACH * len(loads[0]) else None
+    def _pack(self, centers: Ints) -> tuple[bool, Ints]:
+        """Whether whole clients fit at these centers or at others nearby, and where it ended."""
+        if self.reach.is_hopeless:
+            return False, centers
+        search = Search(self.oracle.packer, self.reach, centers, np.full(self.task.shape[0], -1))
+        return search.advance(self.tuning.packing_work)[0], search.sites
 
-    def _search_for(self, effort: float) -> bool:
-        start, is_found = time.perf_counter(), False
-        while self._search and effort > 0 and not is_found and not self.run.finished:
-            is_found, work = self._search.advance(
-                int(min(effort, _SLICE)) + 10 * self.task.shape[0]
-            )
-            effort -= work
-        self._log("ejections", Verdict.YES if is_found else Verdict.NOT_FOUND, start)
-        return is_found
-
-    def _weigh(self, effort: float) -> bool:
-        start, found = time.perf_counter(), self._knapsacks
-        until = found.work + effort
-        while not (is_refuted := found.refutes(self._budget)):
-            if found.has_stalled or found.work > until or self.run.finished:
-                break
-            found.advance(self._budget)
-        self.oracle.weights = found.weights
-        self._log("knapsacks", Verdict.NO if is_refuted else Verdict.NOT_FOUND, start)
-        return is_refuted
-
-    def _choose_loads(self, effort: float, goal: Goal) -> Verdict:
-        assert self._loads is not None
-        task, start, settings = self.task, time.perf_counter(), self.run.solver_settings()
-        seconds = min(settings.seconds, solver_seconds(self.run, effort, goal, 0.6))
-        settings = replace(settings, seconds=seconds, first_solution=True, family="cover")
-        outcome = solve(model_of(self._loads, task.shape, task.open_sites, task.p), settings)
-        verdict = Verdict.NO if outcome.infeasible else Verdict.UNKNOWN
-        if outcome.values is not None:
-            site_of, load_of, member = self._loads
-            is_chosen, served_by = outcome.values > 0.5, np.empty(task.shape[0], np.int64)
-            served_by[member[is_chosen[load_of]]] = site_of[load_of[is_chosen[load_of]]]
-            if task.self_assignment:
-                served_by[site_of[is_chosen]] = site_of[is_chosen]
-            self.oracle.packer.adopt(served_by)
-            verdict = Verdict.YES
-        self._log("loads", verdict, start)
-        return verdict
-
-    def _log(self, method: str, verdict: Verdict, start: float) -> None:
-        radius = float(self._reach.by_client.value.max(initial=0))
-        seconds = time.perf_counter() - start
-        self.run.log(Subproblem(method, radius, *self.task.shape, verdict.value, seconds))
+    def _logged(self, method: str, verdict: Verdict, log: Log) -> Verdict:
+        log(method, float(self.reach.by_client.value.max(initial=0)), self.task.shape, verdict)
+        return Verdict.UNKNOWN if verdict is Verdict.NOT_FOUND else verdict

@@ -2,20 +2,13 @@
 
 import math
 
-import numpy as np
-
 from pcbench.cover.answer import Verdict
-from pcbench.instances.instance import Instance
-from pcbench.nearby import neighbours
 from pcbench.problems.capacitated.attempt import Oracle
 from pcbench.problems.capacitated.task import Task
-from pcbench.problems.center import auto as uncapacitated
+from pcbench.problems.center import auto as center
 from pcbench.problems.center.nested import solve_center
-from pcbench.runs.options import BUILT_IN, Options
+from pcbench.runs.options import BUILT_IN
 from pcbench.search.descent import QUICK_EFFORT, Descent
-
-_UNCAPACITATED_SHARE, _UNCAPACITATED_SECONDS = 0.1, 20
-_WIDENING, _MOST_WIDENINGS = 1.4, 12
 
 
 def auto(task: Task) -> None:
@@ -26,22 +19,20 @@ def auto(task: Task) -> None:
     as a choice of centers under flow cuts.
     """
     run, oracle = task.run, Oracle(task)
+    tuning = oracle.tuning
     oracle.packer.offer_at_once()
-    seconds = min(_UNCAPACITATED_SHARE * run.remaining, _UNCAPACITATED_SECONDS)
+    seconds = min(tuning.plain_share * run.remaining, tuning.plain_seconds)
     part = run.part(bounds_count=True, solver=BUILT_IN, time_limit=max(seconds, 1e-9))
-    solve_center(task.instance, part, uncapacitated.auto)
+    plain = solve_center(task.instance, part, center.auto)
     run.checkpoint()
-    oracle.start_from(() if part.solution is None else part.solution.centers)
     # From below, as the lists are shortest there; and the bound is often the optimum.
-    value = max(run.lower, part.upper if part.upper < math.inf else 0)
-    for _ in range(_MOST_WIDENINGS):
-        limit = oracle.first_limit_from(np.nextafter(value, math.inf))
+    value = run.lower
+    if plain.solution is not None:
+        oracle.memory.centers = list(plain.solution.centers)
+        value = max(value, plain.upper)
+    for _ in range(tuning.most_widenings):
+        limit = oracle.first_limit_from(math.nextafter(value, math.inf))
         if limit >= run.upper or oracle.attempt(limit).play(QUICK_EFFORT) is Verdict.YES:
             break
-        value = _WIDENING * limit
+        value = tuning.widening * limit
     Descent(run, oracle).go()
-
-
-def preload(instance: Instance, options: Options) -> None:
-    uncapacitated.preload(instance, options)
-    neighbours.preload(instance.distances)

@@ -41,7 +41,8 @@ def _largest_sites_by_flow(task: Task) -> float:
     order = np.argsort(-task.capacities, kind="stable")
     largest = np.append(task.open_sites, order[~np.isin(order, task.open_sites)])[: task.p]
     radii = np.unique(task.costs[:, largest])
-    low, high = 0, len(radii)
+    low = 0
+    high = len(radii)
     while low < high:
         index = (low + high) // 2
         within = Within(task, radii[index])

@@ -25,7 +25,8 @@ def branch_and_cut(task: Task) -> None:
 def hybrid(task: Task) -> None:
     """Section 7.3: branch and cut for `switch_seconds`. Where that is not enough, CP2 decides that
     radius and all smaller ones."""
-    seconds, too_small = float(task.run.options.parameters["switch_seconds"]), -1.0
+    seconds = float(task.run.options.parameters["switch_seconds"])
+    too_small = -1.0
 
     def ask(within: Within) -> Verdict:
         nonlocal too_small

@@ -2,32 +2,31 @@
 
 The model has only y: sum(y) <= p, every client is covered, and for some sets of clients the sites
 that they reach hold their demand. A swap search solves it; a maximum flow then either allocates or
-gives more sets. The solver proves that it has no solution. For single allocation a packing search
-follows the flow, and where that keeps failing the solver gets all of CP2.
+gives more sets. The solver proves that it has no solution. For single allocation the ejection
+search follows the flow, and once that has failed the solver gets all of CP2.
 """
 
 import time
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from pcbench.arrays import Bools, Floats, Ints
+from pcbench.arrays import Bools, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.portfolio import Goal
 from pcbench.kernels.sparse import sparse_rows, transposed
 from pcbench.problems.capacitated.compact import compact_allocation, prefer_better_sites
 from pcbench.problems.capacitated.models import Centers, decide, decide_allocation
-from pcbench.problems.capacitated.packing import pack_clients
 from pcbench.problems.capacitated.row_search import meet_rows
-from pcbench.problems.capacitated.task import Task, Within
-from pcbench.runs.events import Subproblem
+from pcbench.problems.capacitated.task import Within
+from pcbench.problems.capacitated.tuning import CapacityTuning
 from pcbench.runs.run import Run
-from pcbench.search.descent import QUICK_EFFORT
 
-_CUTS_CARRIED = 100
-_HINTS = 12
-_PACKING_STEPS = 1500
-_SEARCH_ALONE = 10 * QUICK_EFFORT
+_SLICE = 5 * 10**7  # work of the swap search; with less it learns no cut
+_SEARCH_ALONE = 10**8  # work, before the solver is called
+_WORK_PER_FLOW = 500_000
+_FULL_SIZE = 10_000  # pairs; a smaller instance gets that much less search, as its proofs are quick
 
 
 def solver_seconds(run: Run, effort: float, goal: Goal, longest_short_call: float = 5) -> float:
@@ -38,66 +37,50 @@ def solver_seconds(run: Run, effort: float, goal: Goal, longest_short_call: floa
     return seconds
 
 
-class Capacities:
-    """The oracle for a Descent."""
+@dataclass
+class Memory:
+    """From one radius to the next."""
 
-    can_prove = True
-
-    def __init__(self, task: Task, centers: tuple[int, ...]) -> None:
-        self.task, self.radii = task, np.append(task.radii(), np.inf)
-        self.rng = np.random.default_rng(task.run.options.seed)
-        self.centers = np.array(centers, np.int64)
-        """The last found, for the next search to start from."""
-        self.short_sets: list[Bools] = []
-
-    def first_limit_from(self, value: float) -> float:
-        return float(self.radii[np.searchsorted(self.radii, value)])
-
-    def attempt(self, limit: float) -> "CapacityAttempt":
-        self.task.run.checkpoint()
-        return CapacityAttempt(self, limit)
+    rng: np.random.Generator
+    centers: list[int] = field(default_factory=list)
+    short_sets: list[Bools] = field(default_factory=list)
 
 
-class CapacityAttempt:
-    promising = True
-
-    def __init__(self, oracle: Capacities, limit: float) -> None:
-        self.oracle, self.task, self.run, self.limit = oracle, oracle.task, oracle.task.run, limit
-        below = oracle.radii[oracle.radii < limit]
-        self.within = Within(self.task, float(below[-1]) if len(below) else -1.0)
-        self.seconds, self.work, self.lp_solved = 0.0, 0, False
-        self._needs_whole_model, self._packing_work = False, 0
+class FlowCuts:
+    def __init__(
+        self, within: Within, memory: Memory, pack: Callable[[Ints], tuple[bool, Ints]]
+    ) -> None:
+        self.within, self.memory, self._pack = within, memory, pack
+        self.task, self.run = within.task, within.task.run
+        self.tuning = self.run.tuned(CapacityTuning())
+        self._work = 0.0
+        self._needs_whole_model = False
         self._cuts: list[tuple[Ints, int]] = []
-        demands = self.task.demands
-        reach = self.within.allowed * np.minimum(
-            self.task.capacities / np.maximum(demands, 1)[:, None], 1
-        )
-        self._rows = np.where(demands[:, None] > 0, reach, self.within.allowed).astype(np.float32)
-        # The first rows hold the latest hints; until then any site meets them.
-        self._rows = np.vstack([np.ones((_HINTS, self._rows.shape[1]), np.float32), self._rows])
-        self._weights, self._hints = np.ones(len(self._rows)), 0
-        if not self.within.hopeless:
-            self._learn([np.ones(len(demands), bool), *oracle.short_sets[-_CUTS_CARRIED:]])
-        self._chosen = self._filled(oracle.centers)
+        demands = self.task.demands[:, None]
+        part_held = np.where(demands > 0, self.task.capacities / np.maximum(demands, 1), 1)
+        self._rows = (within.allowed * np.minimum(part_held, 1)).astype(np.float32)
+        self._weights = np.ones(len(self._rows))
+        if not within.hopeless:
+            self._learn(
+                [np.ones(len(demands), bool), *memory.short_sets[-self.tuning.cuts_carried :]]
+            )
+        self._chosen = self._filled(np.array(memory.centers, np.int64))
 
-    def play(self, effort: float, goal: Goal = Goal.ANSWER) -> Verdict:
-        self.run.checkpoint()
-        start, share = time.perf_counter(), max(effort - self.work, 0)
-        verdict = Verdict.NO
-        if not self.within.hopeless:
-            # Learning cuts is slower than swapping, so even a quick attempt gets more than asked.
-            search_share = max(share * (0.4 if goal is Goal.ANSWER else 0.1), 5 * QUICK_EFFORT)
-            verdict = self._search(search_share * min(1, self.task.costs.size / 10_000))
-            size, seconds = self.task.shape, time.perf_counter() - start
-            found = Verdict.NOT_FOUND if verdict is Verdict.UNKNOWN else verdict
-            self.run.log(Subproblem("swaps", self.within.radius, *size, found.value, seconds))
-        if verdict is Verdict.UNKNOWN and (effort > _SEARCH_ALONE or goal is not Goal.ANSWER):
-            verdict = self._prove(solver_seconds(self.run, share, goal))
-        if verdict is Verdict.NO:
-            self.run.prove(self.limit)
-        self.work, self.lp_solved = int(max(effort, self.work)), True
-        self.seconds += time.perf_counter() - start
-        return verdict
+    def play(self, work: float, goal: Goal) -> Verdict:
+        if self.within.hopeless:
+            return Verdict.NO
+        log = self.run.stopwatch()
+        self._work += work
+        share = self.tuning.search_share / (1 if goal is Goal.ANSWER else 4)
+        verdict = self._search(
+            max(share * work, _SLICE) * min(1, self.task.costs.size / _FULL_SIZE)
+        )
+        log("swaps", self.within.radius, self.task.shape, verdict)
+        if verdict is Verdict.YES:
+            return verdict
+        if self._work <= _SEARCH_ALONE and goal is Goal.ANSWER:
+            return Verdict.UNKNOWN
+        return self._prove(solver_seconds(self.run, work, goal))
 
     def _filled(self, centers: Ints) -> Ints:
         """The open sites first, then these, then the largest, up to p."""
@@ -112,59 +95,39 @@ class CapacityAttempt:
             # Whole sites are needed, so the row also holds in units of its largest entry.
             if (largest := int(coefficients.max())) and demand % largest:
                 self._cuts.append(_rounded(coefficients, demand, largest))
-                coefficients, demand = self._cuts[-1] if self._equal_capacities else self._cuts[-2]
-            self._add_search_row(coefficients / demand)
+                if np.ptp(self.task.capacities) == 0:
+                    coefficients, demand = self._cuts[-1]
+            self._rows = np.vstack([self._rows, (coefficients / demand).astype(np.float32)])
+            self._weights = np.append(self._weights, self._weights.mean())
 
-    @property
-    def _equal_capacities(self) -> bool:
-        return bool(np.ptp(self.task.capacities) == 0)
-
-    def _add_search_row(self, row: Floats) -> None:
-        self._rows = np.vstack([self._rows, row.astype(np.float32)])
-        self._weights = np.append(self._weights, self._weights.mean())
-
-    def _search(self, effort: float) -> Verdict:
-        while effort > 0 and not self.run.finished:
-            by_row, seed = sparse_rows(self._rows), int(self.oracle.rng.integers(2**31))
-            rows = by_row, transposed(by_row, self._rows.shape[1])
-            fixed, piece = len(self.task.open_sites), int(min(effort, 5 * QUICK_EFFORT))
-            met, work = meet_rows(*rows, self._chosen, fixed, self._weights, piece, seed)
-            effort -= work + 3 * self._rows.size + 500_000
+    def _search(self, work: float) -> Verdict:
+        while work > 0 and not self.run.finished:
+            by_row = sparse_rows(self._rows)
+            rows = by_row, transposed(by_row, self._rows.shape[1]), self._weights
+            fixed = len(self.task.open_sites)
+            seed = int(self.memory.rng.integers(2**31))
+            met, done = meet_rows(*rows, self._chosen, fixed, int(min(work, _SLICE)), seed)
             if met and self._allocate(self._chosen):
                 return Verdict.YES
-            effort, self._packing_work = effort - self._packing_work, 0
-        return Verdict.UNKNOWN
+            work -= done + 3 * self._rows.size + _WORK_PER_FLOW
+            work -= self.tuning.packing_work * (met and self._needs_whole_model)
+        return Verdict.NOT_FOUND
 
     def _allocate(self, centers: Ints) -> bool:
         """Offer a solution with these centers, or learn why there is none."""
-        task = self.task
         sent, short_sets = self.within.send(centers)
         if sent is None:
             self._learn(short_sets)
-            self.oracle.short_sets += short_sets
+            self.memory.short_sets += short_sets
             return False
-        if not task.may_split:
-            center, seed = sent.argmax(axis=0), int(self.oracle.rng.integers(2**31))
-            allowed, fixed = self.within.allowed, len(task.open_sites)
-            if task.self_assignment:
-                allowed, fixed = allowed.copy(), len(centers)
-                allowed[:, centers] = self.within.choices(centers)
-            amounts = task.demands, task.capacities
-            overload = pack_clients(allowed, *amounts, centers, fixed, center, _PACKING_STEPS, seed)
-            self._packing_work += _PACKING_STEPS * (3 * len(center) + allowed.size // task.p // 4)
-            if overload.any():
-                # No proof, so only the search is told to open something new near the trouble.
-                nearby = self.within.allowed[overload[center] > 0].any(axis=0)
-                nearby[centers] = False
-                if nearby.any():
-                    self._rows[self._hints % _HINTS] = nearby
-                    self._hints += 1
-                self._needs_whole_model = True
-                return False
-            sent = (center == np.arange(len(centers))[:, None]).astype(np.int64)
-        self.oracle.centers = centers.copy()
-        task.offer(centers, sent)
-        return True
+        self.memory.centers = centers.tolist()
+        if self.task.may_split:
+            self.task.offer(centers, sent)
+            return True
+        is_packed, moved = self._pack(centers)
+        self._chosen = self._filled(moved)
+        self._needs_whole_model = True
+        return is_packed
 
     def _prove(self, seconds: float) -> Verdict:
         deadline = time.perf_counter() + seconds
@@ -186,10 +149,8 @@ class CapacityAttempt:
             if any(row[chosen].sum() < total for row, total in self._cuts):
                 self.task.give_up()  # another cut would slip through its tolerances too
             self._chosen = self._filled(chosen)
-            if (
-                self._allocate(self._chosen)
-                or self._search(2000 * len(self._rows) * self.task.p) is Verdict.YES
-            ):
+            work = 2000 * len(self._rows) * self.task.p
+            if self._allocate(self._chosen) or self._search(work) is Verdict.YES:
                 return Verdict.YES
         return Verdict.UNKNOWN
 

@@ -1,6 +1,5 @@
 """The parts that the capacitated models of Calik (2013), chapters 6 and 7, are made of."""
 
-import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -9,7 +8,6 @@ import numpy as np
 from pcbench.arrays import Array, Bools, Floats, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.problems.capacitated.task import Within
-from pcbench.runs.events import Subproblem
 from pcbench.runs.options import BUILT_IN
 from pcbench.solvers.backend import Outcome, solve
 from pcbench.solvers.model import Model, Term, sums
@@ -143,14 +141,13 @@ def decide(
     method: Callable[[Model, Settings], Outcome] = solve,
 ) -> tuple[Verdict, Floats | None]:
     """Solve to the first solution, and log it."""
-    start = time.perf_counter()
+    log = centers.task.run.stopwatch()
     outcome = method(centers.model, replace(settings, first_solution=True))
     verdict = Verdict.NO if outcome.infeasible else Verdict.UNKNOWN
     verdict = verdict if outcome.values is None else Verdict.YES
-    size, seconds = centers.task.shape, time.perf_counter() - start
     if centers.task.run.options.solver == BUILT_IN:
         name = f"{name} on {settings.solver}"
-    centers.task.run.log(Subproblem(name, centers.within.radius, *size, verdict.value, seconds))
+    log(name, centers.within.radius, centers.task.shape, verdict)
     return verdict, outcome.values
 
 

@@ -10,7 +10,7 @@ from pcbench.cover.branch_and_cut.matrix import Coefficients
 from pcbench.kernels.compiled import helper, summing_kernel
 
 _MET = 1 - 1e-6
-_CANDIDATES = 50
+_CANDIDATES = 50  # sites tried for an unmet row; a flow cut has hundreds that are much alike
 
 
 @helper
@@ -29,15 +29,17 @@ def _shift(by_site: Coefficients, site: int, sign: float, activity: Floats) -> N
 def meet_rows(
     by_row: Coefficients,
     by_site: Coefficients,
+    weight: Floats,
     chosen: Ints,
     fixed: int,
-    weight: Floats,
     effort: int,
     seed: int,
 ) -> tuple[bool, int]:
     """Change `chosen` past its first `fixed`. Returns whether all rows are met, and the work."""
     np.random.seed(seed)  # noqa: NPY002 (numba's own generator)
-    rows, sites, slots = len(weight), len(by_site.start) - 1, len(chosen)
+    rows = len(weight)
+    sites = len(by_site.start) - 1
+    slots = len(chosen)
     activity, slot_of, moved = np.zeros(rows), np.full(sites, -1), np.zeros(sites, np.int64)
     for slot in range(slots):
         slot_of[chosen[slot]] = slot
@@ -45,11 +47,8 @@ def meet_rows(
     unmet, loss, regained = np.empty(rows, np.int64), np.empty(slots), np.empty(slots)
     # The chosen sites of each row that hangs on them, as a linked list.
     first, links = np.empty(rows, np.int64), len(by_site.indices) + 1
-    following, link_slot, link_value = (
-        np.empty(links, np.int64),
-        np.empty(links, np.int64),
-        np.empty(links),
-    )
+    following, link_slot = np.empty(links, np.int64), np.empty(links, np.int64)
+    link_value = np.empty(links)
     work, step, last_slot, last_closed = rows, 0, -1, -1
     while True:
         count = 0

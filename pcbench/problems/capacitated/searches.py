@@ -7,8 +7,8 @@ import numpy as np
 
 from pcbench.arrays import Ints
 from pcbench.cover.answer import Verdict
+from pcbench.problems.capacitated.attempt import Oracle
 from pcbench.problems.capacitated.bounds import candidate_radii
-from pcbench.problems.capacitated.flow_cuts import Capacities
 from pcbench.problems.capacitated.models import Centers, decide, decide_allocation, one_radius
 from pcbench.problems.capacitated.task import Task, Within
 from pcbench.runs.options import BUILT_IN
@@ -19,12 +19,11 @@ _WARM_EFFORT = 10**8
 
 
 def search(task: Task, ask: Callable[[Within], Verdict]) -> None:
-    """The built-in solver is the oracle of `auto`, and the warm start is that oracle's search."""
+    """The built-in solver is the three steps of `auto`, and the warm start their first turn."""
     run, radii = task.run, candidate_radii(task)
     is_built_in = run.options.solver == BUILT_IN
-    oracle = Capacities(task, ()) if is_built_in or run.options.warm_start else None
-
-    limit = run.options.subproblem_limit or np.inf
+    oracle = Oracle(task) if is_built_in or run.options.warm_start else None
+    seconds = run.options.subproblem_limit or np.inf
 
     def question(radius: float) -> Reply:
         within = Within(task, radius)
@@ -32,9 +31,9 @@ def search(task: Task, ask: Callable[[Within], Verdict]) -> None:
             return Reply(Verdict.NO)
         if oracle is not None:
             attempt = oracle.attempt(oracle.first_limit_from(np.nextafter(radius, np.inf)))
-            verdict, effort = attempt.play(_WARM_EFFORT), _WARM_EFFORT
-            while is_built_in and verdict is Verdict.UNKNOWN and attempt.seconds < limit:
-                verdict = attempt.play(effort := 2 * effort)
+            verdict = attempt.play(_WARM_EFFORT)
+            while is_built_in and verdict is Verdict.UNKNOWN and attempt.seconds < seconds:
+                verdict = attempt.play(2 * attempt.work)
             if is_built_in or verdict is not Verdict.UNKNOWN:
                 return Reply(verdict)
         return Reply(ask(within))

@@ -15,7 +15,7 @@ from pcbench.instances.instance import Instance
 from pcbench.nearby.costs import Costs
 from pcbench.problems.capacitated.requirements import lack_of_capacity
 from pcbench.problems.capacitated.transport import max_flow
-from pcbench.runs.events import Share, Solution
+from pcbench.runs.events import Shares, Solution
 from pcbench.runs.run import Finished, Run
 from pcbench.search.reachability import out_of_reach
 
@@ -29,13 +29,14 @@ class Task:
     def __init__(self, instance: Instance, run: Run) -> None:
         assert instance.demands is not None and instance.capacities is not None
         self.instance, self.run = instance, run
-        self.plain_costs = Costs(instance)
+        self.plain_costs = Costs(instance, run.route)
         self.shape = instance.distances.shape
         demands, capacities = _whole_amounts(instance.demands, instance.capacities)
         excess = max(0, int(demands.sum()).bit_length() - _TOTAL_BITS)
         self.demands, self.capacities = demands >> excess, -(-capacities >> excess)
         """Large ones lose digits in favour of fitting, so bounds hold. `offer` has them all."""
-        self.true_demands, self.true_capacities, self._is_rounded = demands, capacities, excess > 0
+        self.true_demands, self.true_capacities = demands, capacities
+        self._is_rounded = excess > 0
         self.p = min(run.options.p, instance.site_count)
         self.open_sites = np.array(instance.open_sites, np.int64)
         self.may_split = run.options.allocation == "multiple"
@@ -65,9 +66,8 @@ class Task:
         sent = np.bincount(pair, np.maximum(amounts, 1))
         clients, sites = np.divmod(pairs, self.shape[1])
         shares = sent / np.bincount(clients, sent)[clients]
-        assignment = tuple(map(Share, clients.tolist(), sites.tolist(), shares.tolist()))
-        used = sorted({*sites.tolist(), *self.open_sites.tolist()})
-        self.run.offer(radius, Solution(tuple(used), assignment))
+        used = np.union1d(sites, self.open_sites).tolist()
+        self.run.offer(radius, Solution(tuple(used), Shares((clients, sites, shares))))
 
     def give_up(self) -> NoReturn:
         self.run.doubt(TOO_FINE)
@@ -166,5 +166,7 @@ def _whole_amounts(demands: Floats, capacities: Floats) -> tuple[Ints, Ints]:
 
 
 def prepare(instance: Instance, run: Run) -> Task:
-    run.refute_if(out_of_reach(instance, run.options.p) or lack_of_capacity(instance, run.options))
+    run.refute_if(
+        out_of_reach(instance, run.options.p, run.route) or lack_of_capacity(instance, run.options)
+    )
     return Task(instance, run)

@@ -14,14 +14,13 @@ def max_flow(allowed: TwoD[Bools], demands: Ints, capacities: Ints) -> tuple[Int
     need more than all the sites that they reach can give.
     """
     n, m = allowed.shape
-    sent, room, group = np.zeros((m, n), np.int64), capacities.copy(), np.full(n, -1)
+    sent = np.zeros((m, n), np.int64)
+    room = capacities.copy()
+    group = np.full(n, -1)
     full = np.zeros(m, np.bool_)  # in the cut, so that no path leads on from there
     came_from, reached_by = np.empty(n, np.int64), np.empty(m, np.int64)
-    queue, seen_client, seen_site = (
-        np.empty(n, np.int64),
-        np.zeros(n, np.int64),
-        np.zeros(m, np.int64),
-    )
+    queue = np.empty(n, np.int64)
+    seen_client, seen_site = np.zeros(n, np.int64), np.zeros(m, np.int64)
     search = groups = 0
     for source in range(n):
         left = demands[source]
@@ -43,11 +42,8 @@ def max_flow(allowed: TwoD[Bools], demands: Ints, capacities: Ints) -> tuple[Int
                         seen_site[site], reached_by[site] = search, client
                         for other in range(source):
                             if sent[site, other] and seen_client[other] != search:
-                                seen_client[other], came_from[other], queue[tail] = (
-                                    search,
-                                    site,
-                                    other,
-                                )
+                                seen_client[other], came_from[other] = search, site
+                                queue[tail] = other
                                 tail += 1
             if sink < 0:
                 for k in range(tail):

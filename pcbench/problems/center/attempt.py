@@ -13,9 +13,6 @@ from pcbench.problems.center.working_set import WorkingSet
 from pcbench.refutation import Refutation
 from pcbench.search.attempt import SubsetAttempt
 
-_POOL_FROM_SITES_PER_CLIENT = 20
-_POOL_EFFORT = 10**7
-
 
 class CoverAttempt(SubsetAttempt):
     def __init__(self, working: WorkingSet, limit: float, strategy: Strategy) -> None:
@@ -63,7 +60,7 @@ class CoverAttempt(SubsetAttempt):
         if self._groups is None:
             return None
         sites = self._groups.one_of_each()
-        if len(sites) > _POOL_FROM_SITES_PER_CLIENT * len(self._bits):
+        if len(sites) > self.working.tuning.pool_from * len(self._bits):
             sites = self._pool = maximal_sites(self._bits, sites)
         return sites
 
@@ -72,7 +69,7 @@ class CoverAttempt(SubsetAttempt):
         if self._pool is None or not columns_of(self._bits, self._pool).any(axis=1).all():
             return None
         portfolio = self._portfolio_among(self._pool, replace(self.strategy, provers=(), threads=1))
-        found = portfolio.play(_POOL_EFFORT).sites
+        found = portfolio.play(self.working.tuning.pool_work).sites
         return None if found is None else portfolio.reduced.with_forced(found)
 
     def _portfolio_among(self, sites: Ints | None, strategy: Strategy) -> Portfolio:

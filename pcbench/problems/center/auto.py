@@ -6,44 +6,28 @@ LP, or by branch and cut. docs/algorithms.md gives the reasons for each part.
 """
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from pcbench.arrays import Ints
 from pcbench.cover.portfolio import Goal
-from pcbench.instances.distances.base import Points
-from pcbench.instances.instance import Instance
-from pcbench.kernels.compiling import import_together
-from pcbench.nearby.choice import is_sparse
 from pcbench.problems.center.attempt import CoverAttempt
 from pcbench.problems.center.bounds import far_apart_bound, farthest_first
 from pcbench.problems.center.task import Task
 from pcbench.problems.center.working_set import WorkingSet
-from pcbench.runs.options import Options
+from pcbench.runs.route import Route
 from pcbench.search.attempt import strategy_for
 from pcbench.search.descent import Descent
-
-if TYPE_CHECKING:
-    from pcbench.problems.center.large import Start
 
 
 def auto(task: Task) -> None:
     """Exact. The model at each radius is the set cover: min sum(y), every client covered."""
-    start = None
-    if is_sparse(task.costs.distances, task.p):
-        from pcbench.problems.center.large import narrow
+    hardest = None
+    if task.run.route is Route.SAMPLED:
+        from pcbench.problems.center.sampled import narrow
 
-        start = narrow(task)
-    Descent(task.run, Covering(task, can_prove=True, start=start)).go()
-
-
-def preload(instance: Instance, options: Options) -> None:
-    if isinstance(instance.distances, Points):
-        import_together(["pcbench.instances.distances.planar"])
-    if options.algorithm == "auto" and is_sparse(
-        instance.distances, options.p - len(instance.open_sites)
-    ):
-        import_together(["pcbench.problems.center.large"])
+        hardest = narrow(task)
+    Descent(task.run, Covering(task, can_prove=True, hardest=hardest)).go()
 
 
 def local_search(task: Task) -> None:
@@ -65,15 +49,15 @@ def back_up(task: Task, bound: float) -> None:
 class Covering:
     """The oracle for a Descent."""
 
-    def __init__(self, task: Task, can_prove: bool, start: "Start | None" = None) -> None:
+    def __init__(self, task: Task, can_prove: bool, hardest: Ints | None = None) -> None:
         run = task.run
         sites, far_apart = farthest_first(task, [0])
         task.offer(sites)
         run.refute(*far_apart_bound(task, far_apart))
         run.checkpoint()
         self.can_prove = can_prove
-        if start is not None:
-            sites, far_apart = start.sites, np.append(far_apart, start.clients)
+        if hardest is not None and len(task.sites):
+            sites, far_apart = task.sites, np.append(far_apart, hardest)
         self.working = WorkingSet(task, far_apart, sites)
         self.strategy = strategy_for(run, can_prove)
 

@@ -65,6 +65,8 @@ def farthest_first(task: Task, start: list[int]) -> tuple[Ints, Ints]:
         own_site = task.same_nodes and row[client] == row.min()
         sites.append(client if own_site else int(row.argmin()))
         cost = np.minimum(cost, task.costs.column(sites[-1]))
+        if not task.run.route.has_matrix and len(sites).bit_count() == 1:  # each site takes long
+            task.offer_at(np.array(sites), float(cost.max()))
     return np.array(sites, np.int64), np.array(clients, np.int64)
 
 

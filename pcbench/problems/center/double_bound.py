@@ -23,7 +23,6 @@ from pcbench.cover.reduce import undominated_clients, undominated_sites
 from pcbench.problems.center.question import bracket, warm_start_alone
 from pcbench.problems.center.relaxation import start_bounds
 from pcbench.problems.center.task import Task
-from pcbench.runs.events import Subproblem
 from pcbench.search.bracket import Bracket, Question, Reply
 from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model, sums
@@ -97,7 +96,7 @@ def _ask_both(task: Task, search: Bracket, a: int, b: int) -> int | None:
     """Solve P({a, b}). Returns the index of a radius that a time-out left open."""
     run = task.run
     run.checkpoint()
-    start = time.perf_counter()
+    start, log = time.perf_counter(), run.stopwatch()
     covers = [task.costs.matrix <= search.radii[k] for k in (a, b)]
     sites = np.arange(task.costs.shape[1])
     if run.options.reduce:
@@ -125,7 +124,6 @@ def _ask_both(task: Task, search: Bracket, a: int, b: int) -> int | None:
         verdict = Verdict.YES if run.upper <= search.radii[index] else otherwise
         verdicts.append(search.settle(index, Reply(verdict)))
     index, verdict = (b, verdicts[1]) if verdicts[0] is Verdict.NO else (a, verdicts[0])
-    size, seconds = (sum(map(len, covers)), len(sites)), time.perf_counter() - start
-    radius = float(search.radii[index])
-    run.log(Subproblem("two-radii", radius, *size, verdict.value, seconds, reduction_seconds))
+    size = sum(map(len, covers)), len(sites)
+    log("two-radii", float(search.radii[index]), size, verdict, reduction_seconds)
     return index if verdict is Verdict.UNKNOWN else None

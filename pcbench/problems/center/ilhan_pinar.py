@@ -17,6 +17,7 @@ def ilhan_pinar(task: Task) -> None:
     relaxed.narrow(relaxed.halfway)
     task.run.note("lp_bound", task.run.lower)
 
-    exact, index = bracket(task, set_cover), 0
+    exact = bracket(task, set_cover)
+    index = 0
     while exact.ask(index) is not Verdict.YES:
         index += 1

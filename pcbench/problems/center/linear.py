@@ -1,7 +1,6 @@
 """The bounds LP1 to LP4 of Calik (2013), section 4.3.1: P1 to P4 with every variable fractional."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -9,14 +8,15 @@ import numpy as np
 
 from pcbench.problems.center import direct
 from pcbench.problems.center.task import Task
-from pcbench.runs.events import Subproblem
 from pcbench.solvers.backend import SolverError, solve
 
 
 def _relaxed(formulation: direct.Formulation) -> Callable[[Task], None]:
     def algorithm(task: Task) -> None:
         """Over all the radii. The LP's value is noted, and the next radius from it is proved."""
-        run, radii, start = task.run, task.all_radii(), time.perf_counter()
+        run = task.run
+        radii = task.all_radii()
+        log = task.run.stopwatch()
         unit = math.ldexp(1, math.frexp(radii[-1])[1])  # a power of two, so that scaling is exact
         model = direct.build(task, formulation, radii, radii / unit)
         model.integer[:] = False
@@ -31,8 +31,7 @@ def _relaxed(formulation: direct.Formulation) -> Callable[[Task], None]:
             run.prove(radii[min(int(level), len(radii) - 1)])
         elif outcome.infeasible:
             run.prove(math.inf)
-        seconds = time.perf_counter() - start
-        run.log(Subproblem("whole-lp", None, *task.costs.shape, outcome.verdict, seconds))
+        log("whole-lp", None, task.costs.shape, outcome.verdict)
 
     return algorithm
 

@@ -17,19 +17,23 @@ class Task:
     def __init__(self, instance: Instance, run: Run) -> None:
         self.run = run
         self.open_sites = instance.open_sites
-        self.costs = Costs(instance, self.open_sites)
+        self.costs = Costs(instance, run.route, self.open_sites)
         self.p = min(run.options.p, instance.site_count) - len(self.open_sites)
         """How many centers are left to choose."""
         self.same_nodes = instance.same_nodes
+        self.sites: Ints = np.empty(0, np.int64)
+        """Those of the best solution."""
 
-    def solution(self, sites: Ints) -> Solution:
-        return Solution(tuple(sorted({*sites.tolist(), *self.open_sites})))
+    def offer_at(self, sites: Ints, radius: float) -> None:
+        if radius < self.run.upper:
+            self.sites = sites
+            self.run.offer(radius, Solution(tuple(sorted({*sites.tolist(), *self.open_sites}))))
 
     def offer(self, sites: Ints) -> Floats:
         """Submit a set of centers. Returns each client's cost."""
         sites = sites if len(sites) else np.array(self.open_sites)
         costs = self.costs.nearest(sites)[0]
-        self.run.offer(float(costs.max()), self.solution(sites))
+        self.offer_at(sites, float(costs.max()))
         return costs
 
     def offer_any(self) -> None:
@@ -47,7 +51,7 @@ class Task:
 
 
 def prepare(instance: Instance, run: Run) -> Task:
-    run.refute_if(out_of_reach(instance, run.options.p))
+    run.refute_if(out_of_reach(instance, run.options.p, run.route))
     task = Task(instance, run)
     if not task.p:
         costs = task.offer(np.empty(0, np.int64))

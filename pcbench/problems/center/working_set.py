@@ -6,6 +6,7 @@ cover everyone, or show which clients to add. No full matrix is needed.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,9 +16,13 @@ from pcbench.instances.distances.base import ALL, pieces
 from pcbench.nearby.costs import worst_of_each
 from pcbench.problems.center.task import Task
 
-# A subset ends with some tens of clients per center, and must save enough to pay for its rounds.
-_SUBSET_FROM_CLIENTS_PER_CENTER = 50
-_SUBSET_FROM_CLIENTS = 200
+
+@dataclass(frozen=True)
+class SubsetTuning:
+    clients_per_center: int = 50  # a subset grows to about that, so fewer are all taken at once
+    least_clients: int = 200  # with fewer, a subset saves less than its rounds cost
+    pool_from: int = 20  # sites per client; past that, most are dominated and the rest are kept
+    pool_work: int = 10**7  # of a search among those kept, before they are found anew
 
 
 class WorkingSet:
@@ -29,7 +34,8 @@ class WorkingSet:
         self._ranges: dict[int, CostRange] = {}  # by the row of their first client
         self._bounds = task.run.lower, task.run.upper
         n = task.costs.shape[0]
-        self.is_subset = n > max(_SUBSET_FROM_CLIENTS, _SUBSET_FROM_CLIENTS_PER_CENTER * task.p)
+        self.tuning = task.run.tuned(SubsetTuning())
+        self.is_subset = n > max(self.tuning.least_clients, self.tuning.clients_per_center * task.p)
         self.add(np.unique(far_apart) if self.is_subset else np.arange(n))
 
     def add(self, clients: Ints) -> None:
@@ -66,7 +72,7 @@ class WorkingSet:
         cost, nearest = self.task.costs.nearest(sites)
         # A tree of sites may take a near-tie for the nearest; the rows here decide.
         cost[self.clients] = np.minimum(cost[self.clients], math.nextafter(limit, 0))
-        self.task.run.offer(float(cost.max()), self.task.solution(sites))
+        self.task.offer_at(sites, float(cost.max()))
         late = np.flatnonzero(cost >= limit)
         self.add(worst_of_each(late, cost, nearest))
         return not len(late)

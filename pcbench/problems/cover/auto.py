@@ -1,73 +1,50 @@
 """pcbench's own exact method for the set covering problem."""
 
 import math
-from typing import TYPE_CHECKING
+from itertools import islice
 
 from pcbench.arrays import Ints
 from pcbench.cover.portfolio import Portfolio, Strategy
-from pcbench.instances.distances.base import Distances
-from pcbench.instances.instance import Instance
-from pcbench.kernels.compiling import import_together
-from pcbench.limits import memory_shortfall
-from pcbench.nearby import neighbours
-from pcbench.nearby.choice import index_pays
-from pcbench.problems.cover.narrowing import Narrowing
+from pcbench.problems.cover.on_lists import ListBound, ListSearch
 from pcbench.problems.cover.task import Task
 from pcbench.problems.cover.working_set import WorkingSet
 from pcbench.refutation import Refutation
-from pcbench.runs.options import Options
+from pcbench.runs.route import SAMPLED_CENTERS, Route
 from pcbench.search.attempt import SubsetAttempt, strategy_for
 from pcbench.search.descent import Descent
-from pcbench.search.stalling import doubt_for_memory, work_before_stalling
+from pcbench.search.spreading import spread
+from pcbench.search.turns import Method, TurnTuning, take_turns
 
-if TYPE_CHECKING:
-    from pcbench.problems.cover.large import LargeNarrowing
-
-_WAIT, _WORK_PER_PAIR = 3, 30
-# Below these, a search among all the sites finds smaller covers than one among samples.
-_LARGE_FROM_PAIRS, _LARGE_FROM_CENTERS = 2**28, 20
+# Any gain counts, as the objective moves in whole centers; and its proofs are cheap to begin.
+_TURNS = TurnTuning(bound_share=0.4, least_gain=0, small_gap=1, work_per_pair=30)
+_SPREAD_ROUNDS = 30  # each doubles the centers, but reaches only one more part of a broken network
 
 
 def auto(task: Task) -> None:
     """The model is that of `mip`. A swap search and the LP narrow the gap; once that stalls, the
     center problem's search and proof are asked whether one center fewer will do."""
-    run, working = task.run, WorkingSet(task)
-    working.offer_greedily()
-    narrowing = _narrowing(working)
-    while True:
+    run = task.run
+    task.offer_at(task.costs.cheapest[1][task.clients], task.radius)
+    for sites, cost in islice(spread(task.costs, task.m, task.radius, growth=1), _SPREAD_ROUNDS):
+        task.offer_at(sites, float(cost.max()))
         run.checkpoint()
-        before = run.lower, run.upper
-        narrowing.step()
-        if (run.lower, run.upper) != before:
-            narrowing.work_at_last_gain = narrowing.work
-        pairs = len(working.subset.clients) * task.m
-        shortfall = memory_shortfall(4 * pairs)
-        least = work_before_stalling(run, _WORK_PER_PAIR * pairs, shortfall)
-        if narrowing.work > max(least, _WAIT * narrowing.work_at_last_gain):
-            break
-    if shortfall:
-        doubt_for_memory(run, shortfall)
-    else:
-        Descent(run, _Counts(working)).go()
+    working = WorkingSet(task)
+    working.offer_greedily()
+    bound, search = _bound_and_search(working)
+    take_turns(
+        run, bound, [search], lambda: len(working.subset.clients) * task.m, run.tuned(_TURNS)
+    )
+    Descent(run, _Counts(working)).go()
 
 
-def _narrowing(working: WorkingSet) -> "Narrowing | LargeNarrowing":
+def _bound_and_search(working: WorkingSet) -> tuple[Method, Method]:
     task = working.task
-    sees_all = len(working.subset.clients) == len(task.clients)
-    if sees_all or len(task.sites) < _LARGE_FROM_CENTERS or not _is_large(task.costs.distances):
-        return Narrowing(working)
-    from pcbench.problems.cover.large import LargeNarrowing
+    has_long_lists = not working.has_all_clients and len(task.sites) >= SAMPLED_CENTERS
+    if task.run.route is Route.SAMPLED and has_long_lists:
+        from pcbench.problems.cover.sampled import bound_and_search
 
-    return LargeNarrowing(task)
-
-
-def _is_large(distances: Distances) -> bool:
-    return index_pays(distances, _LARGE_FROM_PAIRS)
-
-
-def preload(instance: Instance, options: Options) -> None:
-    neighbours.preload(instance.distances)
-    import_together(["pcbench.problems.cover.large"] * _is_large(instance.distances))
+        return bound_and_search(working)
+    return ListBound(working), ListSearch(working)
 
 
 class _Counts:
@@ -76,7 +53,8 @@ class _Counts:
     can_prove = True
 
     def __init__(self, working: WorkingSet) -> None:
-        self.working, self.strategy = working, strategy_for(working.task.run)
+        self.working = working
+        self.strategy = strategy_for(working.task.run)
 
     def attempt(self, limit: float) -> "_Attempt":
         return _Attempt(self.working, limit, self.strategy)
@@ -88,7 +66,8 @@ class _Counts:
 class _Attempt(SubsetAttempt):
     def __init__(self, working: WorkingSet, limit: float, strategy: Strategy) -> None:
         super().__init__(working.task.run, limit, strategy)
-        self.working, self.task, self._sites = working, working.task, working.task.sites
+        self.working, self.task = working, working.task
+        self._sites = self.task.sites
 
     def _radius(self) -> float:
         return self.task.radius

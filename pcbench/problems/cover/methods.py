@@ -1,20 +1,20 @@
 """The algorithms for the set covering problem."""
 
 from pcbench.runs.options import BUILT_IN, SOLVERS
-from pcbench.runs.spec import Algorithm, Problem
+from pcbench.runs.spec import ALL_ROUTES, Algorithm, Problem
 
+_ALGORITHMS = {
+    "auto": Algorithm(
+        "auto:auto",
+        "Ours: swap search and the LP on lists, then branch and cut",
+        (BUILT_IN, *SOLVERS),
+        ALL_ROUTES,
+    ),
+    "mip": Algorithm("mip:mip", "Toregas et al.: the plain model", ("scip", "cp-sat")),
+}
 COVER = Problem(
     "pcbench.problems.cover",
-    {
-        "auto": Algorithm(
-            "auto:auto",
-            "Ours: swap search and the LP on lists, then branch and cut",
-            (BUILT_IN, *SOLVERS),
-            needs_matrix=False,
-            preload="auto:preload",
-        ),
-        "mip": Algorithm("mip:mip", "Toregas et al.: the plain model", ("scip", "cp-sat")),
-    },
+    _ALGORITHMS,
     variants=("radius",),
     requirements="requirements:check",
     describe="evaluate:describe",

@@ -1,11 +1,8 @@
 """The location set covering model of Toregas, Swain, ReVelle and Bergman (1971)."""
 
-import time
-
 import numpy as np
 
 from pcbench.problems.cover.task import Task
-from pcbench.runs.events import Subproblem
 from pcbench.search.levels import check_model_size
 from pcbench.solvers.model import Model
 from pcbench.solvers.objective import minimise
@@ -13,7 +10,9 @@ from pcbench.solvers.objective import minimise
 
 def mip(task: Task) -> None:
     """min sum(y), where y sums to at least 1 over the sites within each client's radius."""
-    start, lists, model = time.perf_counter(), task.lists(task.clients), Model()
+    log = task.run.stopwatch()
+    lists = task.lists(task.clients)
+    model = Model()
     check_model_size(len(lists.indices))
     y = model.add_variables(task.m, cost=1)
     model.add_rows(len(task.clients), (lists.rows, y[lists.indices], 1), lower=1)
@@ -21,5 +20,4 @@ def mip(task: Task) -> None:
     if outcome.values is not None:
         task.offer(np.flatnonzero(outcome.values > 0.5))
     task.prove(outcome.bound)
-    size, seconds = (len(task.clients), task.m), time.perf_counter() - start
-    task.run.log(Subproblem("whole-model", task.radius, *size, outcome.verdict, seconds))
+    log("whole-model", task.radius, (len(task.clients), task.m), outcome.verdict)

@@ -15,8 +15,8 @@ def check(instance: Instance, options: Options) -> None:
         raise InputError(f"--problem {options.problem} needs --radius")
 
 
-def beyond_every_site(instance: Instance, radius: float) -> str | None:
-    least = Costs(instance).nearest(np.arange(instance.site_count))[0]
+def beyond_every_site(instance: Instance, costs: Costs, radius: float) -> str | None:
+    least = costs.cheapest[0]
     if not len(clients := np.flatnonzero(least > radius)):
         return None
     names = ", ".join(str(instance.client_label(client)) for client in clients[:_MOST_NAMED])

@@ -1,6 +1,7 @@
 """The clients that a search looks at: all of them, or where their lists would be too long, a
 subset that takes in those whom a solution misses."""
 
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -13,13 +14,26 @@ from pcbench.nearby.costs import worst_of_each
 from pcbench.nearby.lists import CostLists
 from pcbench.problems.cover.task import Task
 
-_ALL_CLIENTS_UP_TO_PAIRS = 3 * 10**6
-_PROBED = 50
+
+@dataclass(frozen=True)
+class CoverTuning:
+    all_clients_up_to: int = 3 * 10**6  # pairs; longer lists slow the swaps more than a subset does
+    first_clients: int = 50  # of a subset, and the least that each greedy round adds to it
+    slice: int = 5 * 10**6  # work in one turn of the search
+    weight_kept: float = 0.7  # of a client's weight with one center fewer, where old troubles fade
+    first_stride: float = 0.15  # of the centers: the greedy cover has at least that many to spare
+    least_radius: float = 0.94  # of the radius; a sample's cover at that also covers the others
+    patience: float = 0.6  # of all the sampled search's work, before it spares fewer centers
+    least_patience: int = 10**9  # work
 
 
 class Subset:
     def __init__(self, task: Task, clients: Ints) -> None:
-        self.task, self.clients, self.lists = task, clients, task.lists(clients)
+        self.task, self.clients = task, clients
+
+    @cached_property
+    def lists(self) -> CostLists:
+        return self.task.lists(self.clients)
 
     @cached_property
     def bits(self) -> Bits:
@@ -35,16 +49,22 @@ class Subset:
 
 class WorkingSet:
     def __init__(self, task: Task) -> None:
-        self.task, self.rng = task, np.random.default_rng(task.run.options.seed)
-        some = task.clients[:: len(task.clients) // _PROBED + 1]
-        pairs = len(task.lists(some).indices) * len(task.clients) / len(some)
-        self.subset = Subset(task, task.clients if pairs <= _ALL_CLIENTS_UP_TO_PAIRS else some)
+        self.task = task
+        self.tuning = task.run.tuned(CoverTuning())
+        self.rng = np.random.default_rng(task.run.options.seed)
+        clients = task.clients
+        pairs = task.near.pairs_below(task.limit, np.arange(task.m), clients)
+        self.has_all_clients = pairs <= self.tuning.all_clients_up_to
+        if not self.has_all_clients:
+            clients = clients[:: len(clients) // self.tuning.first_clients + 1]
+        self.subset = Subset(task, clients)
 
     def offer_greedily(self) -> None:
-        task, sites, lists = self.task, np.empty(0, np.int64), self.subset.lists
+        task, lists = self.task, self.subset.lists
+        sites = np.empty(0, np.int64)
         while True:
             sites = np.append(sites, _greedy(transposed(lists, task.m), len(lists.start) - 1))
-            if not len(missed := self.submit(sites, len(sites) + _PROBED)):
+            if not len(missed := self.submit(sites, len(sites) + self.tuning.first_clients)):
                 return
             lists = task.lists(missed)
 
@@ -62,8 +82,10 @@ class WorkingSet:
 def _greedy(by_site: CostLists, clients: int) -> Ints:
     """Each pass takes the sites that cover nearly the most of what is left."""
     start, client, _ = by_site
-    gain, is_covered = np.empty(len(start) - 1, np.int64), np.zeros(clients, np.bool_)
-    chosen, count, enough = np.empty(len(gain), np.int64), 0, 0
+    gain = np.empty(len(start) - 1, np.int64)
+    is_covered = np.zeros(clients, np.bool_)
+    chosen = np.empty(len(gain), np.int64)
+    count = enough = 0
     for site in range(len(gain)):
         gain[site] = start[site + 1] - start[site]
         enough = max(enough, gain[site])
@@ -74,7 +96,8 @@ def _greedy(by_site: CostLists, clients: int) -> Ints:
                 for e in range(start[site], start[site + 1]):
                     gain[site] += not is_covered[client[e]]
             if gain[site] >= enough:
-                chosen[count], count = site, count + 1
+                chosen[count] = site
+                count += 1
                 for e in range(start[site], start[site + 1]):
                     is_covered[client[e]] = True
         enough = min(enough - 1, enough * 95 // 100)

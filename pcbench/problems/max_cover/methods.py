@@ -1,19 +1,16 @@
 """The algorithms for the maximal covering problem."""
 
-from pcbench.runs.spec import Algorithm, Problem
+from pcbench.runs.spec import ON_LISTS, Algorithm, Problem
 
+_ALGORITHMS = {
+    "auto": Algorithm(
+        "auto:auto", "Ours: as a p-median problem, on lists of near sites", (), ON_LISTS
+    ),
+    "mip": Algorithm("mip:mip", "Church and ReVelle: the plain model", ("scip", "cp-sat")),
+}
 MAX_COVER = Problem(
     "pcbench.problems.max_cover",
-    {
-        "auto": Algorithm(
-            "auto:auto",
-            "Ours: as a p-median problem, on lists of near sites",
-            (),
-            needs_matrix=False,
-            preload="auto:preload",
-        ),
-        "mip": Algorithm("mip:mip", "Church and ReVelle: the plain model", ("scip", "cp-sat")),
-    },
+    _ALGORITHMS,
     variants=("radius",),
     requirements="evaluate:check",
     describe="evaluate:describe",

@@ -1,12 +1,9 @@
 """The maximal covering model of Church and ReVelle (1974)."""
 
-import time
-
 import numpy as np
 
 from pcbench.problems.max_cover.task import Task
 from pcbench.problems.median.mip import solve_for
-from pcbench.runs.events import Subproblem
 from pcbench.search.levels import check_model_size
 from pcbench.solvers.model import Model
 
@@ -14,14 +11,15 @@ from pcbench.solvers.model import Model
 def mip(task: Task) -> None:
     """min sum d_i z_i, where z_i and the y within client i's radius sum to at least 1, and
     sum(y) <= p."""
-    start, near, model = time.perf_counter(), task.neighbours(), Model()
-    lists = near.below(near.ceilings, np.arange(task.m), cheapest_first=False)
+    log = task.run.stopwatch()
+    near = task.neighbours()
+    model = Model()
+    lists = near.below(near.ceilings, np.arange(task.m))
     check_model_size(len(lists.indices))
     y, z = model.add_variables(task.m), model.add_variables(task.n, cost=near.ceilings)
     model.add_rows(task.n, (lists.rows, y[lists.indices], 1), (np.arange(task.n), z, 1), lower=1)
     model.add_row(y, upper=int(task.p[0]))
     outcome = solve_for(task, model, y)
-    seconds = time.perf_counter() - start
-    task.run.log(Subproblem("whole-model", task.radius, task.n, task.m, outcome.verdict, seconds))
+    log("whole-model", task.radius, (task.n, task.m), outcome.verdict)
     if outcome.optimal and not task.run.finished:
         task.run.doubt(task.resolution.why_undecided(task.best))

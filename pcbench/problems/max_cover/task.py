@@ -10,9 +10,9 @@ from pcbench.arrays import Floats, Ints
 from pcbench.instances.instance import Instance
 from pcbench.nearby.costs import Costs
 from pcbench.nearby.lists import CostLists
-from pcbench.nearby.neighbours import Neighbours
+from pcbench.nearby.neighbours import Limits, Neighbours
 from pcbench.problems.cover.requirements import beyond_every_site
-from pcbench.problems.median.task import Ledger, in_whole_units
+from pcbench.problems.median import task as median
 from pcbench.runs.events import Solution
 from pcbench.runs.resolution import Resolution
 from pcbench.runs.run import Run
@@ -28,34 +28,35 @@ class _Coverage(Neighbours):
         cost, center = self.costs.nearest(sites)
         return self._demands * (cost > self._radius), center
 
+    def cheapest(self) -> tuple[Floats, Ints]:
+        cost, site = self.costs.cheapest
+        return self._demands * (cost > self._radius), site
+
     def in_pieces(
-        self, limits: Floats, sites: Ints, clients: Ints | None = None
+        self, limits: Limits, sites: Ints, clients: Ints | None = None
     ) -> Iterator[tuple[slice, CostLists]]:
-        would_pay = (
-            np.minimum(limits, self.ceilings if clients is None else self.ceilings[clients]) > 0
-        )
+        would_pay = np.minimum(limits, self.ceilings) > 0
         radii = np.where(would_pay, math.nextafter(self._radius, math.inf), 0)
         for piece, lists in super().in_pieces(radii, sites, clients):
             yield piece, lists._replace(value=np.zeros(len(lists.value)))
 
 
-class Task(Ledger):
+class Task(median.Task):
     has_short_lists = True
 
     def __init__(self, instance: Instance, run: Run) -> None:
         assert run.options.radius is not None
         super().__init__(instance, run)
-        self.radius, self.costs = run.options.radius, Costs(instance, instance.open_sites)
+        self.radius = run.options.radius
+        self.costs = Costs(instance, run.route, instance.open_sites)
         self._demands = np.ones(self.n) if instance.demands is None else instance.demands
-        demands, self.scale, exact_below, is_whole = in_whole_units(self._demands, self.n)
-        self.weights, self._near = demands, _Coverage(self, demands)
+        demands, self.scale, exact_below, is_whole = median.in_whole_units(self._demands, self.n)
+        self.weights = demands
+        self._near = _Coverage(self, demands)
+        largest = float(self._demands.max())
+        least = float(demands.min(where=demands > 0, initial=math.inf))
         self.resolution = Resolution(
-            step=1,
-            exact_below=exact_below,
-            is_whole=is_whole,
-            largest_cost=float(self._demands.max()),
-            least_difference=float(demands.min(where=demands > 0, initial=math.inf)),
-            tightest=1e-14 * (self.n + self.m),
+            exact_below, is_whole, 1e-14 * (self.n + self.m), largest, least
         )
 
     def neighbours(self) -> Neighbours:
@@ -65,14 +66,15 @@ class Task(Ledger):
         chosen = sorted({*centers[0].tolist(), *self.open_sites}) or [0]
         left = self._near.nearest(np.array(chosen))[0]
         if (value := math.fsum(left.tolist())) < self.best:
-            self.best, self.centers = value, list(centers)
+            self.best = value
+            self.centers = list(centers)
             true_value = math.fsum(self._demands[left > 0].tolist())
             self.run.offer(true_value, Solution(tuple(chosen)), is_better=True)
 
 
 def prepare(instance: Instance, run: Run) -> Task:
     task = Task(instance, run)
-    if stranded := beyond_every_site(instance, task.radius):
+    if stranded := beyond_every_site(instance, task.costs, task.radius):
         run.remark(stranded)
     task.end_if_all_are_open()
     return task

@@ -1,12 +1,15 @@
 """The algorithms for the p-median and multi-median problems."""
 
 from pcbench.runs.options import BUILT_IN
-from pcbench.runs.spec import Algorithm, Problem, Setting
+from pcbench.runs.spec import ON_LISTS, WITHOUT_LISTS, Algorithm, Problem, Setting
 
 _SCIP_FIRST = "scip", "cp-sat"
 _SHARED = {
     "auto": Algorithm(
-        "dense:dense", "Ours: swaps, Lagrangian bounds and fixing, then a small model", _SCIP_FIRST
+        "dense:dense",
+        "Ours: swaps, Lagrangian bounds and fixing, then a small model",
+        _SCIP_FIRST,
+        WITHOUT_LISTS,
     ),
     "mip": Algorithm("mip:mip", "The plain assignment model", _SCIP_FIRST),
     "dual-ascent": Algorithm(
@@ -30,8 +33,8 @@ _AUTO = Algorithm(
     "auto:auto",
     "Ours: swaps, the LP and branching, on lists of near sites",
     (BUILT_IN, *_SCIP_FIRST),
-    needs_matrix=False,
-    preload="auto:preload",
+    ON_LISTS,
+    dense_on_or_tools="dense:dense",
 )
 
 MEDIAN = Problem("pcbench.problems.median", _SHARED | {"auto": _AUTO, "subgradient": _SUBGRADIENT})

@@ -1,37 +1,35 @@
 """The assignment model, as in Boffey and Karkazis (1984), with the linking constraint put right."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
 
 from pcbench.arrays import Ints
 from pcbench.problems.median.relaxation import CLOSED, OPEN
-from pcbench.problems.median.task import Ledger, Task
+from pcbench.problems.median.task import DenseTask, Task
 from pcbench.problems.median.tree import Node
-from pcbench.runs.events import Subproblem
 from pcbench.search.levels import check_model_size
 from pcbench.solvers.backend import Outcome
 from pcbench.solvers.model import Model
 from pcbench.solvers.objective import minimise
 
 
-def mip(task: Task) -> None:
+def mip(task: DenseTask) -> None:
     """min sum c_ij x_ij, where sum_j x_ij = 1, x_ij <= y_j and sum(y) <= p for each type, and no
     site holds two types."""
     if solve_node(task, Node.root(task)):
         task.run.doubt(task.resolution.why_undecided(task.best))
 
 
-def solve_node(task: Task, node: Node) -> bool:
+def solve_node(task: DenseTask, node: Node) -> bool:
     """The model on what the node has left. What it has dropped must not beat the incumbent.
 
     Returns whether the solver ended its search, and yet its tolerances left a gap.
     """
-    start, settings = time.perf_counter(), task.run.solver_settings()
+    log, settings = task.run.stopwatch(), task.run.solver_settings()
     check_model_size(3 * len(node.lists.value))
     usable = node.lists.value < task.unreachable
-    rows = np.repeat(np.arange(task.types * task.n), node.lists.sizes)[usable]
+    rows = node.lists.rows[usable]
     columns, pairs = np.arange(len(node.status)), np.arange(len(rows))
     model = Model()
     y = model.add_variables(len(columns), lower=node.status == OPEN, upper=node.status != CLOSED)
@@ -45,14 +43,11 @@ def solve_node(task: Task, node: Node) -> bool:
         model.add_rows(task.m, (columns % task.m, y, 1), upper=1)
 
     outcome = solve_for(task, model, y)
-    size = task.n, int((node.status != CLOSED).sum())
-    task.run.log(
-        Subproblem("assignment-model", None, *size, outcome.verdict, time.perf_counter() - start)
-    )
+    log("assignment-model", None, (task.n, int((node.status != CLOSED).sum())), outcome.verdict)
     return outcome.optimal and not task.run.finished
 
 
-def solve_for(task: Ledger, model: Model, y: Ints) -> Outcome:
+def solve_for(task: Task, model: Model, y: Ints) -> Outcome:
     """The incumbent tells how many digits matter, so look again with each better one."""
     while True:
         ceiling, settings = task.best, replace(task.run.solver_settings(), lean=True)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.problems.median.task import Task
+from pcbench.problems.median.task import DenseTask
 
 
 def closing_costs(costs: Floats, sites: Ints, unreachable: float) -> Floats:
@@ -15,7 +15,7 @@ def closing_costs(costs: Floats, sites: Ints, unreachable: float) -> Floats:
     )
 
 
-def set_primal(task: Task, columns: Ints) -> list[Ints]:
+def set_primal(task: DenseTask, columns: Ints) -> list[Ints]:
     """Boffey and Karkazis's SETPRIMAL: while a type has too many sites, close the one that costs
     least to lose. Then end each conflict in the same way. A type left with none gets one."""
     centers = task.by_type(columns)

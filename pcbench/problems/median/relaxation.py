@@ -1,8 +1,8 @@
 """The Lagrangian relaxation of the median problems, compiled.
 
-Relax "every row is served once" with prices lambda, and "one type per site" with rents theta >= 0.
-A column is then worth its rent plus the sum of min(0, cost - lambda) over the rows, each type takes
-its best p columns, and the bound is sum(lambda) - sum(theta) plus their worth.
+Relax "every row is served once" with prices lambda, and "one type per site" with prices theta >= 0.
+A column is then worth its theta plus the sum of min(0, cost - lambda) over the rows, each type
+takes its best p columns, and the bound is sum(lambda) - sum(theta) plus their worth.
 """
 
 from typing import NamedTuple
@@ -22,7 +22,17 @@ ROUNDING_MARGIN = 2.0**-51
 
 class Prices(NamedTuple):
     of_rows: Floats
-    rents: Floats
+    of_sites: Floats
+
+
+class Pace(NamedTuple):
+    steps: int
+    patience: int
+    """Steps without a rise, after which the stride halves."""
+    stride: float
+    """The share of the way to the cut-off that a step aims at."""
+    memory: float
+    """The share of the last direction that the next one keeps."""
 
 
 def all_lists(costs: Floats) -> CostLists:
@@ -67,11 +77,13 @@ def relax(
     """The bound. Fills in each column's worth and whether it is taken, and for each type the worth
     of the last free column taken and of the first left out."""
     start, column, cost = lists
-    m, bound, size = len(prices.rents), 0.0, 0.0
+    m = len(prices.of_sites)
+    bound = 0.0
+    size = 0.0
     for j in range(m):
-        bound, size = bound - prices.rents[j], size + prices.rents[j]
+        bound, size = bound - prices.of_sites[j], size + prices.of_sites[j]
         for kind in range(len(p)):
-            worth[kind * m + j] = prices.rents[j]
+            worth[kind * m + j] = prices.of_sites[j]
     for row in range(len(start) - 1):
         price = prices.of_rows[row]
         bound, size = bound + price, size + abs(price)
@@ -97,7 +109,8 @@ def relax(
             j = free[k]
             if worth[j] < following or (worth[j] == following and ties > 0):
                 ties -= worth[j] == following
-                taken[j], last = 1, max(last, worth[j])
+                taken[j] = 1
+                last = max(last, worth[j])
         margins[2 * kind], margins[2 * kind + 1] = last if count >= left else 0.0, following
     for j in range(len(worth)):
         bound, size = bound + worth[j] * taken[j], size + abs(worth[j]) * taken[j]
@@ -106,32 +119,21 @@ def relax(
 
 @summing_kernel
 def climb(
-    lists: CostLists,
-    p: Ints,
-    status: Int8s,
-    best: Prices,
-    cutoff: float,
-    steps: int,
-    patience: int,
-    stride: float,
-    memory: float,
-    usage: Floats,
+    lists: CostLists, p: Ints, status: Int8s, best: Prices, usage: Floats, cutoff: float, pace: Pace
 ) -> float:
     """Subgradient steps from the prices `best`, which end as the best found. Returns the bound.
 
-    A step aims at the cut-off, times `stride`, which halves after `patience` steps without a
-    rise. Its direction keeps the share `memory` of the last one. `usage` ends as how often each
-    column was taken of late.
+    `usage` ends as how often each column was taken of late.
     """
+    steps, patience, stride, memory = pace
     start, column, cost = lists
-    rows, m = len(start) - 1, len(best.rents)
-    prices = Prices(best.of_rows.copy(), best.rents.copy())
-    worth, taken, margins = (
-        np.empty(len(status)),
-        np.empty(len(status), np.int8),
-        np.empty(2 * len(p)),
-    )
-    direction, best_bound, stalled = np.zeros(rows + m), -np.inf, 0
+    rows, m = len(start) - 1, len(best.of_sites)
+    prices = Prices(best.of_rows.copy(), best.of_sites.copy())
+    worth, margins = np.empty(len(status)), np.empty(2 * len(p))
+    taken = np.empty(len(status), np.int8)
+    direction = np.zeros(rows + m)
+    best_bound = -np.inf
+    stalled = 0
     for step in range(steps):
         bound = relax(lists, p, status, prices, worth, taken, margins)
         stalled += 1
@@ -140,7 +142,7 @@ def climb(
             for row in range(rows):
                 best.of_rows[row] = prices.of_rows[row]
             for j in range(m):
-                best.rents[j] = prices.rents[j]
+                best.of_sites[j] = prices.of_sites[j]
         elif stalled >= patience:
             stride, stalled = stride / 2, 0
         weight = max(0.05, 1 / (step + 1))
@@ -162,7 +164,7 @@ def climb(
             excess = -1
             for kind in range(len(p)):
                 excess += taken[kind * m + j]
-            excess = excess if prices.rents[j] > 0 else max(excess, 0)
+            excess = excess if prices.of_sites[j] > 0 else max(excess, 0)
             direction[rows + j] = keep * direction[rows + j] + (1 - keep) * excess
             errors += excess != 0
         for k in range(rows + m):
@@ -173,7 +175,7 @@ def climb(
         for row in range(rows):
             prices.of_rows[row] += length * direction[row]
         for j in range(m):
-            prices.rents[j] = max(0.0, prices.rents[j] + length * direction[rows + j])
+            prices.of_sites[j] = max(0.0, prices.of_sites[j] + length * direction[rows + j])
     return best_bound
 
 
@@ -184,11 +186,7 @@ def prune_lists(
     """Drop closed columns, all that comes after an open one, and each offer whose use would
     raise the bound by more than `room`. `penalty` is the rise for taking a column."""
     start, column, cost = lists
-    new = Sparse(
-        np.zeros(len(start), np.uint32),
-        np.empty(len(column) + 1, np.uint32),
-        np.empty(len(cost) + 1),
-    )
+    new = Sparse(np.zeros_like(start), np.empty(len(cost) + 1, np.uint32), np.empty(len(cost) + 1))
     count = np.uint64(0)
     for row in range(len(start) - 1):
         for e in range(np.uint64(start[row]), np.uint64(start[row + 1])):

@@ -38,11 +38,8 @@ def simple_location(lists: CostLists, fixed_costs: Floats) -> Location:
 def _ascend(lists: CostLists, fixed_costs: Floats, order: Ints) -> tuple[Floats, Floats]:
     """In each pass, every price that can rises as far as its next cost."""
     start, column, cost = lists
-    slack, prices, reached = (
-        fixed_costs.copy(),
-        np.empty(len(order)),
-        np.empty(len(order), np.int64),
-    )
+    slack = fixed_costs.copy()
+    prices, reached = np.empty(len(order)), np.empty(len(order), np.int64)
     for row in order:
         prices[row], reached[row] = cost[start[row]], start[row]
     rising, count = order.copy(), len(order)

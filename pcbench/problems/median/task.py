@@ -15,17 +15,18 @@ from pcbench.arrays import Floats, Ints
 from pcbench.decimals import decimal_scale
 from pcbench.instances.distances.base import Matrix
 from pcbench.instances.instance import Instance
-from pcbench.limits import matrix_shortfall
 from pcbench.nearby.costs import Costs
 from pcbench.nearby.neighbours import Neighbours
+from pcbench.problems.median.seeds import seeds
 from pcbench.runs.events import Solution
 from pcbench.runs.resolution import PAST_EXACT, Resolution, least_difference
-from pcbench.runs.run import Run
+from pcbench.runs.route import Route
+from pcbench.runs.run import Finished, Run
 from pcbench.search.reachability import out_of_reach
 
 # Past this many units, decimals are not worth the branching that the last one takes.
 _LARGEST_DECIMAL = 2**38
-_LARGE_FROM_PAIRS = 2**22
+_BYTES_PER_PAIR = 72  # of the dense task: nine copies of each type's matrix
 
 
 def in_whole_units(costs: Floats, terms: int) -> tuple[Floats, float, float, bool]:
@@ -38,11 +39,38 @@ def in_whole_units(costs: Floats, terms: int) -> tuple[Floats, float, float, boo
     return costs, 1.0, 0, False
 
 
-class Ledger(ABC):
+class Subject(ABC):
+    """What a tree searches: a task, or a part of one."""
+
+    run: Run
+    types = 1
+    m: int
+    p: Ints
+
+    @property
+    @abstractmethod
+    def cutoff(self) -> float:
+        """Where a lower bound exceeds this, nothing beats the incumbent."""
+
+    @abstractmethod
+    def offer(self, centers: Sequence[Ints]) -> None:
+        """One array of sites for each type, no two of which share a site."""
+
+    def prove(self, bound: float) -> None:
+        """`bound` must allow for its own rounding errors. That of a part may prove nothing."""
+        return
+
+    def by_type(self, columns: Ints) -> list[Ints]:
+        return [columns[columns // self.m == r] % self.m for r in range(self.types)]
+
+
+class Task(Subject):
     """The incumbent and the bounds, in the units in which the algorithms work."""
 
     resolution: Resolution
-    scale, unreachable, _unavoidable = 1.0, math.inf, 0.0
+    scale = 1.0
+    unreachable = math.inf
+    _unavoidable = 0.0
     has_short_lists = False
     """Whether few enough sites are of any use to a client that its list can hold them all."""
 
@@ -51,14 +79,12 @@ class Ledger(ABC):
         self.weights = instance.weights
         self.several = isinstance(run.options.p, tuple)
         limits = run.options.p if self.several else (run.options.p,)
-        self.n, self.m, self.types = instance.n, instance.site_count, len(limits)
+        self.n = instance.n
+        self.m = instance.site_count
+        self.types = len(limits)
         self.p: Ints = np.array([min(p, self.m) - len(self.open_sites) for p in limits])
         """How many are left to choose, of each type."""
         self.best, self.centers = math.inf, [np.empty(0, np.int64)] * self.types
-
-    @abstractmethod
-    def offer(self, centers: Sequence[Ints]) -> None:
-        """One array of sites for each type, no two of which share a site."""
 
     @abstractmethod
     def neighbours(self) -> Neighbours:
@@ -70,21 +96,13 @@ class Ledger(ABC):
             self.run.prove(self.run.upper)
             self.run.checkpoint()
 
-    def note_nodes(self, count: int) -> None:
-        self.run.note("nodes", count)
-
-    def by_type(self, columns: Ints) -> list[Ints]:
-        return [columns[columns // self.m == r] % self.m for r in range(self.types)]
-
     @property
     def cutoff(self) -> float:
-        """Where a lower bound exceeds this, nothing beats the incumbent."""
-        if self.run.solution is None:
+        if self.best >= self.unreachable:
             return 0.75 * self.unreachable
         return self.resolution.cutoff(self.best)
 
     def prove(self, bound: float) -> None:
-        """`bound` must allow for its own rounding errors."""
         run, resolution = self.run, self.resolution
         if bound > self.cutoff:
             if run.solution is None or resolution.decides(self.best):
@@ -96,17 +114,12 @@ class Ledger(ABC):
         run.prove((total if is_exact else total * (1 - 1e-15)) / self.scale)
 
 
-class Task(Ledger):
+class DenseTask(Task):
     """With the whole matrix."""
 
     def __init__(self, instance: Instance, run: Run) -> None:
         super().__init__(instance, run)
-        self._true_costs = np.array(
-            [
-                Costs(replace(instance, distances=distances), self.open_sites).matrix
-                for distances in instance.distances_by_type(self.types)
-            ]
-        )
+        self._true_costs = np.array([each.matrix for each in _costs_by_type(instance, run)])
         finite = np.isfinite(self._true_costs)
         costs = np.where(finite, self._true_costs, 0)
         largest = float(costs.max())
@@ -114,13 +127,9 @@ class Task(Ledger):
         cheapest = costs.min(axis=2, where=finite, initial=costs.max(), keepdims=True)
         costs = np.where(finite, costs - cheapest, 0)
         self._unavoidable = math.fsum(cheapest.ravel())
+        tightest = 1e-14 * self.types * (self.n + self.m)
         self.resolution = Resolution(
-            step=1,
-            exact_below=exact_below,
-            is_whole=is_whole,
-            largest_cost=largest,
-            least_difference=least_difference(costs),
-            tightest=1e-14 * self.types * (self.n + self.m),
+            exact_below, is_whole, tightest, largest, least_difference(costs)
         )
         self.unreachable = 2 * float(costs.max(axis=2).sum()) or 1.0
         """A cost that stands for infinity: no solution that serves everyone comes near it."""
@@ -138,7 +147,8 @@ class Task(Ledger):
     def offer(self, centers: Sequence[Ints]) -> None:
         if (value := self.value(centers)) >= self.best:
             return
-        self.best, self.centers = value, list(centers)
+        self.best = value
+        self.centers = list(centers)
         chosen = [sorted({*sites.tolist(), *self.open_sites}) for sites in centers]
         nearest = (
             costs[:, sites].min(axis=1)
@@ -148,53 +158,68 @@ class Task(Ledger):
         self.run.offer(math.fsum(np.concatenate(list(nearest))), solution, is_better=True)
 
     def neighbours(self) -> Neighbours:
-        _ = (distances := Matrix(self.costs[0])).matrix
-        return Neighbours(Costs(Instance(distances)), self.run.checkpoint)
+        return Neighbours(Costs(Instance(Matrix(self.costs[0])), Route.DENSE), self.run.checkpoint)
 
 
-class LargeTask(Ledger):
-    """With one type, and no matrix."""
+class SparseTask(Task):
+    """With one type, and no copy of a matrix."""
 
     def __init__(self, instance: Instance, run: Run) -> None:
         super().__init__(instance, run)
-        self._costs = costs = Costs(instance, self.open_sites)
+        self._costs = costs = Costs(instance, run.route, self.open_sites)
         is_whole = costs.are_whole or (
-            costs.has_matrix and np.array_equal(costs.matrix, np.rint(costs.matrix))
+            run.route.has_matrix and np.array_equal(costs.matrix, np.rint(costs.matrix))
         )
-        self.resolution = Resolution(
-            step=1,
-            exact_below=2**53 * is_whole,
-            is_whole=is_whole,
-            largest_cost=0,
-            least_difference=0,
-            tightest=1e-14 * (self.n + self.m),
-        )
+        self.resolution = Resolution(2**53 * is_whole, is_whole, tightest=1e-14 * (self.n + self.m))
 
     def offer(self, centers: Sequence[Ints]) -> None:
         chosen = sorted({*centers[0].tolist(), *self.open_sites})
         if (value := math.fsum(self._costs.nearest(np.array(chosen))[0].tolist())) < self.best:
-            self.best, self.centers = value, list(centers)
+            self.best = value
+            self.centers = list(centers)
             self.run.offer(value, Solution(tuple(chosen)))
 
     def neighbours(self) -> Neighbours:
         return Neighbours(self._costs, self.run.checkpoint)
 
 
-def with_matrix(task: Ledger) -> Task:
-    if shortfall := matrix_shortfall(3 * task.n, task.m):
-        raise MemoryError(
-            f"few routes, or OR-Tools, need the whole matrix, which takes {shortfall}"
-        )
-    return Task(task.instance, task.run)
+def _costs_by_type(instance: Instance, run: Run) -> list[Costs]:
+    by_type = instance.distances_by_type(np.size(run.options.p))
+    return [Costs(replace(instance, distances=d), run.route, instance.open_sites) for d in by_type]
 
 
-def prepare(instance: Instance, run: Run) -> Ledger:
-    if not isinstance(run.options.p, tuple):
-        run.refute_if(out_of_reach(instance, run.options.p))
-    is_large = instance.n * instance.site_count > _LARGE_FROM_PAIRS
-    can_be_sparse = (run.options.problem, run.options.algorithm) == ("median", "auto")
-    task = (LargeTask if is_large and can_be_sparse else Task)(instance, run)
-    if task.types > task.m:
-        run.refute_if(f"{task.types} types of facility need a site each, and there are {task.m}")
+def dense_task(instance: Instance, run: Run) -> DenseTask:
+    """Off the dense route, the run ends here if that would not fit."""
+    pairs = np.size(run.options.p) * instance.n * instance.site_count
+    if run.route is not Route.DENSE and not run.proof_fits(_BYTES_PER_PAIR * pairs):
+        raise Finished
+    return DenseTask(instance, run)
+
+
+def _offer_seeds(instance: Instance, run: Run, limits: Sequence[int]) -> None:
+    """For multi-median, whose dense task takes long to set up. Each type avoids those before it."""
+    rng = np.random.default_rng(run.options.seed)
+    centers: list[tuple[int, ...]] = []
+    paid = []
+    for costs, p in zip(_costs_by_type(instance, run), limits, strict=True):
+        near = Neighbours(costs, run.checkpoint)
+        if not (batches := list(seeds(near, p, rng, taken=sum(centers, ())))):
+            return
+        centers.append(tuple(sorted(batches[-1][0].tolist())))
+        paid += batches[-1][1].tolist()
+    run.offer(math.fsum(paid), Solution(tuple(centers)))
+
+
+def prepare(instance: Instance, run: Run) -> Task:
+    types, m = np.size(run.options.p), instance.site_count
+    several, is_dense = isinstance(run.options.p, tuple), run.route is Route.DENSE
+    if not several:
+        run.refute_if(out_of_reach(instance, run.options.p, run.route))
+    elif types > m:
+        run.refute_if(f"{types} types of facility need a site each, and there are {m}")
+    elif not is_dense:
+        _offer_seeds(instance, run, [1] * types)
+        _offer_seeds(instance, run, run.options.p)
+    task = dense_task(instance, run) if several or is_dense else SparseTask(instance, run)
     task.end_if_all_are_open()
     return task

@@ -1,8 +1,8 @@
 """Branch and bound on the columns, which the Lagrangian methods share."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -12,35 +12,16 @@ from pcbench.problems.median.relaxation import (
     CLOSED,
     FREE,
     OPEN,
+    Pace,
     Prices,
     all_lists,
+    climb,
     prune_lists,
     relax,
 )
-from pcbench.problems.median.task import Task
-from pcbench.runs.run import Run
+from pcbench.problems.median.task import DenseTask, Subject
 
-_LARGE_LISTS = 200_000
-
-
-class Subject(Protocol):
-    """What a tree needs of the problem that it solves: a task, or a part of one."""
-
-    run: Run
-    types: int
-    m: int
-    p: Ints
-
-    @property
-    def cutoff(self) -> float: ...
-
-    def by_type(self, columns: Ints) -> list[Ints]: ...
-
-    def offer(self, centers: Sequence[Ints]) -> None: ...
-
-    def prove(self, bound: float) -> None: ...
-
-    def note_nodes(self, count: int) -> None: ...
+_LARGE_LISTS = 200_000  # pairs; a copy of fewer costs next to nothing
 
 
 @dataclass
@@ -55,7 +36,7 @@ class Node:
     """Of the whole tree: half the parent's."""
 
     @classmethod
-    def root(cls, task: Task) -> "Node":
+    def root(cls, task: DenseTask) -> "Node":
         lists, columns = all_lists(task.costs), task.types * task.m
         second_cheapest = lists.value[lists.start[:-1] + min(1, task.m - 1)]
         prices = Prices(np.minimum(second_cheapest, task.unreachable / 2), np.zeros(task.m))
@@ -64,6 +45,10 @@ class Node:
     def copy(self) -> "Node":
         prices = Prices(*map(np.copy, self.prices))
         return replace(self, status=self.status.copy(), prices=prices, usage=self.usage.copy())
+
+    def climb(self, task: Subject, pace: Pace) -> None:
+        found = climb(self.lists, task.p, self.status, self.prices, self.usage, task.cutoff, pace)
+        self.bound = max(self.bound, found)
 
     def child(self, column: int, status: int) -> "Node":
         child = self.copy()
@@ -110,11 +95,8 @@ def prune(task: Subject, node: Node, penalties: Relaxed | None = None) -> bool:
     """
     room, if_opened = np.inf, np.zeros(len(node.status))
     if penalties is not None:
-        room, if_opened, free = (
-            task.cutoff - penalties.bound,
-            penalties.if_opened,
-            node.status == FREE,
-        )
+        room, if_opened = task.cutoff - penalties.bound, penalties.if_opened
+        free = node.status == FREE
         if room < 0:
             return False
         node.status[free & (if_opened > room)] = CLOSED
@@ -160,5 +142,5 @@ class Tree(Generic[S]):
             else:
                 self.progress += node.share
             task.prove(min((each.bound for each in self.open), default=np.inf))
-        task.note_nodes(self.nodes)
+        task.run.note("nodes", self.nodes)
         return not self.open

@@ -2,19 +2,18 @@
 
 import heapq
 import math
-import time
 from dataclasses import replace
 
 import numpy as np
 
-from pcbench.arrays import Bools, Ints
+from pcbench.limits import memory_shortfall
 from pcbench.problems.center import auto as center
 from pcbench.problems.center.nested import solve_center
 from pcbench.problems.robust.methods import TABU_SETTINGS
 from pcbench.problems.robust.tabu import tabu_search, tabu_with
 from pcbench.problems.robust.task import Task
-from pcbench.runs.events import Subproblem
 from pcbench.runs.options import BUILT_IN
+from pcbench.runs.route import Route
 from pcbench.solvers.model import Model
 from pcbench.solvers.objective import minimise, scip_error
 
@@ -22,9 +21,8 @@ Box = tuple[float, int, int, int, int, float]
 """Its bound; its first and last index of T, and of z; and a lower bound on g in it."""
 
 
-_PLAIN_SHARE = 0.05
-
-preload = center.preload
+_PLAIN_SHARE = 0.05  # of the time limit
+_BYTES_PER_PAIR = 80  # two matrices of costs, and the copies that the boxes sort
 
 
 def auto(task: Task) -> None:
@@ -38,14 +36,16 @@ def auto(task: Task) -> None:
     All of `tabu` runs before the boxes, so that this never ends with a worse solution.
     """
     run = task.run
-    part = run.part(_PLAIN_SHARE if task.gamma else 1, solver=BUILT_IN)
+    needed = _BYTES_PER_PAIR * math.prod(task.instance.distances.shape)
+    share = _PLAIN_SHARE if task.gamma and not memory_shortfall(needed) else 1
+    watch = None if run.route is Route.DENSE and task.gamma else task.take_plain
+    part = run.part(share, watch=watch, solver=BUILT_IN)
     plain = solve_center(task.instance, part, center.auto)
-    if plain.solution is not None:
-        sites = np.array(plain.solution.centers)
-        task.offer(task.nearest(sites))
     run.prove(plain.lower)
-    if not task.gamma or plain.solution is None:
+    if not task.gamma or plain.solution is None or not run.proof_fits(needed):
         return
+    sites = np.array(plain.solution.centers)
+    task.offer(task.nearest(sites))
     order = np.concatenate([task.open_sites, sites, np.arange(task.nominal.shape[1])])
     n = len(task.nominal)
     tabu_search(
@@ -98,7 +98,7 @@ class _Boxes:
 
     def _cover(self, t: float, z: float, ceiling: float) -> tuple[float, float] | None:
         """g(t, z), or infinity past the ceiling; and the T of its cover. None on a time-out."""
-        task, start = self.task, time.perf_counter()
+        task, log = self.task, self.run.stopwatch()
         allowed = (task.nominal <= t) & (task.extra <= z + ceiling)
         if not allowed.any(axis=1).all():
             return math.inf, t
@@ -131,16 +131,12 @@ class _Boxes:
         if settings.solver == "scip" and 2 * error > self.run.upper - task.cutoff:
             settings, name = replace(settings, solver="cp-sat"), "balls on cp-sat"
         outcome = minimise(model, settings, ceiling, exactly)
-        seconds = time.perf_counter() - start
-        self.run.log(Subproblem(name, t, len(allowed), len(steps), outcome.verdict, seconds))
+        log(name, t, (len(allowed), len(steps)), outcome.verdict)
         if outcome.values is None or not outcome.optimal:
             return (math.inf, t) if outcome.infeasible else None
         covered = np.zeros(allowed.shape, bool)
         covered[clients, sites] = outcome.values[u[step_of]] > 0.5
-        site_of = self._cheapest(covered)
+        site_of = np.where(covered, task.nominal, np.inf).argmin(axis=1)
         task.offer(site_of)
         g = outcome.bound if outcome.bound <= ceiling else math.inf
         return g, float(task.nominal[np.arange(len(site_of)), site_of].max())
-
-    def _cheapest(self, covered: Bools) -> Ints:
-        return np.asarray(np.where(covered, self.task.nominal, np.inf).argmin(axis=1))

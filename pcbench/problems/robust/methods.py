@@ -1,6 +1,6 @@
 """The algorithms for the robust p-center problem."""
 
-from pcbench.runs.spec import BY_SIZE, Algorithm, Problem, Setting
+from pcbench.runs.spec import AS_CENTER, BY_SIZE, Algorithm, Problem, Setting
 
 _SCIP_FIRST = "scip", "cp-sat"
 TABU_SETTINGS = {
@@ -10,23 +10,18 @@ TABU_SETTINGS = {
     "patience": Setting(BY_SIZE, "moves without a gain before diversifying; default 10 n"),
 }
 
+_ALGORITHMS = {
+    "auto": Algorithm(
+        "auto:auto", "Ours: branching on two thresholds, with set covers", _SCIP_FIRST, AS_CENTER
+    ),
+    "mip": Algorithm("mip:mip", "Taghavi and Shavandi: the robust counterpart", _SCIP_FIRST),
+    "tabu": Algorithm(
+        "tabu:tabu", "Taghavi and Shavandi: tabu search (heuristic)", (), settings=TABU_SETTINGS
+    ),
+}
 ROBUST = Problem(
     "pcbench.problems.robust",
-    {
-        "auto": Algorithm(
-            "auto:auto",
-            "Ours: branching on two thresholds, with set covers",
-            _SCIP_FIRST,
-            preload="auto:preload",
-        ),
-        "mip": Algorithm("mip:mip", "Taghavi and Shavandi: the robust counterpart", _SCIP_FIRST),
-        "tabu": Algorithm(
-            "tabu:tabu",
-            "Taghavi and Shavandi: tabu search (heuristic)",
-            (),
-            settings=TABU_SETTINGS,
-        ),
-    },
+    _ALGORITHMS,
     variants=("gamma", "robust_model"),
     requirements="requirements:check",
 )

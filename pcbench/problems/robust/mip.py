@@ -1,13 +1,11 @@
 """The robust counterpart of Taghavi and Shavandi, section 2."""
 
 import math
-import time
 
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.problems.robust.task import Task
-from pcbench.runs.events import Subproblem
 from pcbench.search.levels import check_model_size
 from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model
@@ -35,7 +33,7 @@ def mip(task: Task) -> None:
 
 
 def _solve(task: Task) -> bool:
-    run, start, settings = task.run, time.perf_counter(), task.run.solver_settings()
+    run, log, settings = task.run, task.run.stopwatch(), task.run.solver_settings()
     first_count = task.counts[0]
     with np.errstate(invalid="ignore"):
         usable = np.isfinite(task.nominal) & (
@@ -74,7 +72,7 @@ def _solve(task: Task) -> bool:
         run.prove(math.inf)
     elif math.isfinite(outcome.bound):
         task.prove(outcome.bound / scale - largest * _relative_error(task, whole))
-    run.log(Subproblem("counterpart", None, n, m, outcome.verdict, time.perf_counter() - start))
+    log("counterpart", None, (n, m), outcome.verdict)
     return outcome.optimal
 
 

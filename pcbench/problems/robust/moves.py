@@ -64,12 +64,10 @@ def search(
     (n, m), p = nominal.shape, len(sites)
     pair_free_at, site_free_at = np.zeros((n, m), np.int64), np.zeros(m, np.int64)
     top, q, ordered = np.empty(p), np.empty(p), np.empty(p)
-    moved_top, moved_q, moved_sum, is_center = (
-        np.empty(m),
-        np.empty(m),
-        np.empty(m),
-        np.zeros(m, np.bool_),
-    )
+    moved_top = np.empty(m)
+    moved_q = np.empty(m)
+    moved_sum = np.empty(m)
+    is_center = np.zeros(m, np.bool_)
     best, step, last_gain = np.inf, 0, 0
     while True:
         top[:], q[:], is_center[:] = 0.0, 0.0, False
@@ -134,9 +132,7 @@ def search(
         if step - last_gain > patience + n:  # only ties are left
             return best
         if client >= 0:
-            pair_free_at[client, sites[slot_of[client]]], slot_of[client] = (
-                step + tabu_size + 1,
-                slot,
-            )
+            pair_free_at[client, sites[slot_of[client]]] = step + tabu_size + 1
+            slot_of[client] = slot
         else:
             site_free_at[sites[slot]], sites[slot] = step + tabu_size + 1, target

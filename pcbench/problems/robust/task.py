@@ -7,6 +7,7 @@ Under `per-client`, the extra cost is folded into the nominal one, and nothing e
 
 import math
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import bdtrc
@@ -15,8 +16,9 @@ from pcbench.arrays import Floats, Ints
 from pcbench.decimals import as_written, decimal_scale
 from pcbench.instances.instance import Instance
 from pcbench.nearby.costs import Costs
-from pcbench.runs.events import Share, Solution
+from pcbench.runs.events import Bound, Event, Incumbent, Share, Solution
 from pcbench.runs.resolution import PAST_EXACT, Resolution, least_difference
+from pcbench.runs.route import Route
 from pcbench.runs.run import Run
 from pcbench.search.reachability import out_of_reach
 
@@ -34,6 +36,7 @@ class Task:
         assert deviations is not None and options.gamma is not None
         self.run, self.p = run, min(options.p, instance.site_count)
         self.weights: Floats = np.ones(instance.n) if instance.weights is None else instance.weights
+        self._deviations = deviations
         self.gamma = float(min(options.gamma, self.p))
         weights = self.weights
         if options.robust_model == "per-client":
@@ -41,13 +44,20 @@ class Task:
         self.instance = replace(instance, weights=weights)
         """With the weights of the nominal costs."""
         self.open_sites = np.array(instance.open_sites, np.int64)
-        self.nominal = Costs(self.instance).matrix
-        self.extra = Costs(replace(instance, weights=deviations)).matrix
         self.counts: Floats = np.clip(self.gamma - np.arange(self.p), 0, 1)
         """How far the largest q counts, the second largest, and so on."""
-        self.resolution = _resolution(
-            [self.nominal, self.extra][: 1 + bool(self.gamma)], self.gamma
-        )
+
+    @cached_property
+    def nominal(self) -> Floats:
+        return Costs(self.instance, Route.DENSE).matrix
+
+    @cached_property
+    def extra(self) -> Floats:
+        return Costs(replace(self.instance, weights=self._deviations), Route.DENSE).matrix
+
+    @cached_property
+    def resolution(self) -> Resolution:
+        return _resolution([self.nominal, self.extra][: 1 + bool(self.gamma)], self.gamma)
 
     @property
     def cutoff(self) -> float:
@@ -78,6 +88,16 @@ class Task:
             nominal + np.sort(q)[::-1][: self.p] @ self.counts, Solution(centers, assignment)
         )
 
+    def take_plain(self, plain: Event) -> None:
+        """From a run on the nominal costs. In its solutions each client has its nearest center."""
+        if isinstance(plain, Bound):
+            self.run.prove(plain.value)
+        elif isinstance(plain, Incumbent):
+            distance, center = self.instance.distances.nearest(np.array(plain.solution.centers))
+            q = np.zeros(self.p)
+            np.maximum.at(q, center, self._deviations * distance)
+            self.run.offer(plain.value + np.sort(q)[::-1] @ self.counts, plain.solution)
+
     def nearest(self, sites: Ints) -> Ints:
         return np.asarray(sites[self.instance.matrix[:, sites].argmin(axis=1)])
 
@@ -101,5 +121,5 @@ def _resolution(costs: list[Floats], gamma: float) -> Resolution:
 
 def prepare(instance: Instance, run: Run) -> Task:
     run.note("violation_probability", violation_probability(instance.n, run.options.gamma or 0))
-    run.refute_if(out_of_reach(instance, run.options.p))
+    run.refute_if(out_of_reach(instance, run.options.p, run.route))
     return Task(instance, run)

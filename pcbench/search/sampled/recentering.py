@@ -5,7 +5,7 @@ import numpy as np
 from pcbench.arrays import Floats, Ints, TwoD
 from pcbench.kernels.compiled import kernel
 
-_SECTORS = 16
+_SECTORS = 16  # directions around a center; the outermost clients in these nearly fix its disc
 
 
 @kernel

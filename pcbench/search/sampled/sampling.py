@@ -1,30 +1,39 @@
 """Samples of clients that are spread over the area, however the clients crowd."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from pcbench.arrays import Bools, Floats
+from pcbench.arrays import Bools
 from pcbench.cover.sparse.spans import sum_over_sites
 from pcbench.nearby.index import Index
-
-_MEASURED_UP_TO = 300_000
-
-
-def remoteness(index: Index, clients: Bools, radius: float) -> Floats:
-    """For these clients, one over the number of sites close by. For the others, 0."""
-    odds = clients.astype(float)
-    if len(clients) == len(index.order) <= _MEASURED_UP_TO:
-        chosen = index.in_order(clients)
-        if index.room_for(chosen, radius / 8) >= len(chosen):
-            spans = index.perhaps_below(chosen, radius / 8)[0]
-            odds[chosen] = 1 / np.maximum(sum_over_sites(spans, np.ones(len(index.order))), 1)
-    return odds
+from pcbench.runs.run import Run
 
 
-def sample(odds: Floats, count: float, rng: np.random.Generator) -> Bools:
-    """About `count`, each as likely as its odds say."""
-    if count >= np.count_nonzero(odds):
-        return odds > 0
-    scale = count / odds.sum()
-    for _ in range(4):  # none can be more than certain
-        scale *= count / np.minimum(scale * odds, 1).sum()
-    return np.asarray(rng.random(len(odds)) < scale * odds)
+@dataclass(frozen=True)
+class SamplingTuning:
+    crowd_radius: float = 1 / 8  # of the radius: clients that close stand in for one another
+    measured_clients: int = 300_000  # past that, measuring the crowds delays the search too long
+    most_entries: int = 2 * 10**7  # that the index may hold for one sample: about a second's work
+
+
+class Sampling:
+    def __init__(self, run: Run, index: Index, eligible: Bools, radius: float) -> None:
+        self.run, self.index, self.costs = run, index, index.costs
+        self.tuning = tuning = run.tuned(SamplingTuning())
+        self.weights = eligible.astype(float)
+        """How likely each client is to be drawn: one over the number of sites close by."""
+        clients, close = index.in_order(eligible), tuning.crowd_radius * radius
+        is_worth_it = len(eligible) == len(index.order) <= tuning.measured_clients
+        if is_worth_it and index.entries(clients, close) <= tuning.most_entries:
+            crowd = sum_over_sites(index.perhaps_below(clients, close)[0], np.ones(len(eligible)))
+            self.weights[clients] = 1 / np.maximum(crowd, 1)
+
+    def draw(self, count: float, rng: np.random.Generator) -> Bools:
+        """About `count` clients."""
+        if count >= np.count_nonzero(self.weights):
+            return self.weights > 0
+        scale = count / self.weights.sum()
+        for _ in range(4):  # none can be more than certain
+            scale *= count / np.minimum(scale * self.weights, 1).sum()
+        return np.asarray(rng.random(len(self.weights)) < scale * self.weights)

@@ -13,10 +13,11 @@ from pcbench.errors import WrongSolution
 from pcbench.instances.instance import Instance
 from pcbench.runs.events import Claim, Event
 from pcbench.runs.options import Options
+from pcbench.runs.route import choose_route
 from pcbench.runs.run import Run
-from pcbench.runs.spec import Plugin
+from pcbench.runs.spec import WITHOUT_LISTS, Plugin
 from pcbench.solving import registry
-from pcbench.solving.execute import build_matrices
+from pcbench.solving.execute import on_route
 from pcbench.solving.plugins import command, function
 from pcbench.solving.plugins.answer import read_answer
 from pcbench.solving.result import CLAIM_TOLERANCE
@@ -39,8 +40,8 @@ def execute_plugin(
             answers = command.answers(plugin.target, request)
         else:
             # Its own copy, so that nothing it changes reaches the check or a later run.
-            own = replace(copy.deepcopy(instance), name="", benchmark=None, p=options.p)
-            build_matrices(own)
+            own = replace(copy.deepcopy(instance), p=options.p)
+            own = on_route(own, choose_route(instance, options, WITHOUT_LISTS))
             on_import()
             answers = function.answers(function.load(plugin), own, copy.deepcopy(options))
         on_start()

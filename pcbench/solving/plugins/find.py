@@ -11,7 +11,7 @@ from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 
 from pcbench.errors import InputError, about, did_you_mean
-from pcbench.runs.spec import Algorithm, Plugin
+from pcbench.runs.spec import WITHOUT_LISTS, Algorithm, Plugin
 
 GROUP = "pcbench.algorithms"
 COMMAND_PREFIX = "exec:"
@@ -35,7 +35,7 @@ def find(name: str) -> Algorithm | None:
     if entry := installed().get(name):
         package = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.module
         plugin = Plugin("entry point", (entry.value,), f"{entry.value} from {package}")
-        return Algorithm("", f"Plug-in from {package}", (), needs_matrix=False, plugin=plugin)
+        return Algorithm("", f"Plug-in from {package}", (), routes=WITHOUT_LISTS, plugin=plugin)
     return None
 
 
@@ -90,7 +90,7 @@ def _inspected(path: str, function: str, source: bytes) -> Algorithm:
         raise InputError(f"there is no function {function!r}{did_you_mean(function, names)}")
     fingerprint = hashlib.sha256(source).hexdigest()[:20]
     plugin = Plugin("file", (path, function), fingerprint, source, _keywords(tree, function))
-    return Algorithm("", "Python function", (), needs_matrix=False, plugin=plugin)
+    return Algorithm("", "Python function", (), routes=WITHOUT_LISTS, plugin=plugin)
 
 
 def _bound_names(tree: ast.Module) -> set[str]:

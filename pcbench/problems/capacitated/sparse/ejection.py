@@ -9,24 +9,38 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pcbench.arrays import Floats, Ints, TwoD
+from pcbench.arrays import Bools, Floats, Ints, TwoD
 from pcbench.kernels.compiled import helper, kernel, whole
 from pcbench.nearby.lists import CostLists
 
-_CLOSED_SITES_TRIED = 10
-_STEALS_FROM_FULLER = 0.3
+_CLOSED_SITES_TRIED = 10  # in a step; each costs several times what an open one does
+_STEALS_FROM_FULLER = 0.3  # of the steps, so that full centers do not stay as they are
 
 
-class Loads(NamedTuple):
+class Bins(NamedTuple):
+    """What each site may take."""
+
+    by_site: CostLists
     demands: Ints
     capacities: Ints
     own_client: Ints
     """For each site, the client that it must serve, or -1."""
+
+
+class State(NamedTuple):
     site: Ints
     """Of each center."""
     center: Ints
     """Of each client, or -1 while it waits."""
     weight: Floats
+
+
+class _Tally(NamedTuple):
+    load: Ints
+    loss: Floats
+    """The demand and the weight at each center, and last of those who wait."""
+    queue: Ints
+    """Those who wait, then each client's place in that list, then its length."""
 
 
 @helper
@@ -36,30 +50,34 @@ def _below(limit: int) -> int:
 
 @helper
 def _pack(
-    by_site: CostLists, loads: Loads, site: int, center: int, client: int, items: Ints
+    bins: Bins, state: State, site: int, center: int, client: int, items: Ints
 ) -> tuple[float, int]:
     """What the site would take of those who wait and of the center's: their weight and count.
 
     It must take `client`. They come first in `items`. The weight is -inf if nothing fits.
     """
-    demands, weight, own = loads.demands, loads.weight, loads.own_client[site]
-    excess, value, count = demands[client] - loads.capacities[site], weight[client], whole(1)
+    by_site, demands, capacities, own_client = bins
+    _, center_of, weight = state
+    own = own_client[site]
     items[0] = client
+    excess = demands[client] - capacities[site]
+    value = weight[client]
+    count = whole(1)
     if own >= 0 and own != client:
-        items[1], excess, count = own, excess + demands[own], count + 1
-        value += weight[own] * (loads.center[own] < 0 or loads.center[own] == center)
+        items[1] = own
+        excess += demands[own]
+        value += weight[own] * (center_of[own] < 0 or center_of[own] == center)
+        count += 1
     if excess > 0:
         return -np.inf, 0
     forced = count
     for e in range(np.uint64(by_site.start[site]), np.uint64(by_site.start[site + 1])):
         i = whole(by_site.indices[e])
-        if (loads.center[i] < 0 or loads.center[i] == center) and i != client and i != own:
-            items[count], excess, value, count = (
-                i,
-                excess + demands[i],
-                value + weight[i],
-                count + 1,
-            )
+        if (center_of[i] < 0 or center_of[i] == center) and i != client and i != own:
+            items[count] = i
+            excess += demands[i]
+            value += weight[i]
+            count += 1
     total = count
     while excess > 0:
         out, least = forced, np.inf
@@ -79,14 +97,14 @@ def _pack(
 
 
 @helper
-def _assign(loads: Loads, load: Ints, loss: Floats, queue: Ints, client: int, center: int) -> None:
-    """The last entries of `load` and `loss` are for those who wait. `queue` lists them, and then
-    has each client's place in that list, and its length."""
-    old, n = loads.center[client], len(loads.center)
-    load[old], loss[old] = load[old] - loads.demands[client], loss[old] - loads.weight[client]
-    load[center] += loads.demands[client]
-    loss[center] += loads.weight[client]
-    loads.center[client] = center
+def _assign(demands: Ints, state: State, tally: _Tally, client: int, center: int) -> None:
+    load, loss, queue = tally
+    old, n = state.center[client], len(demands)
+    load[old] -= demands[client]
+    load[center] += demands[client]
+    loss[old] -= state.weight[client]
+    loss[center] += state.weight[client]
+    state.center[client] = center
     if old < 0:
         queue[-1] -= 1
         last = queue[queue[-1]]
@@ -98,15 +116,19 @@ def _assign(loads: Loads, load: Ints, loss: Floats, queue: Ints, client: int, ce
 
 @kernel
 def search(
-    by_client: CostLists, by_site: CostLists, loads: Loads, fixed: int, effort: int, seed: int
+    by_client: CostLists, bins: Bins, state: State, fixed: int, effort: int, seed: int
 ) -> tuple[int, int]:
     """The first `fixed` centers stay put. Returns how many clients still wait, and the work."""
     np.random.seed(seed)  # noqa: NPY002
-    demands, capacities, own_client, site_of, center_of, weight = loads
+    by_site, demands, capacities, own_client = bins
+    site_of, center_of, weight = state
     n, p = len(demands), len(site_of)
     load, loss, near = np.zeros(p + 1, np.int64), np.zeros(p + 1), np.zeros(p + 1)
     center_at, queue = np.full(len(capacities), -1), np.zeros(2 * n + 1, np.int64)
-    items, waits, mean_demand = np.empty(n + 2, np.int64), whole(-1), 1e-9
+    items = np.empty(n + 2, np.int64)
+    waits = whole(-1)
+    mean_demand = 1e-9
+    tally = _Tally(load, loss, queue)
     for center in range(p):
         center_at[site_of[center]] = center
     for i in range(n):
@@ -149,7 +171,7 @@ def search(
                 work += 8 * whole(end - start)
             for center in (one, other if other != one else waits):
                 if center >= 0 and most > best:
-                    gain = _pack(by_site, loads, site, center, client, items)[0] - loss[center]
+                    gain = _pack(bins, state, site, center, client, items)[0] - loss[center]
                     work += 60 + 6 * whole(end - start)
                     if gain > best:
                         best, best_site, best_center = gain, site, center
@@ -161,22 +183,20 @@ def search(
             continue
 
         center, old = best_center, site_of[best_center]
-        count = _pack(by_site, loads, best_site, center, client, items)[1]
+        count = _pack(bins, state, best_site, center, client, items)[1]
         for e in range(by_site.start[old], by_site.start[old + 1]):
             if center_of[by_site.indices[e]] == center:
-                _assign(loads, load, loss, queue, whole(by_site.indices[e]), waits)
+                _assign(demands, state, tally, whole(by_site.indices[e]), waits)
         for k in range(count):
-            _assign(loads, load, loss, queue, items[k], center)
+            _assign(demands, state, tally, items[k], center)
         center_at[old], site_of[center] = -1, best_site
         center_at[best_site] = center
         if old != best_site:
             last_moved, last_left = center, old
 
         # Filling up from the neighbours gathers the spare room in a few light centers.
-        first, size = (
-            by_site.start[best_site],
-            by_site.start[best_site + 1] - by_site.start[best_site],
-        )
+        first = by_site.start[best_site]
+        size = by_site.start[best_site + 1] - by_site.start[best_site]
         offset, from_any = _below(size), np.random.random() < _STEALS_FROM_FULLER  # noqa: NPY002
         for k in range(size):
             i = whole(by_site.indices[first + (k + offset) % size])
@@ -184,20 +204,29 @@ def search(
             fits = load[center] + demands[i] <= capacities[best_site]
             is_free = owner >= 0 and owner != center and own_client[site_of[owner]] != i
             if fits and is_free and (from_any or load[owner] <= load[center]):
-                _assign(loads, load, loss, queue, i, center)
+                _assign(demands, state, tally, i, center)
         work += 200 + 16 * size
     return int(queue[-1]), int(work)
 
 
 @kernel
-def first_fit(costs: TwoD[Floats], demands: Ints, room: Ints, by_distance: bool) -> Ints:
-    """Each row in turn takes the cheapest column with room, or the fullest; -1 if there is none."""
+def admit(wanted: Ints, demands: Ints, room: Ints) -> Bools:
+    """Each row in turn, if the center that it wants still has room."""
+    fits = np.zeros(len(wanted), np.bool_)
+    for i, center in enumerate(wanted):
+        fits[i] = demands[i] <= room[center]
+        room[center] -= demands[i] * fits[i]
+    return fits
+
+
+@kernel
+def best_fit(costs: TwoD[Floats], demands: Ints, room: Ints) -> Ints:
+    """Each row in turn takes the fullest column that it reaches and that has room, or else -1."""
     chosen = np.full(len(demands), -1)
     for i in range(len(demands)):
-        least = np.inf
         for j in range(len(room)):
-            key = costs[i, j] if by_distance else room[j]
-            if key < least and room[j] >= demands[i] and costs[i, j] < np.inf:
-                chosen[i], least = j, key
+            is_fuller = chosen[i] < 0 or room[j] < room[chosen[i]]
+            if is_fuller and room[j] >= demands[i] and costs[i, j] < np.inf:
+                chosen[i] = j
         room[chosen[i]] -= demands[i] * (chosen[i] >= 0)
     return chosen

@@ -3,50 +3,35 @@
 import numpy as np
 
 from pcbench.problems.median.relaxation import FREE
-from pcbench.problems.median.sparse.lists import Searchable, Truncated
-from pcbench.problems.median.sparse.primal_dual import approach
+from pcbench.problems.median.sparse.truncated import Searchable, Truncated
 from pcbench.problems.median.tree import Node, Tree, prune, relaxed
 
-ROUNDS, _STEPS = 8, 35
-_BALANCE = 20.0
-_POLISHED_SHARE = 0.15
-_WORK_PER_ROUND = 100_000
+_WORK_PER_ROUND = 100_000  # in pairs looked at: what Python adds to a round
+_NEARLY_WHOLE = 0.2  # with every y this near to 0 or 1, rounding is likely to give a good solution
 
 
 def new_tree(problem: Searchable, root: Node) -> Tree[Searchable]:
     return Tree(problem, root, _bound, weightiest)
 
 
-def step_on(problem: Truncated, node: Node, p: int) -> None:
-    state = node.status, node.prices.of_rows, node.usage
-    approach(
-        node.lists,
-        p,
-        *state,
-        problem.scales(node.prices.of_rows),
-        np.zeros(problem.m),
-        _BALANCE,
-        _STEPS,
-    )
-    problem.work += _STEPS * len(node.lists.value) + _WORK_PER_ROUND
-
-
-def is_slowing(before: float, bound: float, goal: float) -> bool:
-    return bound - before < 0.1 * (goal - bound)
+def lp_round(problem: Truncated, node: Node, p: int) -> None:
+    problem.approach(node, p, problem.tuning.balance, problem.tuning.steps)
+    problem.work += problem.tuning.steps * len(node.lists.value) + _WORK_PER_ROUND
 
 
 def _bound(problem: Searchable, node: Node) -> bool:
-    last = -np.inf
-    for _ in range(ROUNDS):
-        step_on(problem, node, int(problem.p[0]))
+    tuning, last = problem.tuning, -np.inf
+    for _ in range(tuning.rounds):
+        lp_round(problem, node, int(problem.p[0]))
         found = relaxed(problem, node)
         node.bound = max(node.bound, found.bound)
         if not prune(problem, node, found):
             return False
-        if is_slowing(last, last := found.bound, problem.cutoff):
+        if found.bound - last < tuning.least_gain * (problem.cutoff - found.bound):
             break
-    is_whole = np.minimum(node.usage, 1 - node.usage).max() < 0.2
-    if is_whole or node.share == 1 or problem.rng.random() < _POLISHED_SHARE:
+        last = found.bound
+    is_whole = np.minimum(node.usage, 1 - node.usage).max() < _NEARLY_WHOLE
+    if is_whole or node.share == 1 or problem.rng.random() < tuning.polished_share:
         problem.polish(node.usage, node.status)
     return node.bound <= problem.cutoff
 

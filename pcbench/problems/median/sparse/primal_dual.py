@@ -9,6 +9,8 @@ closer than subgradient steps, and ties do not stall it.
 It proves nothing: its prices are then valued.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pcbench.arrays import Array, Floats, Int8s
@@ -16,48 +18,49 @@ from pcbench.kernels.compiled import helper, summing_kernel
 from pcbench.nearby.lists import CostLists
 from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN
 
-# Steps are sized for the pairs that may come into use. At their full length the method can cycle.
-_REACH, _PACE = 1.15, 0.8
+_REACH = 1.15  # times a client's price: steps are sized for the pairs that may come into use
+_PACE = 0.8  # of the longest step, at which the method can cycle
+
+
+class Iterate(NamedTuple):
+    status: Int8s
+    prices: Floats
+    shares: Floats
+    """y."""
+    scales: Floats
+    """The size of each row's costs."""
+    bonuses: Floats
+    """Paid for opening each column."""
 
 
 @helper
-def _project(wanted: Floats, step: Floats, status: Array, p: int, rent: float, y: Floats) -> float:
-    """Sets y = clip(wanted - step * rent), for the least rent from 0 up that leaves sum(y) <= p."""
+def _project(wanted: Floats, step: Floats, status: Array, p: int, g: float, y: Floats) -> float:
+    """Sets y = clip(wanted - step * g), for the least g from 0 up that leaves sum(y) <= p."""
     low, high = 0.0, np.inf
     for _ in range(40):
         excess, slope = -float(p), 0.0
         for j in range(len(y)):
-            share, is_free = wanted[j] - step[j] * rent, status[j] == FREE
+            share, is_free = wanted[j] - step[j] * g, status[j] == FREE
             y[j] = min(max(share, 0.0), 1.0) if is_free else 1.0 * (status[j] == OPEN)
             excess += y[j]
             slope += step[j] if is_free & (share > 0) & (share < 1) else 0.0
-        if abs(excess) < 1e-9 or (excess < 0 and rent == 0):
+        if abs(excess) < 1e-9 or (excess < 0 and g == 0):
             break
-        low, high = (rent, high) if excess > 0 else (low, rent)
-        newton = max(rent + excess / slope, 0.0) if slope else -1.0
+        low, high = (g, high) if excess > 0 else (low, g)
+        newton = max(g + excess / slope, 0.0) if slope else -1.0
         if low < newton < high or (newton == 0 and low == 0):
-            rent = newton
+            g = newton
         else:
-            rent = (low + high) / 2 if high < np.inf else max(2 * rent, 1 / step.max())
-    return rent
+            g = (low + high) / 2 if high < np.inf else max(2 * g, 1 / step.max())
+    return g
 
 
 @summing_kernel
-def approach(
-    lists: CostLists,
-    p: int,
-    status: Int8s,
-    prices: Floats,
-    shares: Floats,
-    scales: Floats,
-    bonuses: Floats,
-    balance: float,
-    steps: int,
-) -> float:
-    """Moves `prices` and `shares` (y) on. A row's scale is the size of its costs, and the greater
-    the balance, the faster y moves. A bonus is paid for opening a column.
+def approach(lists: CostLists, p: int, iterate: Iterate, balance: float, steps: int) -> float:
+    """Moves the prices and shares on. The greater the balance, the faster the shares move.
 
     Returns the balance that these steps suggest."""
+    status, prices, shares, scales, bonuses = iterate
     start, column, cost = lists
     n, m = len(prices), len(shares)
     price_step, y_step = np.empty(n), np.zeros(m)
@@ -74,7 +77,8 @@ def approach(
         y_step[j] = balance / max(y_step[j], least)
         shares[j] = 0.0 if status[j] == CLOSED else 1.0 if status[j] == OPEN else shares[j]
     first_prices, first_y, price, y = prices.copy(), shares.copy(), prices.copy(), shares.copy()
-    wanted, rent = np.empty(m), 0.0
+    wanted = np.empty(m)
+    g = 0.0
     for step in range(steps):
         anchor = 1 / (step + 2)
         for j in range(m):
@@ -98,7 +102,7 @@ def approach(
                 wanted[column[e]] += beyond - cost[e]
         for j in range(m):
             wanted[j] = y[j] + y_step[j] * wanted[j]
-        rent = _project(wanted, y_step, status, p, rent, shares)
+        g = _project(wanted, y_step, status, p, g, shares)
         for j in range(m):
             y[j] = (1 - anchor) * (2 * shares[j] - y[j]) + anchor * first_y[j]
 

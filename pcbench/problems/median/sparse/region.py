@@ -9,10 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.nearby.lists import CostLists
 from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN, ROUNDING_MARGIN
-from pcbench.problems.median.sparse.branching import ROUNDS, is_slowing, step_on, weightiest
-from pcbench.problems.median.sparse.lists import Truncated
+from pcbench.problems.median.sparse.branching import lp_round, weightiest
+from pcbench.problems.median.sparse.truncated import Truncated, savings
 from pcbench.problems.median.tree import Node
 
 
@@ -24,7 +23,8 @@ class _Leaf:
 
 class Region:
     def __init__(self, problem: Truncated, root: Node) -> None:
-        self.problem, self._leaves = problem, [_Leaf(root, set())]
+        self.problem = problem
+        self._leaves = [_Leaf(root, set())]
         self._tables = self._table(root)[None]
         """[leaf, count], with room for more leaves."""
         self.lower = self._tables[0].copy()
@@ -51,18 +51,22 @@ class Region:
         return step > 0
 
     def _solve(self, index: int, count: int, tolerance: float) -> None:
-        leaf, table, last = self._leaves[index], self._tables[index], -np.inf
+        leaf, table = self._leaves[index], self._tables[index]
+        last = -np.inf
         leaf.solved_for.add(count)
-        for turn in range(ROUNDS):
-            step_on(self.problem, leaf.node, count + 1)
+        for turn in range(self.problem.tuning.rounds):
+            lp_round(self.problem, leaf.node, count + 1)
             found = self._table(leaf.node)
             np.maximum(table, found, out=table)
             if table[count] >= self.best[count] - tolerance:
                 return
             if turn == 0 and count not in self.columns:
                 self._polish(leaf.node, count)
-            if is_slowing(last, last := found[count], self.best[count]):
+            if found[count] - last < self.problem.tuning.least_gain * (
+                self.best[count] - found[count]
+            ):
                 break
+            last = found[count]
         self._polish(leaf.node, count)
 
     def _polish(self, node: Node, count: int) -> None:
@@ -87,11 +91,6 @@ class Region:
         bounds -= ROUNDING_MARGIN * (len(prices) + len(worth)) * (prices.sum() + saved)
         left = np.arange(len(worth)) - (is_open.sum() - 1)
         return np.where(left < 0, np.inf, bounds.take(left, mode="clip"))
-
-
-def savings(lists: CostLists, prices: Floats, columns: int) -> Floats:
-    saved = np.maximum(np.repeat(prices, lists.sizes) - lists.value, 0)
-    return np.asarray(np.bincount(lists.indices, saved, columns), np.float64)
 
 
 def best_sums(values: Floats) -> Floats:

@@ -14,41 +14,41 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from pcbench.arrays import Array, Bools, Floats, Ints
-from pcbench.kernels.sparse import Sparse
+from pcbench.kernels.sparse import of_sizes
 from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN, ROUNDING_MARGIN
-from pcbench.problems.median.sparse.lists import Truncated, TruncatedTask
-from pcbench.problems.median.sparse.primal_dual import approach
-from pcbench.problems.median.sparse.region import Region, best_sums, savings
+from pcbench.problems.median.sparse.region import Region, best_sums
+from pcbench.problems.median.sparse.truncated import Truncated, TruncatedTask, savings, with_savers
+from pcbench.problems.median.sparse.tuning import RegionTuning
 from pcbench.problems.median.tree import Node
-
-_HORIZON = 1.2
-_FRACTIONAL = 0.01
-_MARGIN, _MARGIN_STEPS, _BALANCE = 0.001, 150, 10.0
-_STEPS_AT_ONCE, _STEPS_BETWEEN_LOOKS = 12, 8
 
 
 class Regions:
     def __init__(self, problem: TruncatedTask, node: Node) -> None:
-        self.problem, self.node, self.work, self.is_stuck = problem, node, 0, False
-        lists, self._rows = node.lists, node.lists.rows
-        self._prices, self._in_doubt = _with_margins(problem, node)
+        self.problem, self.node = problem, node
+        self.tuning = problem.run.tuned(RegionTuning())
+        self.work = self._turns = 0
+        self._is_stuck = False
+        lists = node.lists
+        self._rows = lists.rows
+        self._prices, in_doubt = self._with_margins()
         self._hopeless = self._prices + 2 * (problem.task.best - node.bound)
         """A cost at which one client alone keeps a solution from beating the incumbent."""
         self._is_free = node.status == FREE
         self._left = int(problem.p[0] - (node.status == OPEN).sum())
-        would_use = self._in_doubt[lists.indices] & (lists.value < self._prices[self._rows])
+        would_use = in_doubt[lists.indices] & (lists.value < self._prices[self._rows])
         must_be_served = np.bincount(self._rows, would_use, len(self._prices)) > 0
-        self._horizon = np.where(must_be_served, _HORIZON * self._prices, -1.0)
+        self._horizon = np.where(must_be_served, self.tuning.horizon * self._prices, -1.0)
         """Of the sites that each client sees; below 0 if it keeps its price."""
         self._regions: dict[bytes, tuple[Ints, Region]] = {}
-        self._steps = 0
         self._split()
+        counts = [in_doubt[columns].sum() for columns, _ in self._regions.values()]
+        self._is_one = max(counts, default=1) > self.tuning.mostly_one * max(1, sum(counts))
 
-    @property
-    def largest_share(self) -> float:
-        """Of the sites in doubt, in one region."""
-        counts = [self._in_doubt[columns].sum() for columns, _ in self._regions.values()]
-        return float(max(counts, default=1) / max(1, sum(counts)))
+    def have_the_turn(self, tree_pairs: int) -> bool:
+        if self._is_stuck or self._is_one:
+            return False
+        is_behind = self.work < self.tuning.turns * self.problem.work
+        return is_behind or tree_pairs > self.tuning.most_tree_pairs
 
     def step(self) -> None:
         problem, regions = self.problem, [region for _, region in self._regions.values()]
@@ -59,18 +59,35 @@ class Regions:
         is_refined = False
         for region, count in zip(regions, counts, strict=True):
             problem.run.checkpoint()
-            is_refined |= region.refine(count, self._tolerance, _STEPS_AT_ONCE)
-            self.work, region.problem.work = self.work + region.problem.work, 0
+            is_refined |= region.refine(count, self._tolerance, self.tuning.nodes_at_once)
+            self.work += region.problem.work
+            region.problem.work = 0
         chosen = self.node.status == OPEN
         chosen[self._lone[np.argsort(-self._worth[self._lone], kind="stable")[:lone_count]]] = True
         for (columns, region), count in zip(self._regions.values(), counts, strict=True):
             chosen[columns[region.columns[count]]] = True
-        self._steps += 1
-        if not is_refined or self._steps % _STEPS_BETWEEN_LOOKS == 0:
+        self._turns += 1
+        if not is_refined or self._turns % self.tuning.turns_per_polish == 0:
             problem.polish(chosen * 1.0, self.node.status)
             problem.run.checkpoint()
         if not is_refined:
-            self.is_stuck = not self._take_in_misjudged(chosen)
+            self._is_stuck = not self._take_in_misjudged(chosen)
+
+    def _with_margins(self) -> tuple[Floats, Bools]:
+        """Prices at which the sites that the LP is sure of are clearly in or out; and the rest."""
+        problem = self.problem
+        tuning = self.tuning
+        node = self.node.copy()
+        in_doubt = np.minimum(node.usage, 1 - node.usage) > tuning.fractional
+        margin = tuning.margin * problem.task.best / problem.p[0]
+        bonuses = margin * np.where(node.usage > 0.5, -1.0, 1.0) * ~in_doubt
+        for _ in range(3):
+            problem.run.checkpoint()
+            problem.approach(
+                node, problem.p[0], tuning.margin_balance, tuning.margin_steps, bonuses
+            )
+        has_moved = np.abs(node.usage - self.node.usage) > tuning.fractional
+        return node.prices.of_rows, in_doubt | has_moved
 
     def _take_in_misjudged(self, chosen: Bools) -> bool:
         lists, rows, prices = self.node.lists, self._rows, self._prices
@@ -79,7 +96,7 @@ class Regions:
         saved = np.add.reduceat(is_open * np.maximum(prices[rows] - lists.value, 0), firsts)
         reckoned = np.where(self._horizon < 0, prices - saved, self._limits)
         wrong = paid > reckoned + self._tolerance / len(paid)
-        horizon = np.maximum(_HORIZON * prices, paid)
+        horizon = np.maximum(self.tuning.horizon * prices, paid)
         if (wrong := wrong & (horizon > self._horizon)).any():
             self._horizon[wrong] = horizon[wrong]
             self._split()
@@ -124,34 +141,16 @@ class Regions:
         self.work += 30 * len(rows) + 100_000 * len(groups)
 
     def _region(self, pairs: Ints, columns: Ints, column: Ints) -> Region:
-        """What other clients would save at a site is a client of its own, who pays that much unless
-        the site opens."""
         clients, sizes = np.unique(self._rows[pairs], return_counts=True)
-        wanted = np.flatnonzero(worth := self._worth[columns])
-        lists = Sparse(
-            np.cumsum(np.r_[0, sizes, np.ones(len(wanted), np.int64)]).astype(np.uint32),
-            np.append(column, wanted).astype(np.uint32),
-            np.append(self.node.lists.value[pairs], np.zeros(len(wanted))),
+        lists = of_sizes(sizes, column, self.node.lists.value[pairs])
+        lists, saved = with_savers(lists, self._worth[columns])
+        problem = Truncated(
+            lists, np.append(self._limits[clients], saved), len(columns), self.problem.run
         )
-        limits = np.append(self._limits[clients], worth[wanted])
-        problem = Truncated(lists, limits, len(columns), self.problem.run.options.seed)
-        prices = np.append(self._prices[clients], worth[wanted])
+        prices = np.append(self._prices[clients], saved)
         return Region(
             problem, problem.node(self.node.status[columns], prices, self.node.usage[columns])
         )
-
-
-def _with_margins(problem: TruncatedTask, node: Node) -> tuple[Floats, Bools]:
-    """Prices at which the sites that the LP is sure of are clearly in or out; and the others."""
-    prices, shares = node.prices.of_rows.copy(), node.usage.copy()
-    in_doubt = np.minimum(shares, 1 - shares) > _FRACTIONAL
-    margin = _MARGIN * problem.task.best / problem.p[0]
-    bonuses = margin * np.where(shares > 0.5, -1.0, 1.0) * ~in_doubt
-    for _ in range(3):
-        problem.run.checkpoint()
-        state = node.status, prices, shares, problem.limits, bonuses
-        approach(node.lists, int(problem.p[0]), *state, _BALANCE, _MARGIN_STEPS)
-    return prices, in_doubt | (np.abs(shares - node.usage) > _FRACTIONAL)
 
 
 def _shared_out(tables: list[Floats], budget: int) -> tuple[float, list[int]]:

@@ -24,14 +24,20 @@ def swap(
     np.random.seed(seed)  # noqa: NPY002 (numba's own generator)
     start, column, cost = lists
     n, m = len(far), len(is_open)
-    nearest, first, second = np.full(n, m, np.uint32), far.copy(), far.copy()
+    nearest = np.full(n, m, np.uint32)
+    first = far.copy()
+    second = far.copy()
     loss, regained, touched = np.zeros(m + 1), np.zeros(m + 1), np.empty(n + 1, np.uint32)
-    movable, slot_of, slots = np.empty(m, np.int64), np.full(m + 1, -1), 0
+    movable = np.empty(m, np.int64)
+    slot_of = np.full(m + 1, -1)
+    slots = 0
     for j in range(m):
         if is_open[j] and status[j] == FREE:
             movable[slots], slot_of[j] = j, slots
             slots += 1
-    stale, stale_count, least_gain = np.empty(2 * n, np.uint32), n, 0.0
+    stale = np.empty(2 * n, np.uint32)
+    stale_count = n
+    least_gain = 0.0
     for i in range(n):
         stale[i], least_gain = i, least_gain + 1e-14 * far[i]
     site = idle = passes = cheapest = whole(0)

@@ -4,51 +4,77 @@ A last column, which is always open, serves each client at its limit. No site be
 cheaper than that, so a bound on these lists holds for the whole of them.
 """
 
-from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
 
-from pcbench.arrays import Array, Floats, Ints
-from pcbench.kernels.sparse import Sparse, transposed
-from pcbench.nearby.lists import CostLists
+from pcbench.arrays import Floats, Int8s, Ints
+from pcbench.kernels.sparse import of_sizes, stacked, transposed
+from pcbench.nearby.lists import CostLists, sort_rows
 from pcbench.nearby.neighbours import Neighbours
 from pcbench.problems.median.relaxation import FREE, OPEN, Prices
+from pcbench.problems.median.sparse.primal_dual import Iterate, approach
 from pcbench.problems.median.sparse.swaps import swap
-from pcbench.problems.median.task import Ledger
+from pcbench.problems.median.sparse.tuning import TreeTuning
+from pcbench.problems.median.task import Subject, Task
 from pcbench.problems.median.tree import Node
 from pcbench.runs.run import Run
 
 COLD = np.empty(0)
 
 
+def savings(lists: CostLists, prices: Floats, columns: int) -> Floats:
+    """For each column, what the clients would save there on their prices."""
+    saved = np.maximum(np.repeat(prices, lists.sizes) - lists.value, 0)
+    return np.asarray(np.bincount(lists.indices, saved, columns), np.float64)
+
+
+def with_savers(lists: CostLists, saving: Floats) -> tuple[CostLists, Floats]:
+    """What a site saves becomes a client of its own, who pays that much unless the site opens.
+    Returns those clients' limits too."""
+    sites = np.flatnonzero(saving)
+    savers = of_sizes(np.ones(len(sites), np.int64), sites, np.zeros(len(sites)))
+    return stacked(lists, savers), saving[sites]
+
+
 class Truncated:
-    def __init__(self, lists: CostLists, limits: Floats, sites: int, seed: int) -> None:
-        self.limits, self.m = limits, sites + 1
-        self.rng = np.random.default_rng([seed, len(lists.value)])
+    def __init__(self, lists: CostLists, limits: Floats, sites: int, run: Run) -> None:
+        """It sorts the lists, cheapest first."""
+        sort_rows(lists)
+        self.run, self.limits = run, limits
+        self.m = sites + 1
+        self.tuning = run.tuned(TreeTuning())
+        self.rng = np.random.default_rng([run.options.seed, len(lists.value)])
         self.work = 0
         """In pairs looked at."""
         ends = lists.start[1:].astype(np.int64)
-        self.lists = Sparse(
-            (lists.start + np.arange(len(limits) + 1)).astype(np.uint32),
-            np.insert(lists.indices, ends, sites),
-            np.insert(lists.value, ends, limits),
-        )
+        columns, costs = np.insert(lists.indices, ends, sites), np.insert(lists.value, ends, limits)
+        self.lists = of_sizes(lists.sizes + 1, columns, costs)
         self._by_site = transposed(self.lists, self.m)
 
     def scales(self, prices: Floats) -> Floats:
         """The size of each row's costs."""
         return self.limits
 
-    def node(self, status: Array, prices: Floats, shares: Floats) -> Node:
+    def node(self, status: Int8s, prices: Floats, shares: Floats) -> Node:
         """The arguments lack the last column."""
         own_prices = Prices(np.minimum(prices, self.limits), np.zeros(self.m))
         return Node(self.lists, np.append(status, np.int8(OPEN)), own_prices, np.append(shares, 1))
 
-    def swapped(self, scores: Floats, status: Array, p: int, temperatures: Floats = COLD) -> Ints:
+    def approach(
+        self, node: Node, p: int, balance: float, steps: int, bonuses: Floats | None = None
+    ) -> float:
+        """Steps on the node's LP. Returns the balance that they suggest."""
+        prices = node.prices.of_rows
+        bonuses = np.zeros(self.m) if bonuses is None else bonuses
+        iterate = Iterate(node.status, prices, node.usage, self.scales(prices), bonuses)
+        return approach(node.lists, p, iterate, balance, steps)
+
+    def swapped(self, scores: Floats, status: Int8s, p: int, temperatures: Floats = COLD) -> Ints:
         """What a swap search makes of the p columns with the best scores."""
         scores = np.where(status == FREE, scores, np.where(status == OPEN, np.inf, -np.inf))
-        is_open, seed = np.zeros(self.m, bool), int(self.rng.integers(2**31))
+        is_open = np.zeros(self.m, bool)
+        seed = int(self.rng.integers(2**31))
         is_open[np.argsort(-scores, kind="stable")[:p]] = True
         passes = swap(self.lists, self._by_site, status, is_open, self.limits, temperatures, seed)
         self.work += (passes + 3) * len(self.lists.value)
@@ -62,40 +88,21 @@ class Truncated:
         return np.asarray(np.minimum.reduceat(costs, self.lists.start[:-1]))
 
 
-class Searchable(Truncated, ABC):
-    """Lists with an incumbent, as the subject of a tree."""
+class Searchable(Truncated, Subject):
+    """With an incumbent. Its p counts the last column."""
 
-    types = 1
-    run: Run
-    p: Ints
-    """With the last column."""
-
-    @property
-    @abstractmethod
-    def cutoff(self) -> float: ...
-
-    @abstractmethod
-    def offer(self, centers: Sequence[Ints]) -> None: ...
-
-    def polish(self, scores: Floats, status: Array, temperatures: Floats = COLD) -> None:
+    def polish(self, scores: Floats, status: Int8s, temperatures: Floats = COLD) -> None:
         self.offer([self.swapped(scores, status, int(self.p[0]), temperatures)])
-
-    def by_type(self, columns: Ints) -> list[Ints]:
-        return [columns]
-
-    def prove(self, bound: float) -> None: ...
-
-    def note_nodes(self, count: int) -> None: ...
 
 
 class TruncatedTask(Searchable):
     """All the clients of a task and some of its sites. Its bounds hold if the rest are closed."""
 
-    def __init__(self, task: Ledger, near: Neighbours, sites: Ints, limits: Floats) -> None:
+    def __init__(self, task: Task, near: Neighbours, sites: Ints, limits: Floats) -> None:
         self.task, self.sites, self._near = task, sites, near
         limits = np.minimum(limits, near.ceilings)
-        super().__init__(near.below(limits, sites), limits, len(sites), task.run.options.seed)
-        self.run, self.p = task.run, task.p + 1
+        super().__init__(near.below(limits, sites), limits, len(sites), task.run)
+        self.p = task.p + 1
         self.too_short = np.zeros(task.n, bool)
         """The clients beyond their lists in a solution that looked better than it is."""
 
@@ -112,6 +119,3 @@ class TruncatedTask(Searchable):
 
     def prove(self, bound: float) -> None:
         self.task.prove(bound)
-
-    def note_nodes(self, count: int) -> None:
-        self.task.note_nodes(count)

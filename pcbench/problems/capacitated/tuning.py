@@ -1,0 +1,27 @@
+"""What can be tuned in the capacitated `auto`."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class CapacityTuning:
+    plain_share: float = 0.1  # of the time limit, for the bound without capacities
+    plain_seconds: float = 20  # at most, as that bound may be far from this problem's
+    widening: float = 1.4  # of the radius, upwards from that bound: lists about twice as long
+    most_widenings: int = 12
+    grid: float = 1.002  # between the radii that are tried, where costs are not whole
+    quick_clients: int = 200  # a quick attempt's work is meant for this many, and grows with them
+    small_clients: int = 500  # up to here proofs mostly succeed, so they get most of the work
+    search_share: float = 0.4  # of a turn, with that few
+    proof_share: float = 1 / 8  # of a turn, with more
+    least_solver_work: float = 2e9  # with more, the solver needs this only to take the model in
+    least_matrix_work: float = 1e10  # of a turn, before a route without a matrix builds one
+    bytes_per_pair: float = 96  # of the flow cuts: a dozen copies of the matrix
+    slice: int = 2 * 10**7  # work of the ejection search between two looks at the clock
+    most_pairs: int = 3 * 10**6  # in its lists; past that it sees a sample of the sites
+    pieces: int = 6  # demand that may be split is cut to a capacity over this, and packed whole
+    weight_kept: float = 0.3  # of a client's weight at the next radius, where old troubles fade
+    most_members: int = 400_000  # of all the loads, for the solver's sake
+    most_load: float = 7  # clients in a load, on average; with more, CP2's LP is as tight
+    cuts_carried: int = 100  # to the next radius: the latest, as older ones seldom bind
+    packing_work: int = 2 * 10**6  # of the ejection search, on centers that a flow has accepted
