@@ -59,5 +59,14 @@ def test_release_0_1_is_allowed_the_last_digits_of_its_distances(command, tmp_pa
             assert len(verify(off | {"digest": digest(off)}, InstanceCache()).faults) == faults
 
 
+def test_a_folder_of_release_0_2_opens_whole(command, tmp_path):
+    shutil.copytree(HERE / "release-0.2" / "runs", tmp_path / "runs")
+    count = len(stored(tmp_path / "runs"))
+    assert f"{count} of {count} records verified" in command("verify", "runs").stdout
+    assert len(command("export", "runs", "--format", "csv").stdout.split()) == count
+    command("report", "runs")
+    command("check", "runs", "--against", "runs")
+
+
 def test_a_version_1_proof_still_holds(command):
     assert command("verify", HERE / "proof-1", "--strict").stdout.count("proved") == 3
