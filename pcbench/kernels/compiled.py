@@ -78,3 +78,8 @@ def helper(function: F) -> F:
     """Compile a function that only kernels call. It is cached as a part of them."""
     compile_ = njit(nogil=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
     return cast(F, compile_(function))
+
+
+@helper
+def random_below(limit: int) -> int:
+    return np.random.randint(limit)  # noqa: NPY002 (numba's own generator)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pcbench.arrays import Floats, Ints
+from pcbench.arrays import Floats
 from pcbench.cover.answer import Verdict
 from pcbench.cover.portfolio import Goal
 from pcbench.problems.capacitated.flow_cuts import FlowCuts, Memory, solver_seconds
@@ -190,14 +190,7 @@ class Attempt:
     def _flow_cuts(self) -> FlowCuts:
         costs = self.task.costs
         within = Within(self.task, float(costs.max(where=costs < self.limit, initial=-1)))
-        return FlowCuts(within, self.oracle.memory, self._pack)
-
-    def _pack(self, centers: Ints) -> tuple[bool, Ints]:
-        """Whether whole clients fit at these centers or at others nearby, and where it ended."""
-        if self.reach.is_hopeless:
-            return False, centers
-        search = Search(self.oracle.packer, self.reach, centers, np.full(self.task.shape[0], -1))
-        return search.advance(self.tuning.packing_work)[0], search.sites
+        return FlowCuts(within, self.oracle.memory)
 
     def _logged(self, method: str, verdict: Verdict, log: Log) -> Verdict:
         log(method, float(self.reach.by_client.value.max(initial=0)), self.task.shape, verdict)

@@ -2,13 +2,13 @@
 
 The model has only y: sum(y) <= p, every client is covered, and for some sets of clients the sites
 that they reach hold their demand. A swap search solves it; a maximum flow then either allocates or
-gives more sets. The solver proves that it has no solution. For single allocation the ejection
+gives more sets. The solver proves that it has no solution. For single allocation a packing
 search follows the flow, and once that has failed the solver gets all of CP2.
 """
 
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from itertools import cycle
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from pcbench.cover.portfolio import Goal
 from pcbench.kernels.sparse import sparse_rows, transposed
 from pcbench.problems.capacitated.compact import compact_allocation, prefer_better_sites
 from pcbench.problems.capacitated.models import Centers, decide, decide_allocation
+from pcbench.problems.capacitated.packing import pack_clients
 from pcbench.problems.capacitated.row_search import meet_rows
 from pcbench.problems.capacitated.task import Within
 from pcbench.problems.capacitated.tuning import CapacityTuning
@@ -26,6 +27,7 @@ from pcbench.runs.run import Run
 _SLICE = 5 * 10**7  # work of the swap search; with less it learns no cut
 _SEARCH_ALONE = 10**8  # work, before the solver is called
 _WORK_PER_FLOW = 500_000
+_HINTS = 12  # rows that hold the latest places where packing failed; until then any site meets them
 _FULL_SIZE = 10_000  # pairs; a smaller instance gets that much less search, as its proofs are quick
 
 
@@ -47,10 +49,8 @@ class Memory:
 
 
 class FlowCuts:
-    def __init__(
-        self, within: Within, memory: Memory, pack: Callable[[Ints], tuple[bool, Ints]]
-    ) -> None:
-        self.within, self.memory, self._pack = within, memory, pack
+    def __init__(self, within: Within, memory: Memory) -> None:
+        self.within, self.memory = within, memory
         self.task, self.run = within.task, within.task.run
         self.tuning = self.run.tuned(CapacityTuning())
         self._work = 0.0
@@ -59,6 +59,8 @@ class FlowCuts:
         demands = self.task.demands[:, None]
         part_held = np.where(demands > 0, self.task.capacities / np.maximum(demands, 1), 1)
         self._rows = (within.allowed * np.minimum(part_held, 1)).astype(np.float32)
+        self._rows = np.vstack([np.ones((_HINTS, len(within.usable)), np.float32), self._rows])
+        self._hint_rows = cycle(range(_HINTS))
         self._weights = np.ones(len(self._rows))
         if not within.hopeless:
             self._learn(
@@ -110,7 +112,8 @@ class FlowCuts:
             if met and self._allocate(self._chosen):
                 return Verdict.YES
             work -= done + 3 * self._rows.size + _WORK_PER_FLOW
-            work -= self.tuning.packing_work * (met and self._needs_whole_model)
+            packing_step = 3 * self.task.shape[0] + self.task.costs.size // self.task.p // 4
+            work -= self.tuning.packing_steps * packing_step * (met and self._needs_whole_model)
         return Verdict.NOT_FOUND
 
     def _allocate(self, centers: Ints) -> bool:
@@ -120,14 +123,29 @@ class FlowCuts:
             self._learn(short_sets)
             self.memory.short_sets += short_sets
             return False
+        if not self.task.may_split and (sent := self._packed(centers, sent)) is None:
+            self._needs_whole_model = True
+            return False
         self.memory.centers = centers.tolist()
-        if self.task.may_split:
-            self.task.offer(centers, sent)
-            return True
-        is_packed, moved = self._pack(centers)
-        self._chosen = self._filled(moved)
-        self._needs_whole_model = True
-        return is_packed
+        self.task.offer(centers, sent)
+        return True
+
+    def _packed(self, centers: Ints, sent: Ints) -> Ints | None:
+        """Whole clients in place of a flow. The centers may move."""
+        task, allowed, fixed = self.task, self.within.allowed, len(self.task.open_sites)
+        if task.self_assignment:
+            allowed, fixed = allowed.copy(), len(centers)
+            allowed[:, centers] = self.within.choices(centers)
+        center, steps = sent.argmax(axis=0), self.tuning.packing_steps
+        amounts, seed = (task.demands, task.capacities), int(self.memory.rng.integers(2**31))
+        overload = pack_clients(allowed, *amounts, centers, fixed, center, steps, seed)
+        if not overload.any():
+            return np.asarray(center == np.arange(len(centers))[:, None], np.int64)
+        nearby = self.within.allowed[overload[center] > 0].any(axis=0)
+        nearby[centers] = False
+        if nearby.any():  # no proof, so only the search is told to open a new site there
+            self._rows[next(self._hint_rows)] = nearby
+        return None
 
     def _prove(self, seconds: float) -> Verdict:
         deadline = time.perf_counter() + seconds

@@ -7,7 +7,7 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.cover.branch_and_cut.matrix import Coefficients
-from pcbench.kernels.compiled import helper, summing_kernel
+from pcbench.kernels.compiled import helper, random_below, summing_kernel
 
 _MET = 1 - 1e-6
 _CANDIDATES = 50  # sites tried for an unmet row; a flow cut has hundreds that are much alike
@@ -71,11 +71,11 @@ def meet_rows(
                     used += 1
             work += 2 * (by_site.start[chosen[slot] + 1] - by_site.start[chosen[slot]])
 
-        target = unmet[np.random.randint(count)]  # noqa: NPY002
+        target = unmet[random_below(count)]
         start, size = (by_row.start[target], by_row.start[target + 1] - by_row.start[target])
         best, best_site, best_slot, best_age = np.inf, -1, -1, 0
         for k in range(min(size, _CANDIDATES)):
-            pick = k if size <= _CANDIDATES else np.random.randint(size)  # noqa: NPY002
+            pick = k if size <= _CANDIDATES else random_below(size)
             site = by_row.indices[start + pick]
             if slot_of[site] >= 0 or (site == last_closed and size > 1):
                 continue
@@ -110,7 +110,7 @@ def meet_rows(
         else:
             last_closed = -1
         if best > -1e-9:
-            start = np.random.randint(rows)  # noqa: NPY002
+            start = random_below(rows)
             for k in range(rows):
                 row = start + k - rows * (start + k >= rows)
                 if activity[row] < _MET:

@@ -24,4 +24,4 @@ class CapacityTuning:
     most_members: int = 400_000  # of all the loads, for the solver's sake
     most_load: float = 7  # clients in a load, on average; with more, CP2's LP is as tight
     cuts_carried: int = 100  # to the next radius: the latest, as older ones seldom bind
-    packing_work: int = 2 * 10**6  # of the ejection search, on centers that a flow has accepted
+    packing_steps: int = 1500  # on centers that a flow has accepted; then other centers are tried

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints, TwoD
-from pcbench.kernels.compiled import helper, kernel, whole
+from pcbench.kernels.compiled import helper, kernel, random_below, whole
 from pcbench.nearby.lists import CostLists
 
 _CLOSED_SITES_TRIED = 10  # in a step; each costs several times what an open one does
@@ -41,11 +41,6 @@ class _Tally(NamedTuple):
     """The demand and the weight at each center, and last of those who wait."""
     queue: Ints
     """Those who wait, then each client's place in that list, then its length."""
-
-
-@helper
-def _below(limit: int) -> int:
-    return np.random.randint(limit)  # noqa: NPY002 (numba's own generator)
 
 
 @helper
@@ -140,14 +135,14 @@ def search(
             queue[-1] += 1
     work, last_moved, last_left = 4 * n, waits, waits
     while queue[-1] and work < effort:
-        client = queue[_below(queue[-1])]
+        client = queue[random_below(queue[-1])]
         cheapest, least = waits, np.inf
         for center in range(fixed, p):
             if loss[center] < least and center != last_moved:
                 cheapest, least = center, loss[center]
         first, size = by_client.start[client], by_client.start[client + 1] - by_client.start[client]
         best, best_site, best_center, tried = -np.inf, waits, waits, 0
-        offset, work = _below(size), work + 200 + p // 2 + 2 * size
+        offset, work = random_below(size), work + 200 + p // 2 + 2 * size
         for k in range(size):
             site = whole(by_client.indices[first + (k + offset) % size])
             start, end = np.uint64(by_site.start[site]), np.uint64(by_site.start[site + 1])
@@ -197,7 +192,7 @@ def search(
         # Filling up from the neighbours gathers the spare room in a few light centers.
         first = by_site.start[best_site]
         size = by_site.start[best_site + 1] - by_site.start[best_site]
-        offset, from_any = _below(size), np.random.random() < _STEALS_FROM_FULLER  # noqa: NPY002
+        offset, from_any = random_below(size), np.random.random() < _STEALS_FROM_FULLER  # noqa: NPY002
         for k in range(size):
             i = whole(by_site.indices[first + (k + offset) % size])
             owner = center_of[i]
