@@ -27,11 +27,14 @@ def fractional_cover(covers: Bools, budget: int, settings: Settings) -> Answer:
             return Answer(Verdict.NO, weights=weights)
         if lp.x.sum() <= budget + 1e-7 and min(lp.x.min(), lp.activity.min() - 1) > -1e-6:
             return Answer(Verdict.YES)
+    return glop_cover(covers, budget, replace(settings, seconds=deadline - time.perf_counter()))
 
+
+def glop_cover(covers: Bools, budget: int, settings: Settings) -> Answer:
     model = Model()
     y = model.add_variables(covers.shape[1], cost=1, upper=np.inf, integer=False)
     model.add_rows(len(covers), sums(covers, y), lower=1)
-    outcome = solve(model, replace(settings, solver="glop", seconds=deadline - time.perf_counter()))
+    outcome = solve(model, replace(settings, solver="glop"))
     if outcome.duals is None:
         return UNKNOWN
     weights = refuting_weights(covers, outcome.duals, budget)

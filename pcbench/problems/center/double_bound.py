@@ -18,9 +18,8 @@ from dataclasses import replace
 import numpy as np
 
 from pcbench.cover.answer import Verdict
-from pcbench.cover.models import plain_set_cover, set_cover
 from pcbench.cover.reduce import undominated_clients, undominated_sites
-from pcbench.problems.center.question import bracket, warm_start_alone
+from pcbench.problems.center.question import is_guided, set_cover_bracket, warm_start_alone
 from pcbench.problems.center.relaxation import start_bounds
 from pcbench.problems.center.task import Task
 from pcbench.search.bracket import Bracket, Question, Reply
@@ -43,18 +42,10 @@ def thirds(low: int, high: int) -> tuple[int, int]:
     return low + third, low + 2 * third
 
 
-def _is_guided(task: Task) -> bool:
-    return task.run.options.parameters.get("objective") != "paper"
-
-
-def _bracket(task: Task) -> Bracket:
-    return bracket(task, set_cover if _is_guided(task) else plain_set_cover)
-
-
 def _separately(choose: Pair) -> Callable[[Task], None]:
     def algorithm(task: Task) -> None:
         start_bounds(task)
-        _bracket(task).narrow(choose)
+        set_cover_bracket(task).narrow(choose)
 
     return algorithm
 
@@ -62,7 +53,7 @@ def _separately(choose: Pair) -> Callable[[Task], None]:
 def _together(choose: Pair) -> Callable[[Task], None]:
     def algorithm(task: Task) -> None:
         start_bounds(task)
-        search = _bracket(task)
+        search = set_cover_bracket(task)
         warm = warm_start_alone(task) if task.run.options.warm_start else None
         while search.low < search.high:
             a, b = choose(search.low, search.high)
@@ -107,7 +98,7 @@ def _ask_both(task: Task, search: Bracket, a: int, b: int) -> int | None:
 
     model = Model()
     # Counting the sites guides the search, but weighs too little to decide between the radii.
-    y = model.add_variables(len(sites), cost=_is_guided(task))
+    y = model.add_variables(len(sites), cost=is_guided(task))
     z = model.add_variables(2, cost=[0, 2 * task.p + 2])
     for cover, chosen in zip(covers, z, strict=True):
         model.add_rows(len(cover), sums(cover, y), (np.arange(len(cover)), chosen, -1), lower=0)

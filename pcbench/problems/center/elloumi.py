@@ -1,8 +1,7 @@
 """Elloumi, Labbé and Pochet (2004), as Shih (2005) and Calik (2013, section 3.1) describe it."""
 
-from pcbench.cover.fractional import fractional_cover
-from pcbench.cover.models import greedy_cover, set_cover
-from pcbench.problems.center.question import bounding_bracket, bracket
+from pcbench.cover.models import greedy_cover
+from pcbench.problems.center.question import bounding_bracket, lp_bracket, set_cover_bracket
 from pcbench.problems.center.task import Task
 
 
@@ -11,14 +10,15 @@ def elloumi(task: Task) -> None:
 
     LB* is the least radius at which the cover's LP needs at most p sites. UB* comes from a binary
     search above it with the greedy cover. The set cover is: every client covered, sum(y) <= p.
+    Unless `objective` is `paper`, it also minimises sum(y), to guide the solver.
     """
     run = task.run
     task.offer_any()
-    relaxed = bounding_bracket(task, fractional_cover)
+    relaxed = lp_bracket(task)
     relaxed.narrow()
     if relaxed.low == relaxed.high:
         run.note("lb_star", run.lower)
     bounding_bracket(task, greedy_cover).steer()
     run.note("ub_star", run.upper)
     run.note("bound_seconds", run.elapsed)
-    bracket(task, set_cover).narrow()
+    set_cover_bracket(task).narrow()

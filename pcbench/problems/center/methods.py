@@ -19,6 +19,7 @@ _OBJECTIVE = {
         ("sites", "paper"),
     )
 }
+_LP = {"lp": Setting("built-in", "who solves the bound's LPs", ("built-in", "glop"))}
 _RAYS = {
     "rays": Setting(
         "read", "read several rays off the cover, or solve DF and MDF for one", ("read", "paper")
@@ -61,8 +62,12 @@ _ALGORITHMS = {
     "p3": _by_model("direct:p3", "Calik's model, in one piece", _BOUNDS),
     "p4": _by_model("direct:p4", "Calik's tightened model, in one piece", _BOUNDS),
     "daskin": _by_covers("daskin:daskin", "Daskin: bisection on maximal covering"),
-    "ilhan-pinar": _by_covers("ilhan_pinar:ilhan_pinar", "Ilhan and Pinar: LPs, then IPs upwards"),
-    "elloumi": _by_covers("elloumi:elloumi", "Elloumi et al.: LB*, UB*, then binary search"),
+    "ilhan-pinar": _by_covers(
+        "ilhan_pinar:ilhan_pinar", "Ilhan and Pinar: LPs, then IPs upwards", _OBJECTIVE | _LP
+    ),
+    "elloumi": _by_covers(
+        "elloumi:elloumi", "Elloumi et al.: LB*, UB*, then binary search", _OBJECTIVE | _LP
+    ),
     "benders": _by_model("benders:benders", "Calik: Benders decomposition", _BOUNDS | _RAYS),
     "local-search": Algorithm(
         "auto:local_search",
@@ -74,7 +79,9 @@ _ALGORITHMS = {
     "gonzalez": Algorithm("bounds:gonzalez", "Heuristic: farthest first (UB1 and LB2)", ()),
     "ub2": Algorithm("bounds:ub2", "Heuristic: UB1, then a 1-center per cluster", ()),
     "lb1": Algorithm("bounds:lb1", "Bound only: from nearest neighbours", ()),
-    "rp3": Algorithm("relaxation:rp3", "Bound: val(RP3), by binary search on LPs", ()),
+    "rp3": Algorithm(
+        "relaxation:rp3", "Bound: val(RP3), by binary search on LPs", (), settings=_LP
+    ),
     **{
         f"lp{k}": Algorithm(f"linear:lp{k}", f"Bound only: the LP of p{k}", ())
         for k in (1, 2, 3, 4)

@@ -2,7 +2,8 @@
 
 from pcbench.cover.answer import Answer, Verdict
 from pcbench.cover.bits import pack
-from pcbench.cover.models import CoverMethod
+from pcbench.cover.fractional import fractional_cover, glop_cover
+from pcbench.cover.models import CoverMethod, plain_set_cover, set_cover
 from pcbench.cover.solvers import Cover, CoverSolver, directly
 from pcbench.problems.center.task import Task
 from pcbench.search.bracket import Bracket, Question
@@ -14,6 +15,20 @@ def bracket(task: Task, model: CoverMethod) -> Bracket:
     """For an integer model, which the run's solver decides."""
     question = _question(task, model.__name__, solver_for(task.run, model))
     return Bracket(task.run, task.radii(), question)
+
+
+def is_guided(task: Task) -> bool:
+    """Whether a set cover minimises sum(y), which is our addition."""
+    return task.run.options.parameters.get("objective") != "paper"
+
+
+def set_cover_bracket(task: Task) -> Bracket:
+    return bracket(task, set_cover if is_guided(task) else plain_set_cover)
+
+
+def lp_bracket(task: Task) -> Bracket:
+    is_ours = task.run.options.parameters.get("lp") != "glop"
+    return bounding_bracket(task, fractional_cover if is_ours else glop_cover)
 
 
 def bounding_bracket(task: Task, method: CoverMethod) -> Bracket:

@@ -2,9 +2,8 @@
 
 from collections.abc import Callable
 
-from pcbench.cover.fractional import fractional_cover
 from pcbench.problems.center.bounds import ub2
-from pcbench.problems.center.question import bounding_bracket
+from pcbench.problems.center.question import lp_bracket
 from pcbench.problems.center.task import Task
 
 
@@ -14,7 +13,7 @@ def rp3(task: Task) -> None:
     The LP at radius r: y >= 0, sum(y) <= p, and y sums to at least 1 within r of each client.
     """
     ub2(task)
-    bounding_bracket(task, fractional_cover).narrow()
+    lp_bracket(task).narrow()
 
 
 def start_bounds(task: Task) -> None:
