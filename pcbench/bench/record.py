@@ -47,6 +47,7 @@ def make_record(
         "lower_bound": plain(result.lower_bound),
         "centers": list(result.labels),
         "seconds": round(result.seconds, 6),
+        "work": {solver: plain(round(done, 6)) for solver, done in sorted(result.work.items())},
         **_more_of_solution(instance, result),
         **_of_plugin(job, result),
         "timed_out": result.timed_out,

@@ -15,6 +15,7 @@ from pcbench.cover.bits import transpose
 from pcbench.cover.distinct import columns_of
 from pcbench.cover.reduce import Reduced
 from pcbench.cover.swaps import SwapSearch
+from pcbench.work import count_work, counting_along
 
 _FIRST_SLICE, _LONGEST_SLICE = 1_000_000, 20_000_000
 
@@ -96,7 +97,7 @@ class Portfolio:
         if self.answer is None:
             self._take_turns(0, min(until_work, self._head_start), goal)
         if self.answer is None and self.work < until_work:
-            with ThreadPoolExecutor(self.strategy.threads) as pool:
+            with ThreadPoolExecutor(self.strategy.threads, initializer=counting_along()) as pool:
                 arguments = ((k, until_work, goal) for k in range(1, self.strategy.threads))
                 others = [pool.submit(self._take_turns, *each) for each in arguments]
                 try:
@@ -132,6 +133,7 @@ class Portfolio:
         if proof is None:
             return False
         work = proof.step()
+        count_work(work)
         with self._lock:
             self.proof_work += work
             if proof.answer is UNKNOWN:

@@ -14,6 +14,7 @@ from pcbench.arrays import Array, Bits, Int32s, Ints, TwoD
 from pcbench.cover.bits import ONE, count_bits, lowest_bit, transpose
 from pcbench.kernels.compiled import helper, kernel
 from pcbench.kernels.sparse import Pattern, Sparse, transposed
+from pcbench.work import count_work
 
 _MAX_TABLE_ENTRIES = 2**25
 _MAX_WEIGHT = 2**18  # keeps the 32-bit scores from overflowing
@@ -291,4 +292,6 @@ class SwapSearch:
 
     def advance(self, effort: int) -> int:
         """Returns the work done, in steps of about a nanosecond."""
-        return _search(*self._cover, self._state, effort)
+        done = _search(*self._cover, self._state, effort)
+        count_work(done)
+        return done

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from pcbench.arrays import Floats, Ints
 from pcbench.refutation import Refutation
 from pcbench.runs.route import Route
+from pcbench.work import Work
 
 
 class EdgePoint(NamedTuple):
@@ -124,8 +125,15 @@ class Remark:
 
 
 @dataclass(frozen=True)
+class Effort:
+    """What the solvers did in all. A run that is ended from outside has none."""
+
+    work: Work
+
+
+@dataclass(frozen=True)
 class Compiling:
     """The run waits for kernels that are not in the cache yet."""
 
 
-Event = Incumbent | Bound | Subproblem | Note | Claim | Doubt | Remark | Compiling | Route
+Event = Incumbent | Bound | Subproblem | Note | Claim | Doubt | Remark | Effort | Compiling | Route

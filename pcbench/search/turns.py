@@ -9,6 +9,7 @@ from typing import Protocol
 
 from pcbench.limits import memory_shortfall
 from pcbench.runs.run import Finished, Run
+from pcbench.work import counting_along
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ def take_turns(
         while not stop.is_set():
             other.step()
 
-    with ThreadPoolExecutor(len(searches)) as pool:
+    with ThreadPoolExecutor(len(searches), initializer=counting_along()) as pool:
         running = [pool.submit(search_alone, other) for other in others]
         try:
             while not run.finished and not stall.after(search.work + bound.work, proof_pairs()):

@@ -1,17 +1,29 @@
-"""Hand a Model to CP-SAT, SCIP or GLOP."""
+"""Hand a Model to CP-SAT, SCIP or GLOP.
+
+Of OR-Tools' interfaces only MathOpt tells what work each did. Its core takes whole arrays.
+"""
 
 import math
 import time
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from ortools.linear_solver.python import model_builder_helper as ortools
+from ortools.math_opt import callback_pb2, model_parameters_pb2, parameters_pb2, result_pb2
+from ortools.math_opt.core.python import solver as mathopt_core
+from pybind11_abseil.status import StatusNotOk
 
 from pcbench.arrays import Floats
 from pcbench.solvers.model import Model
+from pcbench.solvers.proto import model_proto
 from pcbench.solvers.tuning import Settings, parameters
+from pcbench.work import count_work
 
-_Status = ortools.SolveStatus
+_SOLVER_TYPES = {
+    "cp-sat": parameters_pb2.SOLVER_TYPE_CP_SAT,
+    "scip": parameters_pb2.SOLVER_TYPE_GSCIP,
+    "glop": parameters_pb2.SOLVER_TYPE_GLOP,
+}
 
 
 class SolverError(RuntimeError):
@@ -50,31 +62,51 @@ def solve(model: Model, settings: Settings) -> Outcome:
 def _solve(model: Model, settings: Settings) -> Outcome:
     if settings.seconds <= 0:
         return Outcome()
-    helper = ortools.ModelBuilderHelper()
-    helper.fill_model_from_sparse_data(
-        model.lower, model.upper, model.cost, model.row_lower, model.row_upper, model.matrix()
-    )
-    for variable in np.flatnonzero(model.integer).tolist():
-        helper.set_var_integrality(variable, True)
-    solver = ortools.ModelSolverHelper("sat" if settings.solver == "cp-sat" else settings.solver)
-    solver.set_solver_specific_parameters(parameters(settings))
-    if math.isfinite(settings.seconds):
-        solver.set_time_limit_in_seconds(settings.seconds)
-    solver.solve(helper)
-
-    status = solver.status()
-    if status == _Status.INFEASIBLE:
-        return Outcome(infeasible=True, bound=math.inf)
-    if status == _Status.UNBOUNDED:
-        return Outcome(unbounded=True)
-    if status == _Status.OPTIMAL and settings.solver == "glop":
-        return Outcome(
-            solver.variable_values(), True, False, solver.objective_value(), solver.dual_values()
+    if (model.lower > model.upper).any() or (model.row_lower > model.row_upper).any():
+        return Outcome(infeasible=True, bound=math.inf)  # MathOpt would call the model invalid
+    log: list[str] = []
+    try:
+        result = mathopt_core.solve(
+            model_proto(model),
+            _SOLVER_TYPES[settings.solver],
+            parameters_pb2.SolverInitializerProto(),
+            parameters(settings),
+            model_parameters_pb2.ModelSolveParametersProto(),
+            log.extend if settings.solver == "cp-sat" else None,
+            callback_pb2.CallbackRegistrationProto(),
+            None,
+            None,
         )
-    if status in (_Status.OPTIMAL, _Status.FEASIBLE):
-        bound = -math.inf if settings.solver == "glop" else solver.best_objective_bound()
-        return Outcome(solver.variable_values(), status == _Status.OPTIMAL, bound=bound)
-    stopped = _Status.NOT_SOLVED, _Status.UNKNOWN_STATUS, _Status.ABNORMAL
-    if status in stopped and (settings.trial or math.isfinite(settings.seconds)):
+    except StatusNotOk as error:
+        raise SolverError(f"{settings.solver} failed: {error}") from None
+    count_work(_work_done(settings.solver, result.solve_stats, log), settings.solver)
+    return _outcome(result, settings)
+
+
+def _work_done(solver: str, statistics: Any, log: list[str]) -> float:
+    """CP-SAT gives its deterministic time in its log alone."""
+    if solver != "cp-sat":
+        return float(1 + statistics.simplex_iterations + statistics.node_count)
+    times = (line.partition(": ")[2] for line in log if line.startswith("deterministic_time: "))
+    return sum(map(float, times))
+
+
+def _outcome(result: Any, settings: Settings) -> Outcome:
+    ending = result.termination
+    reason = result_pb2.TerminationReasonProto.Name(ending.reason).partition("REASON_")[2]
+    if reason in ("INFEASIBLE", "INFEASIBLE_OR_UNBOUNDED"):  # only Benders's dual is unbounded
+        return Outcome(infeasible=True, bound=math.inf)
+    if reason == "UNBOUNDED":
+        return Outcome(unbounded=True)
+    if reason in ("OPTIMAL", "FEASIBLE"):
+        best, is_optimal = result.solutions[0], reason == "OPTIMAL"
+        values = np.array(best.primal_solution.variable_values.values)
+        if settings.solver != "glop":
+            return Outcome(values, is_optimal, bound=ending.objective_bounds.dual_bound)
+        if not is_optimal:
+            return Outcome(values)
+        duals = np.array(best.dual_solution.dual_values.values)
+        return Outcome(values, True, bound=best.primal_solution.objective_value, duals=duals)
+    if settings.trial or math.isfinite(settings.seconds):
         return Outcome()
-    raise SolverError(f"{settings.solver} ended with {status.name}: {solver.status_string()}")
+    raise SolverError(f"{settings.solver} ended with {reason}: {ending.detail}")

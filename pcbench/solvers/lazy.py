@@ -10,13 +10,14 @@ from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
-from ortools.math_opt import model_pb2
 from ortools.math_opt.python import mathopt
 
 from pcbench.arrays import Floats
 from pcbench.solvers.backend import Outcome, SolverError
 from pcbench.solvers.model import Model
+from pcbench.solvers.proto import model_proto
 from pcbench.solvers.tuning import Settings
+from pcbench.work import count_work
 
 Separator = Callable[[Floats], list[tuple[Floats, float]]]
 """From an integer point to the rows `coefficients @ x >= right side` that it violates."""
@@ -25,7 +26,7 @@ Separator = Callable[[Floats], list[tuple[Floats, float]]]
 def solve_with_lazy_rows(violated: Separator, model: Model, settings: Settings) -> Outcome:
     if settings.seconds <= 0:
         return Outcome()
-    program = mathopt.Model.from_model_proto(_proto(model))
+    program = mathopt.Model.from_model_proto(model_proto(model))
     variables = sorted(program.variables(), key=lambda variable: variable.id)
 
     def on_point(data: Any) -> Any:
@@ -47,6 +48,7 @@ def solve_with_lazy_rows(violated: Separator, model: Model, settings: Settings) 
         result = mathopt.solve(
             program, mathopt.SolverType.GSCIP, params=parameters, callback_reg=events, cb=on_point
         )
+    count_work(1 + result.solve_stats.simplex_iterations + result.solve_stats.node_count, "scip")
     reason, reasons = result.termination.reason, mathopt.TerminationReason
     if result.has_primal_feasible_solution():
         return Outcome(np.array(result.variable_values(variables)), reason == reasons.OPTIMAL)
@@ -55,23 +57,6 @@ def solve_with_lazy_rows(violated: Separator, model: Model, settings: Settings) 
     if reason == reasons.NO_SOLUTION_FOUND:
         return Outcome()
     raise SolverError(f"scip ended with {result.termination}")
-
-
-def _proto(model: Model) -> Any:
-    proto, matrix = model_pb2.ModelProto(), model.matrix().sorted_indices().tocoo()
-    proto.variables.ids.extend(range(len(model.cost)))
-    proto.variables.lower_bounds.extend(model.lower.tolist())
-    proto.variables.upper_bounds.extend(model.upper.tolist())
-    proto.variables.integers.extend(model.integer.tolist())
-    proto.objective.linear_coefficients.ids.extend(np.flatnonzero(model.cost).tolist())
-    proto.objective.linear_coefficients.values.extend(model.cost[model.cost != 0].tolist())
-    proto.linear_constraints.ids.extend(range(len(model.row_lower)))
-    proto.linear_constraints.lower_bounds.extend(model.row_lower.tolist())
-    proto.linear_constraints.upper_bounds.extend(model.row_upper.tolist())
-    proto.linear_constraint_matrix.row_ids.extend(matrix.row.tolist())
-    proto.linear_constraint_matrix.column_ids.extend(matrix.col.tolist())
-    proto.linear_constraint_matrix.coefficients.extend(matrix.data.tolist())
-    return proto
 
 
 @contextmanager

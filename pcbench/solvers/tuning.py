@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 Family = Literal["", "cover", "levels", "allocation"]
 
@@ -29,6 +29,7 @@ class Settings:
     """For CP-SAT: a short try without cuts, which may end undecided."""
 
 
+_LONGEST_SECONDS = 1e9  # a time limit must fit a protocol buffer
 _NO_PROBING = {"cp_model_probing_level": 0, "symmetry_level": 0}
 _LEAN = _NO_PROBING | {"add_lp_constraints_lazily": False}
 _CP_SAT_FAMILIES: dict[Family, dict[str, object]] = {
@@ -60,28 +61,40 @@ _SCIP_FAMILIES: dict[Family, dict[str, int]] = {
 }
 
 
-def parameters(settings: Settings) -> str:
+def parameters(settings: Settings) -> Any:
+    """As MathOpt takes them."""
+    from ortools.math_opt import parameters_pb2
+
+    proto = parameters_pb2.SolveParametersProto()
+    if math.isfinite(settings.seconds):
+        proto.time_limit.FromNanoseconds(int(1e9 * min(settings.seconds, _LONGEST_SECONDS)))
     if settings.solver == "glop":
-        return "use_dual_simplex:true"
-    return _for_scip(settings) if settings.solver == "scip" else _for_cp_sat(settings)
+        proto.glop.use_dual_simplex = True
+    elif settings.solver == "cp-sat":
+        proto.cp_sat.MergeFrom(type(proto.cp_sat)(**_for_cp_sat(settings)))
+    else:
+        scip = proto.gscip
+        by_type = {bool: scip.bool_params, int: scip.int_params, float: scip.real_params}
+        for name, value in _for_scip(settings).items():
+            by_type[type(value)][name] = value
+    return proto
 
 
-def _for_scip(settings: Settings) -> str:
-    values = {
+def _for_scip(settings: Settings) -> dict[str, Any]:
+    return {
         "limits/solutions": 1 if settings.first_solution else -1,
-        "limits/gap": 1e4 if settings.stop_at_positive_bound else 0,
-        "limits/absgap": settings.absolute_gap,
-        "misc/catchctrlc": "FALSE",
+        "limits/gap": 1e4 if settings.stop_at_positive_bound else 0.0,
+        "limits/absgap": float(settings.absolute_gap),
+        "misc/catchctrlc": False,
         "timing/clocktype": 2,
         "randomization/randomseedshift": settings.seed % (2**31 - 1),
         **_SCIP_FAMILIES[settings.family],
         **({"presolving/maxrounds": 0, **_SCIP_NO_CUTS} if settings.quick else {}),
     }
-    return "\n".join(f"{name} = {value}" for name, value in values.items())
 
 
-def _for_cp_sat(settings: Settings) -> str:
-    values = {
+def _for_cp_sat(settings: Settings) -> dict[str, Any]:
+    values: dict[str, Any] = {
         "num_workers": settings.threads,
         "random_seed": settings.seed % (2**31 - 1),
         "linearization_level": 2,
@@ -96,7 +109,5 @@ def _for_cp_sat(settings: Settings) -> str:
         **(_CP_SAT_TRIAL if settings.trial else {}),
     }
     if settings.threads > 1 and settings.family:
-        values["extra_subsolvers"] = (
-            '"max_lp"'  # its first workers leave covering rows out of the LP
-        )
-    return " ".join(f"{name}:{str(value).lower()}" for name, value in values.items())
+        values["extra_subsolvers"] = ["max_lp"]  # the first ones leave covering rows out of the LP
+    return values

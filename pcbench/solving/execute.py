@@ -12,12 +12,13 @@ import numpy as np
 from pcbench.instances.distances.base import Points
 from pcbench.instances.instance import Instance
 from pcbench.kernels.compiling import import_together
-from pcbench.runs.events import Event
+from pcbench.runs.events import Effort, Event
 from pcbench.runs.options import BUILT_IN, SOLVERS, Options
 from pcbench.runs.route import Route
 from pcbench.runs.run import Finished, Run
 from pcbench.solving import registry
 from pcbench.solving.result import Result, conclude
+from pcbench.work import counting
 
 
 def solve_here(instance: Instance, options: Options, **how: Any) -> Result:
@@ -51,13 +52,15 @@ def execute(
 
     on_start()
     run, task = Run(options, report, route, tunings, scratch), None
-    with suppress(Finished):
-        on_task(task := prepare(instance, run))
-        algorithm(task)
-    if back_up and task and run.backed < run.lower and run.remaining > 0:
-        task.run = run.backing()
+    with counting() as work:
         with suppress(Finished):
-            back_up(task, run.lower)
+            on_task(task := prepare(instance, run))
+            algorithm(task)
+        if back_up and task and run.backed < run.lower and run.remaining > 0:
+            task.run = run.backing()
+            with suppress(Finished):
+                back_up(task, run.lower)
+    report(Effort(dict(work)))
     return run.elapsed
 
 

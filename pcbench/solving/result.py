@@ -13,6 +13,7 @@ from pcbench.runs.events import (
     Claim,
     Doubt,
     EdgePoint,
+    Effort,
     Event,
     Incumbent,
     Note,
@@ -59,6 +60,8 @@ class Result:
     radius: float | None = None
     """That was asked for, in the covering problems."""
     route: str | None = None
+    work: Mapping[str, float] = field(default_factory=dict)
+    """What each solver did, in its own deterministic unit."""
 
     def __post_init__(self) -> None:
         bounds_meet = self.objective is not None and self.objective == self.lower_bound
@@ -92,6 +95,7 @@ def conclude(
         proof=best_proof(events),
         radius=options.radius,
         route=next((e.value for e in events if isinstance(e, Route)), None),
+        work=next((e.work for e in events if isinstance(e, Effort)), {}),
     )
     try:
         if incumbent is not None:

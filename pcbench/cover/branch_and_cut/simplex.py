@@ -19,6 +19,7 @@ from pcbench.cover.branch_and_cut.matrix import (
 )
 from pcbench.cover.branch_and_cut.pivot import LANES, Basis, Matrix
 from pcbench.kernels.sparse import sparse_rows, stacked, transposed
+from pcbench.work import count_work
 
 # Unit costs make the dual so degenerate that the method stalls. Lowering each cost a little
 # ends that, and duals for lower costs are still feasible for the true ones.
@@ -127,10 +128,12 @@ class Simplex:
 
     def solve_by(self, deadline: float, budget: int) -> bool:
         """Until it is optimal or past the budget. False if the deadline comes first."""
-        while self.solve(budget + 1e-3, 200) == pivot.OUT_OF_PIVOTS:
+        before = self.pivots
+        while is_open := self.solve(budget + 1e-3, 200) == pivot.OUT_OF_PIVOTS:
             if time.perf_counter() > deadline:
-                return False
-        return True
+                break
+        count_work((self.pivots - before) * len(self.by_row.indices))
+        return not is_open
 
     def dual_proof(self) -> DualProof:
         """Valid whatever the pivots did, since it is computed afresh from the rows."""

@@ -11,6 +11,7 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.cover.sparse.spans import Spans, most_over_sites, sum_over_clients, sum_over_sites
+from pcbench.work import count_work
 
 _WEIGHT_UNIT = 2**16  # a dual of 1; sums over ten million clients then stay exact
 _SET_UP_STEPS = 20  # what the step sizes and the whole weights cost, in steps
@@ -42,6 +43,7 @@ class FirstOrder:
         self.y[clients] = y
         work_per_step = 2 * len(spans.first) + 6 * (len(self.x) + len(y)) + 10_000
         self.work += (steps + _SET_UP_STEPS) * work_per_step
+        count_work(steps * work_per_step)
         for _ in range(3):  # scale each dual so that its fullest site is just full
             load = sum_over_clients(spans, y, len(self.x))
             y = y / np.maximum(most_over_sites(spans, load, y > 0), 1e-9)

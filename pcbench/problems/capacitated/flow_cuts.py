@@ -23,6 +23,7 @@ from pcbench.problems.capacitated.row_search import meet_rows
 from pcbench.problems.capacitated.task import Within
 from pcbench.problems.capacitated.tuning import CapacityTuning
 from pcbench.runs.run import Run
+from pcbench.work import count_work
 
 _SLICE = 5 * 10**7  # work of the swap search; with less it learns no cut
 _SEARCH_ALONE = 10**8  # work, before the solver is called
@@ -109,6 +110,7 @@ class FlowCuts:
             fixed = len(self.task.open_sites)
             seed = int(self.memory.rng.integers(2**31))
             met, done = meet_rows(*rows, self._chosen, fixed, int(min(work, _SLICE)), seed)
+            count_work(done)
             if met and self._allocate(self._chosen):
                 return Verdict.YES
             work -= done + 3 * self._rows.size + _WORK_PER_FLOW

@@ -12,6 +12,7 @@ import numpy as np
 from pcbench.arrays import Floats, Ints
 from pcbench.kernels.compiled import kernel
 from pcbench.nearby.lists import CostLists
+from pcbench.work import count_work
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ def simple_location(lists: CostLists, fixed_costs: Floats) -> Location:
     forwards = np.arange(len(lists.start) - 1)
     ascents = (_ascend(lists, fixed_costs, order) for order in (forwards, forwards[::-1].copy()))
     prices, slack = max(ascents, key=lambda ascent: ascent[0].sum())
+    count_work(2 * len(lists.value))
     offered = np.bincount(lists.indices, minlength=len(slack)) > 0
     return Location(prices, np.flatnonzero((slack <= 0) & offered))
 

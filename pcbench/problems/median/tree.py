@@ -20,6 +20,7 @@ from pcbench.problems.median.relaxation import (
     relax,
 )
 from pcbench.problems.median.task import DenseTask, Subject
+from pcbench.work import count_work
 
 _LARGE_LISTS = 200_000  # pairs; a copy of fewer costs next to nothing
 
@@ -49,6 +50,7 @@ class Node:
     def climb(self, task: Subject, pace: Pace) -> None:
         found = climb(self.lists, task.p, self.status, self.prices, self.usage, task.cutoff, pace)
         self.bound = max(self.bound, found)
+        count_work(pace.steps * len(self.lists.value))
 
     def child(self, column: int, status: int) -> "Node":
         child = self.copy()

@@ -9,6 +9,7 @@ from pcbench.problems.robust.moves import search
 from pcbench.problems.robust.task import Task
 from pcbench.runs.options import Parameter
 from pcbench.runs.spec import BY_SIZE
+from pcbench.work import count_work
 
 
 def tabu(task: Task) -> None:
@@ -45,7 +46,9 @@ def tabu_search(
     visits, best = np.zeros(finite.shape[1], np.int64), np.empty(len(finite), np.int64)
     for _ in range(diversifications + 1):
         slot_of = task.instance.matrix[:, sites].argmin(axis=1)
+        visited = int(visits.sum())
         search(*costs, sites, slot_of, fixed, tabu_size, patience, visits, best)
+        count_work((int(visits.sum()) - visited) * finite.size // task.p)
         task.offer(best)
         if task.run.finished:
             return

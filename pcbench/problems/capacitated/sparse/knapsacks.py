@@ -12,6 +12,7 @@ import numpy as np
 from pcbench.arrays import Bools, Floats, Ints
 from pcbench.kernels.compiled import helper, kernel
 from pcbench.problems.capacitated.sparse.ejection import Bins
+from pcbench.work import count_work
 
 _LARGEST_TABLE = 400  # sizes in the dynamic program; larger capacities are scaled down to it
 _MOST_ITEMS = 60  # with more, the knapsack that takes a part of one item is as tight
@@ -146,4 +147,5 @@ class Knapsacks:
         fixed_costs = np.where(self._is_open, 0.0, 1.0)
         worth, served, work = _best_loads(self._bins, self._may_split, weights, fixed_costs)
         self.work += work
+        count_work(work)
         return float(weights.sum() - np.maximum(worth - fixed_costs, 0).sum()), worth, 1 - served

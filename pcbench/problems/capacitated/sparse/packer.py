@@ -11,6 +11,7 @@ from pcbench.nearby.neighbours import Neighbours
 from pcbench.problems.capacitated.sparse import ejection
 from pcbench.problems.capacitated.task import Task
 from pcbench.problems.capacitated.tuning import CapacityTuning
+from pcbench.work import count_work
 
 
 class Packer:
@@ -163,6 +164,7 @@ class Search:
         work = int(work) + 10 * len(state.center)  # what setting out takes
         seed = int(packer.rng.integers(2**31))
         waiting, done = ejection.search(lists, self.reach.bins, state, fixed, work, seed)
+        count_work(done)
         if not waiting:
             paid = lists.value[lists.indices == state.site[state.center][lists.rows]]
             packer.weights = state.weight

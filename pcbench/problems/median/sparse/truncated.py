@@ -19,6 +19,7 @@ from pcbench.problems.median.sparse.tuning import TreeTuning
 from pcbench.problems.median.task import Subject, Task
 from pcbench.problems.median.tree import Node
 from pcbench.runs.run import Run
+from pcbench.work import count_work
 
 COLD = np.empty(0)
 
@@ -68,6 +69,7 @@ class Truncated:
         prices = node.prices.of_rows
         bonuses = np.zeros(self.m) if bonuses is None else bonuses
         iterate = Iterate(node.status, prices, node.usage, self.scales(prices), bonuses)
+        count_work(steps * len(node.lists.value))
         return approach(node.lists, p, iterate, balance, steps)
 
     def swapped(self, scores: Floats, status: Int8s, p: int, temperatures: Floats = COLD) -> Ints:
@@ -78,6 +80,7 @@ class Truncated:
         is_open[np.argsort(-scores, kind="stable")[:p]] = True
         passes = swap(self.lists, self._by_site, status, is_open, self.limits, temperatures, seed)
         self.work += (passes + 3) * len(self.lists.value)
+        count_work(passes * len(self.lists.value))
         return np.flatnonzero(is_open)
 
     def paid(self, columns: Ints) -> Floats:
