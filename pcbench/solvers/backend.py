@@ -5,7 +5,7 @@ Of OR-Tools' interfaces only MathOpt tells what work each did. Its core takes wh
 
 import math
 import time
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,9 @@ from ortools.math_opt import callback_pb2, model_parameters_pb2, parameters_pb2,
 from ortools.math_opt.core.python import solver as mathopt_core
 from pybind11_abseil.status import StatusNotOk
 
-from pcbench.arrays import Floats
+from pcbench.solvers.cp_sat import is_small_and_whole, solve_cover
 from pcbench.solvers.model import Model
+from pcbench.solvers.outcome import Outcome, SolverError
 from pcbench.solvers.proto import model_proto
 from pcbench.solvers.tuning import Settings, parameters
 from pcbench.work import count_work
@@ -24,27 +25,6 @@ _SOLVER_TYPES = {
     "scip": parameters_pb2.SOLVER_TYPE_GSCIP,
     "glop": parameters_pb2.SOLVER_TYPE_GLOP,
 }
-
-
-class SolverError(RuntimeError):
-    """The solver failed, which says nothing about the model's feasibility."""
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """With neither values nor `infeasible`, the solver ran out of time."""
-
-    values: Floats | None = None
-    optimal: bool = False
-    infeasible: bool = False
-    bound: float = -math.inf
-    duals: Floats | None = None
-    unbounded: bool = False
-
-    @property
-    def verdict(self) -> str:
-        """For the log of a model that is minimised."""
-        return "infeasible" if self.infeasible else "optimal" if self.optimal else "unknown"
 
 
 def solve(model: Model, settings: Settings) -> Outcome:
@@ -64,6 +44,8 @@ def _solve(model: Model, settings: Settings) -> Outcome:
         return Outcome()
     if (model.lower > model.upper).any() or (model.row_lower > model.row_upper).any():
         return Outcome(infeasible=True, bound=math.inf)  # MathOpt would call the model invalid
+    if settings.solver == "cp-sat" and settings.family == "cover" and is_small_and_whole(model):
+        return solve_cover(model, settings)
     log: list[str] = []
     try:
         result = mathopt_core.solve(

@@ -13,8 +13,8 @@ import numpy as np
 from ortools.math_opt.python import mathopt
 
 from pcbench.arrays import Floats
-from pcbench.solvers.backend import Outcome, SolverError
 from pcbench.solvers.model import Model
+from pcbench.solvers.outcome import Outcome, SolverError
 from pcbench.solvers.proto import model_proto
 from pcbench.solvers.tuning import Settings
 from pcbench.work import count_work

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcbench.solvers.backend import Outcome, solve
+from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model
+from pcbench.solvers.outcome import Outcome
 from pcbench.solvers.tuning import Settings
 
 CP_SAT_EXACT_SUM = 2**52

@@ -71,7 +71,7 @@ def parameters(settings: Settings) -> Any:
     if settings.solver == "glop":
         proto.glop.use_dual_simplex = True
     elif settings.solver == "cp-sat":
-        proto.cp_sat.MergeFrom(type(proto.cp_sat)(**_for_cp_sat(settings)))
+        proto.cp_sat.MergeFrom(type(proto.cp_sat)(**for_cp_sat(settings)))
     else:
         scip = proto.gscip
         by_type = {bool: scip.bool_params, int: scip.int_params, float: scip.real_params}
@@ -93,7 +93,7 @@ def _for_scip(settings: Settings) -> dict[str, Any]:
     }
 
 
-def _for_cp_sat(settings: Settings) -> dict[str, Any]:
+def for_cp_sat(settings: Settings) -> dict[str, Any]:
     values: dict[str, Any] = {
         "num_workers": settings.threads,
         "random_seed": settings.seed % (2**31 - 1),

@@ -1,0 +1,68 @@
+"""Hand a model of small whole numbers straight to CP-SAT.
+
+Through MathOpt its work shows only in its log, and writing that slows easy covers by a third.
+"""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from ortools.sat.python import cp_model_helper as cp_sat
+
+from pcbench.solvers.model import Model
+from pcbench.solvers.outcome import Outcome, SolverError
+from pcbench.solvers.tuning import Settings, for_cp_sat
+from pcbench.work import count_work
+
+_LARGEST = 2**15  # of any number in the model
+_NO_BOUND = 2**58  # beyond the activity of a row of such numbers
+_Status = cp_sat.CpSolverStatus
+
+
+def is_small_and_whole(model: Model) -> bool:
+    sides = np.append(model.row_lower, model.row_upper)
+    numbers = [model.lower, model.upper, model.cost, model.matrix().data, sides[np.isfinite(sides)]]
+    is_exact = (np.array_equal(each, np.rint(each).clip(-_LARGEST, _LARGEST)) for each in numbers)
+    return bool(model.integer.all()) and all(is_exact)
+
+
+def solve_cover(model: Model, settings: Settings) -> Outcome:
+    parameters, solver = cp_sat.SatParameters(), cp_sat.SolveWrapper()
+    values = for_cp_sat(settings) | {"max_time_in_seconds": settings.seconds}
+    text = " ".join(f"{name}:{str(value).lower()}" for name, value in values.items())
+    if not parameters.parse_text_format(text):
+        raise SolverError(f"cp-sat does not take the parameters {text}")
+    solver.set_parameters(parameters)
+    response = solver.solve(_proto(model))
+    count_work(response.deterministic_time, "cp-sat")
+    if response.status == _Status.INFEASIBLE:
+        return Outcome(infeasible=True, bound=math.inf)
+    if response.status in (_Status.OPTIMAL, _Status.FEASIBLE):
+        solution = np.array(list(response.solution), np.float64)
+        is_optimal = response.status == _Status.OPTIMAL
+        return Outcome(solution, is_optimal, bound=response.best_objective_bound)
+    if response.status == _Status.UNKNOWN and (settings.trial or math.isfinite(settings.seconds)):
+        return Outcome()
+    raise SolverError(f"cp-sat ended with {response.status.name}: {response.solution_info}")
+
+
+def _proto(model: Model) -> Any:
+    proto, matrix = cp_sat.CpModelProto(), model.matrix()
+    for domain in _whole(np.column_stack([model.lower, model.upper])):
+        proto.variables.add().domain.extend(domain)
+    columns, entries = matrix.indices.tolist(), _whole(matrix.data)
+    domains = _whole(np.column_stack([model.row_lower, model.row_upper]))
+    for (start, end), domain in zip(pairwise(matrix.indptr.tolist()), domains, strict=True):
+        row = proto.constraints.add().linear
+        row.vars.extend(columns[start:end])
+        row.coeffs.extend(entries[start:end])
+        row.domain.extend(domain)
+    if len(costly := np.flatnonzero(model.cost)):
+        proto.objective.vars.extend(costly.tolist())
+        proto.objective.coeffs.extend(_whole(model.cost[costly]))
+    return proto
+
+
+def _whole(values: Any) -> Any:
+    return values.clip(-_NO_BOUND, _NO_BOUND).astype(np.int64).tolist()
