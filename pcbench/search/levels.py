@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -52,3 +53,13 @@ class Levels:
         level = np.searchsorted(self.whole, outcome.bound - 0.01)
         run.prove(self.radii[level] if level < len(self.radii) else math.inf)
         log("whole-model", None, size, outcome.verdict)
+
+    def note_lp_value(self, run: Run, model: Model, z: Ints, size: tuple[int, int]) -> None:
+        """In the radii's own unit. It is the solver's word, and proves no bound."""
+        log = run.stopwatch()
+        model.integer[:] = False
+        model.cost[z] = self.radii
+        outcome = solve(model, replace(run.solver_settings(), solver="glop"))
+        if outcome.optimal:
+            run.note("lp_value", outcome.bound)
+        log("whole-lp", None, size, outcome.verdict)

@@ -88,4 +88,7 @@ def _solve(task: Task, constrain: Constrain, in_amounts: bool = False) -> None:
     def offer(values: Floats) -> None:
         allocation.offer(values, radii[values[z].argmax()])
 
-    levels.minimise(run, centers.model, offer, task.costs.shape, run.solver_settings())
+    if run.options.parameters["solve"] == "lp":
+        levels.note_lp_value(run, centers.model, z, task.costs.shape)
+    else:
+        levels.minimise(run, centers.model, offer, task.costs.shape, run.solver_settings())

@@ -9,7 +9,8 @@ MULTIPLE_ONLY = ("mcpw1", "mcpw2", "mcpw2t", "branch-and-cut", "hybrid")
 
 
 def _model(code: str, summary: str) -> Algorithm:
-    return Algorithm(code, f"Calik: {summary}", splitting_solver="scip")
+    solve = Setting("model", "solve the model, or only note its LP's value", ("model", "lp"))
+    return Algorithm(code, f"Calik: {summary}", splitting_solver="scip", settings={"solve": solve})
 
 
 def _search(code: str, summary: str, **more: Any) -> Algorithm:

@@ -9,8 +9,9 @@ from pcbench.arrays import Array, Bools, Floats, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.problems.capacitated.task import Within
 from pcbench.runs.options import BUILT_IN
-from pcbench.solvers.backend import Outcome, solve
+from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model, Term, sums
+from pcbench.solvers.outcome import Outcome
 from pcbench.solvers.tuning import Settings
 
 # SCIP works in floats with tolerances, and does best with entries no larger than this.

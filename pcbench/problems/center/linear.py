@@ -8,7 +8,8 @@ import numpy as np
 
 from pcbench.problems.center import direct
 from pcbench.problems.center.task import Task
-from pcbench.solvers.backend import SolverError, solve
+from pcbench.solvers.backend import solve
+from pcbench.solvers.outcome import SolverError
 
 
 def _relaxed(formulation: direct.Formulation) -> Callable[[Task], None]:

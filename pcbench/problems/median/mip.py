@@ -9,9 +9,9 @@ from pcbench.problems.median.relaxation import CLOSED, OPEN
 from pcbench.problems.median.task import DenseTask, Task
 from pcbench.problems.median.tree import Node
 from pcbench.search.levels import check_model_size
-from pcbench.solvers.backend import Outcome
 from pcbench.solvers.model import Model
 from pcbench.solvers.objective import minimise
+from pcbench.solvers.outcome import Outcome
 
 
 def mip(task: DenseTask) -> None:
