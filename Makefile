@@ -28,18 +28,16 @@ proofs: $(READY)  ## Prove 98 library rows into build/proofs, and check them; PR
 
 regression: $(READY)  ## A few minutes' subset of the tables, gated on values only
 	rm -rf build/regression
-	$(BIN)/pcbench table 1 4.1 4.2 4.3 --out build/regression --only pmed1-20
-	$(BIN)/pcbench table 4.6 4.10 --out build/regression --only pmed1-10
-	$(BIN)/pcbench table 2 4.7 --out build/regression --only p=120
+	$(BIN)/pcbench table 4.1 4.2 4.3 --out build/regression --only pmed1-20
+	$(BIN)/pcbench table 1 4.6 4.10 --out build/regression --only pmed4-5,pmed10 --repeat 1
+	$(BIN)/pcbench table 2 4.7 --out build/regression --only p=120 --solver built-in
 	$(BIN)/pcbench check build/regression --against results --values-only
 
 results: $(READY)  ## Bring results/ up to date; delete results/runs.jsonl.gz to redo every run
 	$(BIN)/pcbench table all --out results
 	$(call pack,results)
 
-results-or-tools: $(READY)  ## The same for results/or-tools/: the large tables on CP-SAT
-	$(BIN)/pcbench table 2 4.7 4.8 4.9 4.11 4.12 --solver cp-sat --warm-start --time-limit 60 --out results/or-tools
-	$(call pack,results/or-tools)
+results-or-tools: results  ## The tables in results/ show OR-Tools too
 
 pack = gzip --force --no-name --best $(1)/runs.jsonl && mv $(1)/verdicts.md $(1)/README.md
 

@@ -42,7 +42,7 @@ def _algorithms() -> None:
 
 
 def _tables() -> None:
-    from pcbench.tables.config import built_in, folder, read_config
+    from pcbench.tables.reading import built_in, folder, read_config
 
     click.secho("Tables", bold=True)
     for table_id in built_in():

@@ -1,9 +1,10 @@
 """`pcbench table`"""
 
-import math
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -11,14 +12,22 @@ from pcbench.cli.flags import MAX_JOBS, flags_of
 from pcbench.errors import InputError, warn
 from pcbench.runs.options import Options
 
+if TYPE_CHECKING:
+    from pcbench.bench.campaign import Pool
+    from pcbench.bench.jobs import InstanceCache
+    from pcbench.bench.record import Record
+    from pcbench.bench.store import Store
+    from pcbench.tables.rows import Row
+
 
 @click.command()
 @click.argument("ids", metavar="ID...", nargs=-1, required=True)
 @click.option(
     "--budget",
-    type=click.Choice(["laptop", "paper"]),
+    type=click.Choice(["quick", "laptop", "paper"]),
     default="laptop",
-    help="laptop (the default) ends a table within about 20 minutes; paper has the paper's limits.",
+    help="quick runs a few rows; laptop (the default) ends a table within about 20 minutes; "
+    "paper has the paper's limits.",
 )
 @click.option(
     "--only", multiple=True, metavar="ROWS", help="Such as pmed1-10, or u1817,p=20,40, or 1-3."
@@ -26,6 +35,7 @@ from pcbench.runs.options import Options
 @flags_of(
     Options, "solver", "warm_start", "time_limit", default=None, help="Replaces the config's."
 )
+@click.option("--repeat", type=click.IntRange(1, 1000), help="Seeds, in place of the config's.")
 @click.option("--jobs", type=click.IntRange(1, MAX_JOBS), help="Runs at once (2).")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
 @click.option(
@@ -46,8 +56,9 @@ def table(
 ) -> int:
     """Reproduce published tables, with a verdict on each row.
 
-    An ID is one that `pcbench list` shows (1, 4.7), `all`, or the path of your own TOML file.
-    Exit 1 if a row differs from the printed one for no documented reason.
+    An ID is one that `pcbench list` shows (1, 4.7), `core` for Tables 1-3 and 4.5-4.12, `all`, or
+    the path of your own TOML file. Exit 1 if a row differs from the printed one for no documented
+    reason.
     """
     from pcbench.atomic import write_atomically
     from pcbench.bench.jobs import InstanceCache
@@ -55,23 +66,16 @@ def table(
     from pcbench.bench.store import Store
     from pcbench.cli import running
     from pcbench.cli.output import print_table, say, write_table
-    from pcbench.output.markdown import to_markdown
     from pcbench.report.runs import machines
-    from pcbench.tables.config import Config, built_in, read_config
-    from pcbench.tables.layout import overview, reproduce
+    from pcbench.tables.config import Config
+    from pcbench.tables.estimate import estimate, start_within
+    from pcbench.tables.layout import reproduce
+    from pcbench.tables.overview import overview, overview_page
     from pcbench.tables.page import page
-    from pcbench.tables.rows import (
-        Selection,
-        cannot_use,
-        in_running_order,
-        plan_rows,
-        worst_case_seconds,
-    )
+    from pcbench.tables.reading import read_config, table_names
+    from pcbench.tables.rows import Selection, cannot_use, in_running_order, plan_rows
 
-    names = dict.fromkeys(
-        name for each in ids for name in (built_in() if each == "all" else [each])
-    )
-    configs = [read_config(name) for name in names]
+    configs = [read_config(name) for name in table_names(ids)]
     if len({config.id for config in configs}) < len(configs):
         raise InputError("two of the tables have the same name, so one would overwrite the other")
     cache, selection, workers = InstanceCache(), Selection.parse(only), jobs or min(2, core_count())
@@ -100,17 +104,10 @@ def table(
 
     running.say_how_files_were_read(job for _, rows in planned for job in in_running_order(rows))
 
-    def start_within(config: Config) -> float:
-        minutes = config.laptop_core_minutes if budget == "laptop" else None
-        return math.inf if minutes is None else 60 * minutes / workers
-
-    def announce(finished: Callable[[str], bool]) -> None:
-        for config, rows in planned:
-            left = [job for job in in_running_order(rows) if not finished(job.id)]
-            worst = _duration(worst_case_seconds(left, workers, start_within(config)))
-            say(
-                f"Table {config.id}: {len(left)} runs to do, {workers} at once; worst case: {worst}"
-            )
+    def announce(is_finished: Callable[[str], bool]) -> None:
+        is_usual = not only and not given
+        for line in estimate(planned, budget, workers, is_finished, is_usual):
+            say(line)
 
     if dry_run:
         announce(lambda run_id: False)
@@ -123,9 +120,7 @@ def table(
     with running.open_pool(at_once, scheduler) as pool, Store(out or running.new_folder()) as store:
         announce(store.is_finished)
         for config, rows in planned:
-            needed = in_running_order(rows)
-            running.run_missing(needed, cache, store, pool, start_within(config))
-            stored = {record["id"]: record for record in store.records([job.id for job in needed])}
+            stored = _run(rows, cache, store, pool, start_within(config, budget, workers))
             hardware.update(machines(stored.values()))
             if config.analysis is None:
                 done.append(reproduce(config, budget, rows, stored))
@@ -144,17 +139,29 @@ def table(
             "Each table is in table-ID.md, .csv and .tex, and all are in tables.html, with the "
             "reason for each difference."
         )
-        write_atomically(store.folder / "verdicts.md", to_markdown(overview(done, notes)))
-        write_atomically(store.folder / "tables.html", page(overview(done, notes), done))
+        write_atomically(store.folder / "verdicts.md", overview_page(done, notes))
+        write_atomically(
+            store.folder / "tables.html", page(replace(overview(done), notes=notes), done)
+        )
     if len(done) > 1 and form == "table":
-        print_table(overview(done, []))
+        print_table(overview(done))
     say(f"Tables and records: {store.folder}")
     return int(any(verdict.kind.fails for each in done for verdict in each.verdicts))
 
 
-def _duration(seconds: float) -> str:
-    if seconds == math.inf:
-        return "no bound, since a run has no time limit"
-    if seconds > 7200:
-        return f"{seconds / 3600:.1f} hours"
-    return f"{math.ceil(seconds / 60)} minutes" if seconds > 120 else f"{seconds:.0f} seconds"
+def _run(
+    rows: Sequence["Row"], cache: "InstanceCache", store: "Store", pool: "Pool", start_within: float
+) -> dict[str, "Record"]:
+    """The first seeds, and then the repetitions of those that ended in time."""
+    from pcbench.cli.running import run_missing
+    from pcbench.tables.rows import first_runs, in_running_order
+
+    def stored() -> dict[str, "Record"]:
+        found = store.records([job.id for job in in_running_order(rows)])
+        return {record["id"]: record for record in found}
+
+    first, last_start = first_runs(rows), time.monotonic() + start_within
+    run_missing(first, cache, store, pool, start_within)
+    if repeats := in_running_order(rows, stored())[len(first) :]:
+        run_missing(repeats, cache, store, pool, last_start - time.monotonic())
+    return stored()

@@ -10,8 +10,9 @@ import numpy as np
 
 from pcbench.arrays import Bools, Ints
 from pcbench.cover.answer import NO, UNKNOWN, Answer, Verdict
-from pcbench.solvers.backend import Outcome, solve
+from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model, sums
+from pcbench.solvers.outcome import Outcome
 from pcbench.solvers.tuning import Settings
 
 CoverMethod = Callable[[Bools, int, Settings], Answer]

@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pcbench.arrays import Floats
-from pcbench.solvers.backend import SolverError, solve
+from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model
+from pcbench.solvers.outcome import SolverError
 from pcbench.solvers.tuning import Settings
 
 # Rows (18) and (19), as the sign with which each index's share enters.

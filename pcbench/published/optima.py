@@ -1,6 +1,7 @@
 """Known optima, by the data and distance convention that they hold for."""
 
 import csv
+import math
 from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
@@ -18,10 +19,31 @@ def printed_rows(name: str) -> list[dict[str, str]]:
 
 
 def known_optimum(record: Mapping[str, Any]) -> float | None:
+    return _optima().get(_key(record))
+
+
+def known_bounds(record: Mapping[str, Any]) -> tuple[float, float]:
+    """The best that is published, from 0 to infinity if nothing is."""
+    if (optimum := known_optimum(record)) is not None:
+        return optimum, optimum
+    return 0, _best_solutions().get(_key(record), math.inf)
+
+
+def _key(record: Mapping[str, Any]) -> Key:
     options = record.get("options", {})
-    if any(options.get(name, usual) != usual for name, usual in VARIANT_DEFAULTS.items()):
-        return None
-    return _optima().get((record["problem"], record.get("benchmark") or "", str(record["p"])))
+    is_usual = all(options.get(name, usual) == usual for name, usual in VARIANT_DEFAULTS.items())
+    return record["problem"], (record.get("benchmark") or "") * is_usual, str(record["p"])
+
+
+@cache
+def _best_solutions() -> dict[Key, float]:
+    """Rounding keeps the order of distances, so a solution's radius is rounded with them."""
+    return {
+        ("center", "pcb3038 nearest", row["p"]): math.floor(
+            float(row["best_known_unrounded"]) + 0.5
+        )
+        for row in printed_rows("records-center-pcb3038")
+    }
 
 
 def contradiction(record: Mapping[str, Any]) -> str | None:

@@ -1,7 +1,6 @@
 """Lay out and judge a table that is an analysis, not a list of runs."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 
 from pcbench.bench.record import Record
 from pcbench.errors import InputError
@@ -9,8 +8,9 @@ from pcbench.output.table import Cell, Figure
 from pcbench.planning.tables import rounded
 from pcbench.tables.analyses import ANALYSES, Line, Lines
 from pcbench.tables.cells import Value
-from pcbench.tables.config import Config
-from pcbench.tables.findings import Span, conclude
+from pcbench.tables.comparing import Sample, Span
+from pcbench.tables.config import Config, Finding
+from pcbench.tables.findings import Conclusion, Setup, Side, conclude, side_name
 from pcbench.tables.layout import Reproduction
 from pcbench.tables.notes import finished_runs, on_the_runs, tally
 from pcbench.tables.rows import Row
@@ -41,16 +41,14 @@ def analyse(
         *dict.fromkeys(c for cells in named_cells for c in cells if c != "verdict"),
         "verdict",
     ]
-    conclusions = [conclude(each, partial(_spans, lines, each.show)) for each in config.findings]
+    conclusions = [_conclusion(each, lines) for each in config.findings]
     reasons = zip(named_cells, verdicts, strict=True)
     notes = [
         *(f"{key} {cells[key]}: {own.reason}" for cells, own in reasons if own.reason),
         *([f"Not comparable: {config.not_comparable}"] if config.not_comparable else []),
         *config.notes,
     ]
-    records = [
-        {k: stored[job.id] for k, job in row.jobs.items() if job.id in stored} for row in rows
-    ]
+    records = [row.records(stored) for row in rows]
     series = [
         Series(
             column.removesuffix(" printed").replace("_", " "),
@@ -63,17 +61,24 @@ def analyse(
     notes += on_the_runs(config, budget, rows, records) if rows else []
     lead = [*map(str, conclusions), tally(verdicts)]
     table = set_table(config.title, config.id, series, lead, notes)
-    finished = finished_runs(config, records) if rows else ""
+    finished = finished_runs(rows, records) if rows else ""
     return Reproduction(config.id, table, verdicts, conclusions, finished)
 
 
-def _spans(lines: Lines, show: str, run: str | None, picked: str) -> list[Span | None]:
+def _conclusion(finding: Finding, lines: Lines) -> Conclusion:
+    own = Side(side_name(finding, "", False), _sample(lines, finding.show, finding.rows))
+    theirs = _sample(lines, finding.show, finding.than_rows or "")
+    rivals = [Side(side_name(finding, "", True), theirs)] * bool(finding.than_rows)
+    return conclude(finding, [own], rivals, Setup())
+
+
+def _sample(lines: Lines, show: str, picked: str) -> Sample:
     """Rows are picked by their first cell."""
     chosen = (
         lines.get(name.strip(), Line({})) for name in (picked.split(",") if picked else lines)
     )
     values = ({**line.judged, **line.shown}.get(show) for line in chosen)
-    return [Span(each, each) if isinstance(each, int | float) else None for each in values]
+    return [[Span(each, each)] if isinstance(each, int | float) else [] for each in values]
 
 
 def _verdict(config: Config, name: str, line: Line, printed: Mapping[str, str]) -> RowVerdict:

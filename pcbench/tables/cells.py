@@ -1,11 +1,15 @@
 """What a column can show of a row's records."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+import statistics
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 from pcbench.bench.record import Record, question_of
 from pcbench.output.table import Cell, Figure, seconds, show
+
+K = TypeVar("K")
 
 
 @dataclass(frozen=True)
@@ -105,20 +109,30 @@ INCREASE = "increase_percent"
 """Of the objective, over that of the table's first row."""
 
 
-def same_question(records: Mapping[str, Record], run: str | None = None) -> dict[str, Record]:
+def same_question(records: Mapping[K, Record], run: K | None = None) -> dict[K, Record]:
     """The runs with the optimum of this one, or of the first. Others may have other weights."""
     first = (
         records[run] if run is not None and run in records else next(iter(records.values()), None)
     )
-    return {k: r for k, r in records.items() if first and question_of(r) == question_of(first)}
+    question = first and question_of(first)
+    return {k: r for k, r in records.items() if question_of(r) == question}
 
 
-def increase(records: Mapping[str, Record], first_row: Mapping[str, Record]) -> Value:
+def increase(records: Mapping[K, Record], first_row: Mapping[K, Record]) -> Value:
     own, base = (value_of("bounds", None, each).number for each in (records, first_row))
     return Value(None) if own is None or base is None else _ratio(own - base, base, 3, 100)
 
 
-def value_of(what: str, run: str | None, records: Mapping[str, Record]) -> Value:
+def mean_time(values: Sequence[Value]) -> Value:
+    """Of a run's repetitions."""
+    numbers = [value.number for value in values if value.number is not None]
+    if len(values) == 1 or len(numbers) < len(values):
+        return next(value for value in values if len(values) == 1 or value.number is None)
+    mean, timed_out = statistics.fmean(numbers), any(value.timed_out for value in values)
+    return Value(Figure(">" * timed_out + seconds(mean)), mean, timed_out)
+
+
+def value_of(what: str, run: K | None, records: Mapping[K, Record]) -> Value:
     """For one run, or with none named, for all the row's runs together."""
     row = list(same_question(records, run).values())
     own = row if run is None else [records[run]] if run in records else []

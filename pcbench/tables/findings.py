@@ -1,55 +1,82 @@
-"""Whether a paper's conclusion holds in our runs.
-
-A run that was cut short gives a range, not a figure: its time is at least what it used. A
-conclusion holds, or fails, only if it does so for all values in those ranges.
-"""
+"""Whether a claim holds in our runs, and the sentence that says so."""
 
 import math
 import statistics
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from enum import StrEnum
 from itertools import product
 from typing import NamedTuple
 
 from pcbench.bench.record import Record
-from pcbench.tables.cells import joint_bounds, same_question, value_of
+from pcbench.runs.options import BUILT_IN
+from pcbench.tables.cells import K, joint_bounds, same_question, value_of
+from pcbench.tables.comparing import (
+    Outcome,
+    Sample,
+    Span,
+    by_seed,
+    compare,
+    hull,
+    is_less,
+    on_enough,
+    summed_up,
+    with_seed_doubt,
+    worst,
+)
 from pcbench.tables.config import Finding
 
-# Single timings differ by this much for no reason, so closer ones decide nothing.
-_NOISE_RATIO, _NOISE_SECONDS = 1.1, 0.0005
+_SOLVER_NAMES = {"cp-sat": "CP-SAT", "scip": "SCIP", BUILT_IN: "the built-in solver"}
+_MEASURES = {
+    "seconds": "time",
+    "objective_error": "relative error",
+    "lower_bound_error": "relative error",
+    "lower_bound_error_percent": "error in percent",
+    "gap_percent": "gap in percent",
+}
 
 
-class Outcome(StrEnum):
-    HOLDS = "holds"
-    FAILS = "does not hold"
-    UNKNOWN = "cannot tell"
+class Side(NamedTuple):
+    name: str
+    sample: Sample
 
 
-class Span(NamedTuple):
-    low: float
-    high: float
+class Setup(NamedTuple):
+    """What answered the compared runs' subproblems."""
 
+    solver: str | None = None
+    warm_start: bool = False
 
-Measure = Callable[[str | None, str], list[Span | None]]
-"""For a run and a choice of rows, the finding's figure on each of the config's rows in it."""
+    def __str__(self) -> str:
+        return _SOLVER_NAMES.get(self.solver or "", "") + " with warm start" * self.warm_start
+
+    @property
+    def on(self) -> str:
+        return f" on {self}" if self.solver else ""
 
 
 @dataclass(frozen=True)
 class Conclusion:
-    claim: str
+    finding: Finding
+    setup: Setup
     outcome: Outcome
     figure: str
+    caveat: str = ""
 
     def __str__(self) -> str:
-        return f"Finding: {self.outcome}. {self.claim.rstrip('.')}. Ours: {self.figure}."
+        section = f" (section {self.finding.section})" if self.finding.section else ""
+        claim = f"{self.finding.claim.rstrip('.')}{section}: {self.figure}."
+        return f"Finding: {self.outcome}{self.setup.on}. {claim} {self.caveat}".rstrip()
 
 
-def span_of(show: str, run: str | None, records: Mapping[str, Record]) -> Span | None:
+def listed(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def span_of(show: str, run: K, records: Mapping[K, Record]) -> Span | None:
     value = value_of(show, run, records)
     if value.cell in ("not run", "error"):
         return None
-    if run is not None and run in records and records[run].get("timed_out"):
+    if records[run].get("timed_out"):
         if show == "seconds":
             return Span(value.number or 0, math.inf)
         return Span(0, math.inf if value.number is None or "gap" not in show else value.number)
@@ -59,94 +86,112 @@ def span_of(show: str, run: str | None, records: Mapping[str, Record]) -> Span |
     return Span(value.number, value.number)
 
 
-def conclude(finding: Finding, measure: Measure) -> Conclusion:
-    pairs = product(finding.runs or [None], finding.than or [None])
-    outcomes, figures = zip(*(_compare(finding, measure, *pair) for pair in pairs), strict=True)
-    worst = next(
-        each for each in (Outcome.FAILS, Outcome.UNKNOWN, Outcome.HOLDS) if each in outcomes
-    )
-    return Conclusion(finding.claim, worst, _in_words(figures))
-
-
-class _Means(NamedTuple):
-    what: str
-    own: str
-    theirs: str
-    scope: str
-
-
-def _in_words(figures: Sequence[str | _Means]) -> str:
-    """Where every pair is over the same rows, each mean is given once."""
-    means = [each for each in figures if isinstance(each, _Means)]
-    if len(means) == len(figures):
-        what, own, theirs, scope = (list(dict.fromkeys(part)) for part in zip(*means, strict=True))
-        if len(scope) == 1 and len(own) * len(theirs) == len(means):
-            figures = [_Means(what[0], ", ".join(own), ", ".join(theirs), scope[0])]
-    return "; ".join(
-        each if isinstance(each, str) else "{}{} against {}{}".format(*each) for each in figures
-    )
-
-
-def _compare(
-    finding: Finding, measure: Measure, run: str | None, other: str | None
-) -> tuple[Outcome, str | _Means]:
-    own, name = measure(run, finding.rows), _name(run, finding.rows * bool(finding.than_rows))
-    if finding.at_most is not None:
-        theirs: list[Span | None] = [Span(finding.at_most, finding.at_most)] * len(own)
-        rival = f"{finding.at_most:g}"
-    else:
-        theirs = measure(other or run, finding.than_rows or finding.rows)
-        rival = _name(other or run, finding.than_rows or "")
-    pairs = [(a, b) for a, b in zip(own, theirs, strict=False) if a and b]
-    what = finding.show.removeprefix("details.").replace("_", " ")
-    if not pairs:
-        return Outcome.UNKNOWN, f"{name or what} has no runs to compare"
-    if finding.share is not None:
-        outcome, counts = _by_rows(finding, pairs, len(own), finding.share)
-        relation = "at most" if finding.at_most is not None else "less than for"
-        return outcome, f"{what}{' of ' * bool(name)}{name} {relation} {rival} on {counts}"
-    # Where both were cut short, a row says nothing about which is less.
-    pairs = [(a, b) for a, b in pairs if min(a.high, b.high) < math.inf]
-    if not pairs:
-        return Outcome.UNKNOWN, f"neither {name} nor {rival} finishes a row"
-    a, b = (_mean(side) for side in zip(*pairs, strict=True))
-    scope = "" if len(own) == 1 else f", the mean of {len(pairs)} of {len(own)} rows"
-    against = f"{rival} {_shown(b)}" if finding.at_most is None else f"at most {rival}"
-    outcome = _is_less(finding, a, b) if 2 * len(pairs) >= len(own) else Outcome.UNKNOWN
-    return outcome, _Means(what + " of " * bool(name), f"{name} {_shown(a)}", against, scope)
-
-
-def _by_rows(
-    finding: Finding, pairs: list[tuple[Span, Span]], rows: int, share: float
-) -> tuple[Outcome, str]:
-    outcomes = [_is_less(finding, a, b) for a, b in pairs]
-    won, lost = outcomes.count(Outcome.HOLDS), outcomes.count(Outcome.FAILS)
-    undecided, needed = rows - won - lost, math.ceil(share * rows - 1e-9)
-    outcome = Outcome.FAILS if won + undecided < needed else Outcome.UNKNOWN
-    counts = f"{won} of {rows} rows" + f" ({undecided} undecided)" * bool(undecided)
-    return Outcome.HOLDS if won >= needed else outcome, counts
-
-
-def _is_less(finding: Finding, a: Span, b: Span) -> Outcome:
-    if finding.at_most is not None:
-        bound = b.low * (1 + 1e-9)
-        holds, fails = a.high <= bound, a.low > bound
-    elif finding.show.endswith("seconds"):
-        holds, fails = (x.high * _NOISE_RATIO + _NOISE_SECONDS < y.low for x, y in ((a, b), (b, a)))
-    else:
-        holds, fails = a.high < b.low, a.low >= b.high
-    return Outcome.HOLDS if holds else Outcome.FAILS if fails else Outcome.UNKNOWN
-
-
-def _mean(spans: Sequence[Span]) -> Span:
-    return Span(*map(statistics.fmean, zip(*spans, strict=True)))
-
-
-def _name(run: str | None, rows: str) -> str:
+def side_name(finding: Finding, label: str, is_rival: bool) -> str:
+    if finding.sides:
+        return finding.sides[is_rival]
+    if not finding.than_rows:
+        return label
+    rows = finding.than_rows if is_rival else finding.rows
     rows = f"row{'s' * (not rows.isdigit())} {rows}" if rows[:1].isdigit() else rows
-    return f"{run} on {rows}" if run and rows else run or rows
+    return " on ".join(filter(None, [label, rows]))
 
 
-def _shown(span: Span) -> str:
-    low, high = (f"{value:.0f}" if value >= 1000 else f"{value:.3g}" for value in span)
-    return low if low == high else f"over {low}" if span.high == math.inf else f"{low} to {high}"
+def conclude(finding: Finding, own: list[Side], rivals: list[Side], setup: Setup) -> Conclusion:
+    """There are no rivals where the finding has `at_most`."""
+    test = _by_statistic if finding.share is None else _by_rows
+    outcome, figure = test(finding, own, rivals)
+    if outcome is not Outcome.FAILS or not finding.section:
+        return Conclusion(finding, setup, outcome, figure)
+    # To say that a paper's claim fails is to accuse its author.
+    cause = finding.cause.get(setup.solver or "", finding.cause.get(""))
+    if setup.solver == BUILT_IN or setup.warm_start:
+        caveat = "Our runs point the other way, but their setup is not the paper's."
+    elif cause is None:
+        caveat = "Our runs point the other way, but we have not shown why."
+    else:
+        ours = f" {setup} is not the paper's solver." if setup.solver else ""
+        return Conclusion(finding, setup, outcome, figure, cause + ours)
+    return Conclusion(finding, setup, Outcome.UNKNOWN, figure, caveat)
+
+
+def _by_statistic(finding: Finding, own: list[Side], rivals: list[Side]) -> tuple[Outcome, str]:
+    rows, count = list(zip(*(side.sample for side in own + rivals), strict=False)), len(own)
+    ran = [row for row in rows if all(row)]
+    if not ran:
+        return Outcome.UNKNOWN, "the runs that it needs were not made"
+    doubted = (with_seed_doubt(finding, sample) for sample in zip(*ran, strict=True))
+    spans = [summed_up(finding, sample) for sample in doubted]
+    pairs = product(spans[:count], spans[count:] or [[_limit(finding)]])
+    outcome = worst(compare(finding, a, b) for a, b in pairs)
+    if len(ran) < len(rows) * (1 if finding.section else 0.5):
+        outcome = Outcome.UNKNOWN
+    scope = f"{len(ran)} of {len(rows)} rows".removeprefix(f"{len(rows)} of ")
+    if outcome is Outcome.UNKNOWN and any(hull(each).high == math.inf for each in spans):
+        ran = [row for row in ran if all(hull(each).high < math.inf for each in row)]
+        scope = f"the {len(ran)} of {len(rows)} rows that all of them finish"
+        if not ran:
+            return outcome, "no row is finished by all of them"
+    figures = [
+        _figure(finding, summed_up(finding, sample)) + f" for {side.name}" * bool(side.name)
+        for side, sample in zip(own + rivals, zip(*ran, strict=True), strict=True)
+    ]
+    seeds = max(len(each) for row in ran for each in row)
+    over = listed([scope] * (len(rows) > 1) + [f"{seeds} seeds"] * (seeds > 1))
+    what = "mean " * (len(rows) > 1) + _measure(finding)
+    if finding.statistic == "cv":
+        what = f"{_measure(finding)}'s coefficient of variation"
+    return outcome, f"the {what} is {listed(figures)}" + f", over {over}" * bool(over)
+
+
+def _by_rows(finding: Finding, own: list[Side], rivals: list[Side]) -> tuple[Outcome, str]:
+    """The figure is that of the pair that does worst."""
+    theirs: list[Sample | None] = [side.sample for side in rivals]
+    tests = [_row_outcomes(finding, side.sample, each) for side in own for each in theirs or [None]]
+    outcome = worst(on_enough(each, finding.share or 1) for each in tests)
+    least = min(tests, key=lambda each: (each.count(Outcome.HOLDS), -each.count(Outcome.FAILS)))
+    if not least:
+        return Outcome.UNKNOWN, "the runs that it needs were not made"
+    names, others = (listed([side.name for side in sides if side.name]) for sides in (own, rivals))
+    relation = "0" if finding.at_most == 0 else f"at most {finding.at_most or 0:g}"
+    relation += " s" * finding.show.endswith("seconds")
+    if rivals:
+        part = "that" if finding.factor == 1 else f"1/{finding.factor:g} of that"
+        relation = f"{'clearly ' * finding.show.endswith('seconds')}less than {part} of {others}"
+    unit = "rows" if len(least) <= len(own[0].sample) else "runs"
+    counts = f"{'at least ' * (len(tests) > 1)}{least.count(Outcome.HOLDS)} of {len(least)} {unit}"
+    if undecided := least.count(Outcome.UNKNOWN):
+        counts += f", with {undecided} undecided"
+    what = _measure(finding) + f" of {names}" * bool(names)
+    return outcome, f"the {what} is {relation} on {counts}"
+
+
+def _row_outcomes(finding: Finding, own: Sample, rival: Sample | None) -> list[Outcome]:
+    unknown = [Span(-math.inf, math.inf)]
+    if rival is None:  # each seed counts by itself
+        filled, seeds = [row or unknown for row in own], max([1, *map(len, own)])
+        spans = (span for seed in by_seed(filled, seeds) for span in seed)
+        return [is_less(finding, span, _limit(finding)) for span in spans]
+    pairs = zip(with_seed_doubt(finding, own), with_seed_doubt(finding, rival), strict=False)
+    return [compare(finding, a or unknown, b or unknown) for a, b in pairs]
+
+
+def _limit(finding: Finding) -> Span:
+    return Span(finding.at_most or 0, finding.at_most or 0)
+
+
+def _measure(finding: Finding) -> str:
+    plain = finding.show.removeprefix("details.").replace("_", " ")
+    return finding.measure or _MEASURES.get(finding.show, plain)
+
+
+def _figure(finding: Finding, seeds: list[Span]) -> str:
+    """The mean over the seeds, and their range."""
+
+    def digits(value: float) -> str:
+        return f"{value:.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+    unit = "%" if finding.statistic == "cv" else " s" * finding.show.endswith("seconds")
+    mean, (low, high) = digits(statistics.fmean(span.low for span in seeds)), hull(seeds)
+    if high == math.inf:
+        return f"over {mean}{unit}"
+    return mean + unit + f" ({digits(low)} to {digits(high)})" * (digits(low) != digits(high))

@@ -1,19 +1,22 @@
 """What stands under a table: its counts, and how its runs were made."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from pcbench.bench.record import Record
+from pcbench.checks.faults import is_proved
 from pcbench.output.table import show
 from pcbench.report.runs import machines
 from pcbench.runs.options import BUILT_IN, Options
 from pcbench.solving import registry
 from pcbench.tables.config import Config
-from pcbench.tables.rows import Row
+from pcbench.tables.findings import Setup, listed
+from pcbench.tables.rows import Row, RowRecords, Slot, series_of
 from pcbench.tables.verdict import Kind, RowVerdict
 
-Records = Sequence[Mapping[str, Record]]
-"""For each row, by the name of the run."""
+Records = Sequence[RowRecords]
+
+_BY_WARM_START = "swaps", "lp", "ejections", "knapsacks"
+_FOR_BOUNDS = "fractional-cover", "glop-cover", "greedy-cover"
 
 
 def tally(verdicts: Sequence[RowVerdict]) -> str:
@@ -22,40 +25,68 @@ def tally(verdicts: Sequence[RowVerdict]) -> str:
     return "Verdicts. " + "; ".join(parts) + "."
 
 
-def finished_runs(config: Config, records: Records) -> str:
-    """Those that ended by themselves, with neither an error nor a time limit."""
+def setup_of(rows: Sequence[Row], slots: Sequence[Slot]) -> Setup:
+    used = [row.jobs[slot].options for row in rows for slot in slots if slot in row.jobs]
+    solver = next((options.solver for options in used if options.solver), None)
+    return Setup(solver, solver != BUILT_IN and any(options.warm_start for options in used))
 
-    def count(name: str) -> int:
-        own = [row[name] for row in records if name in row]
-        return sum(each["status"] != "error" and not each.get("timed_out") for each in own)
 
-    return ", ".join(f"{name} {count(name)}" for name in config.runs) + f", of {len(records)} each"
+def finished_runs(rows: Sequence[Row], records: Records) -> str:
+    """Those that ended by themselves, with neither an error nor a time limit, on the first seed."""
+    counts = defaultdict(list)
+    for slot in series_of(rows):
+        own = [row[slot] for row in records if slot in row]
+        ended = sum(each["status"] != "error" and not each.get("timed_out") for each in own)
+        counts[slot.solver].append(f"{slot.run} {ended}")
+    parts = (", ".join(own) + f" on {solver}" * bool(solver) for solver, own in counts.items())
+    return "; ".join(parts) + f", of {len(records)} each"
+
+
+def proved_rows(config: Config, rows: Sequence[Row], records: Records) -> str:
+    counts = []
+    for slots in _by_solver(config, rows):
+        if (setup := setup_of(rows, slots)).solver:
+            proved = sum(any(is_proved(row[s]) for s in slots if s in row) for row in records)
+            counts.append(f"{proved}{setup.on}")
+    return f"The paper's methods prove {listed(counts)}." if counts else ""
+
+
+def _by_solver(config: Config, rows: Sequence[Row]) -> list[list[Slot]]:
+    slots = defaultdict(list)
+    for slot in series_of(rows):
+        if slot.run in config.methods:
+            slots[slot.solver].append(slot)
+    return list(slots.values())
 
 
 def on_the_runs(config: Config, budget: str, rows: Sequence[Row], records: Records) -> list[str]:
     flat = [record for own in records for record in own.values()]
-    notes = [f"Finished runs: {finished_runs(config, records)}.", *_conditions(config, rows)]
-    notes += _credit(config, records)
+    notes = [f"Finished runs: {finished_runs(rows, records)}.", *_conditions(rows)]
+    notes += filter(None, (_credit(rows, slots, records) for slots in _by_solver(config, rows)))
+    if seeds := max((slot.repetition for own in records for slot in own), default=0):
+        notes.append(
+            f"A time is the mean of up to {seeds + 1} seeds, and a value is the first seed's. "
+            "A run that timed out is not repeated."
+        )
     if timed_out := sum(bool(record.get("timed_out")) for record in flat):
         notes.append(
             f"{timed_out} of {len(flat)} runs timed out; their bounds show as [lower, upper]. "
             "A summary line counts each at the time that it used, so one marked > is too low."
         )
     if skipped := sum(len(row.skipped) for row in rows):
-        notes.append(
-            f"{skipped} cells are not run, since they are hopeless at the {budget} budget."
-        )
-    if missing := sum(len(row.jobs) for row in rows) - len(flat):
+        notes.append(f"{skipped} cells are not run at the {budget} budget.")
+    pairs = zip(rows, records, strict=True)
+    if missing := sum(len(row.wanted(own).keys() - own.keys()) for row, own in pairs):
         notes.append(f"{missing} runs did not start within the budget; the same command does them.")
     return [*notes, f"Ours are at the {budget} budget, on {' and '.join(machines(flat))}."]
 
 
-def _conditions(config: Config, rows: Sequence[Row]) -> list[str]:
+def _conditions(rows: Sequence[Row]) -> list[str]:
     """One line for the runs that share a solver, reductions and limits."""
     runs = defaultdict(list)
-    for name in config.runs:
-        if options := [row.jobs[name].options for row in rows if name in row.jobs]:
-            runs[_described(options)].append(name + _settings(options))
+    for slot in series_of(rows):
+        if options := [row.jobs[slot].options for row in rows if slot in row.jobs]:
+            runs[_described(options)].append(slot.run + _settings(options))
     return [f"{', '.join(names)}: {text}." for text, names in runs.items()]
 
 
@@ -90,13 +121,16 @@ def _settings(on_rows: Sequence[Options]) -> str:
     return f" ({', '.join(f'{k}={show(v)}' for k, v in changed.items())})" if changed else ""
 
 
-def _credit(config: Config, records: Records) -> list[str]:
+def _credit(rows: Sequence[Row], slots: list[Slot], records: Records) -> str | None:
     """Where our own code stands in for the solver, say what answered."""
-    own = [row[name] for row in records for name in config.methods if name in row]
-    own = [each for each in own if each["solver"] == BUILT_IN or each["options"].get("warm_start")]
-    decided = ("feasible", "infeasible")
-    counts = Counter(s["method"] for r in own for s in r["subproblems"] if s["verdict"] in decided)
-    if not counts:
-        return []
+    setup = setup_of(rows, slots)
+    steps = (s for row in records for k in slots if k in row for s in row[k]["subproblems"])
+    decided = (s["method"] for s in steps if s["verdict"] in ("feasible", "infeasible"))
+    counts = Counter(method for method in decided if method not in _FOR_BOUNDS)
+    if not counts or not (setup.warm_start or setup.solver == BUILT_IN):
+        return None
     text = ", ".join(f"{method} {count}" for method, count in counts.most_common())
-    return [f"The radii are the papers' choice, but our code may decide them. Decided by: {text}."]
+    if not setup.warm_start:
+        return f"On {setup} the radii are the paper's choice, and were decided by: {text}."
+    warm = sum(counts[method] for method in _BY_WARM_START)
+    return f"On {setup}, the warm start decided {warm} of {counts.total()} radii. In all: {text}."

@@ -22,15 +22,15 @@ def page(overview: Table, reproductions: Sequence[Reproduction]) -> str:
 def time_pairs(reproduction: Reproduction) -> dict[str, list[tuple[float, float, bool]]]:
     """For each column that has both: the paper's time, ours, and whether ours was cut short."""
     times = [each for each in reproduction.columns if each.section == TIMES]
-    ours = {each.header: each.values for each in times if not each.is_printed}
+    printed = {each.header: each.values for each in times if each.is_printed}
     pairs = {
-        each.header.removesuffix(" s"): [
+        each.header.removesuffix(" s") + f", {each.solver}" * bool(each.solver): [
             (theirs.number, own.number, own.timed_out)
-            for theirs, own in zip(each.values, ours[each.header], strict=True)
+            for theirs, own in zip(printed[each.header], each.values, strict=True)
             if theirs.number is not None and own.number is not None
         ]
         for each in times
-        if each.is_printed and each.header in ours
+        if not each.is_printed and each.header in printed
     }
     return {name: points for name, points in pairs.items() if points}
 

@@ -1,22 +1,33 @@
 """The rows of a table, and the runs that each needs."""
 
-import math
 import re
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pcbench.bench.jobs import InstanceCache, Job, parse_p, plan
-from pcbench.bench.record import p_text
+from pcbench.bench.record import Record, p_text
 from pcbench.declared import declared
-from pcbench.errors import about
+from pcbench.errors import InputError, about
 from pcbench.instances.loading import Loading
 from pcbench.instances.source import Source, expand
 from pcbench.runs.spec import Algorithm
 from pcbench.solving import registry
-from pcbench.tables.config import Config, RowSpec
+from pcbench.tables.config import Config, RowSpec, RunSpec
+
+
+class Slot(NamedTuple):
+    """One of a row's runs."""
+
+    run: str
+    solver: str = ""
+    """Of the table's `solvers`; empty for a run that is made only once for them all."""
+    repetition: int = 0
+
+
+RowRecords = Mapping[Slot, Record]
 
 
 @dataclass(frozen=True)
@@ -24,12 +35,34 @@ class Row:
     name: str
     n: int
     p: Any
-    jobs: dict[str, Job]
+    jobs: dict[Slot, Job]
     printed: dict[str, str]
     number: int = 0
     spec: str = ""
-    skipped: tuple[str, ...] = ()
-    """Runs that the config calls hopeless at this budget."""
+    skipped: tuple[Slot, ...] = ()
+    """Runs that the config leaves out at this budget."""
+
+    def records(self, stored: Mapping[str, Record]) -> RowRecords:
+        return {slot: stored[job.id] for slot, job in self.jobs.items() if job.id in stored}
+
+    def wanted(self, records: RowRecords) -> dict[Slot, Job]:
+        """A run that timed out is not repeated."""
+        cut_short = {slot for slot, record in records.items() if record.get("timed_out")}
+        return {
+            slot: job
+            for slot, job in self.jobs.items()
+            if not slot.repetition or slot._replace(repetition=0) not in cut_short
+        }
+
+
+def repetitions(records: RowRecords, slot: Slot) -> list[Slot]:
+    return [each for each in records if each[:2] == slot[:2]]
+
+
+def series_of(rows: Sequence[Row]) -> list[Slot]:
+    """Each run on each of its solvers."""
+    slots = (slot for row in rows for slot in (*row.jobs, *row.skipped))
+    return list(dict.fromkeys(slot._replace(repetition=0) for slot in slots))
 
 
 @dataclass(frozen=True)
@@ -76,53 +109,75 @@ def plan_rows(
     overrides: Mapping[str, Any] | None = None,
 ) -> list[Row]:
     """`overrides` replace the config's settings."""
-    rows = []
+    rows, quick = [], Selection.parse(config.quick if budget == "quick" else [])
     for number, spec in enumerate(config.rows, start=1):
-        if only.may_take_spec(number, spec):
+        if only.may_take_spec(number, spec) and quick.may_take_spec(number, spec):
             with about(f"table {config.id}, row {number}"):
                 rows.append(_row(config, budget, number, cache, overrides or {}))
-    return [row for row in rows if only.takes(row)]
+    return [row for row in rows if only.takes(row) and quick.takes(row)]
 
 
 def _row(
     config: Config, budget: str, number: int, cache: InstanceCache, overrides: Mapping[str, Any]
 ) -> Row:
     jobs, skipped, spec = {}, [], config.rows[number - 1]
-    for name, (algorithm, own) in config.runs.items():
-        shared = config.settings[budget] | spec.settings[budget]
-        # The table's settings are for the algorithms that have them; a run's own must be its own.
-        problem = (shared | own[budget]).get("problem", "center")
-        offered = registry.algorithm(problem, algorithm).setting_names
-        parameters = {k: v for k, v in shared.get("parameters", {}).items() if k in (offered or ())}
-        settings: dict[str, Any] = shared | {"parameters": parameters} | own[budget]
+    for name, run in config.runs.items():
         # `auto` is there for the row's value, not to be compared, so it keeps its own solver.
-        settings |= {k: v for k, v in overrides.items() if algorithm != "auto" or k != "solver"}
-        if name in settings.pop("skip", ()):
-            skipped.append(name)
-        loading = {key: settings.pop(key) for key in declared(Loading) if key in settings}
-        loading = {key: value for key, value in loading.items() if value != ""}
-        source = Source(
-            spec.spec, seed=settings.pop("instance_seed", settings.get("seed", 0)), **loading
-        )
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*--solver changes nothing")
-            (jobs[name],) = plan(cache, [source], [algorithm], spec.p and [spec.p], **settings)
+        given = {k: v for k, v in overrides.items() if run.algorithm != "auto" or k != "solver"}
+        for solver in _solvers(config, budget, run, overrides.get("solver")):
+            settings = _settings(config, budget, spec, run, solver) | given
+            if name in settings.pop("skip", ()):
+                skipped.append(Slot(name, solver))
+            for repetition in range(settings.pop("repeat", 1)):
+                seeded = settings | {"seed": settings.get("seed", 0) + repetition}
+                jobs[Slot(name, solver, repetition)] = _job(cache, spec, run.algorithm, seeded)
+    if not jobs:
+        raise InputError(f"none of its runs has a solver at the {budget} budget")
     job = next(iter(jobs.values()))
     n, p = cache.get(job.source).n, job.options.p
     printed = printed_row(config.printed, job.name, n, p, job.options.gamma)
-    to_run = {name: each for name, each in jobs.items() if name not in skipped}
+    to_run = {slot: each for slot, each in jobs.items() if Slot(*slot[:2]) not in skipped}
     return Row(job.name, n, p, to_run, printed, number, spec.spec, tuple(skipped))
 
 
-def _method(config: Config, budget: str, run: str) -> Algorithm:
-    algorithm, own = config.runs[run]
-    settings = config.settings[budget] | config.rows[0].settings[budget] | own[budget]
-    return registry.algorithm(settings.get("problem", "center"), algorithm)
+def _solvers(config: Config, budget: str, run: RunSpec, chosen: str | None) -> list[str]:
+    if not config.solvers or run.algorithm == "auto" or not _method(config, budget, run).solvers:
+        return [""]
+    listed = (name for name, own in config.solvers.items() if budget in own.budgets)
+    return [chosen] if chosen else [name for name in listed if name in (run.solvers or [name])]
+
+
+def _settings(
+    config: Config, budget: str, spec: RowSpec, run: RunSpec, solver: str
+) -> dict[str, Any]:
+    """The run's go before the row's, the solver's and the table's."""
+    of_solver = config.solvers[solver].settings[budget] if solver in config.solvers else {}
+    shared, own = config.settings[budget] | of_solver | spec.settings[budget], run.settings[budget]
+    # The table's parameters are for the algorithms that have them; a run's own must be its own.
+    problem = (shared | own).get("problem", "center")
+    offered = registry.algorithm(problem, run.algorithm).setting_names or ()
+    parameters = {k: v for k, v in shared.get("parameters", {}).items() if k in offered}
+    return shared | {"parameters": parameters} | own | ({"solver": solver} if solver else {})
+
+
+def _job(cache: InstanceCache, spec: RowSpec, algorithm: str, settings: dict[str, Any]) -> Job:
+    loading = {key: settings.pop(key) for key in declared(Loading) if key in settings}
+    loading = {key: value for key, value in loading.items() if value != ""}
+    source = Source(spec.spec, seed=settings.pop("instance_seed", settings["seed"]), **loading)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*--solver changes nothing")
+        (job,) = plan(cache, [source], [algorithm], spec.p and [spec.p], **settings)
+    return job
+
+
+def _method(config: Config, budget: str, run: RunSpec) -> Algorithm:
+    settings = config.settings[budget] | config.rows[0].settings[budget] | run.settings[budget]
+    return registry.algorithm(settings.get("problem", "center"), run.algorithm)
 
 
 def cannot_use(config: Config, budget: str, solver: str) -> list[str]:
     """The table's methods that call a solver, but not this one."""
-    offered = {name: _method(config, budget, run).solvers for run, (name, _) in config.runs.items()}
+    offered = {run.algorithm: _method(config, budget, run).solvers for run in config.runs.values()}
     return [name for name, own in offered.items() if name != "auto" and own and solver not in own]
 
 
@@ -139,19 +194,13 @@ def printed_row(
     )
 
 
-def in_running_order(rows: Sequence[Row]) -> list[Job]:
-    """`auto` first, so that every row has its value even if the table is cut short."""
-    jobs = {job.id: job for row in rows for job in row.jobs.values()}
-    return sorted(jobs.values(), key=lambda job: job.options.algorithm != "auto")
+def in_running_order(rows: Sequence[Row], stored: Mapping[str, Record] | None = None) -> list[Job]:
+    """`auto` first and repetitions last, so that a table that is cut short loses least."""
+    slots = [each for row in rows for each in row.wanted(row.records(stored or {})).items()]
+    slots.sort(key=lambda each: (each[0].repetition, each[1].options.algorithm != "auto"))
+    return list({job.id: job for _, job in slots}.values())
 
 
-def worst_case_seconds(jobs: Sequence[Job], workers: int, start_within: float) -> float:
-    limits = [job.options.time_limit or math.inf for job in jobs]
-    if not limits:
-        return 0.0
-    longest = max(limits)
-    return (
-        longest
-        if longest == math.inf
-        else min((sum(limits) - longest) / workers, start_within) + longest
-    )
+def first_runs(rows: Sequence[Row]) -> list[Job]:
+    first = {job.id for row in rows for slot, job in row.jobs.items() if not slot.repetition}
+    return [job for job in in_running_order(rows) if job.id in first]

@@ -2,15 +2,15 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from pcbench.output.table import Best, Cell, Figure, Table, show
 from pcbench.tables.cells import Value
 
 VALUES, TIMES, VERDICTS = "Values", "Times in seconds", "Verdicts"
 _NUMBER = re.compile(r"(?<![\w.])(?<!e[+-])\d+(?:\.(\d+))?(?![\w.])")
-_BOLD = "Bold: the best of the compared methods in its row, among ours and among the paper's."
+_BOLD = "Bold: the best of the compared methods in its row, on each solver and in the paper."
 
 
 @dataclass(frozen=True)
@@ -25,17 +25,23 @@ class Series:
     contest: str | None = None
     """Of the columns with the same one, the best in a row is bold: the least, or a bound's most."""
     summary: Sequence[Value] = ()
+    solver: str = ""
+    """Where the table has several."""
+    is_further: bool = False
+    """For a solver after the first, whose column alone keeps the plain header in CSV."""
+    is_summarised: bool = False
+    printed_summary: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def flat_header(self) -> str:
         printed = " printed" + "*" * (self.section == TIMES)
-        return self.header + printed * self.is_printed
+        return self.header + printed * self.is_printed + f" ({self.solver})" * self.is_further
 
 
 def set_table(
     title: str, label: str, columns: Sequence[Series], lead: Sequence[str], notes: Sequence[str]
 ) -> Table:
-    paired = {each.header for each in columns if each.is_printed}
+    paired = {each.header for each in columns if each.is_printed or each.solver}
     times = [v.number for c in columns if c.section == TIMES and not c.is_printed for v in c.values]
     time_decimals = 3 if min(filter(None, times), default=1) < 0.01 else 2
     cells = [_evened(each, time_decimals) for each in columns]
@@ -43,7 +49,7 @@ def set_table(
     rows, count = list(zip(*cells, strict=True)), len(columns[0].values)
     flat = [[value.cell for value in (*each.values, *each.summary)] for each in columns]
     return Table(
-        ["paper" if c.is_printed else "ours" if c.header in paired else c.header for c in columns],
+        [_subheader(each) if each.header in paired else each.header for each in columns],
         rows[:count],
         title,
         rows[count:],
@@ -55,6 +61,10 @@ def set_table(
         label=label,
         for_programs=Table([c.flat_header for c in columns], list(zip(*flat, strict=True))),
     )
+
+
+def _subheader(column: Series) -> str:
+    return "paper" if column.is_printed else column.solver or "ours"
 
 
 def _evened(column: Series, time_decimals: int) -> list[Cell]:
@@ -93,8 +103,8 @@ def _embolden(columns: Sequence[Series], cells: list[list[Cell]]) -> bool:
     contests, found = defaultdict(list), False
     for k, column in enumerate(columns):
         if column.contest:
-            contests[column.contest, column.is_printed].append(k)
-    for (contest, _), rivals in contests.items():
+            contests[column.contest, column.is_printed, column.solver].append(k)
+    for (contest, *_), rivals in contests.items():
         for row in range(len(columns[0].values)):
             texts = {k: show(cells[k][row]) for k in rivals if not columns[k].values[row].timed_out}
             ended = {k: float(text) for k, text in texts.items() if _NUMBER.fullmatch(text)}

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from pcbench.bench.record import Record
+from pcbench.bench.record import question_of
 from pcbench.checks.faults import fault, is_proved, passes
 from pcbench.output.table import show
+from pcbench.published.optima import known_bounds
 from pcbench.tables.cells import interval, joint_bounds, same_question, value_of
 from pcbench.tables.config import Config
-from pcbench.tables.rows import Row, printed_row
+from pcbench.tables.rows import Row, RowRecords, Slot, printed_row
 
 ONLY_AUTO = "only auto"
 
@@ -20,6 +21,7 @@ class Kind(StrEnum):
 
     NOT_COMPARABLE = "not comparable"
     ARITHMETIC = "arithmetic redone"
+    ONE_BOUND = "one bound matches"
     MATCHES = "matches"
     CONTAINS = "bounds contain it"
     IMPROVES = "improves"
@@ -33,7 +35,8 @@ class Kind(StrEnum):
         return self in (Kind.UNEXPLAINED, Kind.FAILED)
 
 
-_ON_THE_OPTIMUM = Kind.MATCHES, Kind.IMPROVES, Kind.DIFFERS
+_BOUNDS = "lower_bound", "details.start_lower", "details.start_upper"
+_ON_THE_OPTIMUM = Kind.MATCHES, Kind.DIFFERS
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,7 @@ class RowVerdict:
     scope: str | None = None
     """What it is about, where that is not the whole row."""
     proved_by: str | None = None
+    question: str = ""
 
     @property
     def text(self) -> str:
@@ -56,30 +60,40 @@ def agreement(config: Config, scope: str | None = None) -> RowVerdict:
     return RowVerdict(Kind.ARITHMETIC if config.arithmetic else Kind.MATCHES, scope=scope)
 
 
-def judge_row(config: Config, row: Row, records: Mapping[str, Record]) -> RowVerdict:
+def judge_row(config: Config, row: Row, records: RowRecords) -> RowVerdict:
     if not records:
         return RowVerdict(Kind.NOT_RUN)
     for name, record in records.items():
         if cause := fault(record):
-            return RowVerdict(Kind.FAILED, f"{name}: {cause}")
+            return RowVerdict(Kind.FAILED, f"{_named(name)}: {cause}")
         lower, upper = joint_bounds(same_question(records, name).values())
         if passes(lower, upper):
             return RowVerdict(
                 Kind.FAILED, f"one run proves {show(lower)}, another finds {show(upper)}"
             )
     own = same_question(records)
-    verdicts = (
-        [] if config.not_comparable else [*_on_claims(config, row, *joint_bounds(own.values()))]
-    )
+    verdicts = [] if config.not_comparable else [*_on_claims(config, row, own)]
     verdicts += [*_on_columns(config, row, records), RowVerdict(Kind.NOT_COMPARABLE)]
     verdict = max(verdicts, key=lambda verdict: list(Kind).index(verdict.kind))
-    return replace(verdict, proved_by=_proved_by(config, own))
+    question = question_of(next(iter(own.values())))
+    return replace(verdict, proved_by=_proved_by(config, own), question=question)
 
 
-def _proved_by(config: Config, records: Mapping[str, Record]) -> str:
-    theirs = {name: each for name, each in records.items() if config.runs[name][0] != "auto"}
-    if names := [name for name, record in theirs.items() if is_proved(record)]:
-        return "all" if len(names) == len(config.methods) > 1 else ", ".join(names)
+def _named(slot: Slot) -> str:
+    return slot.run + f" on {slot.solver}" * bool(slot.solver)
+
+
+def _proved_by(config: Config, records: RowRecords) -> str:
+    theirs = [slot for slot in records if slot.run in config.methods and not slot.repetition]
+    parts = {}
+    for solver in dict.fromkeys(slot.solver for slot in theirs):
+        names = [s.run for s in theirs if s.solver == solver and is_proved(records[s])]
+        if names:
+            parts[solver] = "all" if len(names) == len(config.methods) > 1 else ", ".join(names)
+    if len(parts) == len(config.solvers) > 1 and len(set(parts.values())) == 1:
+        return next(iter(parts.values()))
+    if parts:
+        return "; ".join(_named(Slot(names, solver)) for solver, names in parts.items())
     if any(map(is_proved, records.values())):
         return ONLY_AUTO
     lower, upper = joint_bounds(records.values())
@@ -92,8 +106,9 @@ def printed_number(printed: Mapping[str, str], names: tuple[str, ...]) -> float 
     return next((float(text) for text in texts if text[:1].isdigit()), None)
 
 
-def _on_claims(config: Config, row: Row, lower: float, upper: float) -> Iterator[RowVerdict]:
-    """Each printed claim must be true. To improve, we must beat the best of them all."""
+def _on_claims(config: Config, row: Row, records: RowRecords) -> Iterator[RowVerdict]:
+    """Each printed claim must be true. To improve, we must beat all that is published."""
+    lower, upper = joint_bounds(records.values())
     floors, ceilings = [], []
     for claim in config.claims:
         other = claim.elsewhere
@@ -107,42 +122,55 @@ def _on_claims(config: Config, row: Row, lower: float, upper: float) -> Iterator
             said = show(at_most if at_least is None else interval(floors[-1], ceilings[-1]))
             yield difference(config, (row.name, row.p), claim.name, said, lower, upper)
     if floors:
-        yield _against(max(floors), min(ceilings), lower, upper)
+        yield _against(max(floors), min(ceilings), records)
 
 
-def _against(floor: float, ceiling: float, lower: float, upper: float) -> RowVerdict:
-    if upper < ceiling and lower > floor > 0:
-        return RowVerdict(Kind.IMPROVES, scope="both bounds")
+def _against(floor: float, ceiling: float, records: RowRecords) -> RowVerdict:
+    lower, upper = joint_bounds(records.values())
+    known_floor, known_ceiling = known_bounds(next(iter(records.values())))
+    best_floor, best_ceiling = max(floor, known_floor), min(ceiling, known_ceiling)
+    gains = [f"lower bound by {_first_to(records, 0)}"] * (lower > best_floor > 0)
+    gains += [f"upper bound by {_first_to(records, 1)}"] * (upper < best_ceiling)
+    if gains:
+        gains += ["lower is weaker"] * (lower < best_floor)
+        gains += ["upper is weaker"] * (upper > best_ceiling)
+        return RowVerdict(Kind.IMPROVES, scope="; ".join(gains))
+    if lower == upper:
+        is_later = upper < ceiling or lower > floor > 0
+        return RowVerdict(Kind.MATCHES, scope="a later paper's" if is_later else None)
+    if (lower, upper) == (best_floor, best_ceiling):
+        return RowVerdict(Kind.MATCHES, scope="the same gap")
     if upper < ceiling:
-        return RowVerdict(
-            Kind.IMPROVES, scope="upper bound" + "; lower is weaker" * (lower < floor)
-        )
-    if lower > floor > 0:
-        return RowVerdict(
-            Kind.IMPROVES, scope="lower bound" + "; upper is weaker" * (upper > ceiling)
-        )
-    if lower == upper == ceiling:
-        return RowVerdict(Kind.MATCHES)
-    same = (lower, upper) == (floor, ceiling)
-    return RowVerdict(Kind.MATCHES, scope="the same gap") if same else RowVerdict(Kind.CONTAINS)
+        return RowVerdict(Kind.ONE_BOUND, scope="upper, a later paper's")
+    return RowVerdict(Kind.CONTAINS)
 
 
-def _on_columns(config: Config, row: Row, records: Mapping[str, Record]) -> Iterator[RowVerdict]:
+def _first_to(records: RowRecords, side: int) -> str:
+    """The first run that reaches the row's best bound. A table lists `auto` last."""
+    best = joint_bounds(records.values())[side]
+    return next(_named(k) for k, record in records.items() if joint_bounds([record])[side] == best)
+
+
+def _on_columns(config: Config, row: Row, records: RowRecords) -> Iterator[RowVerdict]:
     for column in config.columns:
         printed = printed_number(row.printed, column.printed)
         if not column.must_equal or column.show is None or printed is None:
             continue
-        ours = value_of(column.show, column.run, records)
-        if ours.number is not None and agrees(ours.number, row.printed[column.printed[0]]):
-            yield agreement(config, f"{column.header} only")
-        elif ours.number is None:
-            continue  # a run that did not get that far says nothing
-        elif ours.timed_out and (ours.number < printed) == (column.show == "lower_bound"):
-            yield RowVerdict(Kind.CONTAINS)
-        else:
-            yield difference(
-                config, (row.name, row.p), column.header, show(printed), ours.number, ours.number
-            )
+        slots = [slot for slot in records if slot.run == column.run and not slot.repetition]
+        for slot in [*slots] if column.run else [None]:
+            ours = value_of(column.show, slot, records)
+            if ours.number is None:
+                continue  # a run that did not get that far says nothing
+            if not agrees(ours.number, row.printed[column.printed[0]]):
+                if ours.timed_out and (ours.number < printed) == (column.show == "lower_bound"):
+                    yield RowVerdict(Kind.CONTAINS)
+                else:
+                    facts = column.header, show(printed), ours.number, ours.number
+                    yield difference(config, (row.name, row.p), *facts)
+            elif column.show in _BOUNDS:
+                yield RowVerdict(Kind.ONE_BOUND, scope=column.header)
+            else:
+                yield agreement(config, f"{column.header} only")
 
 
 def agrees(ours: float, printed: str) -> bool:

@@ -10,7 +10,7 @@ from pcbench.problems.center import double_bound
 from pcbench.runs.events import Bound, Incumbent, Solution
 from pcbench.runs.options import Options
 from pcbench.solvers import backend, tuning
-from pcbench.solvers.backend import Outcome
+from pcbench.solvers.outcome import Outcome
 from pcbench.solving import registry
 from pcbench.solving.result import conclude
 

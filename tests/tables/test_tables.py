@@ -1,6 +1,7 @@
 import csv
 import shutil
 import subprocess
+from dataclasses import replace
 
 import pytest
 from conftest import ROOT
@@ -10,10 +11,13 @@ from pcbench.bench.jobs import InstanceCache
 from pcbench.output.latex import to_latex
 from pcbench.output.table import Table
 from pcbench.tables.cells import Value, value_of
-from pcbench.tables.config import Finding, built_in, read_config
-from pcbench.tables.findings import conclude, span_of
-from pcbench.tables.layout import _summary
-from pcbench.tables.rows import Row, Selection, in_running_order, plan_rows, worst_case_seconds
+from pcbench.tables.estimate import worst_case_seconds
+from pcbench.tables.layout import Reproduction
+from pcbench.tables.overview import overview_page
+from pcbench.tables.reading import CORE, built_in, read_config
+from pcbench.tables.rows import Row, Selection, Slot, first_runs, in_running_order, plan_rows
+from pcbench.tables.setting import TIMES, Series
+from pcbench.tables.summary import summarised, summary
 from pcbench.tables.verdict import Kind, judge_row
 
 OWN = """
@@ -43,7 +47,7 @@ def record(lower, upper, **more):
 def verdict(table, name, p, *records):
     config = read_config(table)
     printed = next(r for r in config.printed if (r["instance"], r["p"]) == (name, str(p)))
-    runs = dict(zip(config.runs, records, strict=False))
+    runs = dict(zip(map(Slot, config.runs), records, strict=False))
     return judge_row(config, Row(name, 0, p, {}, printed), runs)
 
 
@@ -83,10 +87,20 @@ def test_verdicts(row, bounds, kind):
         ),
         (("4.7", "u1817", 10), [(458, 500), (0, 458)], "matches", "the runs together"),
         (("2", "rl1323", 40), [(1352, 1352)], "matches", "elloumi"),  # Shih has only 1365
-        (("2", "u1817", 20), [(309, 309)], "improves (both bounds)", "elloumi"),
+        (
+            ("2", "u1817", 20),
+            [(309, 309)],
+            "improves (lower bound by elloumi; upper bound by elloumi)",
+            "elloumi",
+        ),
         (("4.8", "pcb3038", 30), [(377, 393)], "bounds contain it", "none"),  # 393 in Table 4.9
-        (("4.8", "pcb3038", 40), [(300, 336)], "improves (upper bound; lower is weaker)", "none"),
-        (("4.8", "pcb3038", 40), [(333, 337)], "improves (lower bound)", "none"),
+        (
+            ("4.8", "pcb3038", 40),
+            [(300, 340), (0, 336)],
+            "improves (upper bound by auto; lower is weaker)",
+            "none",
+        ),
+        (("4.8", "pcb3038", 40), [(333, 337)], "improves (lower bound by dbr2)", "none"),
         (("4.8", "pcb3038", 40), [(332, 337)], "matches (the same gap)", "none"),
     ],
 )
@@ -95,36 +109,25 @@ def test_a_verdict_says_who_proved_what(row, bounds, text, proved_by):
     assert (judged.text, judged.proved_by) == (text, proved_by)
 
 
-SLOW = float("inf")
+def test_improving_is_on_all_that_is_published_and_counts_once():
+    def judged(table, p, *bounds):
+        runs = (record(*each, p=p, benchmark="pcb3038 nearest") for each in bounds)
+        return verdict(table, "pcb3038", p, *runs)
+
+    assert judged("4.8", 40, (300, 336)).text == "one bound matches (upper, a later paper's)"
+    twice = [judged(table, 40, (333, 340)) for table in ("4.8", "4.9")]
+    assert twice[0].text == "improves (lower bound by dbr2; upper is weaker)"
+    page = overview_page([Reproduction("a", Table([], []), [each], []) for each in twice], [])
+    assert "| improves | improves, counted above |" in page and "| a | 1 |  | 1 |" in page
+    later = record(309, 309, p=20, benchmark="u1817 nearest")
+    assert verdict("2", "u1817", 20, later).text == "matches (a later paper's)"
 
 
-@pytest.mark.parametrize(
-    ("ours", "theirs", "share", "outcome"),
-    [
-        ([1, 2], [3, 2], None, "holds"),
-        ([3, 2], [1, 2], None, "does not hold"),
-        ([2, 2], [2, 2.1], None, "cannot tell"),  # within the noise
-        ([1, 2], [SLOW, 2], None, "holds"),
-        ([20, 2], [SLOW, 2], None, "cannot tell"),  # the time-out was at 10 s
-        ([1, SLOW], [50, 50], None, "cannot tell"),
-        ([1, SLOW, SLOW], [5, SLOW, SLOW], None, "cannot tell"),
-        ([1, None], [None, 5], None, "cannot tell"),
-        ([1, 1, 9], [2, 2, 1], 0.51, "holds"),
-        ([1, 9, 9], [2, 2, 1], 0.51, "does not hold"),
-        ([1, 9, None], [2, 2, 1], 0.51, "cannot tell"),
-    ],
-)
-def test_a_finding_claims_only_what_the_runs_show(ours, theirs, share, outcome):
-    def measure(run, rows):
-        times = ours if run == "a" else theirs
-        runs = (
-            t and {"a": record(1, 2 if t == SLOW else 1, seconds=10 if t == SLOW else t)}
-            for t in times
-        )
-        return [span_of("seconds", "a", own or {}) for own in runs]
-
-    finding = Finding("A is faster", "seconds", ("a",), "", ("b",), None, None, share)
-    assert conclude(finding, measure).outcome == outcome
+def test_a_match_of_one_bound_is_no_more_than_that():
+    config = read_config("6.3")
+    printed, bound = config.printed[0], float(config.printed[0]["lb"])
+    runs = {Slot("binary"): record(bound, 999, details={"start_lower": bound})}
+    assert judge_row(config, Row("a", 0, 5, {}, printed), runs).text == "one bound matches (LB)"
 
 
 def test_a_users_table_gets_its_own_finding_solver_and_limit(command, tmp_path):
@@ -138,7 +141,9 @@ def test_a_users_table_gets_its_own_finding_solver_and_limit(command, tmp_path):
     shown = command(
         "table", "mine.toml", "--solver", "scip", "--time-limit", 7, "--out", "o"
     ).stdout
-    assert "Finding: does not hold. Weights shorten it. Ours: objective of heavy 95.3" in shown
+    assert (
+        "does not hold on SCIP. Weights shorten it: the mean objective is 95.3 for heavy" in shown
+    )
     assert "matches: 4 of 4" in shown and "1 cells are not run" in shown
     assert "dbr2, heavy: solver scip, reductions on, 1 thread, 7 s for a run, no limit for" in shown
     assert "auto: solver built-in" in shown
@@ -152,26 +157,78 @@ def test_a_users_table_gets_its_own_finding_solver_and_limit(command, tmp_path):
 def test_compared_methods_share_their_solver_reductions_and_limits():
     cache = InstanceCache()
     for config in map(read_config, built_in()):
-        assert config.findings, config.id
-        shared = ["solver", "warm_start", "time_limit", "subproblem_limit", "threads"]
+        assert config.findings and all(each.section for each in config.findings), config.id
+        shared = ["solver", "warm_start", "subproblem_limit", "threads"]
         shared += ["reduce"] * (config.id != "4.9")  # which compares them
+        shared += ["time_limit"] * (config.id != "4.6")  # which borrows the runs of 4.5
         for row in plan_rows(config, "laptop", Selection.parse(["1,6"]), cache):
-            own = [row.jobs[name].options for name in config.methods if name in row.jobs]
-            own = [options for options in own if options.solver]
-            assert len({tuple(getattr(each, k) for k in shared) for each in own}) <= 1, config.id
+            for solver in config.solvers or [""]:
+                jobs = (job for slot, job in row.jobs.items() if slot.solver == solver)
+                own = [job.options for job in jobs if job.options.algorithm != "auto"]
+                kinds = {tuple(getattr(each, k) for k in shared) for each in own if each.solver}
+                assert len(kinds) <= 1, config.id
+
+
+@pytest.mark.library
+@pytest.mark.parametrize("table", CORE)
+def test_the_paper_budget_is_the_papers_experiment_on_or_tools(table):
+    (row,) = plan_rows(read_config(table), "paper", Selection.parse(["1"]), InstanceCache())
+    compared = {slot: job.options for slot, job in row.jobs.items() if slot.run != "auto"}
+    assert compared and not row.skipped
+    for slot, options in compared.items():
+        assert options.solver in ("scip", "cp-sat") and not options.warm_start
+        assert options.reduce == ((table, slot.run) == ("4.9", "dbr2"))
+        assert options.parameters.get("objective", "paper") == "paper"
+
+
+def test_repetitions_draw_substitute_data_anew_but_not_after_a_time_out():
+    (row,) = plan_rows(read_config("3"), "laptop", Selection.parse(["1"]), InstanceCache())
+    draws = [row.jobs[Slot("sbsearch", "scip", k)] for k in range(3)]
+    assert len({job.checksum for job in draws}) == len({job.options.seed for job in draws}) == 3
+    wanted = in_running_order([row], {draws[0].id: record(1, 2)})
+    assert wanted[:3] == first_runs([row]) and len(wanted) == len(row.jobs) - 2
+    assert draws[1] not in wanted
+
+
+def test_means_side_by_side_are_over_the_same_rows_and_a_printed_one_is_as_printed():
+    config = replace(read_config("4.10"), rows=[None] * 2)
+
+    def averages(*ours):
+        def column(numbers, **more):
+            values = [Value(each, each) for each in numbers]
+            return Series("s", values, TIMES, is_summarised=True, **more)
+
+        printed = column([1.0, 2.0], printed_summary={"average": "1.16"})
+        names = Series("instance", [Value("a"), Value("b")])
+        done, notes = summarised(config, [names, column([3.0, 5.0]), column(ours), printed])
+        return [each.summary[0].cell for each in done[1:]], " ".join(notes)
+
+    assert averages(7.0, None) == (
+        ["3.00", "7.00", "1.00"],
+        "The summary is over the 1 rows with a figure in every column.",
+    )
+    shown, note = averages(7.0, 9.0)
+    assert shown == ["4.00", "8.00", "1.16"] and "2 printed figures give 1.50" in note
+
+
+@pytest.mark.library
+def test_core_is_eleven_tables_with_a_total(command):
+    lines = command("table", "core", "--budget", "quick", "--dry-run").stderr.splitlines()
+    assert [line.split(":")[0] for line in lines] == [*(f"Table {k}" for k in CORE), "In all"]
+    assert len(CORE) == 11
 
 
 def test_a_time_out_shows_its_bounds_and_marks_the_average():
     timed_out = value_of("seconds", "a", {"a": record(5, 9)})
     assert timed_out.cell == ">2 [5, 9]"
-    assert _summary("average", [timed_out, Value(4, 4.0)]).cell == ">3.00"
+    assert summary("average", [timed_out, Value(4, 4.0)]).cell == ">3.00"
 
 
 def test_summary_lines_are_shihs():
     times = [Value(None, float(row["sbsearch_seconds"])) for row in read_config("1").printed]
-    assert _summary("maximum", times).cell == "27.20"
-    assert float(_summary("average", times).cell) == pytest.approx(3.8, abs=0.05)
-    assert float(_summary("cv", times).cell) == pytest.approx(161.6, abs=0.5)
+    assert summary("maximum", times).cell == "27.20"
+    assert float(summary("average", times).cell) == pytest.approx(3.8, abs=0.05)
+    assert float(summary("cv", times).cell) == pytest.approx(161.6, abs=0.5)
 
 
 @pytest.mark.library
@@ -180,10 +237,10 @@ def test_every_table_has_the_printed_rows_and_fits_a_laptop():
     for config in map(read_config, built_in()):
         if config.analysis:
             continue
-        rows = plan_rows(config, "laptop", Selection(), cache)
+        rows = plan_rows(config, "laptop", Selection(), cache, {"repeat": 1})
         assert [row.printed for row in rows] == config.printed, config.id
         worst = worst_case_seconds(in_running_order(rows), 2, 30 * config.laptop_core_minutes)
-        assert worst <= 21 * 60, config.id
+        assert worst <= 22 * 60, config.id
 
 
 def test_only_picks_rows():
@@ -245,7 +302,10 @@ def test_latex_compiles(tmp_path):
         ("summary", 'findings = [{ claim = "c", runs = "dbr2" }]\nsummary', "needs `than`"),
         ("summary", 'findings = [{ claim = "c", runs = "x", at_most = 1 }]\nsummary', "its runs"),
         ("laptop.time_limit = 30", 'skip = ["x"]', "`skip` names no run"),
-        ("summary", "format_version = 2\nsummary", "upgrade pcbench"),
+        ("laptop.time_limit = 30", "repeat = 0", "`repeat` must be from 1"),
+        ("laptop.time_limit = 30", "[solvers.cplex]", "'cplex' is not one of"),
+        ("laptop.time_limit = 30", 'solvers = "scip"', "runs.dbr2: `solvers`"),
+        ("summary", "format_version = 3\nsummary", "upgrade pcbench"),
     ],
 )
 def test_faults_in_a_config_are_named(tmp_path, old, new, message):

@@ -1,0 +1,83 @@
+"""All the tables of one command at a glance."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from pcbench.output.markdown import to_markdown
+from pcbench.output.table import Cell, Table
+from pcbench.tables.comparing import Outcome
+from pcbench.tables.findings import listed
+from pcbench.tables.layout import Reproduction
+from pcbench.tables.reading import CORE
+from pcbench.tables.verdict import Kind
+
+_AGAIN = "improves, counted above"
+_SAID = {
+    Kind.NOT_COMPARABLE: "have no printed value to compare with",
+    Kind.ARITHMETIC: "follow from the printed figures",
+    Kind.ONE_BOUND: "match in one bound",
+    Kind.MATCHES: "match",
+    Kind.CONTAINS: "stay open around the printed value",
+    Kind.IMPROVES: "improve on all that we know to be published",
+    Kind.DIFFERS: "differ for a stated reason",
+    Kind.NOT_RUN: "were not run",
+    Kind.UNEXPLAINED: "DIFFER",
+    Kind.FAILED: "FAILED",
+}
+
+
+def overview(reproductions: Sequence[Reproduction], title: str = "Overview") -> Table:
+    rows = [[each.id, each.table.title, _reproduced(each), _claim(each)] for each in reproductions]
+    return Table(["table", "title", "reproduced", "main claim"], rows, title)
+
+
+def overview_page(reproductions: Sequence[Reproduction], notes: Sequence[str]) -> str:
+    """In Markdown: the main tables, the others, and the counts."""
+    main = [each for each in reproductions if each.id in CORE]
+    others = [each for each in reproductions if each.id not in CORE]
+    parts = (
+        overview(main, "The main tables"),
+        overview(others, "Other tables" if main else "Tables"),
+    )
+    tables = [*(each for each in parts if each.rows), _counts([*main, *others], notes)]
+    return "\n".join(map(to_markdown, tables))
+
+
+def _reproduced(table: Reproduction) -> str:
+    counts = Counter(verdict.kind for verdict in table.verdicts)
+    rows = listed([f"{count} {_SAID[kind]}" for kind, count in counts.most_common()])
+    return f"Of {counts.total()} rows, {rows}. {table.proved}".rstrip()
+
+
+def _claim(table: Reproduction) -> str:
+    first = [each for each in table.conclusions if each.finding is table.conclusions[0].finding]
+    outcomes = "; ".join(f"{each.outcome}{each.setup.on}" for each in first)
+    return f"{first[0].finding.claim}: {outcomes}." if first else ""
+
+
+def _counts(reproductions: Sequence[Reproduction], notes: Sequence[str]) -> Table:
+    tallies = list(_tallies(reproductions))
+    order = [*list(Kind)[2:], _AGAIN, *list(Kind)[:2]]
+    kinds = [str(kind) for kind in order if any(each[kind] for each in tallies)]
+    rows: list[list[Cell]] = []
+    for each, counts in zip(reproductions, tallies, strict=True):
+        outcomes = Counter(conclusion.outcome for conclusion in each.conclusions)
+        findings = "; ".join(f"{kind}: {outcomes[kind]}" for kind in Outcome if outcomes[kind])
+        row: list[Cell] = [each.id, len(each.verdicts), *(counts[kind] or None for kind in kinds)]
+        rows.append([*row, each.finished, findings])
+    headers = ["table", "rows", *kinds, "finished runs", "findings"]
+    return Table(headers, rows, "Verdicts", notes=notes)
+
+
+def _tallies(reproductions: Sequence[Reproduction]) -> Iterator[Counter[str]]:
+    """An improvement on a row that stands in two tables is one improvement."""
+    improved = set[str]()
+    for table in reproductions:
+        again = [
+            each.kind is Kind.IMPROVES and each.question in improved for each in table.verdicts
+        ]
+        yield Counter(
+            _AGAIN if seen else str(each.kind)
+            for each, seen in zip(table.verdicts, again, strict=True)
+        )
+        improved.update(each.question for each in table.verdicts if each.kind is Kind.IMPROVES)
