@@ -41,6 +41,8 @@ class Row:
     spec: str = ""
     skipped: tuple[Slot, ...] = ()
     """Runs that the config leaves out at this budget."""
+    unshown: frozenset[str] = frozenset()
+    """Runs that have no column, and serve only a finding."""
 
     def records(self, stored: Mapping[str, Record]) -> RowRecords:
         return {slot: stored[job.id] for slot, job in self.jobs.items() if job.id in stored}
@@ -137,7 +139,8 @@ def _row(
     n, p = cache.get(job.source).n, job.options.p
     printed = printed_row(config.printed, job.name, n, p, job.options.gamma)
     to_run = {slot: each for slot, each in jobs.items() if Slot(*slot[:2]) not in skipped}
-    return Row(job.name, n, p, to_run, printed, number, spec.spec, tuple(skipped))
+    unshown = frozenset(config.methods) - {column.run for column in config.columns}
+    return Row(job.name, n, p, to_run, printed, number, spec.spec, tuple(skipped), unshown)
 
 
 def _solvers(config: Config, budget: str, run: RunSpec, chosen: str | None) -> list[str]:
@@ -195,10 +198,14 @@ def printed_row(
 
 
 def in_running_order(rows: Sequence[Row], stored: Mapping[str, Record] | None = None) -> list[Job]:
-    """`auto` first and repetitions last, so that a table that is cut short loses least."""
-    slots = [each for row in rows for each in row.wanted(row.records(stored or {})).items()]
-    slots.sort(key=lambda each: (each[0].repetition, each[1].options.algorithm != "auto"))
-    return list({job.id: job for _, job in slots}.values())
+    """So that a table that is cut short loses least: `auto`, the columns' runs, the others, and
+    then the repetitions."""
+    ranked = [
+        ((slot.repetition, job.options.algorithm != "auto", slot.run in row.unshown), job)
+        for row in rows
+        for slot, job in row.wanted(row.records(stored or {})).items()
+    ]
+    return list({job.id: job for _, job in sorted(ranked, key=lambda each: each[0])}.values())
 
 
 def first_runs(rows: Sequence[Row]) -> list[Job]:
