@@ -44,10 +44,8 @@ def or_tools(model: CoverMethod) -> CoverSolver:
 
 
 def trivially(cover: Cover, settings: Settings) -> Answer | None:
-    """A YES for a large cover at a radius so wide that the greedy rule covers it. It is one of
-    our reductions, and goes off with them."""
-    pairs = len(cover.reduced.clients) * len(cover.reduced.sites)
-    if pairs < _LARGE_COVER or not cover.reduced.by_rules:
+    """A YES for a large cover at a radius so wide that the greedy rule covers it."""
+    if len(cover.reduced.clients) * len(cover.reduced.sites) < _LARGE_COVER:
         return None
     answer = greedy_cover(cover.reduced.covers, cover.budget, settings)
     return replace(answer, by="greedy-cover") if answer.verdict is Verdict.YES else None

@@ -11,7 +11,7 @@ from pcbench.cover.answer import Verdict
 from pcbench.cover.bits import pack
 from pcbench.cover.models import CoverMethod
 from pcbench.cover.reduce import Reduced, reduce_bits, unreached_client
-from pcbench.cover.solvers import Cover, CoverSolver, or_tools
+from pcbench.cover.solvers import Cover, CoverSolver, directly, or_tools
 from pcbench.runs.options import BUILT_IN
 from pcbench.runs.run import Run
 from pcbench.search.bracket import Reply
@@ -23,11 +23,12 @@ def solver_for(run: Run, model: CoverMethod) -> CoverSolver:
         from pcbench.cover.built_in import built_in
 
         return partial(built_in, run.new_step_log)
+    solver = (directly if run.options.parameters.get("large") == "solver" else or_tools)(model)
     if run.options.warm_start:
         from pcbench.cover.warm_start import warm
 
-        return warm(or_tools(model))
-    return or_tools(model)
+        return warm(solver)
+    return solver
 
 
 class CoverQuestion:

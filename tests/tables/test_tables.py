@@ -179,6 +179,7 @@ def test_the_paper_budget_is_the_papers_experiment_on_or_tools(table):
         assert options.solver in ("scip", "cp-sat") and not options.warm_start
         assert options.reduce == ((table, slot.run) == ("4.9", "dbr2"))
         assert options.parameters.get("objective", "paper") == "paper"
+        assert row.n < 1000 or options.parameters["large"] == "solver"
 
 
 def test_repetitions_draw_substitute_data_anew_but_not_after_a_time_out():

@@ -20,6 +20,7 @@ _OBJECTIVE = {
     )
 }
 _LP = {"lp": Setting("built-in", "who solves the bound's LPs", ("built-in", "glop"))}
+_LARGE = {"large": Setting("greedy", "who first tries a very large cover", ("greedy", "solver"))}
 _RAYS = {
     "rays": Setting(
         "read", "read several rays off the cover, or solve DF and MDF for one", ("read", "paper")
@@ -29,7 +30,8 @@ _RAYS = {
 
 def _by_covers(code: str, summary: str, settings: dict[str, Setting] | None = None) -> Algorithm:
     """Its subproblem is a yes-or-no cover, so the built-in solver can answer it."""
-    return Algorithm(code, summary, (*SOLVERS, BUILT_IN), settings=settings or {}, warm_starts=True)
+    settings = (settings or {}) | _LARGE
+    return Algorithm(code, summary, (*SOLVERS, BUILT_IN), settings=settings, warm_starts=True)
 
 
 def _by_model(code: str, summary: str, settings: dict[str, Setting] | None = None) -> Algorithm:
