@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     "--budget",
     type=click.Choice(["quick", "laptop", "paper"]),
     default="laptop",
-    help="quick runs a few rows; laptop (the default) ends a table within about 20 minutes; "
+    help="quick runs a few rows; laptop (the default) ends a table within half an hour; "
     "paper has the paper's limits.",
 )
 @click.option(

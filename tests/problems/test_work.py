@@ -61,10 +61,10 @@ def test_the_tabu_list_matters_only_where_worse_moves_are_made():
 
 @pytest.mark.library
 def test_the_tightened_capacitated_model_has_an_lp_between_cp2s_and_the_optimum():
-    instance = pcbench.load("pmedcap1")
+    instance = pcbench.load("pmedcap5")
     common = {"problem": "capacitated", "parameters": {"solve": "lp"}}
     cp2, cp2t = (
         solve_here(instance, Options(5, algorithm=name, **common)).details["lp_value"]
         for name in ("cp2", "cp2t")
     )
-    assert 0 < cp2 <= cp2t + 1e-6 <= 29 + 2e-6
+    assert 27 < cp2 < cp2t < 29  # the radius without capacities, and with them

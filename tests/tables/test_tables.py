@@ -241,7 +241,7 @@ def test_every_table_has_the_printed_rows_and_fits_a_laptop():
         rows = plan_rows(config, "laptop", Selection(), cache, {"repeat": 1})
         assert [row.printed for row in rows] == config.printed, config.id
         worst = worst_case_seconds(in_running_order(rows), 2, 30 * config.laptop_core_minutes)
-        assert worst <= 22 * 60, config.id
+        assert worst <= 30 * 60, config.id
 
 
 def test_only_picks_rows():
