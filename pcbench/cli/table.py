@@ -70,7 +70,7 @@ def table(
     from pcbench.tables.config import Config
     from pcbench.tables.estimate import estimate, start_within
     from pcbench.tables.layout import reproduce
-    from pcbench.tables.overview import overview, overview_page
+    from pcbench.tables.overview import overview, overview_in_words, overview_page
     from pcbench.tables.page import page
     from pcbench.tables.reading import read_config, table_names
     from pcbench.tables.rows import Selection, cannot_use, in_running_order, plan_rows
@@ -144,7 +144,7 @@ def table(
             store.folder / "tables.html", page(replace(overview(done), notes=notes), done)
         )
     if len(done) > 1 and form == "table":
-        print_table(overview(done))
+        print_table(overview_in_words(done))
     say(f"Tables and records: {store.folder}")
     return int(any(verdict.kind.fails for each in done for verdict in each.verdicts))
 

@@ -13,15 +13,15 @@ from pcbench.tables.verdict import Kind
 
 _AGAIN = "improves, counted above"
 _SAID = {
-    Kind.NOT_COMPARABLE: "have no printed value to compare with",
-    Kind.ARITHMETIC: "follow from the printed figures",
-    Kind.ONE_BOUND: "match in one bound",
-    Kind.MATCHES: "match",
-    Kind.CONTAINS: "stay open around the printed value",
-    Kind.IMPROVES: "improve on all that we know to be published",
-    Kind.DIFFERS: "differ for a stated reason",
-    Kind.NOT_RUN: "were not run",
-    Kind.UNEXPLAINED: "DIFFER",
+    Kind.NOT_COMPARABLE: "not comparable",
+    Kind.ARITHMETIC: "redone from the printed figures",
+    Kind.ONE_BOUND: "matched in one bound",
+    Kind.MATCHES: "matched",
+    Kind.CONTAINS: "left open around the printed value",
+    Kind.IMPROVES: "improved beyond all that we know to be published",
+    Kind.DIFFERS: "different for a stated reason",
+    Kind.NOT_RUN: "not run",
+    Kind.UNEXPLAINED: "DIFFERENT",
     Kind.FAILED: "FAILED",
 }
 
@@ -29,6 +29,12 @@ _SAID = {
 def overview(reproductions: Sequence[Reproduction], title: str = "Overview") -> Table:
     rows = [[each.id, each.table.title, _reproduced(each), _claim(each)] for each in reproductions]
     return Table(["table", "title", "reproduced", "main claim"], rows, title)
+
+
+def overview_in_words(reproductions: Sequence[Reproduction]) -> Table:
+    """For a terminal, where its sentences fit no columns."""
+    lines = [f"{each.table.title}. {_reproduced(each)} {_claim(each)}" for each in reproductions]
+    return Table([], [], "Overview", lead=lines)
 
 
 def overview_page(reproductions: Sequence[Reproduction], notes: Sequence[str]) -> str:
@@ -46,7 +52,7 @@ def overview_page(reproductions: Sequence[Reproduction], notes: Sequence[str]) -
 def _reproduced(table: Reproduction) -> str:
     counts = Counter(verdict.kind for verdict in table.verdicts)
     rows = listed([f"{count} {_SAID[kind]}" for kind, count in counts.most_common()])
-    return f"Of {counts.total()} rows, {rows}. {table.proved}".rstrip()
+    return f"Rows: {rows}. {table.proved}".rstrip()
 
 
 def _claim(table: Reproduction) -> str:
