@@ -65,10 +65,15 @@ def _solve(model: Model, settings: Settings) -> Outcome:
     return _outcome(result, settings)
 
 
+def simplex_work(statistics: Any) -> float:
+    """Of one call of SCIP or GLOP, which counts too."""
+    return float(1 + statistics.simplex_iterations + statistics.node_count)
+
+
 def _work_done(solver: str, statistics: Any, log: list[str]) -> float:
     """CP-SAT gives its deterministic time in its log alone."""
     if solver != "cp-sat":
-        return float(1 + statistics.simplex_iterations + statistics.node_count)
+        return simplex_work(statistics)
     times = (line.partition(": ")[2] for line in log if line.startswith("deterministic_time: "))
     return sum(map(float, times))
 

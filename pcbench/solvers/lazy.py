@@ -13,6 +13,7 @@ import numpy as np
 from ortools.math_opt.python import mathopt
 
 from pcbench.arrays import Floats
+from pcbench.solvers.backend import simplex_work
 from pcbench.solvers.model import Model
 from pcbench.solvers.outcome import Outcome, SolverError
 from pcbench.solvers.proto import model_proto
@@ -48,7 +49,7 @@ def solve_with_lazy_rows(violated: Separator, model: Model, settings: Settings) 
         result = mathopt.solve(
             program, mathopt.SolverType.GSCIP, params=parameters, callback_reg=events, cb=on_point
         )
-    count_work(1 + result.solve_stats.simplex_iterations + result.solve_stats.node_count, "scip")
+    count_work(simplex_work(result.solve_stats), "scip")
     reason, reasons = result.termination.reason, mathopt.TerminationReason
     if result.has_primal_feasible_solution():
         return Outcome(np.array(result.variable_values(variables)), reason == reasons.OPTIMAL)
