@@ -14,7 +14,7 @@ from pathlib import Path
 
 from measure import measure
 
-from pcbench.published.optima import printed_rows
+from pcbench.published.printed import printed_rows
 
 
 def quick_for_benders():

@@ -7,6 +7,7 @@ from pcbench.bench.worker import borrowed
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
+from pcbench.published.best import BEST_KNOWN
 from pcbench.runs.events import Solution
 from pcbench.runs.options import Options
 from pcbench.solving import registry
@@ -42,13 +43,14 @@ def solve(
     if p is None and problem != "cover" and (p := instance.p) is None:
         raise InputError("the instance has no p of its own; give one")
     asked = Options(p, problem, algorithm, time_limit=time_limit, **options)
+    asked = BEST_KNOWN.aimed(instance, asked)
     settled = registry.settle(instance, asked)
     registry.warn_of_ignored(instance, problem)
-    plugin = registry.algorithm(problem, algorithm).plugin
-    if not (settled.time_limit or settled.memory_limit or plugin):
+    users = registry.users_code(settled)
+    if not (settled.time_limit or settled.memory_limit or users):
         return solve_here(instance, asked)
     with borrowed() as worker:
-        report = worker.run(instance, settled, plugin=plugin)
+        report = worker.run(instance, settled, users=users)
     return conclude(instance, settled, report.events, report.seconds, report.error)
 
 

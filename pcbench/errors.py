@@ -21,6 +21,10 @@ class WrongSolution(Exception):
     """An evaluator's objection."""
 
 
+class CommandFailed(Exception):
+    """Of a user's program."""
+
+
 @contextmanager
 def about(place: object) -> Iterator[None]:
     """Put the place, usually a file, before the message of an InputError or a warning."""

@@ -10,7 +10,7 @@ from conftest import ROOT
 PACKAGE = ROOT / "pcbench"
 LAYERS = [
     "output", "kernels", "instances", "solvers", "cover", "runs", "nearby", "search", "problems",
-    "solving", "planning", "bench", "published", "checks", "maps", "report", "tables", "cli",
+    "solving", "planning", "published", "bench", "checks", "maps", "report", "tables", "cli",
 ]  # fmt: skip
 ENTRY_POINTS = "__init__", "__main__", "api"
 

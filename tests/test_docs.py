@@ -11,7 +11,7 @@ from conftest import ROOT
 
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("[!.]*/README.md")]
 GUIDES = ["own-data", "own-algorithm", "plan", "problems", "proofs", "reports", "running", "tables"]
-GUIDES += ["architecture"]
+GUIDES += ["architecture", pytest.param("benchmarking", marks=pytest.mark.library), "own-solver"]
 BLOCK = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```', re.DOTALL | re.MULTILINE)
 
 
@@ -28,9 +28,18 @@ def test_the_examples_run(command, tmp_path, guide):
         elif language == "python":
             printed.append(subprocess.check_output([sys.executable, "-c", text], cwd=tmp_path))
         elif language == "sh":
-            printed += (command(*shlex.split(line)[1:]).stdout for line in text.splitlines())
+            printed += (said(command, shlex.split(line)) for line in text.splitlines())
     assert printed
     assert all(printed)
+
+
+def said(command, words):
+    if words[0] == "pcbench":
+        done = command(*words[1:])
+        return done.stdout or done.stderr
+    if not shutil.which(words[0]):
+        pytest.skip(f"needs {words[0]}")
+    return subprocess.run(words, cwd=command.folder, check=True).args
 
 
 def test_a_table_without_printed_values_is_not_comparable(command, tmp_path):
@@ -49,3 +58,17 @@ def test_links_lead_somewhere():
             if anchor:
                 headings = re.findall(r"(?m)^#+ (.+)", target.read_text("utf-8"))
                 assert anchor in {each.lower().replace(" ", "-") for each in headings}, link
+
+
+@pytest.mark.library("pr264")
+@pytest.mark.skipif(not shutil.which("c++"), reason="needs a compiler")
+def test_the_workflows_commands_run(command, tmp_path):
+    shutil.copy(ROOT / "examples" / "vs.cpp", tmp_path)
+    workflow = (ROOT / "examples" / "workflow.yml").read_text()
+    build, *steps = map(shlex.split, re.findall(r"run: ((?:c\+\+|pcbench) .*)", workflow))
+    said(command, build)
+    program = "cmd:./vs {instance} {p} {seed} {time_limit}"
+    limits = "--time-limit", 60, "--target", "best"
+    command("run", "pr264", "-p", 5, "--algo", program, *limits, "--out", "baseline")
+    assert len([said(command, words) for words in steps]) == 2
+    assert "1610" in (tmp_path / "new" / "report-results.md").read_text()

@@ -53,7 +53,7 @@ def run_campaign(
         proof = write_proof(store.folder, job, result.proof) if result.proof else None
         record = make_record(job, instance, result, report.environment, proof)
         store.append(record)
-        if job.options.proof:
+        if job.options.proof or job.users:
             shutil.rmtree(store.scratch / job.id, ignore_errors=True)
         watcher.finished(job, record)
 

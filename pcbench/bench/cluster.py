@@ -25,7 +25,7 @@ from pcbench.instances.instance import Instance
 from pcbench.refutation import ByTree
 from pcbench.runs.events import Bound, Event
 from pcbench.runs.options import Options
-from pcbench.runs.spec import Plugin
+from pcbench.runs.spec import UsersCode
 from pcbench.solving.result import best_proof
 from pcbench.version import __version__
 
@@ -94,7 +94,7 @@ class Cluster:
 
     def _submit(self, taken: Work) -> Any:
         job, instance = taken
-        arguments = _packed(instance), pickle.dumps((job.options, job.plugin))
+        arguments = _packed(instance), pickle.dumps((job.options, job.users))
         key = f"pcbench-{uuid.uuid4().hex}"
         try:
             with warnings.catch_warnings(action="ignore"):  # that a large instance is large
@@ -136,15 +136,15 @@ def _run_on_worker(version: str, instance: bytes, order: bytes) -> Report:
     if version != __version__:
         raise RuntimeError(f"a worker has pcbench {__version__}, and this machine has {version}")
     options: Options
-    plugin: Plugin | None
-    options, plugin = pickle.loads(order)
+    users: UsersCode
+    options, users = pickle.loads(order)
     task = get_worker().state.tasks[get_worker().get_current_task()]
     with borrowed() as worker, tempfile.TemporaryDirectory() as scratch:
         # Dask cannot stop a task's thread. It only marks the task when its client has gone.
         report = worker.run(
             _unpacked(instance),
             options,
-            plugin=plugin,
+            users=users,
             cancelled=lambda: task.state == "cancelled",
             scratch=Path(scratch),
         )

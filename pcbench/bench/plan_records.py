@@ -32,7 +32,7 @@ def store_plan(
                     assignment=tuple(map(Share, range(instance.n), design.site_of.tolist())),
                     details={**result.details, "total_cost": design.cost},
                 )
-            record = make_record(Job.of(source, instance, own, None), instance, result)
+            record = make_record(Job.of(source, instance, own), instance, result)
             # Bounds were passed to it, so it must not count as the run that `run` would make.
             record["id"] = f"plan-{record['id']}"
             store.append(record | {"digest": digest(record)})

@@ -50,7 +50,7 @@ class LocalPool:
                     watcher.started(job)
                     on_event = partial(watcher.reported, job)
                     report = worker.run(
-                        instance, job.options, on_event, job.plugin, scratch=scratch / job.id
+                        instance, job.options, on_event, job.users, scratch=scratch / job.id
                     )
                     done.put((*taken, report))
                 done.put(None)

@@ -14,6 +14,7 @@ from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.runs.events import Certificate, EdgePoint, Share, Solution
 from pcbench.runs.options import METHOD_DEFAULTS, VARIANT_DEFAULTS, Options
+from pcbench.solving.plugins.words import short_name
 from pcbench.solving.registry import PROBLEMS
 from pcbench.solving.result import Result
 
@@ -68,7 +69,7 @@ def make_record(
         "options": asdict(options),
         "source": asdict(job.source),
         "reading": instance.reading,
-        "folder": str(Path.cwd()) if job.source.reads_files else None,
+        "folder": str(Path.cwd()) if job.source.reads_files or job.users else None,
         "checksum": instance.checksum,
         "benchmark": instance.benchmark,
         "environment": environment or machine.describe(),
@@ -77,9 +78,8 @@ def make_record(
 
 
 def run_name(record: Record) -> str:
-    return (
-        f"{case_name(record['instance'], record['p'], record.get('radius'))} {record['algorithm']}"
-    )
+    case = case_name(record["instance"], record["p"], record.get("radius"))
+    return f"{case} {short_name(record['algorithm'])}"
 
 
 def case_name(instance: str, p: Any, radius: float | None) -> str:
@@ -149,10 +149,12 @@ def _more_of_solution(instance: Instance, result: Result) -> Record:
 
 
 def _of_plugin(job: Job, result: Result) -> Record:
-    if job.plugin is None:
-        return {}
-    return {
-        "plugin": job.plugin.fingerprint,
+    algorithm, solver = job.users.algorithm, job.users.solver
+    of_solver = {"solver_plugin": solver.fingerprint} if solver else {}
+    if algorithm is None:
+        return of_solver
+    return of_solver | {
+        "plugin": algorithm.fingerprint,
         "claimed_lower_bound": plain(result.claimed_lower_bound),
         "claimed_infeasible": result.claimed_lower_bound == math.inf,
     }

@@ -45,8 +45,12 @@ class Watchdog:
         """The compiler's memory is not the run's."""
         self._is_compiling = self._start is None
 
-    def start(self) -> None:
-        self._start, self._is_compiling = time.perf_counter(), False
+    def pause(self) -> None:
+        """For work of ours that is outside a plug-in's clock."""
+        self._deadline = math.inf
+
+    def start(self, seconds_used: float = 0.0) -> None:
+        self._start, self._is_compiling = time.perf_counter() - seconds_used, False
         self._deadline = self._start + self._time_limit + GRACE_SECONDS
         self._at_deadline = Ending()
 

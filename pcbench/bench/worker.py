@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from pcbench.bench.process import WorkerProcess
 from pcbench.bench.watchdog import LOOK_EVERY_SECONDS, Ending, Watchdog
-from pcbench.runs.spec import Plugin
+from pcbench.runs.spec import NONE_OF_USERS, UsersCode
 
 if TYPE_CHECKING:
     from pcbench.instances.instance import Instance
@@ -39,32 +39,32 @@ class Worker:
     """
 
     def __init__(self) -> None:
-        self._processes: dict[Plugin | None, WorkerProcess] = {}
+        self._processes: dict[UsersCode, WorkerProcess] = {}
         self._closed = False
         self._lock = threading.Lock()
 
     def preload(self, problem: str, code: str) -> None:
         """Start importing now, while the caller still reads its input."""
-        self._running(None).send("preload", problem, code)
+        self._running(NONE_OF_USERS).send("preload", problem, code)
 
     def run(
         self,
         instance: "Instance",
         options: "Options",
         on_event: Callable[["Event"], None] = lambda event: None,
-        plugin: Plugin | None = None,
+        users: UsersCode = NONE_OF_USERS,
         cancelled: Callable[[], bool] = lambda: False,
         scratch: Path | None = None,
     ) -> Report:
-        process = self._running(plugin)
+        process = self._running(users)
         if _has_grown(process, options):
-            self._discard(plugin)
-            process = self._running(plugin)
-        watchdog = Watchdog(process, options, plugin is not None)
+            self._discard(users)
+            process = self._running(users)
+        watchdog = Watchdog(process, options, bool(users))
         events: list[Event] = []
         try:
             unsent = None if instance is process.instance else instance
-            process.send("run", unsent, options, plugin, scratch)
+            process.send("run", unsent, options, users, scratch)
             process.instance = instance
             while not (ending := Ending("cancelled") if cancelled() else watchdog.ending()):
                 try:
@@ -76,8 +76,10 @@ class Worker:
                 elif kind == "compiling":
                     watchdog.compiling()
                     on_event(value)
+                elif kind == "pause":
+                    watchdog.pause()
                 elif kind == "start":
-                    watchdog.start()
+                    watchdog.start(value or 0.0)
                     process.resting_bytes = process.resting_bytes or process.memory_bytes()
                 elif kind == "event":
                     events.append(value)
@@ -87,33 +89,33 @@ class Worker:
                 elif kind == "error":
                     return Report(events, watchdog.elapsed, value)
                 else:
-                    self._discard(plugin)
+                    self._discard(users)
                     return Report(events, watchdog.elapsed, _cause_of_death(value))
         except BaseException:
-            self._discard(plugin)
+            self._discard(users)
             raise
         seconds = watchdog.elapsed
-        self._discard(plugin)
+        self._discard(users)
         return _with_last_words(Report(events, seconds, ending.error), process)
 
     def close(self) -> None:
         """End the processes for good. Another thread may call this during a run."""
         with self._lock:
             self._closed = True
-        for plugin in list(self._processes):
-            self._discard(plugin)
+        for users in list(self._processes):
+            self._discard(users)
 
-    def _running(self, plugin: Plugin | None) -> WorkerProcess:
+    def _running(self, users: UsersCode) -> WorkerProcess:
         with self._lock:
             if self._closed:
                 raise RuntimeError("the worker is closed")
-            if plugin not in self._processes or not self._processes[plugin].alive:
-                self._processes[plugin] = WorkerProcess(plugin is not None)
-            return self._processes[plugin]
+            if users not in self._processes or not self._processes[users].alive:
+                self._processes[users] = WorkerProcess(bool(users))
+            return self._processes[users]
 
-    def _discard(self, plugin: Plugin | None) -> None:
+    def _discard(self, users: UsersCode) -> None:
         with self._lock:
-            process = self._processes.pop(plugin, None)
+            process = self._processes.pop(users, None)
         if process is not None:
             process.kill()
 

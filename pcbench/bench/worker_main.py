@@ -53,32 +53,37 @@ def main() -> None:
             with suppress(Exception):  # the run that needs it will report the fault
                 preload(*order)
             continue
-        sent, options, plugin, scratch = order
+        sent, options, users, scratch = order
         instance = sent or instance
         report, on_start = partial(send, "event"), partial(send, "start")
         try:
-            if plugin is None:
+            if not users:
                 send("done", execute(instance, options, report, on_start=on_start, scratch=scratch))
             else:
-                from pcbench.solving.plugins.execute import execute_plugin
+                from pcbench.solving.plugins.execute import Signals, execute_users
 
-                on_import = partial(send, "importing")
-                send("done", execute_plugin(instance, options, plugin, report, on_import, on_start))
+                signals = Signals(
+                    report, partial(send, "importing"), partial(send, "pause"), on_start
+                )
+                send("done", execute_users(instance, options, users, signals, scratch))
         except (Exception, SystemExit, KeyboardInterrupt) as error:
             if os.environ.get("PCBENCH_DEBUG"):
                 traceback.print_exc()
-            send("error", _described(error, plugin))
+            send("error", _described(error, users))
 
 
-def _described(error: BaseException, plugin: Any) -> str:
-    from pcbench.errors import WrongSolution
+def _described(error: BaseException, users: Any) -> str:
+    from pcbench.errors import CommandFailed, WrongSolution
 
     if isinstance(error, WrongSolution):
         return f"wrong answer: {error}"
-    if isinstance(error, MemoryError) and plugin is None:
+    if isinstance(error, CommandFailed):
+        return str(error)
+    if isinstance(error, MemoryError) and not users:
         return f"out of memory: {str(error)[:1000]}".removesuffix(": ")
     frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if plugin and frame.filename == plugin.target[0]]
+    files = [each.target[0] for each in (users.algorithm, users.solver) if each]
+    own = [frame for frame in frames if frame.filename in files]
     place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
     return f"{type(error).__name__}: {str(error)[:1000]}{place}"
 

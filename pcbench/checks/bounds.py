@@ -35,9 +35,10 @@ def check_bound(record: Record, instance: Instance, folder: Path) -> tuple[str, 
     word = "proved" if by_proof and by_proof >= by_certificate else "certified"
     if lower <= checked:
         return word, False
+    whose = "the user's solver's" if record.get("solver_plugin") else "the solver's"
     if checked:
-        return f"{word} up to {show(checked)}, then the solver's word", True
-    return "the solver's word alone", True
+        return f"{word} up to {show(checked)}, then {whose} word", True
+    return f"{whose} word alone", True
 
 
 def proof_path(record: Record, folder: Path) -> Path:

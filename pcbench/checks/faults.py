@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 
 from pcbench.bench.record import Record, question_of, run_name
 from pcbench.output.table import show
-from pcbench.published.optima import contradiction, known_optimum
+from pcbench.published.best import BEST_KNOWN, PUBLISHED, BestKnown
+from pcbench.published.known import KnownBound
 from pcbench.solving.result import CLAIM_TOLERANCE, ROUNDING_ERROR
 
 
@@ -31,17 +32,45 @@ def is_proved(record: Record) -> bool:
     return record["status"] in ("optimal", "infeasible")
 
 
-def fault(record: Record) -> str | None:
+def fault(record: Record, best_known: BestKnown = BEST_KNOWN) -> str | None:
     """What can be told from the record alone."""
     if record["status"] == "error":
         return record.get("message") or "error"
-    optimum = known_optimum(record)
-    if optimum is not None and claimed(record) > optimum * (1 + CLAIM_TOLERANCE):
-        return (
-            f"the claimed bound {show(claimed(record))} is above the published optimum "
-            f"{show(optimum)}"
-        )
-    return contradiction(record)
+    known = best_known.of(record)
+
+    def named(bound: KnownBound, kind: str) -> str:
+        is_published = PUBLISHED.of(record).optimum == bound.value
+        return f"the {'published optimum' if is_published else f'best known {kind}'} {bound}"
+
+    if claimed(record) > known.upper.most * (1 + CLAIM_TOLERANCE):
+        return f"the claimed bound {show(claimed(record))} is above {named(known.upper, 'value')}"
+    if record["status"] == "infeasible" and known.best is not None:
+        return f"infeasible, but there is {named(known.upper, 'value')}"
+    if passes(proved(record), known.upper.most):
+        return f"the lower bound {show(proved(record))} is above {named(known.upper, 'value')}"
+    if passes(known.lower.least, found(record)):
+        return f"the objective {show(found(record))} is below {named(known.lower, 'lower bound')}"
+    return None
+
+
+def new_bests(records: Iterable[Record], best_known: BestKnown = BEST_KNOWN) -> list[str]:
+    """An announcement for each known bound that a run beats, of the run that does so most."""
+    gains: dict[tuple[str, str], tuple[float, str]] = {}
+    for record in records:
+        if fault(record, best_known):
+            continue
+        known = best_known.of(record)
+        for kind, own, beaten, is_beaten in (
+            ("objective", found(record), known.upper, passes(known.upper.least, found(record))),
+            ("lower bound", proved(record), known.lower, passes(proved(record), known.lower.most)),
+        ):
+            if beaten.source and is_beaten:
+                text = f"NEW BEST {run_name(record)}: the {kind} {show(own)} beats {beaten}"
+                if kind == "lower bound" and record.get("solver_plugin"):
+                    text += f", on the word of {record['solver']}"
+                key, gain = (question_of(record), kind), (abs(own - beaten.value), text)
+                gains[key] = max(gains.get(key, gain), gain, key=lambda each: each[0])
+    return [text for _, text in gains.values()]
 
 
 class BestSolutions:
@@ -67,7 +96,10 @@ class BestSolutions:
         return None
 
 
-def faults(records: Callable[[], Iterable[Record]]) -> list[tuple[Record, str]]:
+def faults(
+    records: Callable[[], Iterable[Record]], best_known: BestKnown = BEST_KNOWN
+) -> list[tuple[Record, str]]:
     """`records` is called twice, so that they need not all be in memory."""
     best = BestSolutions(records())
-    return [(each, why) for each in records() if (why := fault(each) or best.refutation(each))]
+    causes = ((each, fault(each, best_known) or best.refutation(each)) for each in records())
+    return [(record, cause) for record, cause in causes if cause]

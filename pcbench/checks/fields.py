@@ -53,5 +53,6 @@ def check_identity(record: Record, instance: Instance) -> None:
     is_ours = record["algorithm"] in PROBLEMS[record["problem"]].algorithms
     if is_ours and record.get("plugin"):
         raise WrongSolution(f"it is marked as a plug-in's, but {record['algorithm']} is built in")
-    if record.get("plugin") and (record["lower_bound"] or record["status"] == "infeasible"):
+    can_only_claim = record.get("plugin") and not record["solver"]  # `covering` gives it a solver
+    if can_only_claim and (record["lower_bound"] or record["status"] == "infeasible"):
         raise WrongSolution("a plug-in can claim a bound, but this is given as proved")

@@ -14,6 +14,7 @@ from pcbench.checks.stored import stored_instance
 from pcbench.checks.verify import check_solution
 from pcbench.errors import InputError, WrongSolution
 from pcbench.output.table import Cell, Table, show
+from pcbench.published.best import BEST_KNOWN, BestKnown
 
 
 @dataclass
@@ -41,13 +42,19 @@ class Allowance:
         ]
 
 
-def check_values(records: Sequence[Record], baseline: Sequence[Record]) -> list[Case]:
+def seeded_name(record: Record) -> str:
+    return f"{run_name(record)} seed={record.get('seed')}"
+
+
+def check_values(
+    records: Sequence[Record], baseline: Sequence[Record], known: BestKnown = BEST_KNOWN
+) -> list[Case]:
     best, new_best = BestSolutions([*records, *baseline]), BestSolutions(records)
     refuted = {question_of(old): why for old in baseline if (why := new_best.refutation(old))}
     cache, cases = InstanceCache(), []
     for record in records:
-        case = Case("values", f"{run_name(record)} seed={record.get('seed')}", record["seconds"])
-        objections = fault(record), best.refutation(record), refuted.get(question_of(record))
+        case = Case("values", seeded_name(record), record["seconds"])
+        objections = fault(record, known), best.refutation(record), refuted.get(question_of(record))
         case.failures += filter(None, objections)
         try:
             check_solution(record, stored_instance(record, cache))
@@ -63,7 +70,7 @@ def compare(
     records: Sequence[Record], baseline: Sequence[Record], allowance: Allowance
 ) -> list[Case]:
     """Runs pair up by instance, problem and method. Repetitions count by their median time."""
-    now, before = _by_method(records), _by_method(baseline)
+    now, before = by_method(records), by_method(baseline)
     if not now.keys() & before.keys():
         raise InputError("the two folders have no run in common, so nothing can be compared")
     cases, total_before, total_now = [], 0.0, 0.0
@@ -87,11 +94,17 @@ def compare(
     ]
 
 
-def _by_method(records: Sequence[Record]) -> dict[str, list[Record]]:
+def by_method(records: Sequence[Record]) -> dict[str, list[Record]]:
     groups = defaultdict(list)
     for record in records:
         groups[json.dumps([question_of(record), method_of(record)], sort_keys=True)].append(record)
-    return groups
+    return {key: _of_last_build(runs) for key, runs in groups.items()}
+
+
+def _of_last_build(runs: list[Record]) -> list[Record]:
+    """A folder keeps the runs of a user's earlier builds, which must not hide the new one's."""
+    builds = [(record.get("plugin"), record.get("solver_plugin")) for record in runs]
+    return [record for record, build in zip(runs, builds, strict=True) if build == builds[-1]]
 
 
 def summary(cases: Sequence[Case], notes: Sequence[str]) -> Table:

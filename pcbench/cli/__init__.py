@@ -13,13 +13,17 @@ from typing import NoReturn
 
 import click
 
+from pcbench.cli.best import best
 from pcbench.cli.check import check
+from pcbench.cli.evaluate import evaluate
 from pcbench.cli.export import export
 from pcbench.cli.fetch import fetch
 from pcbench.cli.listing import listing
+from pcbench.cli.model import model
 from pcbench.cli.plan import plan
 from pcbench.cli.plot import plot
 from pcbench.cli.report import report
+from pcbench.cli.rerun import rerun
 from pcbench.cli.run import run
 from pcbench.cli.table import table
 from pcbench.cli.verify import verify
@@ -36,7 +40,10 @@ def cli() -> None:
     """
 
 
-for command in run, plan, table, report, check, verify, plot, export, listing, fetch:
+for command in (
+    *(run, rerun, plan, table, best, evaluate, model),
+    *(report, check, verify, plot, export, listing, fetch),
+):
     cli.add_command(command)
 
 

@@ -1,10 +1,16 @@
 """`pcbench check`"""
 
+import math
 from pathlib import Path
 
 import click
 
+from pcbench.cli.flags import reference_flag
+from pcbench.cli.report import report
+from pcbench.errors import InputError
+
 _FOLDER = click.Path(exists=True, path_type=Path)
+_FROM_ZERO = click.FloatRange(0)
 _FILE = click.Path(dir_okay=False, path_type=Path)
 
 
@@ -18,6 +24,18 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
     "--noise", type=click.FloatRange(0), default=0.5, help="Seconds allowed on top (0.5)."
 )
 @click.option("--values-only", is_flag=True, help="With --against: compare no proofs and no times.")
+@click.option(
+    "--max-worse",
+    type=_FROM_ZERO,
+    metavar="F",
+    help="With --against: 0.01 allows objectives 1% worse.",
+)
+@click.option("--max-gap", type=_FROM_ZERO, metavar="F", help="Likewise, above the best known.")
+@click.option(
+    "--max-work", type=_FROM_ZERO, metavar="R", help="With --against: the ratio of `work` allowed."
+)
+@reference_flag
+@click.option("--report", "with_report", is_flag=True, help="Write DIR's report too.")
 @click.option("--junit", type=_FILE, help="Default: DIR/junit.xml.")
 @click.option("--summary", type=_FILE, help="Markdown. Default: DIR/check.md.")
 def check(
@@ -26,23 +44,36 @@ def check(
     max_slowdown: float,
     noise: float,
     values_only: bool,
+    max_worse: float | None,
+    max_gap: float | None,
+    max_work: float | None,
+    reference: Path | None,
+    with_report: bool,
     junit: Path | None,
     summary: Path | None,
 ) -> int:
     """The CI gate: exit 1 on a wrong or contradictory value.
 
-    With --against, also on a lost proof or a slowdown.
+    With --against, also on a lost proof or a slowdown; and on what passes --max-worse, --max-gap
+    or --max-work.
     """
     from pcbench.atomic import write_atomically
     from pcbench.bench.store import folder_of, read_records
-    from pcbench.checks import gate
+    from pcbench.checks import gate, quality
+    from pcbench.checks.faults import new_bests
     from pcbench.cli.output import print_table
     from pcbench.output.markdown import to_markdown
+    from pcbench.published.reference import with_reference
     from pcbench.report.runs import machines
 
-    records = read_records(folder)
+    for flag, value in {"worse": max_worse, "gap": max_gap, "work": max_work}.items():
+        if value is not None and math.isnan(value):
+            raise InputError(f"--max-{flag} must be a number")
+        if value is not None and against is None and flag != "gap":
+            raise InputError(f"--max-{flag} needs --against")
+    records, known = read_records(folder), with_reference(reference)
     baseline = [] if against is None else read_records(against)
-    cases, notes = gate.check_values(records, baseline), []
+    cases, notes = gate.check_values(records, baseline, known), new_bests(records, known)
     if baseline and not values_only:
         cases += gate.compare(records, baseline, gate.Allowance(max_slowdown, noise))
         notes.append(
@@ -50,6 +81,13 @@ def check(
         )
         if machines(records) != machines(baseline):
             notes.append("The two folders come from different machines or versions.")
+    pairs = quality.paired(records, baseline)
+    notes += quality.worse_objectives(pairs, max_worse)
+    cases += [] if max_worse is None else quality.objectives(pairs, max_worse)
+    cases += [] if max_gap is None else quality.gaps(records, max_gap, known)
+    cases += [] if max_work is None else quality.work(pairs, max_work)
+    if with_report:
+        click.get_current_context().invoke(report, folders=(folder,), reference=reference)
     table = gate.summary(cases, notes)
     beside = folder_of(folder)
     write_atomically(junit or beside / "junit.xml", gate.junit(cases))

@@ -10,16 +10,16 @@ from pcbench.errors import InputError, did_you_mean
 def fetch(specs: tuple[str, ...]) -> None:
     """Download library instances ahead of use, and print where they are.
 
-    A SPEC is a name (u1817), a range (pmed1-40), or `all`.
+    A SPEC is a name (u1817), a range (pmed1-40), suite:NAME, or `all`.
     """
     from pcbench.instances.library import catalog, local
-    from pcbench.instances.source import expand
+    from pcbench.instances.suites import members_of
 
     entries = catalog.entries()
     names = [
         name.lower().partition(":")[0]
         for spec in specs
-        for name in (entries if spec.lower() == "all" else expand(spec))
+        for name in (entries if spec.lower() == "all" else (each.name for each in members_of(spec)))
     ]
     for name in names:
         if name not in entries:

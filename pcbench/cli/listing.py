@@ -10,10 +10,13 @@ from pcbench.solving import registry
 
 
 @click.command("list")
-@click.argument("topic", type=click.Choice(["algorithms", "tables", "instances"]), required=False)
+@click.argument(
+    "topic", type=click.Choice(["algorithms", "tables", "instances", "suites"]), required=False
+)
 def listing(topic: str | None) -> None:
-    """Show the algorithms, tables and instances."""
-    for name, show in ("algorithms", _algorithms), ("tables", _tables), ("instances", _instances):
+    """Show the algorithms, tables, suites and instances."""
+    parts = {"algorithms": _algorithms, "tables": _tables, "suites": _suites}
+    for name, show in (parts | {"instances": _instances}).items():
         if topic in (None, name):
             show()
 
@@ -48,6 +51,15 @@ def _tables() -> None:
     for table_id in built_in():
         click.echo(f"  {table_id:<16}{read_config(table_id).title}")
     click.echo(f"  To define your own, copy a file from {folder()}\n")
+
+
+def _suites() -> None:
+    from pcbench.instances.suites import PREFIX, suites
+
+    click.secho("Suites, with their numbers of cases", bold=True)
+    for name, suite in suites().items():
+        click.echo(f"  {PREFIX + name:<21}{suite.case_count:>4}  {suite.title}")
+    click.echo()
 
 
 def _instances() -> None:

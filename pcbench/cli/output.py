@@ -1,12 +1,14 @@
 """Print tables, and write them to a run folder."""
 
+import json
 import math
 import os
 import shutil
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -32,6 +34,27 @@ def print_table(table: Table, form: str = "table") -> None:
     has_width = sys.stdout.isatty() or os.environ.get("COLUMNS", "").isdigit()
     width = shutil.get_terminal_size().columns if has_width else math.inf
     click.echo("\n".join(to_lines(table, width, partial(click.style, bold=True))))
+
+
+def print_json(rows: Iterable[dict[str, Any]]) -> None:
+    """One array, with a line for each row."""
+    sys.stdout.write("[")
+    for number, row in enumerate(rows):
+        sys.stdout.write("," * bool(number) + "\n" + json.dumps(row))
+    sys.stdout.write("\n]\n")
+
+
+def print_rows(rows: list[dict[str, Any]], for_people: Table, form: str) -> None:
+    """Programs get every field, under its own name."""
+    if form == "json":
+        print_json(rows)
+        return
+    flat = Table(list(rows[0]), [list(map(_flat, row.values())) for row in rows])
+    print_table(flat if form == "csv" else for_people, form)
+
+
+def _flat(value: Any) -> Any:
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, list | tuple) else value
 
 
 def write_table(table: Table, folder: Path, stem: str) -> None:

@@ -51,7 +51,7 @@ def plan(
     from rich.progress import Progress
 
     from pcbench.atomic import write_atomically
-    from pcbench.bench.jobs import parse_p
+    from pcbench.bench.ranges import parse_p
     from pcbench.cli.output import print_table, say, write_table
     from pcbench.cli.running import new_folder
     from pcbench.instances.source import Source

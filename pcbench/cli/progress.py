@@ -15,6 +15,7 @@ from pcbench.cli.output import say
 from pcbench.kernels.compiling import NOTICE
 from pcbench.output.table import show
 from pcbench.runs.events import Bound, Compiling, Event, Incumbent
+from pcbench.solving.plugins.words import short_name
 
 _LOG_EVERY_SECONDS = 10.0
 
@@ -22,7 +23,8 @@ _LOG_EVERY_SECONDS = 10.0
 class _Bounds:
     def __init__(self, job: Job) -> None:
         options = job.options
-        self.name = show(f"{case_name(job.name, options.p, options.radius)} {options.algorithm}")
+        case = case_name(job.name, options.p, options.radius)
+        self.name = show(f"{case} {short_name(options.algorithm)}")
         self.lower, self.upper = 0.0, math.inf
 
     def take(self, event: Event) -> None:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from pcbench.cli.flags import reference_flag
 from pcbench.errors import InputError, warn
 
 
@@ -20,40 +21,66 @@ from pcbench.errors import InputError, warn
 @click.option(
     "--baseline", metavar="METHOD", help="For the speed-ups and tests. Default: the first method."
 )
+@click.option(
+    "--rename", multiple=True, metavar="METHOD=NAME", help="Its name in tables and plots."
+)
+@reference_flag
+@click.option(
+    "--table",
+    "printed",
+    type=click.Choice(["results", "summary"]),
+    help="The one to print. Default: the summary, and in a terminal's form the results too.",
+)
 @click.option("--shift", default=1.0, metavar="SECONDS", help="Of the geometric means (1).")
 @click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), help="Default: the first DIR."
 )
 @click.option("--format", "form", type=click.Choice(["table", "md", "csv", "tex"]), default="table")
 def report(
-    folders: tuple[Path, ...], baseline: str | None, shift: float, out: Path | None, form: str
+    folders: tuple[Path, ...],
+    baseline: str | None,
+    rename: tuple[str, ...],
+    reference: Path | None,
+    printed: str | None,
+    shift: float,
+    out: Path | None,
+    form: str,
 ) -> None:
     """Compare stored runs: statistics, tables, figures and report.html."""
     from pcbench.atomic import write_atomically
     from pcbench.bench.store import folder_of, read_records
+    from pcbench.checks.faults import new_bests
     from pcbench.cli.output import print_table, say, write_table
     from pcbench.output.figures import rendered
+    from pcbench.published.reference import with_reference
     from pcbench.report.comparison import compare
     from pcbench.report.comparison_plots import FIGURES
     from pcbench.report.comparison_tables import by_case, spread, values
     from pcbench.report.page import page
+    from pcbench.report.results import results
     from pcbench.report.summary import summary
 
     if not 0 <= shift < math.inf:
         raise InputError(f"--shift must be a number of seconds from 0 up, not {shift}")
-    comparison = compare({name: read_records(path) for name, path in _named(folders).items()})
-    reference = 0 if baseline is None else comparison.method_named(baseline)
+    known, names = with_reference(reference), _new_names(rename)
+    records = {name: read_records(path) for name, path in _named(folders).items()}
+    comparison = compare(records, known).renamed(names)
+    base = 0 if baseline is None else comparison.method_named(names.get(baseline, baseline))
     for warning in comparison.warnings:
         warn(warning)
+    for news in new_bests(comparison.runs.record, known):
+        say(news)
     tables = {
-        "summary": summary(comparison, reference, shift),
+        "summary": summary(comparison, base, shift),
+        "results": results(comparison),
         "values": values(comparison),
         "cases": by_case(comparison),
     }
     if (repetitions := spread(comparison)).rows:
         tables["spread"] = repetitions
-    notes = [note for note in tables["summary"].notes if not note.startswith("Warning")]
-    print_table(replace(tables["summary"], notes=notes), form)
+    for name in [printed] if printed else ["summary"] + ["results"] * (form == "table"):
+        notes = [note for note in tables[name].notes if not note.startswith("Warning")]
+        print_table(replace(tables[name], notes=notes), form)
 
     folder, pngs = out or folder_of(folders[0]), {}
     for name, table in tables.items():
@@ -64,6 +91,13 @@ def report(
         write_atomically(folder / f"report-{name}.pdf", rendered(figure, "pdf"))
     write_atomically(folder / "report.html", page(comparison, list(tables.values()), pngs))
     say(f"Report: {folder / 'report.html'}")
+
+
+def _new_names(texts: tuple[str, ...]) -> dict[str, str]:
+    """At the last sign, as a method's name may hold one."""
+    if wrong := [text for text in texts if "=" not in text]:
+        raise InputError(f"--rename {wrong[0]}: write METHOD=NAME")
+    return dict(text.rsplit("=", 1) for text in texts)
 
 
 def _named(folders: tuple[Path, ...]) -> dict[str, Path]:

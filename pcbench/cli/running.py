@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, closing
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from pcbench.bench.campaign import Pool
     from pcbench.bench.jobs import InstanceCache, Job
     from pcbench.bench.store import Store
+    from pcbench.published.best import BestKnown
 
 
 def open_pool(jobs: int | None, scheduler: str | None) -> AbstractContextManager["Pool"]:
@@ -76,3 +78,28 @@ def run_missing(
     except (KeyboardInterrupt, OSError):
         say(f"Finished runs are kept. To go on, give the same command with --out {store.folder}")
         raise
+
+
+def present(store: "Store", run_ids: list[str], form: str, known: "BestKnown") -> int:
+    """Prints the runs, and returns the exit status."""
+    from pcbench.atomic import write_atomically
+    from pcbench.bench.record import run_name
+    from pcbench.checks.faults import faults, new_bests
+    from pcbench.cli.output import print_json, print_table, say
+    from pcbench.output.table import to_csv
+    from pcbench.report.runs import runs_for_people, runs_for_programs
+
+    records = partial(store.records, run_ids)
+    flat = runs_for_programs(records(), known)
+    if form == "json":
+        print_json(records())
+    else:
+        print_table(flat if form == "csv" else runs_for_people(records(), known), form)
+    write_atomically(store.folder / "summary.csv", to_csv(flat))
+    say(f"Records: {store.path}")
+    for news in new_bests(records(), known):
+        say(news)
+    failed = faults(records, known)
+    for record, cause in failed:
+        say(f"FAILED {run_name(record)}: {cause}")
+    return 1 if failed else 0

@@ -64,6 +64,7 @@ def table(
     from pcbench.bench.jobs import InstanceCache
     from pcbench.bench.machine import core_count
     from pcbench.bench.store import Store
+    from pcbench.checks.faults import new_bests
     from pcbench.cli import running
     from pcbench.cli.output import print_table, say, write_table
     from pcbench.report.runs import machines
@@ -130,6 +131,8 @@ def table(
                 done.append(analyse(config, budget, rows, stored))
             write_table(done[-1].table, store.folder, f"table-{config.id}")
             print_table(done[-1].table, form)
+            for news in new_bests(stored.values()):
+                say(news)
         picked = "".join(f" --only {rows}" for rows in only)
         for name, value in given.items():
             picked += f" --{name.replace('_', '-')}" + ("" if value is True else f" {value}")

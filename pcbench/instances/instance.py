@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,8 @@ class Instance:
     """The library data and distance convention, when they are exactly a published one's."""
     reading: str | None = None
     """For a user's own files, how they were read."""
+    file: Path | None = field(default=None, init=False, repr=False)
+    """One that holds just this instance. No changed copy keeps it."""
 
     def __post_init__(self) -> None:
         for name in CLIENT_ATTRIBUTES + SITE_ATTRIBUTES:
@@ -101,6 +104,10 @@ class Instance:
         return cls(
             network, **frames.aligned({"client_labels": labels, "site_labels": labels} | attributes)
         )
+
+    def held_in(self, file: Path | None) -> "Instance":
+        object.__setattr__(self, "file", file and file.absolute())
+        return self
 
     @property
     def n(self) -> int:

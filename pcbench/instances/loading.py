@@ -25,7 +25,7 @@ def _columns(name: str, columns: str | Mapping[str, str]) -> str | None:
 
 
 _LAYOUTS = "points", "matrix", "edges", "od"
-_ROUNDINGS = "nearest", "floor", "ceil", "none"
+_ROUNDINGS = "nearest", "floor", "ceil", "hundredths", "none"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,6 +50,7 @@ class Loading:
         None, str, "Of distances. Default: the format's own rule.", choices=_ROUNDINGS
     )
     truncate_coordinates: bool = option(False, bool, "Calik's convention for u1817.")
+    euclidean: bool = option(False, bool, "Straight lines on a plane, whatever the format says.")
     weights: str | None = option(None, str, "Draw client weights from the seed.", "uniform:1:10")
     deviations: str | None = option(None, str, "Draw their deviations likewise.", "uniform:0:3")
 

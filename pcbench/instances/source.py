@@ -61,7 +61,9 @@ class Source(Loading):
             instance = instance.with_distances(self._in_convention)
         except InputError as error:
             raise InputError(f"{self.spec}: {error}") from None
-        return replace(instance, benchmark=self._benchmark(instance))
+        is_changed = head or p or self.weights or self.deviations or self.truncate_coordinates
+        instance = replace(instance, benchmark=self._benchmark(instance, whole))
+        return instance.held_in(None if is_changed else whole.file)
 
     def _check_that_options_apply(self, instance: Instance) -> None:
         if self.layout and not instance.reading:
@@ -99,20 +101,30 @@ class Source(Loading):
         )
 
     def _in_convention(self, distances: Distances) -> Distances:
+        if self.euclidean:
+            distances = replace(_as_points(distances, "--euclidean"), metric="euclidean")
+            distances = distances.rounded("nearest") if distances.rounding == "next" else distances
         if self.truncate_coordinates:
-            if not isinstance(distances, Points):
-                raise InputError("--truncate-coordinates needs coordinates, and this has none")
+            distances = _as_points(distances, "--truncate-coordinates")
             sites = None if distances.sites is None else np.trunc(distances.sites)
             distances = replace(distances, clients=np.trunc(distances.clients), sites=sites)
         return distances if self.rounding is None else distances.rounded(self.rounding)
 
-    def _benchmark(self, instance: Instance) -> str | None:
+    def _benchmark(self, instance: Instance, as_read: Instance) -> str | None:
         if not instance.benchmark or self.weights or self.attributes or self.sites or self.open:
             return None
         if not isinstance(instance.distances, Points):
             return instance.benchmark
-        truncated = " truncated" if self.truncate_coordinates else ""
-        return f"{instance.benchmark} {instance.distances.rounding}{truncated}"
+        changes = " truncated" * self.truncate_coordinates
+        if instance.distances.metric != getattr(as_read.distances, "metric", None):
+            changes += " euclidean"
+        return f"{instance.benchmark} {instance.distances.rounding}{changes}"
+
+
+def _as_points(distances: Distances, flag: str) -> Points:
+    if not isinstance(distances, Points):
+        raise InputError(f"{flag} needs coordinates, and this has none")
+    return distances
 
 
 def _first_nodes(instance: Instance, count: int) -> Instance:

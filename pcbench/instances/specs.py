@@ -61,7 +61,8 @@ def open_spec(spec: str, seed: int, reading: Reading) -> Instance:
     if entry := catalog.entries().get(name):
         path, text = local.obtain(entry)
         with about(path):
-            return replace(detect.parse(text, entry.part), name=entry.name, benchmark=entry.name)
+            named = replace(detect.parse(text, entry.part), name=entry.name, benchmark=entry.name)
+        return named.held_in(None if entry.part else path)
     if match := _GENERATED.fullmatch(name):
         check_node_count(int(match[2]), spec)
         return replace(generators.GENERATORS[match[1]](int(match[2]), rng), name=name)
@@ -82,9 +83,9 @@ def _open_file(spec: str, reading: Reading) -> Instance:
         instance = detect.parse(text, part, files.is_named_as_table(path), reading)
     entry = catalog.identify(text, part)
     told = instance.reading and f"{path} is read as {instance.reading}"
-    return replace(
-        instance, name=name, benchmark=entry.name if entry and not told else None, reading=told
-    )
+    benchmark = entry.name if entry and not told else None
+    named = replace(instance, name=name, benchmark=benchmark, reading=told)
+    return named.held_in(None if picked else path)
 
 
 def _one_per_type(parts: list[Instance], spec: str) -> Instance:
@@ -111,8 +112,10 @@ def _locate(spec: str) -> Path:
             return path
     if os.path.isdir(spec):  # noqa: PTH112
         raise InputError(f"{spec}: this is a folder; name the files in it")
-    if len(expand(spec)) > 1:
-        raise InputError(f"{spec}: a range is several instances; load them one at a time")
+    if len(expand(spec)) > 1 or spec.lower().startswith("suite:"):
+        raise InputError(
+            f"{spec}: a range or a suite is several instances; load them one at a time"
+        )
     hint = did_you_mean(spec, [*catalog.entries(), "example20"])
     raise InputError(f"{spec}: no such file or instance{hint}; `pcbench list` shows the names")
 

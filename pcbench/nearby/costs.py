@@ -56,7 +56,7 @@ class Costs:
     @cached_property
     def are_whole(self) -> bool:
         distances = self.distances
-        whole = distances.rounding != "none" or (
+        whole = distances.rounding not in ("none", "hundredths") or (
             isinstance(distances, Network) and distances.scale == 1
         )
         return whole and (self.weights is None or not (self.weights % 1).any())

@@ -13,8 +13,8 @@ from pcbench.nearby.lists import CostLists, estimated_size
 from pcbench.nearby.roads import Roads
 from pcbench.nearby.strips import Strips
 
-# How far below or above the whole number k a distance must be to round to less than k.
-_ROUNDS_BELOW = {"nearest": -0.5, "floor": 0.0, "ceil": -1.0}
+# How many steps below or above the k-th step a distance must be to round to less than that.
+_ROUNDS_BELOW = {"nearest": -0.5, "floor": 0.0, "ceil": -1.0, "hundredths": -0.5}
 _SLACK = 1e-9  # relative; far more than the index's arithmetic can differ from the formula's
 
 
@@ -76,8 +76,10 @@ class Index:
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             reach = np.minimum(np.nan_to_num(limit / np.abs(weights)), 1e150)
         if rounding in _ROUNDS_BELOW:
-            whole = np.ceil(reach)
-            whole += (whole * weights < limit) * 1.0 - ((whole - 1) * weights >= limit)
-            reach = whole + _ROUNDS_BELOW[rounding]
+            per_unit = 100 if rounding == "hundredths" else 1
+            steps = np.ceil(reach * per_unit)
+            is_short = steps / per_unit * weights < limit
+            is_long = (steps - 1) / per_unit * weights >= limit
+            reach = (steps + is_short - is_long + _ROUNDS_BELOW[rounding]) / per_unit
             side = 1 if rounding == "ceil" else side
         return np.asarray(np.maximum(reach * (1 + side * _SLACK) + side * self.finder.blur, 0))

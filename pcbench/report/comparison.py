@@ -4,7 +4,7 @@ import json
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -16,11 +16,14 @@ from pcbench.bench.record import Record, case_name, method_of, question_of, run_
 from pcbench.checks.faults import claimed, faults, found, is_proved, proved
 from pcbench.errors import InputError
 from pcbench.output.table import show
-from pcbench.published.optima import known_optimum
+from pcbench.published.best import BEST_KNOWN, BestKnown
+from pcbench.report.conventions import convention
 from pcbench.report.frame import runs_frame
 from pcbench.report.runs import machines
+from pcbench.report.scoring import ended_in_time, seconds_to, trace_in_time
 from pcbench.report.statistics import percent_gaps, primal_integral
 from pcbench.runs.options import VARIANT_DEFAULTS
+from pcbench.solving.plugins.words import short_names
 from pcbench.solving.result import CLAIM_TOLERANCE
 
 _LIMITS = ("time_limit", "subproblem_limit", "memory_limit")
@@ -47,6 +50,18 @@ class Comparison:
         return np.asarray(self.runs.groupby("case").best.first())
 
     @cached_property
+    def of_cases(self) -> pd.DataFrame:
+        """The first run of each."""
+        return self.runs.drop_duplicates("case").sort_values("case")
+
+    @cached_property
+    def is_only_ours(self) -> Bools:
+        """Whether the best value is neither known nor proved, but just the best of these runs."""
+        cases = self.of_cases
+        is_open = (cases.bound < cases.best) & (cases.best < math.inf)
+        return np.asarray(cases.best_from.isna() & is_open)
+
+    @cached_property
     def seconds(self) -> Floats:
         return self.grid("counted_seconds", "median")
 
@@ -68,21 +83,32 @@ class Comparison:
     def solving_seconds(self) -> Floats:
         return np.where(self.solved, self.seconds, np.inf)
 
-    def method_named(self, name: str) -> int:
+    def renamed(self, names: Mapping[str, str]) -> "Comparison":
+        methods = list(self.methods)
+        for old, new in names.items():
+            methods[self.method_named(old, "--rename")] = new
+        if len(set(methods)) < len(methods) or not all(methods):
+            raise InputError("--rename must leave each method a name of its own")
+        return replace(self, methods=methods)
+
+    def method_named(self, name: str, flag: str = "--baseline") -> int:
         """By its whole name, or by its algorithm where that is enough."""
         near = [k for k, method in enumerate(self.methods) if method.startswith(f"{name} (")]
+        near = near or list(set(self.runs.method[self.runs.algorithm == name]))
         if name not in self.methods and len(near) != 1:
-            raise InputError(f"--baseline {name}: choose one of {'; '.join(self.methods)}")
+            raise InputError(f"{flag} {name}: choose one of {'; '.join(self.methods)}")
         return self.methods.index(name) if name in self.methods else near[0]
 
 
-def compare(folders: Mapping[str, Sequence[Record]]) -> Comparison:
+def compare(
+    folders: Mapping[str, Sequence[Record]], best_known: BestKnown = BEST_KNOWN
+) -> Comparison:
     # The same record in two folders is one run.
     unique = {json.dumps(r, sort_keys=True): (r, name) for name, rs in folders.items() for r in rs}
     records, origins = zip(*unique.values(), strict=True)
     case_of, cases = _numbered(list(map(_case_traits, records)), "name")
-    method_numbers, methods = _numbered(_method_traits(records, origins, case_of), "algorithm")
-    failed = {id(record): why for record, why in faults(lambda: records)}
+    method_numbers, methods = _numbered(_method_traits(records, origins, case_of), "name")
+    failed = {id(record): why for record, why in faults(lambda: records, best_known)}
 
     runs = runs_frame(unique.values()).assign(record=records, case=case_of, method=method_numbers)
 
@@ -93,34 +119,35 @@ def compare(folders: Mapping[str, Sequence[Record]]) -> Comparison:
         return pd.Series(values).groupby(runs.case).transform(how)
 
     runs["fault"] = pd.Series([failed.get(id(record)) for record in records], dtype=object)
-    is_sound, published, value = runs.fault.isna(), each(known_optimum), each(found)
-    runs["best"] = over_the_case(np.fmin(value, published), "min")
-    bound = over_the_case(np.where(is_sound, np.fmax(each(proved), published), 0), "max")
-    # A plug-in says that its answer is optimal, and a proof or a published optimum agrees.
-    is_confirmed = np.minimum(each(claimed), bound) * (1 + CLAIM_TOLERANCE) >= value
-    runs["solved"] = is_sound & ((each(is_proved) > 0) | is_confirmed)
+    is_sound, known = runs.fault.isna(), list(map(best_known.of, records))
+    traces = list(map(trace_in_time, records, known))
+    value = np.array([trace[-1][2] if trace else math.inf for trace in traces], np.float64)
+    runs["scored"] = np.where(np.isinf(value), np.nan, value)
+    runs["is_late"] = is_late = np.isfinite(each(found)) & ~each(ended_in_time).astype(bool)
+    upper = np.array([one.upper.value for one in known])
+    runs["best"] = over_the_case(np.minimum(value, upper), "min")
+    lower = np.maximum(each(proved), [one.lower.value for one in known])
+    runs["bound"] = bound = over_the_case(np.where(is_sound, lower, 0), "max")
+    runs["best_from"] = pd.Series([one.upper.source for one in known], dtype=object).where(
+        runs.best == upper, None
+    )
+    # A plug-in says that its answer is optimal, and a proof or a known bound agrees.
+    is_confirmed = np.minimum(each(claimed), bound) * (1 + CLAIM_TOLERANCE) >= each(found)
+    runs["solved"] = is_sound & ~is_late & ((each(is_proved) > 0) | is_confirmed)
     limits = pd.Series(each(lambda record: _option(record, "time_limit")))
     horizon = limits.fillna(over_the_case(runs.seconds, "max"))
     runs["counted_seconds"] = runs.seconds.where(runs.solved, np.maximum(runs.seconds, horizon))
     runs["gap"] = percent_gaps(value, runs.best.to_numpy())
     runs["hit"] = runs.solved | (runs.gap == 0)
-    runs["seconds_to_best"] = each(_seconds_to_best)
+    runs["seconds_to_best"] = list(map(seconds_to, traces, value))
+    targets = pd.Series(each(lambda record: _option(record, "target"))).fillna(runs.best)
+    runs["seconds_to_target"] = list(map(seconds_to, traces, targets))
     runs["integral"] = [
-        math.nan if best == math.inf else primal_integral(_trace(record), best, until)
-        for record, best, until in zip(records, runs.best, horizon, strict=True)
+        math.nan if best == math.inf else primal_integral(trace, best, until)
+        for trace, best, until in zip(traces, runs.best, horizon, strict=True)
     ]
     is_incomplete = runs.groupby(["case", "method"]).ngroups < len(cases) * len(methods)
     return Comparison(cases, methods, runs, _warnings(runs, is_incomplete))
-
-
-def _trace(record: Record) -> list[list[float | None]]:
-    return [] if record["objective"] is None else record.get("trace", [])
-
-
-def _seconds_to_best(record: Record) -> float | None:
-    """Until the run had the solution that it ended with."""
-    trace = _trace(record)
-    return next((at for at, _, value in trace if value == trace[-1][2]), None)
 
 
 def _option(record: Record, name: str) -> Any:
@@ -129,10 +156,12 @@ def _option(record: Record, name: str) -> Any:
 
 def _case_traits(record: Record) -> Traits:
     variant = {name: _option(record, name) for name in VARIANT_DEFAULTS}
-    data = str(record.get("checksum"))[:6]
+    source = record.get("source") or {}
+    data = {"distances": convention(record), "weights": source.get("weights")}
     name = case_name(record["instance"], record["p"], record.get("radius"))
-    traits = {"problem": record["problem"], **variant, "data": data}
-    return {"key": question_of(record), "name": name, **traits}
+    traits = {"problem": record["problem"], **variant, **data}
+    last_resort = {"data": str(record.get("checksum"))[:6]}
+    return {"key": question_of(record), "name": name, **traits, "else": last_resort}
 
 
 def _method_traits(
@@ -143,8 +172,9 @@ def _method_traits(
     keys = [json.dumps(traits, sort_keys=True) for traits in plain]
     runs = Counter(zip(keys, cases, (record.get("seed") for record in records), strict=True))
     repeated = {key for (key, _, _), count in runs.items() if count > 1}
-    result = []
+    result, names = [], short_names(record["algorithm"] for record in records)
     for record, origin, traits, key in zip(records, origins, plain, keys, strict=True):
+        traits["name"] = names[traits.pop("algorithm")]
         traits |= {f"--set {k}": v for k, v in (traits.pop("parameters") or {}).items()}
         if key in repeated:
             traits |= {"folder": origin, **{name: _option(record, name) for name in _LIMITS}}
@@ -165,13 +195,19 @@ def _numbered(things: Sequence[Traits], title: str) -> tuple[list[int], list[str
         shown = [
             f"{trait.removeprefix('--set ')}={show(value)}"
             for trait, value in thing.items()
-            if trait != "key"
+            if trait not in ("key", "else")
             and value is not None
             and any(other.get(trait) != value for other in others)
         ]
+        if sum(_without_key(other) == _without_key(thing) for other in others) > 1:
+            shown += (f"{trait}={value}" for trait, value in thing.get("else", {}).items())
         names.append(f"{thing[title]} ({', '.join(shown)})" if shown else thing[title])
     number = {key: k for k, key in enumerate(distinct)}
     return [number[thing["key"]] for thing in things], names
+
+
+def _without_key(thing: Traits) -> Traits:
+    return thing | {"key": None, "else": None}
 
 
 def _warnings(runs: pd.DataFrame, incomplete: bool) -> list[str]:
@@ -183,6 +219,10 @@ def _warnings(runs: pd.DataFrame, incomplete: bool) -> list[str]:
         if len(values) > 1:
             listed = ", ".join("none" if value == math.inf else show(value) for value in values)
             warnings.append(f"the runs have different limits: --{name.replace('_', '-')} {listed}")
+    if len({_option(record, "target") is None for record in records}) > 1:
+        warnings.append("only some of the runs had a --target, which ends a run early")
+    if late := int(runs.is_late.sum()):
+        warnings.append(f"{late} runs improved after their time limit, which does not score")
     if incomplete:
         warnings.append(
             "not every method ran every case: speed-ups are over the cases that both ran, "

@@ -126,7 +126,28 @@ def gap_profile(comparison: Comparison) -> Figure:
     return figure
 
 
+def time_to_target(comparison: Comparison) -> Figure:
+    """Aiex, Resende and Ribeiro (2007), over all the runs. One that missed it never counts."""
+    runs = comparison.runs[comparison.runs.best < math.inf]
+    times = np.maximum(runs.seconds_to_target, LEAST_SECONDS)
+    end = max(2 * LEAST_SECONDS, 1.2 * runs.counted_seconds.to_numpy().max(initial=0))
+    start = times.dropna().to_numpy().min(initial=end / 2) / 1.5
+    with new_figure(7, _height(comparison, 4.2)) as figure:
+        axes = figure.subplots()
+        for method, own in times.groupby(runs.method):
+            reached = np.sort(own.dropna())
+            steps = np.unique([start, *reached, end])
+            shares = np.searchsorted(reached, steps, side="right") / len(own)
+            axes.step(steps, shares, where="post", **_style(method, len(steps)))
+        axes.set(xlim=(start, end), ylim=(-0.02, 1.02), title="Time to target")
+        logarithmic(axes, "x")
+        axes.set(xlabel="seconds", ylabel="share of runs that have reached the target")
+        _legend(figure, comparison)
+    return figure
+
+
 FIGURES = {
+    "time-to-target": time_to_target,
     "gaps": gap_profile,
     "profile": profile,
     "cactus": cactus,

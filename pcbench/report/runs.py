@@ -3,31 +3,49 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import partial
 
 from pcbench.bench.record import Record, p_text, plain, run_name
 from pcbench.checks.faults import fault
-from pcbench.output.table import Cell, Figure, Table, seconds
-from pcbench.published.optima import known_optimum
+from pcbench.output.table import Cell, Figure, Table, seconds, show
+from pcbench.published.best import BEST_KNOWN, PUBLISHED, BestKnown
+from pcbench.report.conventions import as_the_convention_has_it, convention
+from pcbench.solving.plugins.words import short_names
 
 _CSV_FIELDS = (
     "instance", "problem", "algorithm", "solver", "n", "p", "seed", "status", "objective",
     "lower_bound", "published", "seconds", "centers", "message", "claimed_lower_bound",
-    "radius", "covered_share",
+    "radius", "covered_share", "best_known", "parameters",
 )  # fmt: skip
 
 
-def runs_for_people(records: Iterable[Record]) -> Table:
-    headers = ["instance", "n", "p", "radius", "algorithm", "seed", "status", "objective", "bound"]
-    headers += ["covered", "claimed bound", "published", "seconds", "centers"]
+def runs_for_people(records: Iterable[Record], best_known: BestKnown = BEST_KNOWN) -> Table:
+    headers = ["instance", "n", "p", "radius", "algorithm", "settings", "seed", "status"]
+    headers += ["objective", "bound", "covered", "claimed bound", "published", "best known"]
+    headers += ["seconds", "centers"]
     rows: list[list[Cell]] = []
-    notes = []
+    notes, settings = [], []
     for record in records:
         row = [record["instance"], record["n"], p_text(record["p"]), record.get("radius")]
-        row += [record[key] for key in ("algorithm", "seed", "status", "objective", "lower_bound")]
-        row += [_percent(_covered_share(record)), claim(record)]
-        rows.append([*row, known_optimum(record), seconds(record["seconds"]), _names(record)])
+        row += [record["algorithm"], None]
+        value = partial(as_the_convention_has_it, convention(record))
+        row += [record["seed"], record["status"]]
+        row += [value(record["objective"]), value(record["lower_bound"])]
+        published, best = PUBLISHED.of(record).optimum, best_known.of(record).best
+        row += [_percent(_covered_share(record)), claim(record), value(published)]
+        row += [
+            value(best) if published is None else None,
+            seconds(record["seconds"]),
+            _names(record),
+        ]
+        rows.append(row)
+        settings.append((record["algorithm"], _parameters(record)))
         if not fault(record) and (remark := record.get("message")):
             notes.append(f"{run_name(record)}: {remark}")
+    names = short_names(algorithm for algorithm, _ in settings)
+    for row, (algorithm, _), text in zip(rows, settings, _varied(settings), strict=True):
+        row[headers.index("algorithm")] = names[algorithm]
+        row[headers.index("settings")] = text
 
     def says_something(column: int) -> bool:
         values = {row[column] for row in rows}
@@ -44,18 +62,36 @@ def runs_for_people(records: Iterable[Record]) -> Table:
     )
 
 
-def runs_for_programs(records: Iterable[Record]) -> Table:
+def runs_for_programs(records: Iterable[Record], best_known: BestKnown = BEST_KNOWN) -> Table:
     """Fixed columns named as the record's fields, with every digit."""
     rows = []
     for record in records:
         flat = record | {
             "p": p_text(record["p"]),
             "covered_share": _covered_share(record),
-            "published": plain(known_optimum(record)),
+            "published": plain(PUBLISHED.of(record).optimum),
+            "best_known": plain(best_known.of(record).best),
+            "parameters": json.dumps(_parameters(record), ensure_ascii=False),
             "centers": json.dumps(record["centers"], ensure_ascii=False),
         }
         rows.append([flat.get(field) for field in _CSV_FIELDS])
     return Table(_CSV_FIELDS, rows)
+
+
+def _parameters(record: Record) -> dict[str, Cell]:
+    return record.get("options", {}).get("parameters") or {}
+
+
+def _varied(settings: list[tuple[str, dict[str, Cell]]]) -> list[str | None]:
+    """For each run, the settings that differ between the runs of its algorithm."""
+    values = defaultdict(set)
+    for algorithm, own in settings:
+        for name, value in own.items():
+            values[algorithm, name].add(value)
+    return [
+        " ".join(f"{k}={show(v)}" for k, v in own.items() if len(values[algorithm, k]) > 1) or None
+        for algorithm, own in settings
+    ]
 
 
 def _covered_share(record: Record) -> float | None:

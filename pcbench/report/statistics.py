@@ -10,6 +10,8 @@ from pcbench.arrays import Floats
 
 LEAST_SECONDS = 1e-4
 """Shorter times are noise, and would make any ratio possible."""
+SAME_VALUE = 1e-9
+"""Objectives that are relatively this near count as equal."""
 
 
 def shifted_geometric_mean(times: ArrayLike, shift: float) -> float:
@@ -47,7 +49,7 @@ def percent_gaps(values: Floats, best: Floats) -> Floats:
     """Above the best known: infinite for no solution, and NaN where none is known."""
     with np.errstate(divide="ignore", invalid="ignore"):
         gaps = 100 * (values / best - 1)
-    return np.where((values <= best * (1 + 1e-9)) & (best < math.inf), 0, gaps)
+    return np.where((values <= best * (1 + SAME_VALUE)) & (best < math.inf), 0, gaps)
 
 
 def wilcoxon_p(own: Floats, theirs: Floats) -> float:

@@ -23,7 +23,7 @@ _SHOWN = {
     "best gap %": (_SOLUTIONS, "gap %", "best"),
     "mean gap %": (_SOLUTIONS, "gap %", "mean"),
     "worst gap %": (_SOLUTIONS, "gap %", "worst"),
-    "best value": (_SOLUTIONS, "", "hits"),
+    "hits": (_SOLUTIONS, "", "hits"),
     "real s": (_SOLUTIONS, "seconds", "real"),
     "s to best": (_SOLUTIONS, "seconds", "to best"),
     **{
@@ -37,6 +37,7 @@ _SHOWN = {
 
 def summary(comparison: Comparison, baseline: int, shift: float) -> Table:
     columns = _proofs(comparison, baseline, shift) | _solutions(comparison, baseline)
+    columns["hits"] = columns["best value"]  # the old name stays for programs that read it
     flat = Table(list(columns), list(zip(*columns.values(), strict=True)))
     for name in _TIMES_TO_SOLVE:  # of a method that solves nothing, they only repeat its limit
         pairs = zip(columns[name], columns["solved"], strict=True)
@@ -52,6 +53,7 @@ def summary(comparison: Comparison, baseline: int, shift: float) -> Table:
         f"SGM: the geometric mean of those times, shifted by {shift:g} s. Speed-up: the SGM of the "
         f"baseline, {comparison.methods[baseline]}, over the method's.",
         "Wilcoxon p: of the two-sided signed-rank test against the baseline, paired by case.",
+        *_only_ours(comparison),
         *_unanswered(comparison),
         *(f"Warning: {warning}" for warning in comparison.warnings),
     ]
@@ -93,7 +95,7 @@ def _proofs(comparison: Comparison, baseline: int, shift: float) -> Columns:
 
 def _solutions(comparison: Comparison, baseline: int) -> Columns:
     runs, methods = comparison.runs, range(len(comparison.methods))
-    answered = runs[runs.objective.notna()].groupby("method")
+    answered = runs[runs.scored.notna()].groupby("method")
     gaps = answered.gap.agg(["min", "mean", "max"]).reindex(methods)
 
     def tests(values: Floats) -> list[Cell]:
@@ -101,7 +103,7 @@ def _solutions(comparison: Comparison, baseline: int) -> Columns:
         return [None if k == baseline else _p(wilcoxon_p(values[:, k], theirs)) for k in methods]
 
     columns = {
-        "mean objective": fixed(answered.objective.mean().reindex(methods), 2),
+        "mean objective": fixed(answered.scored.mean().reindex(methods), 2),
         "best gap %": fixed(gaps["min"], 2),
         "mean gap %": fixed(gaps["mean"], 2),
         "worst gap %": fixed(gaps["max"], 2),
@@ -119,9 +121,18 @@ def _p(value: float) -> Cell:
     )
 
 
+def _only_ours(comparison: Comparison) -> list[str]:
+    count, cases = int(comparison.is_only_ours.sum()), len(comparison.cases)
+    note = (
+        f"In {count} of {cases} cases the best known is only the best of these runs, "
+        "so the true gaps may be larger."
+    )
+    return [note] * bool(count)
+
+
 def _unanswered(comparison: Comparison) -> list[str]:
     runs = comparison.runs
-    counts = runs[runs.objective.isna() & (runs.best < math.inf)].groupby("method").size()
+    counts = runs[runs.scored.isna() & (runs.best < math.inf)].groupby("method").size()
     return [
         f"{comparison.methods[method]} has no solution in {count} runs, which its gaps leave out."
         for method, count in counts.items()

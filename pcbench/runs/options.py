@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from functools import partial
 from numbers import Integral, Real
@@ -16,6 +17,9 @@ Parameter = int | float | str
 MAX_SECONDS = 1e8
 SOLVERS = ("cp-sat", "scip")
 BUILT_IN = "built-in"
+USERS_SOLVER = "users-solver"
+"""The method of a subproblem that a user's solver decided."""
+BEST = "best"
 
 
 def _whole(name: str, value: object, least: int = 1, most: float = math.inf) -> int:
@@ -45,6 +49,37 @@ def _megabytes(name: str, value: object) -> float:
     return float(match[1]) * 1024.0 ** ("kmgt".index(match[2] or "m") - 1)
 
 
+def is_users_solver(name: str | None) -> bool:
+    return name is not None and (name.startswith("cmd:") or ".py:" in name or name.endswith(".py"))
+
+
+def _solver(name: str, value: str) -> str:
+    if value not in (*SOLVERS, BUILT_IN) and not is_users_solver(str(value)):
+        raise InputError(
+            f"the solver {value!r} is not one of {', '.join(SOLVERS)}, {BUILT_IN}, "
+            "FILE.py:FUNCTION or cmd:COMMAND"
+        )
+    return str(value)
+
+
+def _target(name: str, value: Any) -> float | str:
+    if value == BEST:
+        return BEST
+    with suppress(ValueError, TypeError):
+        return _from_zero(name, float(value))
+    raise InputError(f"the target must be `{BEST}` or a number from 0 up, not {value!r}")
+
+
+def _pattern(name: str, value: str) -> str:
+    try:
+        groups = re.compile(value).groups
+    except (re.error, TypeError, OverflowError) as error:
+        raise InputError(f"--answer {value} is no regular expression: {error}") from None
+    if not groups:
+        raise InputError(f"--answer {value} needs a group for the labels, as in 'centers: (.*)'")
+    return value
+
+
 _variant = partial(option, changes="optimum")
 _method = partial(option, changes="method")
 
@@ -56,7 +91,11 @@ class Options:
     problem: str = option("center", str)
     algorithm: str = "auto"
     solver: str | None = option(
-        None, str, "Default: OR-Tools for the papers' methods.", choices=(*SOLVERS, BUILT_IN)
+        None,
+        str,
+        "cp-sat, scip, built-in, or your own. Default: OR-Tools for the papers' methods.",
+        "NAME",
+        check=_solver,
     )
     time_limit: float | None = option(None, float, "For one run.", "SECONDS", check=_seconds)
     subproblem_limit: float | None = option(
@@ -82,6 +121,14 @@ class Options:
     warm_start: bool = _method(False, bool, "A swap search and the LP before each OR-Tools call.")
     proof: bool = option(False, bool, "Keep a proof of the lower bound, for `verify`.")
     radius: float | None = _variant(None, float, check=_from_zero)
+    target: Any = option(  # noqa: RUF009 (it returns a field)
+        None, str, "Stop when a run is that good.", "best|VALUE", check=_target
+    )
+    """A number once the run is planned. It is taken out before an algorithm gets its options."""
+    answer: str | None = _method(
+        None, str, "For cmd: its first group holds the labels.", "REGEX", check=_pattern
+    )
+    from_zero: bool = _method(False, bool, "For cmd: the program numbers the sites from 0.")
 
     def __post_init__(self) -> None:
         several = isinstance(self.p, tuple | list)

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from pcbench.limits import memory_shortfall
 from pcbench.refutation import ByWeights, Refutation, StepLog
@@ -26,6 +26,9 @@ from pcbench.runs.options import BUILT_IN, Options
 from pcbench.runs.route import Route
 from pcbench.solvers.tuning import Settings
 
+if TYPE_CHECKING:
+    from pcbench.cover.solvers import CoverSolver
+
 T = TypeVar("T")
 Size = tuple[int, int]
 Log = Callable[..., None]
@@ -43,9 +46,12 @@ class Run:
         route: Route = Route.DENSE,
         tunings: Sequence[object] = (),
         scratch: Path | None = None,
+        users_solver: "CoverSolver | None" = None,
     ) -> None:
         """Long proofs are streamed to files in `scratch`, or else stay in memory."""
-        self.options = options
+        self.options = replace(options, target=None)  # it may be a published value
+        self._target = -math.inf if options.target is None else options.target
+        self.users_solver = users_solver
         self.route = route
         self._tunings = tunings
         self.lower = 0.0
@@ -74,7 +80,15 @@ class Run:
     def finished(self) -> bool:
         """The gap is relative to the lower bound, as in Shih's section 3."""
         allowed = self.lower * (1 + self.options.tolerance)
-        return self.upper <= allowed or self.remaining <= 0
+        return self.upper <= allowed or self.is_on_target or self.remaining <= 0
+
+    @property
+    def is_on_target(self) -> bool:
+        return bool(self.upper <= self._target)
+
+    def leave_out(self, seconds: float) -> None:
+        """Set the clock back."""
+        self._start += seconds
 
     def tuned(self, usual: T) -> T:
         """A method's tuning values: the usual ones, unless the run was given others."""
@@ -92,12 +106,15 @@ class Run:
         if self.finished:
             raise Finished
 
-    def offer(self, value: float, solution: Solution, is_better: bool = False) -> None:
-        """`is_better` is for a gain that may be too small for a float to show."""
+    def offer(
+        self, value: float, solution: Solution, is_better: bool = False, at: float | None = None
+    ) -> None:
+        """`is_better` is for a gain that may be too small for a float to show, and `at` for a
+        solution that was given before it could be checked."""
         with self._lock:
             if value < self.upper or (is_better and value == self.upper):
                 self.upper, self.solution = float(value), solution
-                self._report(Incumbent(self.elapsed, self.upper, solution))
+                self._report(Incumbent(self.elapsed if at is None else at, self.upper, solution))
 
     def prove(
         self,
@@ -183,7 +200,7 @@ class Run:
 
         changes = {"time_limit": max(time_share * self.remaining, 1e-9), "tolerance": 0} | changes
         options = replace(self.options, **changes)
-        return Run(options, relay, self.route, self._tunings, self._scratch)
+        return Run(options, relay, self.route, self._tunings, self._scratch, self.users_solver)
 
     def backing(self) -> "Run":
         """A run of the built-in solver that gives this one nothing but a proof of its bound."""

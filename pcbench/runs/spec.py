@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from pcbench.runs.options import SOLVERS, Parameter
+from pcbench.runs.options import SOLVERS, Parameter, is_users_solver
 from pcbench.runs.route import Route
 
 WITHOUT_LISTS = Route.DENSE, Route.MATRIX, Route.ROWS
@@ -27,9 +27,9 @@ class Setting:
 
 @dataclass(frozen=True)
 class Plugin:
-    """A user's algorithm, with all that a worker needs to run it."""
+    """A user's algorithm or solver, with all that a worker needs to run it."""
 
-    kind: Literal["file", "entry point", "command"]
+    kind: Literal["file", "entry point", "exec", "cmd"]
     target: tuple[str, ...]
     """The path and the function, the entry point's value, or the command's words."""
     fingerprint: str
@@ -37,6 +37,26 @@ class Plugin:
     source: bytes = b""
     keywords: frozenset[str] | None = None
     """The settings that it takes, if they are known."""
+    asks_covers: bool = False
+    """Whether its function has the argument `covering`."""
+
+
+@dataclass(frozen=True)
+class UsersCode:
+    """What a run has of it. Each such pair gets a process of its own."""
+
+    algorithm: Plugin | None = None
+    solver: Plugin | None = None
+
+    @property
+    def fingerprints(self) -> list[str]:
+        return [each.fingerprint for each in (self.algorithm, self.solver) if each]
+
+    def __bool__(self) -> bool:
+        return bool(self.algorithm or self.solver)
+
+
+NONE_OF_USERS = UsersCode()
 
 
 @dataclass(frozen=True)
@@ -53,8 +73,13 @@ class Algorithm:
     plugin: Plugin | None = None
     warm_starts: bool = False
     """Whether --warm-start changes it."""
+    takes_users_solver: bool = False
+    """Whether all that it asks of its solver are covers."""
     dense_on_or_tools: str | None = None
     """The code that takes its place, on the whole matrix, with a solver of OR-Tools."""
+
+    def can_use(self, solver: str) -> bool:
+        return solver in self.solvers or (self.takes_users_solver and is_users_solver(solver))
 
     @property
     def setting_names(self) -> frozenset[str] | None:

@@ -23,7 +23,8 @@ def solver_for(run: Run, model: CoverMethod) -> CoverSolver:
         from pcbench.cover.built_in import built_in
 
         return partial(built_in, run.new_step_log)
-    solver = (directly if run.options.parameters.get("large") == "solver" else or_tools)(model)
+    asks_directly = run.options.parameters.get("large") == "solver"
+    solver = run.users_solver or (directly if asks_directly else or_tools)(model)
     if run.options.warm_start:
         from pcbench.cover.warm_start import warm
 

@@ -37,6 +37,7 @@ def execute(
     scratch: Path | None = None,
     route: Route | None = None,
     tunings: Sequence[object] = (),
+    users_solver: Any = None,
 ) -> float:
     """Returns the seconds taken, without imports, compilation or the route's distance matrix.
 
@@ -44,14 +45,14 @@ def execute(
     """
     report(route := route or registry.route_of(instance, options))
     code, problem = registry.code_of(options), registry.problem(options.problem)
-    preload(options.problem, code, *_modules_for(instance, options, route))
+    preload(options.problem, code, *modules_for(instance, options, route))
     prepare = registry.load(options.problem, "task:prepare")
     algorithm = registry.load(options.problem, code)
     back_up = options.proof and problem.back_up and registry.load(options.problem, problem.back_up)
     instance = on_route(instance, route)
 
     on_start()
-    run, task = Run(options, report, route, tunings, scratch), None
+    run, task = Run(options, report, route, tunings, scratch, users_solver), None
     with counting() as work:
         with suppress(Finished):
             on_task(task := prepare(instance, run))
@@ -70,7 +71,7 @@ def preload(problem: str, code: str, *more: str) -> None:
     import_together([f"{package}.task", f"{package}.{code.partition(':')[0]}", *more])
 
 
-def _modules_for(instance: Instance, options: Options, route: Route) -> list[str]:
+def modules_for(instance: Instance, options: Options, route: Route) -> list[str]:
     """What algorithms import only on some routes and solvers."""
     computes_points = isinstance(instance.distances, Points) and not route.has_matrix
     is_needed = {

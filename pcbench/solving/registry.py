@@ -15,9 +15,16 @@ from pcbench.problems.cover.methods import COVER
 from pcbench.problems.max_cover.methods import MAX_COVER
 from pcbench.problems.median.methods import MEDIAN, MULTI_MEDIAN
 from pcbench.problems.robust.methods import ROBUST
-from pcbench.runs.options import BUILT_IN, SOLVERS, VARIANT_DEFAULTS, Options, Parameter
+from pcbench.runs.options import (
+    BUILT_IN,
+    SOLVERS,
+    VARIANT_DEFAULTS,
+    Options,
+    Parameter,
+    is_users_solver,
+)
 from pcbench.runs.route import Route, choose_route
-from pcbench.runs.spec import Algorithm, Problem, Setting
+from pcbench.runs.spec import Algorithm, Plugin, Problem, Setting, UsersCode
 
 if TYPE_CHECKING:
     from pcbench.instances.instance import Instance
@@ -56,9 +63,18 @@ def algorithm(problem_name: str, name: str) -> Algorithm:
         names = [*known, *installed()]
         raise InputError(
             f"there is no algorithm {name!r} for {problem_name}{did_you_mean(name, names)}; "
-            f"choose from {', '.join(names)}, or give FILE.py:FUNCTION or exec:COMMAND"
+            f"choose from {', '.join(names)}, or give FILE.py:FUNCTION, cmd:COMMAND or exec:COMMAND"
         )
     return found
+
+
+def users_code(options: Options) -> UsersCode:
+    solver = None
+    if options.solver and is_users_solver(options.solver):
+        from pcbench.solving.plugins.find import find_solver
+
+        solver = find_solver(options.solver)
+    return UsersCode(algorithm(options.problem, options.algorithm).plugin, solver)
 
 
 def load(problem_name: str, code: str) -> Any:
@@ -103,8 +119,9 @@ def settle(instance: "Instance", options: Options) -> Options:
         for key, setting in method.settings.items()
     }
     if method.plugin is not None:
-        parameters = {key: _as_it_looks(value) for key, value in options.parameters.items()}
-    if options.proof and solver != BUILT_IN and solver and method.plugin is None:
+        convert = str if method.plugin.kind == "cmd" else _as_it_looks  # `007` stays as it is
+        parameters = {key: convert(value) for key, value in options.parameters.items()}
+    if options.proof and solver != BUILT_IN and solver:
         hint = (
             "give --solver built-in"
             if BUILT_IN in method.solvers
@@ -116,7 +133,21 @@ def settle(instance: "Instance", options: Options) -> Options:
         and (method.warm_starts or bool(method.plugin))
         and solver != BUILT_IN
     )
-    return replace(options, solver=solver, parameters=parameters, warm_start=warm)
+    settled = replace(options, solver=solver, parameters=parameters, warm_start=warm)
+    if method.plugin is not None:
+        _check_plugin(method.plugin, instance, settled)
+    if method.plugin is None or method.plugin.kind != "cmd":
+        return replace(settled, answer=None, from_zero=False)
+    return settled
+
+
+def _check_plugin(plugin: Plugin, instance: "Instance", options: Options) -> None:
+    if plugin.kind == "cmd":
+        from pcbench.solving.plugins.cmd import check_program
+
+        check_program(plugin, instance, options)
+    if plugin.asks_covers and options.problem != "center":
+        raise InputError("the argument `covering` is for --problem center")
 
 
 def check_problem(instance: "Instance", options: Options) -> None:
@@ -150,13 +181,13 @@ def warn_of_ignored(instance: "Instance", problem_name: str) -> None:
 
 
 def _solver(options: Options, method: Algorithm) -> str | None:
-    if not method.solvers and options.solver in (None, *SOLVERS, BUILT_IN):
+    if not method.solvers:
         return None
     if options.solver is None:
         splitting = options.allocation == "multiple" and method.splitting_solver
         return splitting or method.solvers[0]
-    if options.solver not in method.solvers:
-        choices = " or ".join(method.solvers or SOLVERS)
+    if not method.can_use(options.solver):
+        choices = " or ".join(method.solvers)
         raise InputError(f"{options.algorithm} cannot use {options.solver}; choose {choices}")
     return options.solver
 

@@ -22,7 +22,7 @@ from pcbench.runs.events import (
     Share,
     Subproblem,
 )
-from pcbench.runs.options import Options
+from pcbench.runs.options import USERS_SOLVER, Options
 from pcbench.runs.route import Route
 from pcbench.solving import registry
 
@@ -113,7 +113,8 @@ def conclude(
     if result.status in ("feasible", "unknown"):
         doubt = next((e.reason for e in reversed(events) if isinstance(e, Doubt)), None)
         result = replace(result, message=doubt)
-    if remarks := [e.text for e in events if isinstance(e, Remark)]:
+    remarks = [e.text for e in events if isinstance(e, Remark)] + _on_whose_word(result, options)
+    if remarks:
         result = replace(result, message="; ".join(filter(None, [*remarks, result.message])))
     result = replace(result, timed_out=_timed_out(result, options))
     if options.proof and result.timed_out:  # no time was left to back up what has no proof
@@ -127,6 +128,16 @@ def best_proof(events: Sequence[Event]) -> Proof | None:
     return next((e.proof for e in reversed(events) if isinstance(e, Bound) and e.proof), None)
 
 
+def _on_whose_word(result: Result, options: Options) -> list[str]:
+    answers = {(each.method, each.verdict) for each in result.subproblems}
+    is_users = (USERS_SOLVER, "infeasible") in answers
+    return [f"the lower bound is the word of {options.solver}"] * is_users
+
+
+def _is_on_target(result: Result, options: Options) -> bool:
+    return None not in (options.target, result.objective) and result.objective <= options.target
+
+
 def _false_claim(result: Result) -> str | None:
     claim, found = result.claimed_lower_bound, result.objective
     if claim is None or found is None or claim <= found * (1 + CLAIM_TOLERANCE):
@@ -135,6 +146,8 @@ def _false_claim(result: Result) -> str | None:
 
 
 def _timed_out(result: Result, options: Options) -> bool:
+    if _is_on_target(result, options):
+        return False
     objective = math.inf if result.objective is None else result.objective
     if result.lower_bound is None or objective <= result.lower_bound * (1 + options.tolerance):
         return False

@@ -11,7 +11,7 @@ from pcbench.instances.library.generators import example20
 from pcbench.planning.dea import Assessment, assess
 from pcbench.planning.design import INDICES, Economics
 from pcbench.planning.plan import make_plan, rank_by_pi
-from pcbench.published.optima import printed_rows
+from pcbench.published.printed import printed_rows
 from pcbench.runs.options import Options
 from pcbench.tables.anova import anova, regression
 from pcbench.tables.rows import Row

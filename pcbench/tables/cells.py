@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from pcbench.bench.record import Record, question_of
 from pcbench.output.table import Cell, Figure, seconds, show
+from pcbench.published.best import BEST_KNOWN
 
 K = TypeVar("K")
 
@@ -87,6 +88,11 @@ def _from_best(side: int, scale: int) -> Callable[[list[Record], list[Record]], 
     return value
 
 
+def _best_known(own: list[Record], row: list[Record]) -> Value:
+    best = BEST_KNOWN.of(own[0]).best
+    return Value(best, best)
+
+
 def _timed_out(records: list[Record]) -> bool:
     return any(record.get("timed_out") for record in records)
 
@@ -97,6 +103,7 @@ SHOWN = {
     "objective": _plain(1),
     "seconds": _seconds,
     "reduction_seconds": _reduction_seconds,
+    "best_known": _best_known,
     "gap": _gap,
     "gap_percent": _gap_percent,
     "lower_bound_error": _from_best(0, 1),

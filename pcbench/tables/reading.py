@@ -7,13 +7,13 @@ from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from pcbench.bench.jobs import parse_p
+from pcbench.bench.ranges import parse_p
 from pcbench.declared import declared
 from pcbench.errors import InputError
 from pcbench.instances.loading import Loading
 from pcbench.instances.readers.files import read_text
-from pcbench.instances.source import expand
-from pcbench.published.optima import printed_rows
+from pcbench.instances.suites import members_of
+from pcbench.published.printed import printed_rows
 from pcbench.runs.options import BUILT_IN, SOLVERS, Options
 from pcbench.tables.cells import INCREASE, SHOWN
 from pcbench.tables.config import (
@@ -40,6 +40,7 @@ _SETTING_KEYS: dict[str, Any] = {
     **{name: each.kind for name, each in (declared(Loading) | declared(Options)).items()},
     **{"columns": (str, dict), "parameters": dict, "instance_seed": int, "skip": list},
     "repeat": int,
+    "target": (str, int, float),
 }
 
 
@@ -193,12 +194,16 @@ def _rows(fields: Fields, base: Path) -> list[RowSpec]:
     settings = _settings(fields)
     try:
         text = ",".join(map(str, p)) if isinstance(p, list) else str(p)
-        ps = [None] if p is None else parse_p(text)
-        specs = tuple(name for spec in specs for name in expand(spec))
+        ps = None if p is None else parse_p(text)
+        members = [member for spec in specs for member in members_of(spec, ps)]
     except InputError as error:
         raise InputError(f"{fields.place}: {error}") from None
-    beside_config = (str(base / spec) if (base / spec).is_file() else spec for spec in specs)
-    return [RowSpec(spec, each, settings) for spec in beside_config for each in ps]
+    rows = []
+    for member in members:
+        spec = str(base / member.name) if (base / member.name).is_file() else member.name
+        own = {budget: member.loading | given for budget, given in settings.items()}
+        rows += [RowSpec(spec, each, own) for each in member.ps or ()] or [RowSpec(spec, None, own)]
+    return rows
 
 
 def _column(fields: Fields) -> Column:

@@ -7,12 +7,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pcbench.bench.jobs import InstanceCache, Job, parse_p, plan
+from pcbench.bench.jobs import InstanceCache, Job
+from pcbench.bench.planning import plan
+from pcbench.bench.ranges import parse_p
 from pcbench.bench.record import Record, p_text
 from pcbench.declared import declared
 from pcbench.errors import InputError, about
 from pcbench.instances.loading import Loading
 from pcbench.instances.source import Source, expand
+from pcbench.instances.suites import Cases
 from pcbench.runs.spec import Algorithm
 from pcbench.solving import registry
 from pcbench.tables.config import Config, RowSpec, RunSpec
@@ -169,7 +172,7 @@ def _job(cache: InstanceCache, spec: RowSpec, algorithm: str, settings: dict[str
     source = Source(spec.spec, seed=settings.pop("instance_seed", settings["seed"]), **loading)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*--solver changes nothing")
-        (job,) = plan(cache, [source], [algorithm], spec.p and [spec.p], **settings)
+        (job,) = plan(cache, [Cases(source, spec.p and [spec.p])], [algorithm], **settings)
     return job
 
 
@@ -180,8 +183,12 @@ def _method(config: Config, budget: str, run: RunSpec) -> Algorithm:
 
 def cannot_use(config: Config, budget: str, solver: str) -> list[str]:
     """The table's methods that call a solver, but not this one."""
-    offered = {run.algorithm: _method(config, budget, run).solvers for run in config.runs.values()}
-    return [name for name, own in offered.items() if name != "auto" and own and solver not in own]
+    methods = {run.algorithm: _method(config, budget, run) for run in config.runs.values()}
+    return [
+        name
+        for name, method in methods.items()
+        if name != "auto" and method.solvers and not method.can_use(solver)
+    ]
 
 
 def printed_row(

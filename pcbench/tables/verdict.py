@@ -8,7 +8,7 @@ from enum import StrEnum
 from pcbench.bench.record import question_of
 from pcbench.checks.faults import fault, is_proved, passes
 from pcbench.output.table import show
-from pcbench.published.optima import known_bounds
+from pcbench.published.best import PUBLISHED
 from pcbench.tables.cells import interval, joint_bounds, same_question, value_of
 from pcbench.tables.config import Config
 from pcbench.tables.rows import Row, RowRecords, Slot, printed_row
@@ -127,8 +127,8 @@ def _on_claims(config: Config, row: Row, records: RowRecords) -> Iterator[RowVer
 
 def _against(floor: float, ceiling: float, records: RowRecords) -> RowVerdict:
     lower, upper = joint_bounds(records.values())
-    known_floor, known_ceiling = known_bounds(next(iter(records.values())))
-    best_floor, best_ceiling = max(floor, known_floor), min(ceiling, known_ceiling)
+    known = PUBLISHED.of(next(iter(records.values())))
+    best_floor, best_ceiling = max(floor, known.lower.value), min(ceiling, known.upper.value)
     gains = [f"lower bound by {_first_to(records, 0)}"] * (lower > best_floor > 0)
     gains += [f"upper bound by {_first_to(records, 1)}"] * (upper < best_ceiling)
     if gains:

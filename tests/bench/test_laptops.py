@@ -15,7 +15,7 @@ from pcbench.bench.worker import Worker
 from pcbench.kernels import cache as kernel_cache
 from pcbench.runs.options import Options
 from pcbench.solving import registry
-from pcbench.solving.plugins.find import split_command
+from pcbench.solving.plugins.words import split_command
 
 HELPER = "from pcbench.kernels.compiled import helper\n\n@helper\ndef inner():\n    return {}\n"
 KERNEL = """

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from pcbench.bench.jobs import parse_p
+from pcbench.bench.ranges import parse_p
 
 
 def test_help_imports_nothing_heavy():

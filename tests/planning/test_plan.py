@@ -12,7 +12,7 @@ from pcbench.planning.dea import assess
 from pcbench.planning.design import INDICES, Economics
 from pcbench.planning.plan import make_plan
 from pcbench.planning.sweep import in_order, sweep
-from pcbench.published.optima import printed_rows
+from pcbench.published.printed import printed_rows
 from pcbench.runs.options import Options
 
 SITE_COSTS = "setup_costs", "construction_costs", "transport_costs"

@@ -10,7 +10,7 @@ from pcbench.instances.distances import network
 from pcbench.instances.distances.base import ALL
 from pcbench.nearby.costs import Costs
 from pcbench.problems.center.working_set import SubsetTuning
-from pcbench.published.optima import printed_rows
+from pcbench.published.printed import printed_rows
 from pcbench.runs.route import Route
 
 ALWAYS_A_SUBSET = [SubsetTuning(clients_per_center=0, least_clients=0, pool_from=0)]

@@ -10,7 +10,7 @@ from pcbench import InputError, Instance
 from pcbench.errors import WrongSolution
 from pcbench.instances.readers import detect
 from pcbench.problems.capacitated.evaluate import evaluate
-from pcbench.published.optima import printed_rows
+from pcbench.published.printed import printed_rows
 from pcbench.runs.events import Share, Solution
 from pcbench.runs.options import Options
 

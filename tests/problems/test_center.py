@@ -12,7 +12,7 @@ from cases import (
 import pcbench
 from pcbench.cover import solvers, warm_start
 from pcbench.problems.center.methods import CENTER
-from pcbench.published.optima import printed_rows
+from pcbench.published.printed import printed_rows
 
 EXACT = ["auto", "dbr1", "dbr2", "dbr3", "db1", "db2", "db3", "sbsearch"]
 EXACT += ["p1", "p2", "p3", "p4", "daskin", "ilhan-pinar", "elloumi", "benders"]

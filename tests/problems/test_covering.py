@@ -13,7 +13,7 @@ from test_median import assert_optimal
 
 import pcbench
 from pcbench import InputError, Instance
-from pcbench.bench.jobs import parse_radii
+from pcbench.bench.ranges import parse_radii
 from pcbench.problems.cover.working_set import CoverTuning
 from pcbench.runs.route import Route
 from pcbench.search.turns import TurnTuning

@@ -11,7 +11,7 @@ from pcbench.problems.median.dense import DenseTuning
 from pcbench.problems.median.fixed_cost import Trial, fibonacci
 from pcbench.problems.median.relaxation import all_lists
 from pcbench.problems.median.simple_location import simple_location
-from pcbench.published.optima import printed_rows
+from pcbench.published.printed import printed_rows
 from pcbench.runs.route import Route
 
 METHODS = [("auto", None), ("mip", "scip"), ("mip", "cp-sat"), ("dual-ascent", None)]

@@ -9,7 +9,7 @@ import pcbench
 from pcbench import InputError
 from pcbench.problems.robust import auto
 from pcbench.problems.robust.task import violation_probability
-from pcbench.published.optima import printed_rows
+from pcbench.published.printed import printed_rows
 from pcbench.tables.anova import anova
 
 

@@ -34,7 +34,7 @@ KINDS = (
     "roads",
     "one-way",
 )
-ROUNDINGS = "none", "nearest", "floor", "ceil"
+ROUNDINGS = "none", "nearest", "floor", "ceil", "hundredths"
 
 
 def instance_of(kind, seed, n=120):
@@ -45,7 +45,7 @@ def instance_of(kind, seed, n=120):
         ends = np.r_[ring, rng.integers(0, n, (n // 2, 2))]
         lengths = rng.uniform(0, 9, len(ends)).round(17 if seed % 2 else 1)
         network = Network.from_edges(n, ends, lengths, kind == "one-way")
-        return Instance(network.rounded(ROUNDINGS[seed % 4]), weights=weights)
+        return Instance(network.rounded(ROUNDINGS[seed % 5]), weights=weights)
     points, more = rng.uniform(0, 40, (n, {"space": 3, "line": 1}.get(kind, 2))), {}
     if kind == "grid":
         points = points // 3
@@ -57,7 +57,7 @@ def instance_of(kind, seed, n=120):
         more = {"metric": "great-circle"}
     elif kind == "sites":
         more = {"sites": rng.uniform(0, 40, (n // 2 if seed % 2 else n, 2))}
-    return Instance.from_points(points, weights=weights, rounding=ROUNDINGS[seed % 4], **more)
+    return Instance.from_points(points, weights=weights, rounding=ROUNDINGS[seed % 5], **more)
 
 
 def is_clearly_below(instance, limit):

@@ -93,11 +93,19 @@ FORMULAS: dict[str, Formula] = {
     "xray2": _crystallography(1.25, 1.5, 1.15),
 }
 
+
+def _to_hundredths(distances: Floats) -> Floats:
+    """The half is made by one division, so that it is the very float that 1.005 is read as."""
+    below = np.floor(100 * distances)
+    return np.asarray((below + (distances >= (2 * below + 1) / 200)) / 100)
+
+
 ROUNDINGS: dict[str, Callable[[Floats], Floats]] = {
     "nearest": lambda d: np.floor(d + 0.5),  # halves go up, unlike np.round
     "floor": np.floor,
     "ceil": np.ceil,
+    "hundredths": _to_hundredths,
     "none": lambda d: d,
     "next": lambda d: np.floor(d + 1),  # GEO's own rule
 }
-ROUNDING_CODES = {"none": 0, "nearest": 1, "floor": 2, "ceil": 3}
+ROUNDING_CODES = {"none": 0, "nearest": 1, "floor": 2, "ceil": 3, "hundredths": 4}

@@ -11,6 +11,12 @@ from pcbench.kernels.compiled import helper, kernel
 
 @helper
 def _root_and_round(squares: Floats, rounding: int) -> None:
+    if rounding == 4:
+        for k in range(len(squares)):
+            distance = np.sqrt(squares[k])
+            below = np.floor(100 * distance)
+            squares[k] = (below + (distance >= (2 * below + 1) / 200)) / 100
+        return
     for k in range(len(squares)):
         distance = np.sqrt(squares[k])
         rounded = np.ceil(distance) if rounding == 3 else np.floor(distance + 0.5 * (rounding == 1))

@@ -15,6 +15,7 @@ _ALGORITHMS = {
         "Calik: all intersection points, then dbr2",
         (*SOLVERS, BUILT_IN),
         warm_starts=True,
+        takes_users_solver=True,
     ),
 }
 ABSOLUTE = Problem(

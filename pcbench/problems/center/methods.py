@@ -31,7 +31,10 @@ _RAYS = {
 def _by_covers(code: str, summary: str, settings: dict[str, Setting] | None = None) -> Algorithm:
     """Its subproblem is a yes-or-no cover, so the built-in solver can answer it."""
     settings = (settings or {}) | _LARGE
-    return Algorithm(code, summary, (*SOLVERS, BUILT_IN), settings=settings, warm_starts=True)
+    solvers = *SOLVERS, BUILT_IN
+    return Algorithm(
+        code, summary, solvers, settings=settings, warm_starts=True, takes_users_solver=True
+    )
 
 
 def _by_model(code: str, summary: str, settings: dict[str, Setting] | None = None) -> Algorithm:

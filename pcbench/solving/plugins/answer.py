@@ -11,6 +11,8 @@ from pcbench.decimals import as_written
 from pcbench.errors import WrongSolution
 from pcbench.runs.events import EdgePoint, Share, Solution
 
+BY_CENTERS_ALONE = "center", "median", "cover", "max-cover", "absolute"
+"""The problems of which a list of sites is a whole solution."""
 _KEYS = ("centers", "assignment", "objective", "lower_bound", "status")
 
 

@@ -1,4 +1,4 @@
-"""Call a plug-in that is a command. docs/own-algorithm.md describes the protocol."""
+"""`exec:`: a command that speaks JSON. docs/own-algorithm.md describes the protocol."""
 
 import json
 import subprocess
@@ -12,19 +12,16 @@ from typing import IO, Any
 import numpy as np
 
 from pcbench.arrays import Floats
-from pcbench.errors import WrongSolution
+from pcbench.errors import CommandFailed, WrongSolution
 from pcbench.instances.distances.base import Points
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
 from pcbench.instances.names import CLIENT_ATTRIBUTES, SITE_ATTRIBUTES
 from pcbench.runs.options import Options
+from pcbench.solving.plugins.program import how_it_ended
 
 PROTOCOL = 1
 _LONGEST_LINE = 2**28
-
-
-class CommandFailed(Exception):
-    pass
 
 
 def write_request(file: IO[bytes], instance: Instance, options: Options) -> None:
@@ -81,9 +78,8 @@ def answers(words: Sequence[str], request: IO[bytes]) -> Iterator[Any]:
         process.stdout.close()
     relay.join(timeout=1)
     if status:
-        how = f"exited with status {status}" if status > 0 else f"was ended by signal {-status}"
         said = "".join(f": {line.decode(errors='replace').strip()[:300]}" for line in last_words)
-        raise CommandFailed(f"{words[0]} {how}{said}")
+        raise CommandFailed(f"{words[0]} {how_it_ended(status)}{said}")
     if not answered:
         raise CommandFailed(f"{words[0]} printed no line with a JSON object")
 

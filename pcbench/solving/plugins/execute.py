@@ -1,76 +1,172 @@
-"""Run a plug-in in this process, and check each of its answers."""
+"""Run a user's algorithm, or a user's solver behind ours, in this process."""
 
 import copy
-import math
 import tempfile
-from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pcbench.arrays import Floats
 from pcbench.errors import WrongSolution
+from pcbench.instances.distances.base import Distances
 from pcbench.instances.instance import Instance
-from pcbench.runs.events import Claim, Event
+from pcbench.runs.events import Effort, Event, Remark
 from pcbench.runs.options import Options
-from pcbench.runs.route import choose_route
-from pcbench.runs.run import Run
-from pcbench.runs.spec import WITHOUT_LISTS, Plugin
+from pcbench.runs.route import Route, choose_route
+from pcbench.runs.run import Finished, Run
+from pcbench.runs.spec import WITHOUT_LISTS, Plugin, UsersCode
 from pcbench.solving import registry
-from pcbench.solving.execute import on_route
+from pcbench.solving.execute import execute, modules_for, on_route, preload
 from pcbench.solving.plugins import command, function
-from pcbench.solving.plugins.answer import read_answer
-from pcbench.solving.result import CLAIM_TOLERANCE
+from pcbench.solving.plugins.cmd import ProgramRun
+from pcbench.solving.plugins.judging import Judge
+from pcbench.work import counting
+
+if TYPE_CHECKING:
+    from pcbench.solving.plugins.solver import UsersSolver
 
 
-def execute_plugin(
+@dataclass(frozen=True)
+class Signals:
+    """To whoever holds the run to its limits."""
+
+    report: Callable[[Event], None]
+    importing: Callable[[], None]
+    pause: Callable[[], None]
+    start: Callable[[float], None]
+    """With the seconds that are on the clock already."""
+
+
+def execute_users(
+    instance: Instance, options: Options, code: UsersCode, signals: Signals, scratch: Path | None
+) -> float:
+    """Returns the seconds taken, without imports, the distance matrix or files for a command."""
+    if scratch is not None:
+        with suppress(OSError):
+            scratch.mkdir(parents=True, exist_ok=True)
+    # In the run folder if there is one, which is cleared even if this process is killed.
+    parent = scratch if scratch is not None and scratch.is_dir() else None
+    with tempfile.TemporaryDirectory(dir=parent, ignore_cleanup_errors=True) as name:
+        folder, solver = Path(name), None
+        if code.solver is not None:
+            from pcbench.solving.plugins.solver import UsersSolver
+
+            signals.importing()
+            solver = UsersSolver(code.solver, folder)
+            signals.pause()
+        if code.algorithm is None:
+            how = {"on_start": lambda: signals.start(0.0), "users_solver": solver}
+            seconds = execute(instance, options, signals.report, **how)  # type: ignore[arg-type]
+        else:
+            seconds = _algorithm(
+                code.algorithm, instance, options, signals, folder, solver, scratch
+            )
+        if solver is not None:
+            solver.doubt_the_last_no()
+        return seconds
+
+
+def _algorithm(
+    plugin: Plugin,
     instance: Instance,
     options: Options,
-    plugin: Plugin,
-    report: Callable[[Event], None],
-    on_import: Callable[[], None],
-    on_start: Callable[[], None],
+    signals: Signals,
+    folder: Path,
+    solver: "UsersSolver | None",
+    scratch: Path | None,
 ) -> float:
-    """Returns the seconds taken, without imports, the distance matrix or writing the request."""
     registry.evaluator(options)
-    instance.distances.nearest(np.zeros(1, np.int64))  # what checking imports, before the clock
-    with tempfile.TemporaryFile() as request:
-        if plugin.kind == "command":
-            command.write_request(request, instance, options)
-            answers = command.answers(plugin.target, request)
-        else:
-            # Its own copy, so that nothing it changes reaches the check or a later run.
-            own = replace(copy.deepcopy(instance), p=options.p)
-            own = on_route(own, choose_route(instance, options, WITHOUT_LISTS))
-            on_import()
-            answers = function.answers(function.load(plugin), own, copy.deepcopy(options))
-        on_start()
-        run, claimed = Run(options, report), 0.0
-        for answer in answers:
-            if (bound := _take(answer, instance, run)) > claimed:
-                report(Claim(claimed := bound))
-            if run.remaining <= 0 or (options.tolerance and _within_tolerance(run, claimed)):
-                break
-        return run.elapsed
+    # What checking imports is loaded before the clock starts.
+    instance.distances.nearest(np.arange(min(instance.site_count, _count(options))))
+    if plugin.kind == "cmd":
+        return _program(ProgramRun(plugin, instance, options, folder), instance, options, signals)
+    without_target = replace(copy.deepcopy(options), target=None)
+    if plugin.kind == "exec":
+        with (folder / "request.json").open("w+b") as request:
+            command.write_request(request, instance, without_target)
+            run = _started(options, signals)
+            return _judged(command.answers(plugin.target, request), instance, run, signals)
+    # Its own copy, so that nothing it changes reaches the check or a later run.
+    own = replace(copy.deepcopy(instance), p=options.p)
+    own = on_route(own, choose_route(instance, options, WITHOUT_LISTS))
+    asks_covers = plugin.asks_covers and "covering" not in options.parameters
+    if asks_covers:
+        covering = "pcbench.solving.plugins.covering"
+        preload("center", "question:", covering, *modules_for(instance, options, Route.DENSE))
+        instance = on_route(instance, Route.DENSE)
+    signals.importing()
+    solve = function.load(plugin)
+    run = _started(options, signals, scratch=scratch, users_solver=solver)
+    for distances in own.distances, *own.other_types:
+        _keep_matrix_off_the_clock(distances, run, signals)
+    with counting() as work, suppress(Finished):
+        more = {"covering": _covering(instance, run)} if asks_covers else {}
+        _judged(function.answers(solve, own, without_target, **more), instance, run, signals)
+    if asks_covers:
+        signals.report(Effort(dict(work)))
+    return run.elapsed
 
 
-def _take(said: Any, instance: Instance, run: Run) -> float:
-    """Offers the solution at its true worth. Returns the lower bound that is claimed."""
-    answer, value = read_answer(said, run.options.problem), run.upper
-    if answer.solution is not None:
-        value = registry.evaluator(run.options)(instance, run.options, answer.solution)
-    claimed = answer.objective
-    if claimed is not None and not math.isclose(value, claimed, rel_tol=CLAIM_TOLERANCE):
-        if value == math.inf:
-            raise WrongSolution(f"the objective {claimed:.12g} is claimed without centers")
-        raise WrongSolution(f"the solution is worth {value:.12g}, not the claimed {claimed:.12g}")
-    if answer.solution is not None:
-        run.offer(value, answer.solution)
-    if answer.status == "optimal" and value == math.inf:
-        raise WrongSolution("an optimum is claimed without centers")
-    by_status = {"optimal": value, "infeasible": math.inf}.get(answer.status or "", 0.0)
-    return max(by_status, answer.lower_bound or 0.0)
+def _count(options: Options) -> int:
+    return options.p if isinstance(options.p, int) else 1
 
 
-def _within_tolerance(run: Run, claimed: float) -> bool:
-    return run.upper <= claimed * (1 + run.options.tolerance) < math.inf
+def _started(options: Options, signals: Signals, **more: Any) -> Run:
+    signals.start(0.0)
+    return Run(options, signals.report, **more)
+
+
+def _covering(instance: Instance, run: Run) -> object:
+    from pcbench.problems.center.task import prepare
+    from pcbench.solving.plugins.covering import Covering
+
+    return Covering(prepare(instance, run))
+
+
+def _keep_matrix_off_the_clock(distances: Distances, run: Run, signals: Signals) -> None:
+    """A large one is built only if the plug-in asks for it, and the clock stops meanwhile."""
+    build = distances._build_matrix
+
+    def build_in_a_pause() -> Floats:
+        signals.pause()
+        start = time.perf_counter()
+        try:
+            return build()
+        finally:
+            run.leave_out(time.perf_counter() - start)
+            signals.start(run.elapsed)
+
+    vars(distances)["_build_matrix"] = build_in_a_pause
+
+
+def _judged(answers: Iterator[Any], instance: Instance, run: Run, signals: Signals) -> float:
+    judge = Judge(instance, run, signals.report)
+    for answer in answers:
+        judge.take(answer, run.elapsed)
+        if run.remaining <= 0 or judge.is_satisfied:
+            break
+    return run.elapsed
+
+
+def _program(program: ProgramRun, instance: Instance, options: Options, signals: Signals) -> float:
+    run = _started(options, signals)
+    judge = Judge(instance, run, signals.report)
+    with closing(program.answers(run)) as answers:
+        for said in answers:
+            with suppress(*[WrongSolution] * said.may_be_wrong):
+                judge.take(said.sites, said.at)
+            if judge.is_satisfied:
+                return said.at
+    if run.solution and len(run.solution.centers) == 1 < min(_count(options), instance.site_count):
+        signals.report(
+            Remark(
+                "its best answer is a line with one label; if that is no answer, see --answer "
+                "and {solution}"
+            )
+        )
+    return program.ended_at or run.elapsed

@@ -3,20 +3,26 @@
 import ast
 import hashlib
 import os
-import shlex
 import shutil
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache, lru_cache
+from importlib.machinery import PathFinder
 from importlib.metadata import EntryPoint, entry_points
+from importlib.util import find_spec
 from pathlib import Path
+from typing import Any, Literal
 
 from pcbench.errors import InputError, about, did_you_mean
+from pcbench.runs.options import BUILT_IN, SOLVERS
 from pcbench.runs.spec import WITHOUT_LISTS, Algorithm, Plugin
+from pcbench.solving.plugins.words import PLACEHOLDERS, PROGRAM_PREFIX, placeholders, split_command
 
 GROUP = "pcbench.algorithms"
 COMMAND_PREFIX = "exec:"
 OFFERED = ("time_limit", "seed", "threads", "options")
 """The keywords that a function gets if it names them."""
+_MODELS = "model", "model.mps", "model.lp", "model.wcnf"
 
 
 @cache
@@ -26,61 +32,80 @@ def installed() -> dict[str, EntryPoint]:
 
 def find(name: str) -> Algorithm | None:
     if name.startswith(COMMAND_PREFIX):
-        with about(name):
-            return _command(name.removeprefix(COMMAND_PREFIX))
-    path, _, function = (f"{name}:solve" if name.endswith(".py") else name).rpartition(":")
-    if path.endswith(".py"):
-        with about(path):
-            return _function(Path(path), function)
+        return Algorithm("", "External command", (), plugin=_command(name, "exec"))
+    if name.startswith(PROGRAM_PREFIX):
+        plugin = _command(name, "cmd")
+        plugin = replace(plugin, keywords=frozenset(placeholders(plugin.target) - {*PLACEHOLDERS}))
+        return Algorithm("", "External program", (), routes=WITHOUT_LISTS, plugin=plugin)
+    if in_a_file := _function(name, "(instance, p)"):
+        return _as_algorithm(in_a_file, "Python function")
     if entry := installed().get(name):
         package = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.module
         plugin = Plugin("entry point", (entry.value,), f"{entry.value} from {package}")
-        return Algorithm("", f"Plug-in from {package}", (), routes=WITHOUT_LISTS, plugin=plugin)
+        plugin = replace(plugin, asks_covers=_entry_asks_covers(entry))
+        return _as_algorithm(plugin, f"Plug-in from {package}")
     return None
 
 
-def split_command(text: str, on_windows: bool) -> list[str]:
-    """On Windows a backslash is part of a path, and only double quotes group words."""
-    lexer = shlex.shlex(text, posix=True)
-    lexer.whitespace_split, lexer.commenters = True, ""
-    if on_windows:
-        lexer.escape, lexer.quotes = "", '"'
-    return list(lexer)
+def find_solver(name: str) -> Plugin:
+    if in_a_file := not name.startswith(PROGRAM_PREFIX) and _function(name, "(covers, budget)"):
+        return in_a_file
+    plugin = _command(name, "cmd")
+    names = placeholders(plugin.target)
+    if unknown := names - {*_MODELS, "solution", "budget", "time_limit", "seed", "threads"}:
+        raise InputError(f"{name}: a solver's command has no placeholder {{{min(unknown)}}}")
+    if names.isdisjoint(_MODELS):
+        raise InputError(f"{name}: a solver's command needs {{model}}")
+    return plugin
 
 
-def _command(text: str) -> Algorithm:
-    try:
-        words = split_command(text, on_windows=os.name == "nt")
-    except ValueError as error:
-        raise InputError(f"{str(error).lower()}; a comma ends an algorithm's name") from None
-    if not words:
-        raise InputError("there is no command after it")
-    if (program := shutil.which(words[0])) is None:
-        raise InputError(f"{words[0]} is not found, or may not be run")
+def _as_algorithm(plugin: Plugin, summary: str) -> Algorithm:
+    if plugin.asks_covers:
+        solvers = *SOLVERS, BUILT_IN
+        return Algorithm("", summary, solvers, plugin=plugin, takes_users_solver=True)
+    return Algorithm("", summary, (), routes=WITHOUT_LISTS, plugin=plugin)
+
+
+def _command(name: str, kind: Literal["exec", "cmd"]) -> Plugin:
+    """Its fingerprint covers every file that it names."""
+    with about(name):
+        try:
+            words = split_command(name.partition(":")[2], on_windows=os.name == "nt")
+        except ValueError as error:
+            raise InputError(f"{str(error).lower()}; a comma ends an algorithm's name") from None
+        if not words:
+            raise InputError("there is no command after it")
+        if (program := shutil.which(words[0])) is None:
+            raise InputError(f"{words[0]} is not found, or may not be run")
     digest = hashlib.sha256()
     for word in program, *words[1:]:
         with suppress(OSError, ValueError):
             if (path := Path(word)).is_file():
-                digest.update(_file_digest(path.resolve(), path.stat().st_mtime_ns))
-    plugin = Plugin("command", tuple(words), digest.hexdigest()[:20])
-    return Algorithm("", "External command", (), plugin=plugin)
+                status = path.stat()
+                digest.update(_file_digest(path.resolve(), status.st_ctime_ns, status.st_mtime_ns))
+    return Plugin(kind, tuple(words), digest.hexdigest()[:20])
 
 
 @lru_cache(64)
-def _file_digest(path: Path, changed_at: int) -> bytes:
+def _file_digest(path: Path, *changed_at: int) -> bytes:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").digest()
 
 
-def _function(path: Path, function: str) -> Algorithm:
-    try:
-        return _inspected(str(path.resolve()), function, path.read_bytes())
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}") from None
+def _function(name: str, arguments: str) -> Plugin | None:
+    path, _, function = (f"{name}:solve" if name.endswith(".py") else name).rpartition(":")
+    if not path.endswith(".py"):
+        return None
+    with about(path):
+        try:
+            source = Path(path).read_bytes()
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror}") from None
+        return _inspected(str(Path(path).resolve()), function, source, arguments)
 
 
 @lru_cache(64)
-def _inspected(path: str, function: str, source: bytes) -> Algorithm:
+def _inspected(path: str, function: str, source: bytes, arguments: str) -> Plugin:
     try:
         tree = ast.parse(source)
     except (SyntaxError, ValueError) as error:
@@ -89,8 +114,9 @@ def _inspected(path: str, function: str, source: bytes) -> Algorithm:
     if function not in (names := _bound_names(tree)) and "*" not in names:
         raise InputError(f"there is no function {function!r}{did_you_mean(function, names)}")
     fingerprint = hashlib.sha256(source).hexdigest()[:20]
-    plugin = Plugin("file", (path, function), fingerprint, source, _keywords(tree, function))
-    return Algorithm("", "Python function", (), routes=WITHOUT_LISTS, plugin=plugin)
+    definition = _definition(tree, function)
+    keywords = None if definition is None else _keywords(definition, arguments)
+    return Plugin("file", (path, function), fingerprint, source, keywords, _asks_covers(definition))
 
 
 def _bound_names(tree: ast.Module) -> set[str]:
@@ -105,15 +131,39 @@ def _bound_names(tree: ast.Module) -> set[str]:
     return names
 
 
-def _keywords(tree: ast.Module, function: str) -> frozenset[str] | None:
+def _definition(tree: ast.Module, function: str) -> ast.FunctionDef | None:
+    definitions = (node for node in reversed(tree.body) if isinstance(node, ast.FunctionDef))
+    return next((node for node in definitions if node.name == function), None)
+
+
+def _keywords(node: ast.FunctionDef, arguments: str) -> frozenset[str] | None:
     """The settings that it takes, where its definition shows them."""
-    for node in reversed(tree.body):
-        if isinstance(node, ast.FunctionDef) and node.name == function:
-            if node.decorator_list or node.args.kwarg:
-                return None
-            positional = [*node.args.posonlyargs, *node.args.args]
-            if len(positional) < 2 and not node.args.vararg:
-                raise InputError(f"line {node.lineno}: {function} must take (instance, p)")
-            named = {each.arg for each in (*positional[2:], *node.args.kwonlyargs)}
-            return frozenset(named - set(OFFERED))
-    return None
+    if node.decorator_list or node.args.kwarg:
+        return None
+    positional = [*node.args.posonlyargs, *node.args.args]
+    if len(positional) < 2 and not node.args.vararg:
+        raise InputError(f"line {node.lineno}: {node.name} must take {arguments}")
+    named = {each.arg for each in (*positional[2:], *node.args.kwonlyargs)}
+    return frozenset(named - set(OFFERED))
+
+
+def _asks_covers(node: ast.FunctionDef | None) -> bool:
+    """With a default other than None, `covering` is a setting of the plug-in's own."""
+    if node is None:
+        return False
+    own = node.args
+    defaults = [None] * (len(own.args) - len(own.defaults)) + own.defaults + own.kw_defaults
+    return any(
+        each.arg == "covering" and (default is None or ast.unparse(default) == "None")
+        for each, default in zip([*own.args, *own.kwonlyargs], defaults, strict=False)
+    )
+
+
+def _entry_asks_covers(entry: EntryPoint) -> bool:
+    search = None
+    with suppress(AttributeError, OSError, SyntaxError, TypeError, ValueError):
+        for part in entry.module.split("."):
+            spec: Any = find_spec(part) if search is None else PathFinder.find_spec(part, search)
+            search = spec.submodule_search_locations
+        return _asks_covers(_definition(ast.parse(Path(spec.origin).read_bytes()), entry.attr))
+    return False

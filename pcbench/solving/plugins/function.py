@@ -29,7 +29,9 @@ def load(plugin: Plugin) -> Callable[..., Any]:
     return getattr(module, function)  # type: ignore[no-any-return]
 
 
-def answers(function: Callable[..., Any], instance: Instance, options: Options) -> Iterator[Any]:
+def answers(
+    function: Callable[..., Any], instance: Instance, options: Options, **more: Any
+) -> Iterator[Any]:
     """What it returns; or for a generator, all that it yields and then returns."""
     parameters = inspect.signature(function).parameters
     takes_all = any(each.kind is each.VAR_KEYWORD for each in parameters.values())
@@ -38,7 +40,7 @@ def answers(function: Callable[..., Any], instance: Instance, options: Options) 
         for name in OFFERED
         if name in parameters or takes_all
     }
-    answer = function(instance, options.p, **keywords, **options.parameters)
+    answer = function(instance, options.p, **keywords, **more | dict(options.parameters))
     if inspect.isgenerator(answer):
         answer = yield from answer
     yield answer

@@ -1,0 +1,41 @@
+# Copy to .github/workflows/ in the repository of your own p-center code.
+name: Benchmark
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  benchmark:
+    runs-on: ubuntu-latest
+    env:
+      PCBENCH_CACHE: library
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      # Set the repository's variable PCBENCH to where you get it, such as git+URL@COMMIT.
+      - run: pip install "$SOURCE"
+        env:
+          SOURCE: ${{ vars.PCBENCH }}
+      - uses: actions/cache@v4
+        with:
+          path: library
+          key: pcbench-library
+      - run: c++ -O2 -o vs vs.cpp
+      # baseline/runs.jsonl is committed. It is what `pcbench run ... --out baseline` wrote.
+      - run: pcbench rerun baseline --out new
+      # A shared machine's times are noise, so only the objectives are gated.
+      - run: pcbench check new --against baseline --values-only --max-worse 0.03 --max-gap 0.1 --report
+      - if: always()
+        run: cat new/check.md new/report-results.md >> "$GITHUB_STEP_SUMMARY" || true
+      - if: always()
+        uses: actions/upload-artifact@v4
+        with:
+          name: benchmark
+          path: new

@@ -1,0 +1,39 @@
+"""From stored records back to the jobs that made them."""
+
+from collections.abc import Sequence
+from contextlib import chdir, suppress
+from pathlib import Path
+
+from pcbench.bench.jobs import InstanceCache, Job
+from pcbench.bench.record import Record, options_of, run_name
+from pcbench.errors import InputError, about
+from pcbench.instances.source import Source
+from pcbench.solving import registry
+
+
+def jobs_again(records: Sequence[Record]) -> tuple[Path, InstanceCache, list[Job]]:
+    """For records that were made in one folder. Also returns the folder to run them in: this one
+    if it has all their files, so that a new checkout runs its own build, and else theirs."""
+    try:
+        return Path.cwd(), *_jobs(records)
+    except InputError:
+        if folder := records[0].get("folder"):
+            with suppress(OSError), chdir(folder):
+                return Path(folder), *_jobs(records)
+        raise
+
+
+def _jobs(records: Sequence[Record]) -> tuple[InstanceCache, list[Job]]:
+    cache, jobs = InstanceCache(), {}
+    for record in records:
+        with about(run_name(record)):
+            try:
+                source, options = Source(**record["source"]), options_of(record)
+            except (KeyError, TypeError) as error:
+                raise InputError(f"the record does not say how to run it: {error}") from None
+            instance = cache.get(source)
+            if instance.checksum != record.get("checksum"):
+                raise InputError(f"{source.spec} is no longer the instance that was solved")
+            job = Job.of(source, instance, registry.settle(instance, options))
+        jobs[job.id] = job
+    return cache, list(jobs.values())

@@ -1,0 +1,73 @@
+"""`pcbench evaluate`"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from pcbench.cli.flags import format_flag, reference_flag, take_loading, variant_flags
+from pcbench.errors import about
+
+
+@click.command()
+@click.argument("spec")
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.option("-p", type=int, help="The most centers allowed. Default: as many as FILE has.")
+@click.option("--radius", type=float, help="For cover and max-cover.")
+@click.option("--from-zero", is_flag=True, help="FILE numbers the sites from 0.")
+@variant_flags
+@reference_flag
+@format_flag
+def evaluate(
+    spec: str,
+    file: Path,
+    p: int | None,
+    from_zero: bool,
+    reference: Path | None,
+    form: str,
+    **options: Any,
+) -> int:
+    """Say what the centers in FILE are worth: labels, separated by spaces, commas or lines.
+
+    Exit 1 if that is below a known lower bound.
+    """
+    from pcbench.bench.record import plain
+    from pcbench.checks.faults import fault, new_bests
+    from pcbench.cli.output import print_rows, say
+    from pcbench.instances.readers.files import read_text
+    from pcbench.instances.source import Source
+    from pcbench.published.best import case_of
+    from pcbench.published.reference import with_reference
+    from pcbench.report.conventions import convention
+    from pcbench.report.known import evaluated_table
+    from pcbench.runs.options import Options
+    from pcbench.solving import registry
+    from pcbench.solving.given import sites_in, worth
+
+    instance, best_known = Source(spec, **take_loading(options)).load(), with_reference(reference)
+    with about(file):
+        sites = sites_in(read_text(file), instance, from_zero)
+        asked = Options(len(sites) if p is None and options["problem"] != "cover" else p, **options)
+        objective = worth(instance, asked, sites)
+    if instance.reading:
+        say(f"{instance.reading}.")
+    registry.warn_of_ignored(instance, asked.problem)
+    case = case_of(instance, asked)
+    known = best_known.of(case)
+    row = {
+        "instance": instance.name,
+        "p": asked.p,
+        "objective": plain(objective),
+        "best_known": plain(known.best),
+        "gap_percent": 100 * (known.levelled(objective) / known.best - 1) if known.best else None,
+        "problem": asked.problem,
+        "distances": convention(case),
+        "centers": list(map(instance.site_label, sites)),
+    }
+    print_rows([row], evaluated_table(row), form)
+    as_a_run = {"algorithm": file.name, "status": "feasible", "lower_bound": 0, **case, **row}
+    for news in new_bests([as_a_run], best_known):
+        say(news)
+    if cause := fault(as_a_run, best_known):
+        say(f"FAILED: {cause}")
+    return int(bool(cause))

@@ -1,0 +1,49 @@
+"""`pcbench rerun`"""
+
+from collections import defaultdict
+from contextlib import chdir
+from pathlib import Path
+
+import click
+
+from pcbench.cli.flags import format_flag, jobs_flag, scheduler_flag
+from pcbench.errors import InputError
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(exists=True, path_type=Path))
+@click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The new run folder. Default: one under results/.",
+)
+@jobs_flag
+@scheduler_flag
+@format_flag
+def rerun(
+    folder: Path, out: Path | None, jobs: int | None, scheduler: str | None, form: str
+) -> int:
+    """Make the runs of a folder again, with today's code and today's build of your own."""
+    from pcbench.bench.again import jobs_again
+    from pcbench.bench.store import Store, folder_of, read_records
+    from pcbench.cli import running
+    from pcbench.published.best import BEST_KNOWN
+
+    if out is not None and out.resolve() == folder_of(folder).resolve():
+        raise InputError(f"--out {out}: give a new folder, as finished runs are not repeated")
+    by_folder = defaultdict(list)
+    for record in read_records(folder):
+        if record.get("id", "").startswith("plan-"):
+            raise InputError(f"{folder} holds a plan; give its `pcbench plan` command again")
+        by_folder[record.get("folder")].append(record)
+    groups = list(map(jobs_again, by_folder.values()))
+    planned = [job for _, _, own in groups for job in own]
+    running.say_how_files_were_read(planned)
+    if scheduler is None:
+        running.warn_if_crowded(jobs or 1, max(job.options.threads for job in planned))
+    with Store((out or running.new_folder()).absolute()) as store:
+        for place, cache, own in groups:
+            with chdir(place), running.open_pool(jobs, scheduler) as pool:
+                running.run_missing(own, cache, store, pool)
+        run_ids = list(dict.fromkeys(job.id for job in planned))
+        return running.present(store, run_ids, form, BEST_KNOWN)
