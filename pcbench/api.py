@@ -5,6 +5,7 @@ from typing import Any
 
 from pcbench.bench.worker import borrowed
 from pcbench.errors import InputError
+from pcbench.instances import frames
 from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
 from pcbench.published.best import BEST_KNOWN
@@ -16,12 +17,14 @@ from pcbench.solving.result import Result, conclude
 from pcbench.solving.service import Service
 
 
-def load(spec: str | os.PathLike[str], **options: Any) -> Instance:
-    """Load any spec that `pcbench run` takes. The keywords are its options of the same names:
-    `seed`, and the fields of `Loading`.
+def load(spec: Any, **options: Any) -> Instance:
+    """Load any spec that `pcbench run` takes, or a DataFrame as if it were a CSV file. The keywords
+    are its options of the same names: `seed`, and the fields of `Loading`.
 
     `columns` may be a dict of roles and headers. `Instance.reading` says how a table was read.
     """
+    if hasattr(spec, "to_csv") and hasattr(spec, "columns"):
+        return Source("the DataFrame", **options).load(frames.as_text(spec))
     return Source(os.fspath(spec), **options).load()
 
 

@@ -31,8 +31,8 @@ class Job:
 
     @classmethod
     def of(cls, source: Source, data: Instance, options: Options) -> "Job":
-        users = registry.users_code(options)
-        return cls(source, data.name, data.checksum, options, users, data.n, data.reading)
+        users, reading = registry.users_code(options), registry.reading_for(data, options.problem)
+        return cls(source, data.name, data.checksum, options, users, data.n, reading)
 
     @cached_property
     def id(self) -> str:

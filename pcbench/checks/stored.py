@@ -15,14 +15,19 @@ def is_from_release_0_1(record: Record) -> bool:
     return "layout" not in record["source"]
 
 
+def _is_from_a_release(record: Record) -> bool:
+    """0.1 or 0.2."""
+    return is_from_release_0_1(record) or "encoding" not in record["source"]
+
+
 def stored_instance(record: Record, cache: InstanceCache) -> Instance:
     source = Source(**record["source"])
     try:
         instance = _load(record, source, cache)
     except InputError as error:
-        if not is_from_release_0_1(record):
+        if not _is_from_a_release(record) or source.layout:
             raise
-        # That release took for a matrix some tables of which we now ask what they are.
+        # Those took for a matrix some tables of which we now ask what they are.
         try:
             instance = _load(record, replace(source, layout="matrix"), cache)
         except InputError:
@@ -30,7 +35,9 @@ def stored_instance(record: Record, cache: InstanceCache) -> Instance:
     if instance.checksum == record["checksum"]:
         return instance
     if not is_from_release_0_1(record):
-        raise WrongSolution(f"{source.spec} is no longer the instance that was solved")
+        misread = ": it has changed, or pcbench 0.2 misread it; run it again"
+        cause = misread * (_is_from_a_release(record) and source.reads_files)
+        raise WrongSolution(f"{source.spec} is no longer the instance that was solved{cause}")
     # It skipped CVRPLIB's demands and capacity, which --attributes could then give.
     for demands, capacities in product((None, instance.demands), (None, instance.capacities)):
         older = replace(instance, demands=demands, capacities=capacities)

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from pcbench.arrays import Floats
-from pcbench.errors import InputError, warn
+from pcbench.errors import InputError, about, warn
+from pcbench.instances import systems
 from pcbench.instances.checks import checked_numbers, checked_table, refuse
 from pcbench.instances.distances.base import Points
 from pcbench.instances.distances.metrics import FORMULAS, ROUNDINGS
@@ -46,14 +47,15 @@ def matrix_and_labels(distances: Any) -> tuple[Floats, Fields]:
 def points_and_fields(
     xy: Any, sites: Any, metric: str | None, rounding: str
 ) -> tuple[Points, Fields]:
-    clients, own_metric, labels, fields = _places("points", xy, metric)
+    earlier: list[Any] = []
+    clients, own_metric, labels, fields = _places("points", xy, metric, earlier)
     for kind, value, known in ("metric", own_metric, FORMULAS), ("rounding", rounding, ROUNDINGS):
         if value not in known:
             raise InputError(f"{kind} {value!r} is not one of {', '.join(known)}")
     if sites is None:
         fields |= {"client_labels": labels, "site_labels": labels}
         return Points(clients, None, own_metric, rounding), fields
-    candidates, site_metric, site_labels, site_fields = _places("sites", sites, metric)
+    candidates, site_metric, site_labels, site_fields = _places("sites", sites, metric, earlier)
     if site_metric != own_metric or candidates.shape[1] != clients.shape[1]:
         raise InputError("the sites and the points must have the same kind of coordinates")
     fields = {name: value for name, value in fields.items() if name in CLIENT_ATTRIBUTES}
@@ -63,11 +65,11 @@ def points_and_fields(
 
 
 def _places(
-    name: str, table: Any, metric: str | None
+    name: str, table: Any, metric: str | None, earlier: list[Any]
 ) -> tuple[Floats, str, list[Any] | None, Fields]:
     labels, fields = None, Fields()
     if hasattr(table, "columns"):
-        table, metric, labels, fields = _columns_of(name, table, metric)
+        table, metric, labels, fields = _columns_of(name, table, metric, earlier)
     points = checked_table(name, table)
     refuse(name, points, np.isinf(points), "is not finite")
     needed = {"great-circle": 2, "geo": 2, "xray1": 3, "xray2": 3}.get(
@@ -81,7 +83,7 @@ def _places(
 
 
 def _columns_of(
-    name: str, table: Any, metric: str | None
+    name: str, table: Any, metric: str | None, earlier: list[Any]
 ) -> tuple[Any, str | None, list[Any] | None, Fields]:
     columns = {column_name(column): table[column].to_numpy() for column in table.columns}
     named = next((key for key in LABELS if key in columns), None)
@@ -95,7 +97,7 @@ def _columns_of(
         axes, on_earth = [table.iloc[:, roles[role]] for role in kinds[0]], kinds[0] == EARTH
         axes += [columns["z"]] if "z" in columns and not on_earth else []
     elif hasattr(type(table), "crs"):
-        axes, on_earth = _geometry(name, table)
+        axes, on_earth = _geometry(name, table, earlier)
     else:
         axes, on_earth = list(columns.values()), False
         if len(axes) > 2:
@@ -108,21 +110,19 @@ def _columns_of(
     )
 
 
-def _geometry(name: str, table: Any) -> tuple[list[Any], bool]:
+def _geometry(name: str, table: Any, earlier: list[Any]) -> tuple[list[Any], bool]:
     """A GeoDataFrame's axes, and whether they are latitude and longitude."""
     if others := set(table.geometry.geom_type) - {"Point"}:
         raise InputError(
             f"{name} has a geometry of type {others.pop()}, not Point; try its `centroid`"
         )
+    xy = np.column_stack([table.geometry.x, table.geometry.y]).astype(np.float64)
     if table.crs is None:
         warn(f"{name} has no crs, so its points are read as a plane; for degrees, use `set_crs`")
-    elif "Pseudo-Mercator" in str(getattr(table.crs, "name", "")):
-        warn(f"{name} is in Web Mercator, which stretches distances; use `to_crs(4326)`")
-    on_earth = bool(table.crs and table.crs.is_geographic)
-    if on_earth and any(axis.unit_name == "grad" for axis in getattr(table.crs, "axis_info", ())):
-        table = table.to_crs(4326)
-    x, y = table.geometry.x, table.geometry.y
-    return [y, x] if on_earth else [x, y], on_earth
+        return list(xy.T), False
+    with about(name):
+        xy, is_on_earth, _ = systems.located(xy, table.crs, earlier)
+    return list(xy.T[::-1] if is_on_earth else xy.T), is_on_earth
 
 
 def network_and_labels(edges: Any, directed: bool) -> tuple[Network, list[Any]]:
@@ -146,11 +146,20 @@ def network_and_labels(edges: Any, directed: bool) -> tuple[Network, list[Any]]:
     return Network.from_edges(len(index), ends, lengths, directed, shortest), labels
 
 
+def as_text(table: Any) -> str:
+    """A DataFrame as CSV, with its index unless that only numbers the rows."""
+    index = table.index
+    is_numbering = index.nlevels == 1 and index.name is None and index.dtype.kind in "iu"
+    is_matrix = set(index) == set(table.columns) if len(index) == len(table.columns) else False
+    return str(table.to_csv(index=is_matrix or not is_numbering, lineterminator="\n"))
+
+
 def aligned(fields: Fields) -> Fields:
     """A Series with labels of its own is put in the order of the instance's."""
     for name, values in fields.items():
         labels = fields.get("client_labels" if name in CLIENT_ATTRIBUTES else "site_labels")
-        is_series = name in ATTRIBUTES.values() and hasattr(values, "reindex")
+        is_mask = name == "open_sites" and getattr(values, "dtype", None) in (bool, "boolean")
+        is_series = (name in ATTRIBUTES.values() or is_mask) and hasattr(values, "reindex")
         if is_series and labels is not None and _labels(values.index) is not None:
             if not values.index.is_unique or not set(labels) <= set(values.index):
                 raise InputError(

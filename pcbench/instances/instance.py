@@ -36,7 +36,8 @@ class Instance:
     client_labels: tuple[Label, ...] | None = field(default=None, repr=False)
     site_labels: tuple[Label, ...] | None = field(default=None, repr=False)
     open_sites: tuple[int, ...] = ()
-    """Indices of sites that are open already. They count towards p."""
+    """Indices of sites that are open already. They count towards p. Labels as text, or a
+    Boolean mask, may be given in their place."""
     other_types: tuple[Distances, ...] = ()
     """For multi-median, the distances for the second type of facility and up."""
     benchmark: str | None = None
@@ -54,10 +55,25 @@ class Instance:
         for name, count in ("client_labels", self.n), ("site_labels", self.site_count):
             if (labels := getattr(self, name)) is not None:
                 object.__setattr__(self, name, checked_labels(name, labels, count))
-        for site in self.open_sites:
+        object.__setattr__(self, "open_sites", self._as_indices(self.open_sites))
+
+    def _as_indices(self, sites: Any) -> tuple[int, ...]:
+        """From indices, labels as text, or a Boolean mask."""
+        sites = [sites] if isinstance(sites, str) else list(sites)
+        is_boolean = [isinstance(site, bool | np.bool_) for site in sites]
+        if any(is_boolean):
+            if not all(is_boolean) or len(sites) != self.site_count:
+                raise InputError(f"a mask of open sites must be {self.site_count} True or False")
+            return tuple(np.flatnonzero(sites).tolist())
+        labels: list[Label] = [site for site in sites if isinstance(site, str)]
+        indices = [site for site in sites if not isinstance(site, str)]
+        for site in indices:
             if not isinstance(site, int | np.integer) or not 0 <= site < self.site_count:
                 raise InputError(f"open site {site!r} is not an index below {self.site_count}")
-        object.__setattr__(self, "open_sites", tuple(sorted(set(map(int, self.open_sites)))))
+        if len(indices) == self.site_count > 2 and set(indices) <= {0, 1}:
+            raise InputError("the open sites look like a mask of 0 and 1; give it as booleans")
+        named = self.find_sites(labels).tolist() if labels else []
+        return tuple(sorted({*map(int, indices), *named}))
 
     @classmethod
     def from_matrix(cls, distances: Any, **attributes: Any) -> "Instance":

@@ -24,7 +24,15 @@ def _columns(name: str, columns: str | Mapping[str, str]) -> str | None:
     return text.getvalue() or None
 
 
-_LAYOUTS = "points", "matrix", "edges", "od"
+def _encoding(name: str, encoding: str) -> str:
+    try:
+        "a".encode(encoding)
+    except (LookupError, TypeError, ValueError):
+        raise InputError(f"Python knows no text encoding {encoding!r}") from None
+    return encoding
+
+
+_LAYOUTS = "points", "matrix", "edges", "od", "condensed", "triangle", "covers", "adjacency"
 _ROUNDINGS = "nearest", "floor", "ceil", "hundredths", "none"
 
 
@@ -34,7 +42,10 @@ class Loading:
         None, str, "What your table is; od has a row for each client and site.", choices=_LAYOUTS
     )
     columns: str | None = option(
-        None, str, "Such as lat=Y,lon=X,weight=people.", "ROLE=HEADER,...", check=_columns
+        None, str, "Such as lat=Y,lon=X,weight=#4.", "ROLE=HEADER,...", check=_columns
+    )
+    encoding: str | None = option(
+        None, str, "Of your files, such as cp949. Default: Unicode.", "NAME", check=_encoding
     )
     directed: bool = option(False, bool, "Edges are one-way; clients travel to the site.")
     attributes: str | None = option(

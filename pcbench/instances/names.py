@@ -61,22 +61,37 @@ TRIP_HEADERS = (
     ("originid", "destinationid"),  # QNEAT3 and ArcGIS
     ("originoid", "destinationoid"),  # ArcGIS
     ("inputid", "targetid"),  # QGIS
+    ("startvid", "endvid"),  # pgRouting
     ("origin", "destination"),
 )
-ROAD_HEADERS = (("u", "v"), ("fromnode", "tonode"), ("node1", "node2"))  # the first is OSMnx's
+WITHOUT_OWN_TRIPS = {("inputid", "targetid"): "QGIS", ("startvid", "endvid"): "pgRouting"}
+"""The tools that leave out the trip from a place to itself."""
+ROAD_HEADERS = (
+    ("u", "v"),  # OSMnx
+    ("fromnode", "tonode"),
+    ("fromnodeid", "tonodeid"),  # GMNS and SNAP
+    ("node1", "node2"),
+)
 _COST = re.compile(
     r"total(cost|time|traveltime|distance|length|minutes|miles|kilometers)|traveltime(p0?50)?"
-    r"|duration|time|minutes|seconds|cost|dist|km"
+    r"|duration|time|minutes|seconds|(agg)?cost|dist|km"
 )
 _IDENTIFIER = re.compile(
-    r"(.*[\W_])?(id|fid|oid|code)|(?-i:.*[a-z]I[Dd])|objectid|geoid\d*|osmid|key|.*rank|zone|taz"
+    r"(.*[\W_])?(id|fid|oid|vid|code)|(?-i:.*[a-z]I[Dd])|objectid|geoid\d*|osmid|key|.*rank|zone|taz"
     r"|tract|district|zip(code)?|post(al)?code|fips|origin|destination|place|town|city",
     re.IGNORECASE,
 )
+_SURELY_IDENTIFIER = re.compile(
+    r"(.*[\W_])?(id|fid|oid|vid|code)|(?-i:.*[a-z]I[Dd])|objectid|geoid\d*|osmid|index"
+    r"|unnamed: \d+",
+    re.IGNORECASE,
+)
+_PEOPLE = re.compile(r"(tot(al)?_?)?pop(ulation)?[\d_]*|inhabitants|residents|households|einwohner")
+_AXIS = re.compile(r"(.*[\W_])?(?:(x|lon|lng|long|longitude)|(y|lat|latitude))([\W_].*|\d)?")
 
 
 def squeezed(header: object) -> str:
-    return re.sub(r"\(.*\)|\[.*\]|[\s_#-]", "", str(header)).lower()
+    return re.sub(r"\(.*\)|\[.*\]|[\s_#.-]", "", str(header)).lower()
 
 
 def column_name(header: object) -> str:
@@ -87,6 +102,23 @@ def column_name(header: object) -> str:
 
 def names_identifiers(header: str) -> bool:
     return bool(_IDENTIFIER.fullmatch(header.strip()))
+
+
+def names_people(header: str) -> bool:
+    return bool(_PEOPLE.fullmatch(column_name(header)))
+
+
+def names_no_site(header: str) -> bool:
+    """Whether it is rather that of an identifier, an attribute or a total."""
+    is_attribute = column_name(header) in (*ATTRIBUTES, "lat", "lon", "length", "total", "sum")
+    is_figure = is_attribute or names_people(header) or names_a_cost(header)
+    return is_figure or bool(_SURELY_IDENTIFIER.fullmatch(header.strip()))
+
+
+def axis_of(header: str) -> int | None:
+    """0 for such as `home_lon` and `x1`, and 1 for their other axes."""
+    match = _AXIS.fullmatch(header.strip().lower())
+    return match and int(not match[2])
 
 
 def names_a_cost(header: str) -> bool:

@@ -43,12 +43,16 @@ class Source(Loading):
         head, p = (None if text is None else int(text) for text in match.groups()[1:])
         return match[1], head, p
 
-    def load(self) -> Instance:
+    def load(self, table: str | None = None) -> Instance:
+        """From the text of a `table`, if one is given."""
         if not isinstance(self.seed, int | np.integer) or self.seed < 0:
             raise InputError(f"the seed must be a whole number from 0 up, not {self.seed!r}")
         base, head, p = self._parts()
-        reading = Reading.parse(self.layout, self.columns, self.directed)
-        whole = specs.open_spec(base, self.seed, reading)
+        reading = Reading.parse(self.layout, self.columns, self.directed, self.encoding)
+        if table is None:
+            whole = specs.open_spec(base, self.seed, reading)
+        else:
+            whole = specs.open_table(table, reading)
         try:
             self._check_that_options_apply(whole)
             instance = whole if head is None else _first_nodes(whole, head)

@@ -4,6 +4,7 @@ import os
 import re
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +12,8 @@ import numpy as np
 from pcbench.errors import InputError, about, did_you_mean
 from pcbench.instances.instance import Instance
 from pcbench.instances.library import catalog, generators, local
-from pcbench.instances.readers import capacitated, detect, files
+from pcbench.instances.readers import arrays, capacitated, detect, files
+from pcbench.instances.readers.hints import with_hints
 from pcbench.instances.readers.reading import Reading
 from pcbench.limits import check_node_count
 
@@ -79,13 +81,24 @@ def _open_file(spec: str, reading: Reading) -> Instance:
     path, part = (_locate(picked[1]), int(picked[2])) if picked else (_locate(spec), None)
     name = _stem(path) if part is None else f"{_stem(path)}#{part}"
     with about(path):
-        text, part = files.read_sheet_or_text(path, part)
-        instance = detect.parse(text, part, files.is_named_as_table(path), reading)
-    entry = catalog.identify(text, part)
+        content, entry = files.read_bytes(path), None
+        if content.startswith(arrays.NPY_MARK) and part is None:
+            instance = with_hints(partial(arrays.npy, content), reading)
+        else:
+            text, part = files.as_text(content, path, part, reading.encoding)
+            del content  # a large one should not be held twice
+            instance = detect.parse(text, part, files.is_named_as_table(path), reading)
+            entry = catalog.identify(text, part)
     told = instance.reading and f"{path} is read as {instance.reading}"
     benchmark = entry.name if entry and not told else None
     named = replace(instance, name=name, benchmark=benchmark, reading=told)
     return named.held_in(None if picked else path)
+
+
+def open_table(text: str, reading: Reading) -> Instance:
+    """A DataFrame's CSV."""
+    instance = detect.parse(text, tabular=True, reading=reading)
+    return replace(instance, name="table", reading=f"the DataFrame is read as {instance.reading}")
 
 
 def _one_per_type(parts: list[Instance], spec: str) -> Instance:

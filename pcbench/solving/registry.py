@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from pcbench.errors import InputError, did_you_mean, warn
+from pcbench.instances.names import ATTRIBUTES
 from pcbench.problems.absolute.methods import ABSOLUTE
 from pcbench.problems.capacitated.methods import CAPACITATED
 from pcbench.problems.center.methods import CENTER
@@ -178,6 +179,23 @@ def warn_of_ignored(instance: "Instance", problem_name: str) -> None:
             )
             users = " and ".join(owners)
             warn(f"{role} is not used by --problem {problem_name}, only by {users}{hint}")
+    costs = instance.setup_costs if instance.reading else None
+    if problem_name in ("cover", "max-cover") and costs is not None and costs.min() < costs.max():
+        warn(f"setup_cost is not used by --problem {problem_name}, which counts the centers")
+
+
+def reading_for(instance: "Instance", problem_name: str) -> str | None:
+    """How the files were read, and which of their columns this problem leaves unused."""
+    owners = {field: own for _, field, own in _READ_BY_FEW_PROBLEMS} | {"weights": PROBLEMS}
+    unused = [
+        role
+        for role, field in ATTRIBUTES.items()
+        if getattr(instance, field) is not None and problem_name not in owners.get(field, ())
+    ]
+    if not (instance.reading and unused):
+        return instance.reading
+    told = instance.reading.removesuffix("; unused: nothing")
+    return f"{told}; unused by --problem {problem_name}: {', '.join(unused)}"
 
 
 def _solver(options: Options, method: Algorithm) -> str | None:

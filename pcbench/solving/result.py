@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from pcbench.errors import WrongSolution
+from pcbench.errors import WrongSolution, warn
 from pcbench.instances.instance import Instance
 from pcbench.runs.events import (
     Bound,
@@ -25,6 +25,7 @@ from pcbench.runs.events import (
 from pcbench.runs.options import USERS_SOLVER, Options
 from pcbench.runs.route import Route
 from pcbench.solving import registry
+from pcbench.solving.suspicion import suspicions
 
 # Sums of fractions depend on their order in the last digits, and the evaluator has its own order.
 ROUNDING_ERROR = 1e-12
@@ -163,6 +164,8 @@ def _with_solution(
         raise WrongSolution(f"the solution is worth {objective}, not the claimed {incumbent.value}")
     if lower > incumbent.value * (1 + ROUNDING_ERROR):
         raise WrongSolution(f"the lower bound {lower} is above a solution worth {objective}")
+    for suspicion in suspicions(instance, incumbent.solution, options.radius):
+        warn(f"{instance.name}: " * bool(instance.name) + suspicion)
     proved, details = lower >= incumbent.value, dict(result.details)
     if code := registry.problem(options.problem).describe:
         details |= registry.load(options.problem, code)(instance, objective)

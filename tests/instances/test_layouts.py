@@ -1,13 +1,17 @@
 """Tables as other tools write them. None may give another optimum in silence."""
 
 import json
+import re
 import resource
+import shlex
 import shutil
 import warnings
+from collections import Counter
 from itertools import product
 
 import numpy as np
 import pandas as pd
+import pyproj
 import pytest
 from cases import brute_force_radius, solve_on
 
@@ -31,11 +35,11 @@ INPUTS = [
     ("pivot-numeric-ids.csv -p 1", 70, ["South"], "labels from the first column"),
     ("pivot-numeric-ids.csv -p 1 --attributes pivot-weights.csv", 100, None, "label = zone"),
     ("point-x.csv -p 2", 5, None, "x = POINT_X, y = POINT_Y"),
-    ("unknown-headers.csv -p 2", 103, None, "for points give --columns x=alpha,y=beta"),
+    ("unknown-headers.csv -p 2", 103, None, "give --columns x=alpha,y=beta"),
     ("unknown-headers.csv -p 2 --columns x=alpha,y=beta", 61.3269924, None, "label = place"),
-    ("bare-xy.csv -p 2", 103, None, "for points give --layout points"),
+    ("bare-xy.csv -p 2", 103, None, "give --layout points"),
     ("bare-xy.csv -p 2 --layout points", 5, None, "4 points"),
-    ("xy-degrees.csv -p 1", 2, None, "if they are degrees, give --columns lon=X,lat=Y"),
+    ("xy-degrees.csv -p 1", 2, None, "may be degrees; give --columns lon=X,lat=Y"),
     ("xy-degrees.csv -p 1 --columns lon=X,lat=Y", 166.7926, None, "kilometres"),
     ("median-demand.csv -p 1 --problem median", 30, None, "warning: demand is not used"),
     (
@@ -81,7 +85,7 @@ def test_files_that_people_saved(saved, arguments, objective, n):
 
 
 def test_unknown_headers_are_shown_and_labels_stay_as_typed(saved, tmp_path):
-    assert f"--layout od {TRIPS.partition(' ')[2]};" in saved.refusal("run", "sf-distances.csv")
+    assert f"--layout od {TRIPS.partition(' ')[2]} for" in saved.refusal("run", "sf-distances.csv")
     with pytest.warns(UserWarning):
         tracts = pcbench.load(
             tmp_path / "sf-tracts.csv",
@@ -117,28 +121,59 @@ def written(rng):
             ("matrix", d, [""]),
         ):
             tables += [(layout, [header.split()] * bool(header) + body) for header in headers]
-    return Instance.from_matrix(d), tables
+    upper = [row[k + 1 :] for k, row in enumerate(d[:-1])]
+    numbered = [[k + 1, *at] for k, at in enumerate(xy.tolist())]
+    return Instance.from_matrix(d), [
+        *tables,
+        ("points", numbered),
+        ("points", [[n], *numbered]),
+        ("points", [[n, 2], *xy.tolist()]),
+        ("matrix", [[n, 2], *d]),
+        ("matrix", [[n], *d]),
+        ("triangle", np.triu(d).tolist()),
+        ("triangle", [row[: k + 1] for k, row in enumerate(d)]),
+        ("triangle", upper),
+        ("condensed", [[cell] for row in upper for cell in row]),
+        ("condensed", [[cell for row in upper for cell in row]]),
+    ]
 
 
-def test_every_layout_gives_the_optimum_or_a_refusal_or_a_warning(tmp_path):
-    path, outcomes = tmp_path / "table.csv", []
+def attempt(path, **options):
+    """The instance unless it is refused, and all that is said of the reading."""
+    try:
+        with warnings.catch_warnings(record=True, action="always") as said:
+            instance = pcbench.load(path, **options)
+    except InputError as error:
+        return None, str(error)
+    return instance, " ".join(str(each.message) for each in said)
+
+
+def hints_in(message):
+    for text in re.findall(r"(?:give|or) (--[^;]*?) for ", message):
+        words = shlex.split(text)
+        yield {flag[2:]: value for flag, value in zip(words[::2], words[1::2], strict=True)}
+
+
+def test_no_layout_and_no_hint_leads_to_another_optimum_in_silence(tmp_path):
+    path, outcomes = tmp_path / "table.csv", Counter()
     for seed in range(12):
         instance, tables = written(np.random.default_rng(seed))
         optimum = pytest.approx(brute_force_radius(instance, 2))
         for (layout, rows), told in product(tables, (False, True)):
             path.write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
-            try:
-                with warnings.catch_warnings(record=True, action="always") as said:
-                    read = pcbench.load(path, layout=layout if told else None)
-            except InputError:
-                outcomes.append((told, "refused"))
-                continue
-            right = brute_force_radius(read, 2) == optimum
-            warned = any("is read as" in str(each.message) for each in said)
-            assert right or (warned and not told), (seed, rows[:3], read.reading)
-            outcomes.append((told, "right" if right else "warned"))
-    assert outcomes.count((True, "right")) > 10 * outcomes.count((True, "refused"))
-    assert {outcome for told, outcome in outcomes if not told} == {"right", "refused", "warned"}
+            given = {"layout": layout} if told else {}
+            read, said = attempt(path, **given)
+            is_right = read and brute_force_radius(read, 2) == optimum
+            assert not read or is_right or ("is read as" in said and not told), (seed, rows[:3])
+            outcomes[told, "right" if is_right else "warned" if read else "refused"] += 1
+            for hint in hints_in(said):
+                followed, warned = attempt(path, **given | hint)
+                assert followed, (seed, rows[:3], hint)
+                assert warned or brute_force_radius(followed, 2) == optimum, (seed, rows[:3], hint)
+                outcomes["followed"] += 1
+    assert outcomes[True, "right"] > 10 * outcomes[True, "refused"]
+    assert min(outcomes[False, kind] for kind in ("right", "refused", "warned")) > 0
+    assert outcomes["followed"] > 100
 
 
 @pytest.mark.parametrize("algorithm", ["auto", "dbr2"])
@@ -192,14 +227,16 @@ def test_the_options_reach_side_files_table_configs_and_plan(here, tmp_path):
 
 def test_a_geodataframe_gives_its_points():
     class Points(pd.DataFrame):
-        crs = type("Crs", (), {"is_geographic": True})
+        crs = pyproj.CRS(4326)
         geometry = pd.DataFrame({"geom_type": "Point", "x": [10, 10], "y": [50, 51]})
 
     instance = Instance.from_points(Points({"name": ["a", "b"], "area": [7, 9], "weight": [1, 2]}))
     assert (instance.matrix[0, 1], instance.weights[1]) == (pytest.approx(111.19508), 2)
-    Points.crs = type("Crs", (), {"is_geographic": False, "name": "WGS 84 / Pseudo-Mercator"})
+    Points.crs = pyproj.CRS(3857)
+    Points.geometry = Points.geometry.assign(x=[0, 2000], y=8399737.89)  # at 60 degrees north
     with pytest.warns(pcbench.errors.InputWarning, match="stretches distances"):
-        assert Instance.from_points(Points({"name": ["a", "b"]})).matrix[0, 1] == 1
+        instance = Instance.from_points(Points({"name": ["a", "b"]}))
+    assert instance.matrix[0, 1] == pytest.approx(1, rel=0.01)
 
 
 def test_geojson_is_cut_at_the_antimeridian_and_has_no_planar_positions(here, tmp_path):

@@ -41,6 +41,10 @@ LIBRARY = {
     "roads.gr": "c Côte\np sp 3 3\na 1 2 10.5\na 2 3 1200\na 3 1 4\n",
     "loads.vrp": "NAME : t\nDIMENSION : 2\nCAPACITY : 9\nEDGE_WEIGHT_TYPE : EUC_2D\n"
     "NODE_COORD_SECTION\n1 0 0\n2 10.5 3\nDEMAND_SECTION\n2 4.5\n1 0\nDEPOT_SECTION\n1\n-1\nEOF\n",
+    "pace.gr": "c Côte\np ds 4 3\n1 2\n2 3\n3 4\n",
+    "roads.mtx": "%%MatrixMarket matrix coordinate real symmetric\n4 4 2\n2 1 4.5\n4 3 1200\n",
+    "scp.txt": "2 4\n1 1 7 1\n2\n1 2\n1\n3\n",
+    "counted.dat": "3 2\n0 4.5 6\n4 0 1200\n6 7 0\n",
     "s1.txt": "3 2\n0 4.5 6\n4 0 1200\n6 7 0\n1 2 3\n7 8 9\n",
     "s2.txt": "3 2\n7.0 8.0 9.0\n1.0 2.0 3.0\n0 4.5 6\n4 0 1200\n6 7 0\n",
 }
@@ -60,7 +64,7 @@ def delimiter_of(name):
 
 def delimited(text, old, new):
     return "".join(
-        line if old == " " and line[0].isalpha() else line.replace(old, new)
+        line if old == " " and (line[0].isalpha() or line[0] == "%") else line.replace(old, new)
         for line in text.splitlines(keepends=True)
     )
 
@@ -256,21 +260,24 @@ def test_too_much_demand(inputs):
             "line 4: the trip from 'a' to 'b' has another",
         ),
         ("from_id,to_id,cost,weight\na,s,0,1\na,t,1,2\n", "line 3: this client (from) has another"),
-        ("from_id,to_id,cost\na,b,1\nb,c,1\n", "give --layout od or --layout edges"),
-        ("OriginID,DestinationID,Total_Time,Total_Distance\n1,1,2,3\n", "length=Total_Time or"),
+        ("from_id,to_id,cost\na,b,1\nb,c,1\n", "; or --layout edges for a network of 3"),
+        ("OriginID,DestinationID,Total_Time,Total_Distance\n1,1,2,3\n", "length=Total_Time for"),
         ("from_id,to_id,cost,x,y\na,s,1,0,0\n", "columns for points and for pairs"),
         ("i,j,c\n1,1,0\n1,2,5\n1,3,6\n2,1,5\n2,2,0\n2,3,7\n", "--layout od --columns from=j"),
         ("a_id,b_id,c\n1,2,5\n3,4,6\n5,6,7\n", "two columns are headed as identifiers"),
-        ('{"rows": [1, 2]}', "neither GeoJSON points nor an OSRM table; save its table as CSV"),
-        ('[{"x": 1, "y": 2}]', "neither GeoJSON points nor an OSRM table"),
+        ('{"rows": [1, 2]}', "neither GeoJSON points nor a table of OSRM"),
+        ('[{"x": 1, "y": 2}]', "neither GeoJSON points nor a table of OSRM"),
         ('{"code": "Ok",\n"durations": [[0, 1]', "line 2: this is not one whole JSON text"),
-        ('{"code":"Ok","durations":[[0]],"distances":[[0]]}', "--columns length=durations or"),
+        ('{"code":"Ok","durations":[[0]],"distances":[[0]]}', "--columns length=durations for"),
         (JSON["points.geojson"].replace('"Point"', '"Polygon"'), "feature 1 is a Polygon"),
         (JSON["points.geojson"].replace("48.853", "148.8"), "feature 1, row Côte, column lat"),
         (b"\0\0\x27\x0a" + bytes(96), "a shapefile; export its points as GeoJSON or CSV"),
         (b"SQLite format 3\0" + bytes(96), "a GeoPackage"),
         ("p sp 2 2\na 1 2 5\n", "the data ends after 1 of 2 arcs"),
-        (workbook([["name", "x", "y"], ["a", "1", "=B2*2"]]), "column y: the cell is a formula"),
+        (
+            workbook([["name", "x", "y"], ["a", "1", "=B2*2"]]),
+            "column y: the cell is an uncalculated",
+        ),
         ("name,x,y\na,0,inf\nb,1,1\n", "is not finite"),
         ("name,x,y\na,0,1e999\nb,1,1\n", "past the limit"),
         ("name,x,y\na,0,1e-200\nb,0,0\n", "nearer to 0 than the limit"),
@@ -283,7 +290,7 @@ def test_too_much_demand(inputs):
         ("name;x;y\na;1.234;0\nb;2;5\n", "'1.234' could be 1234 or have three decimals"),
         ("name;x;y\na;1.5;0\nb;2,5;5\n", "another decimal mark"),
         ("from,to,length\na,b,-1\n", "column length: -1 is negative"),
-        ("from,to\na,b\n", "needs the columns from, to and length"),
+        ("from,to,metres\na,b,5\n", "no column is headed as the length"),
         ("from,length\na,1\nb,2\nc,3\n", "an edge list from, to and length"),
         ("0,1,2,3\n1,0\n", "is blank"),
         ("#DIV/0!,4.5,2\n3,0,8\n7.25,2,0\n", "'#DIV/0!' is not a number"),

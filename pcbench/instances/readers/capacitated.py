@@ -76,6 +76,16 @@ def parse_sjc(text: str) -> Instance:
     return _instance(rows, rows.values[:, :2], rows.values[:, 2], p)
 
 
+def is_sjc(text: str) -> bool:
+    """With four nodes, a diagonal of 0 tells of a matrix below a count line."""
+    header, *rows = [line.split() for _, line in split_lines(text[:2000])[:6]] or [[]]
+    if len(header) not in (2, 5) or not rows or len(rows[0]) != 4:
+        return False
+    diagonal = [row[k] for k, row in enumerate(rows[:4]) if len(row) == 4]
+    is_square = header[0] == "4" and len(rows) == len(diagonal) == 4
+    return not (is_square and not "".join(diagonal).strip("0."))
+
+
 def has_matrix(text: str) -> bool:
     """Whether it starts as S1 and S2 do. With four nodes, the count of rows tells it from SJC."""
     header, second, third = ([line.split() for _, line in split_lines(text[: 2**20])] + [[]] * 3)[
@@ -83,7 +93,8 @@ def has_matrix(text: str) -> bool:
     ]
     if len(header) != 2 or header[0] != str(len(second)) or len(second) != len(third):
         return False
-    return len(second) > 4 or len(split_lines(text)) == len(second) + 3
+    rows = len(split_lines(text)) - 1
+    return rows != len(second) and (len(second) > 4 or rows == len(second) + 2)
 
 
 def parse_with_matrix(text: str) -> Instance:

@@ -1,13 +1,29 @@
 """Recognise a file's format by its content."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
 
 from pcbench.errors import InputError
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.readers import capacitated, dimacs, json_files, pmed, table, tsplib
+from pcbench.instances.readers import (
+    arrays,
+    capacitated,
+    dimacs,
+    guesses,
+    json_files,
+    matrix,
+    pace,
+    pmed,
+    set_cover,
+    table,
+    tsplib,
+)
+from pcbench.instances.readers.doubt import Doubt, Hint
 from pcbench.instances.readers.grid import read_grid
+from pcbench.instances.readers.hints import INSIST, with_hints
 from pcbench.instances.readers.reading import Reading
 from pcbench.instances.readers.spelling import with_plain_numbers
 
@@ -18,57 +34,88 @@ _LARGEST_LIBRARY_TEXT = 2**24
 _NO_PARTS = "#{} picks a problem of a pmedcap file or a sheet, and this has none"
 
 
+class Format(NamedTuple):
+    evidence: Callable[[str], bool]
+    parse: Callable[[str, Reading], Instance]
+
+
+# These name themselves, so nothing else is tried.
+_MARKED = (
+    Format(json_files.recognises, json_files.parse),
+    Format(arrays.is_matrix_market, arrays.matrix_market),
+    Format(tsplib.recognises, lambda text, _: tsplib.parse(with_plain_numbers(text))),
+    Format(dimacs.recognises, lambda text, _: dimacs.parse(text)),
+    Format(pace.recognises, pace.parse),
+)
+# These are bare numbers, and are known by the widths of their first lines.
+_OF_NUMBERS: tuple[tuple[Callable[[str], bool], Callable[[str], Instance]], ...] = (
+    (set_cover.recognises, set_cover.parse),
+    (capacitated.has_matrix, capacitated.parse_with_matrix),
+    (pmed.recognises, pmed.parse),
+    (capacitated.is_sjc, capacitated.parse_sjc),
+)
+
+
 def parse(
     text: str, part: int | None = None, tabular: bool = False, reading: Reading | None = None
 ) -> Instance:
     """`part` picks one problem of a file that holds several. `tabular` says that the file is named
     as a table, which decides only where bare numbers could be a matrix or a library format."""
-    reading = reading or Reading()
-    if part is None and json_files.recognises(text):
-        content = json_files.load(text)
-        if json_files.is_osrm(content):
-            return json_files.osrm(content, reading)
-        with as_features():
-            return table.parse(json_files.geojson_table(content), reading)
-    if part is None and tsplib.recognises(text):
-        return tsplib.parse(with_plain_numbers(text))
-    if part is None and dimacs.recognises(text):
-        return dimacs.parse(text)
-    if part is None and reading.layout is not None:
-        return table.parse(read_grid(text), reading)
-    head = text[:_HEAD]
-    if _without_title(head) != head and (
-        named := table.with_named_columns(read_grid(text), reading)
-    ):
-        if part is None:
-            return named
-        raise InputError(_NO_PARTS.format(part))
-    numbers = _without_title(text)
-    first_line = "" if numbers is None else numbers[:_HEAD].lstrip().partition("\n")[0]
-    delimited = bool(re.search("[,;|\t]", first_line.strip()))
-    if numbers is not None and not delimited and not first_line.startswith("0"):
-        if instance := _library_format(with_plain_numbers(numbers), part):
-            return instance
-    elif numbers is not None and delimited and len(text) < _LARGEST_LIBRARY_TEXT:
-        # Only a perfect fit tells these from a matrix with as many columns.
-        with suppress(InputError):
-            instance = _library_format(with_plain_numbers(numbers), part)
-            if instance and not (tabular and instance.demands is None):
-                return instance
-        if not tabular and "\t" in first_line and _is_pmed_but_for_its_count(numbers):
-            return pmed.parse(with_plain_numbers(numbers))
     if part is not None:
+        return _one_problem(text, part)
+    return with_hints(lambda reading: _parse(text, tabular, reading), reading or Reading())
+
+
+def _one_problem(text: str, part: int) -> Instance:
+    numbers = with_plain_numbers(_without_title(text) or "")
+    if not capacitated.is_pmedcap(numbers):
         raise InputError(_NO_PARTS.format(part))
+    return capacitated.parse_pmedcap(numbers, part)
+
+
+def _parse(text: str, tabular: bool, reading: Reading) -> Instance:
+    if marked := next((each for each in _MARKED if each.evidence(text)), None):
+        return marked.parse(text, reading)
+    if reading.layout == "covers" and set_cover.recognises(text):
+        return set_cover.parse(text)
+    if reading.layout is None and not reading.has_positions:
+        has_words = _without_title(text[:_HEAD]) != text[:_HEAD]
+        named = has_words and table.with_named_columns(read_grid(text), reading)
+        if found := named or _as_library_file(_without_title(text), tabular):
+            return found
     return table.parse(read_grid(text), reading)
 
 
-@contextmanager
-def as_features() -> Iterator[None]:
-    """In the table made from GeoJSON, a line is a feature."""
+def _as_library_file(numbers: str | None, tabular: bool) -> Instance | None:
+    if numbers is None:
+        return None
+    first_line = numbers[:_HEAD].lstrip().partition("\n")[0].strip()
+    if not re.search("[,;|\t]", first_line):
+        return None if first_line.startswith("0") else _with_other_readings(numbers)
+    if len(numbers) >= _LARGEST_LIBRARY_TEXT:
+        return None
+    # Only a perfect fit tells these from a matrix with as many columns.
+    with suppress(InputError):
+        instance = _library_format(with_plain_numbers(numbers))
+        if instance and not (tabular and isinstance(instance.distances, Network)):
+            return instance
+    if not tabular and "\t" in first_line and _is_pmed_but_for_its_count(numbers):
+        return _with_other_readings(numbers)
+    return None
+
+
+def _with_other_readings(numbers: str) -> Instance | None:
+    """What fails as a library file may be a table whose first lines have the same widths."""
     try:
-        yield
+        return _library_format(with_plain_numbers(numbers))
     except InputError as error:
-        raise InputError(re.sub(r"^line (?=[0-9])", "feature ", str(error))) from None
+        grid = read_grid(numbers)
+        if matrix.is_triangle(grid.rows[1:]):
+            raise Doubt("its rows form a triangle", [Hint("triangle")], str(error)) from None
+        if len(set(map(len, grid.rows))) > 1 or _is_pmed_but_for_its_count(numbers):
+            raise
+        hints = guesses.other_layouts(grid) if len(grid.rows) > 1 else [Hint("condensed")]
+        raise Doubt(f"as a library file, {error}", [*hints, INSIST]) from None
 
 
 def _without_title(text: str) -> str | None:
@@ -83,19 +130,10 @@ def _without_title(text: str) -> str | None:
     return None
 
 
-def _library_format(text: str, part: int | None) -> Instance | None:
+def _library_format(text: str) -> Instance | None:
     if capacitated.is_pmedcap(text):
-        return capacitated.parse_pmedcap(text, part)
-    if part is None and capacitated.has_matrix(text):
-        return capacitated.parse_with_matrix(text)
-    first, second = (line.split() for line in [*text.strip().split("\n", 1), ""][:2])
-    if part is None and len(first) == 3:
-        return pmed.parse(text)
-    is_sjc = (
-        len(first) in (2, 5)
-        and len(text.strip().partition("\n")[2].strip().partition("\n")[0].split()) == 4
-    )
-    return capacitated.parse_sjc(text) if part is None and is_sjc and second else None
+        return capacitated.parse_pmedcap(text, None)
+    return next((parse(text) for evidence, parse in _OF_NUMBERS if evidence(text)), None)
 
 
 def _is_pmed_but_for_its_count(text: str) -> bool:

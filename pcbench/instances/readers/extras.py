@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pcbench.arrays import Ints
-from pcbench.errors import InputError, about
+from pcbench.errors import InputError, about, warn
 from pcbench.instances.distances.base import ALL, Distances, Matrix, Points
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
@@ -19,9 +19,11 @@ from pcbench.instances.names import (
     SITE_ATTRIBUTES,
     column_name,
 )
-from pcbench.instances.readers import files, json_files, table
-from pcbench.instances.readers.columns import Columns, Header, attributes_of
+from pcbench.instances.readers import files, geojson, json_files, table
+from pcbench.instances.readers.columns import Columns, attributes_of
 from pcbench.instances.readers.grid import Grid, clean_label, read_grid, unique_labels
+from pcbench.instances.readers.header import Header
+from pcbench.instances.readers.hints import with_hints
 from pcbench.instances.readers.points import points
 from pcbench.instances.readers.reading import Reading, Roles
 from pcbench.instances.specs import is_file
@@ -32,7 +34,7 @@ def with_open_sites(instance: Instance, names: str, reading: Reading) -> Instanc
     with about("--open"):
         if is_file(names) and clean_label(names) not in (instance.site_labels or ()):
             with about(names):
-                sites = instance.find_sites(list(_listed(_grid(Path(names)), reading)[0]))
+                sites = instance.find_sites(list(_listed(_grid(Path(names), reading), reading)[0]))
         else:
             sites = sites_named(instance, names)
         return replace(instance, open_sites=tuple(sites.tolist()))
@@ -46,10 +48,10 @@ def sites_named(instance: Instance, names: str) -> Ints:
     return instance.find_sites([clean_label(name) for name in listed or [""]])
 
 
-def _grid(path: Path) -> Grid:
-    text = files.read_sheet_or_text(path)[0]
+def _grid(path: Path, reading: Reading) -> Grid:
+    text = files.as_text(files.read_bytes(path), path, None, reading.encoding)[0]
     if json_files.recognises(text):
-        return json_files.geojson_table(json_files.load(text))
+        return geojson.table(json_files.load(text), reading)
     return read_grid(text)
 
 
@@ -75,19 +77,22 @@ def _listed(grid: Grid, reading: Reading) -> tuple[tuple[str, ...], Columns | No
 def with_sites(instance: Instance, path: Path, reading: Reading) -> Instance:
     """The file has the candidates' coordinates, or else picks among the instance's own sites."""
     with about(path):
-        grid = _grid(path)
-        header = Header.find(grid, reading, table.has_coordinates)
-        if header is not None and isinstance(instance.distances, Points):
-            sites = points(Columns(header, reading))
-            return _told(_with_new_sites(instance, sites), path, f"sites at {sites.reading}")
-        labels, columns = _listed(grid, reading)
-        picked = _only_sites(instance, instance.find_sites(list(labels)))
-        told = f"a list of {len(labels):,} sites"
-        if columns is None:
-            return _told(picked, path, told)
-        roles = [role for role in columns.attribute_roles if ATTRIBUTES[role] in SITE_ATTRIBUTES]
-        own: dict[str, Any] = attributes_of(columns.numbers(roles, labels))
-        return _told(replace(picked, **own), path, f"{told}; {columns.account(['label', *roles])}")
+        return with_hints(lambda reading: _with_sites(instance, path, reading), reading)
+
+
+def _with_sites(instance: Instance, path: Path, reading: Reading) -> Instance:
+    grid = _grid(path, reading)
+    if isinstance(instance.distances, Points) and (header := table.points_header(grid, reading)):
+        sites = points(Columns(header, reading), SITE_ATTRIBUTES)
+        return _told(_with_new_sites(instance, sites), path, f"sites at {sites.reading}")
+    labels, columns = _listed(grid, reading)
+    picked = _only_sites(instance, instance.find_sites(list(labels)))
+    told = f"a list of {len(labels):,} sites"
+    if columns is None:
+        return _told(picked, path, told)
+    roles = [role for role in columns.attribute_roles if ATTRIBUTES[role] in SITE_ATTRIBUTES]
+    own: dict[str, Any] = attributes_of(columns.numbers(roles, labels))
+    return _told(replace(picked, **own), path, f"{told}; {columns.account(['label', *roles])}")
 
 
 def _told(instance: Instance, path: Path, reading: str) -> Instance:
@@ -103,6 +108,9 @@ def _with_new_sites(instance: Instance, sites: Instance) -> Instance:
         raise InputError("the sites and the clients must both have x and y, or both lat and lon")
     labels = sites.site_labels or tuple(range(1, sites.n + 1))
     own = {name: getattr(sites, name) for name in SITE_ATTRIBUTES}
+    for role, name in ATTRIBUTES.items():
+        if name in own and own[name] is None and getattr(instance, name) is not None:
+            warn(f"the clients' column {role} is not used, since these sites take their place")
     return replace(
         instance, distances=replace(ours, sites=theirs.clients), site_labels=labels, **own
     )
@@ -129,7 +137,7 @@ def with_attributes(
 ) -> Instance:
     """Rows are matched by the first column. They may name nodes of `whole` that were left out."""
     with about(path):
-        grid = _grid(path)
+        grid = _grid(path, reading)
         header = Header.find(grid, reading, lambda roles, _: roles.keys() & ATTRIBUTES.keys())
         if header is None:
             raise InputError(

@@ -8,6 +8,7 @@ import zlib
 from pathlib import Path
 
 from pcbench.errors import InputError, warn
+from pcbench.instances.readers.not_read import refuse_by_name
 from pcbench.limits import MAX_FILE_BYTES, check_memory
 
 _MARKS = (
@@ -16,11 +17,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_GIS_MARKS = {
-    b"\x00\x00\x27\x0a": "a shapefile",
-    b"SQLite format 3": "a GeoPackage or another SQLite file",
-    b"PAR1": "a Parquet file",
-}
 # The bytes, the text, and a copy while its line ends change.
 _COPIES = 3
 
@@ -51,22 +47,30 @@ def unpack(content: bytes) -> bytes:
         raise InputError(f"the gzip data is damaged: {error}") from None
 
 
-def decode(content: bytes) -> str:
-    """Text with \\n line ends. What is not Unicode is taken as Windows-1252."""
-    for encoding in _encodings(content):
+def decode(content: bytes, given: str | None = None) -> str:
+    """Text with \\n line ends. What is not Unicode is taken as Windows-1252, unless an encoding is
+    given. A byte-order mark goes before that."""
+    is_marked = content.startswith((codecs.BOM_UTF8, *(mark for mark, _ in _MARKS)))
+    for encoding in [given] if given and not is_marked else _encodings(content):
         try:
             text = content.decode(encoding)
-        except UnicodeDecodeError:
+        except UnicodeError as error:
+            if encoding == given:
+                line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+                raise InputError(f"line {line} is not {given}, which --encoding says") from None
             continue
         if "\0" in text:
             break
-        if encoding == "cp1252":
+        if encoding == "cp1252" != given:
             _check_code_page(content)
         text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
         if not text or text.isspace():
             raise InputError("the file is empty")
         return text
-    raise InputError("this is a binary file, not text in UTF-8, UTF-16 or Windows-1252")
+    raise InputError(
+        "this is a binary file, not text in UTF-8, UTF-16 or Windows-1252; "
+        "if it is other text, give --encoding"
+    )
 
 
 def _check_code_page(content: bytes) -> None:
@@ -75,10 +79,13 @@ def _check_code_page(content: bytes) -> None:
     wrong = as_utf8.count("\ufffd")
     line = len(re.findall("\r\n?|\n", as_utf8.partition("\ufffd")[0])) + 1
     if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) >= 2 * wrong:
-        raise InputError(f"line {line}: this is not UTF-8, as other text is; save all as UTF-8")
+        raise InputError(
+            f"line {line}: this is not UTF-8, as other text is; save all as UTF-8, "
+            "or give --encoding"
+        )
     warn(
         f"line {line} is not UTF-8, so the file is read as Windows-1252; "
-        "if names look wrong, save it as UTF-8"
+        "if names look wrong, give --encoding"
     )
 
 
@@ -98,32 +105,16 @@ def read_text(path: Path) -> str:
     return decode(read_bytes(path))
 
 
-def read_sheet_or_text(path: Path, part: int | None = None) -> tuple[str, int | None]:
+def as_text(
+    content: bytes, path: Path, part: int | None, encoding: str | None
+) -> tuple[str, int | None]:
     """A workbook's sheet comes as tab-separated text, and uses up `part` to pick it."""
-    content = read_bytes(path)
-    _refuse_gis_formats(path, content)
+    refuse_by_name(path, content)
     if content.startswith(b"PK\x03\x04"):
         from pcbench.instances.readers.workbook import sheet_as_text
 
         return sheet_as_text(content, part), None
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old or protected Excel file; save it as .xlsx or CSV")
-    return decode(content), part
-
-
-def _refuse_gis_formats(path: Path, content: bytes) -> None:
-    kind = next((name for mark, name in _GIS_MARKS.items() if content.startswith(mark)), None)
-    if content.startswith(b"PK\x03\x04") and b".shp" in content[-(2**16) :].lower():
-        kind = "a zipped shapefile"
-    if path.suffix.lower() in (".dbf", ".shx", ".prj"):
-        kind = "a part of a shapefile"
-    if b"<kml" in content[:500]:
-        kind = "KML"
-    if kind is not None:
-        raise InputError(
-            f"this is {kind}; export its points as GeoJSON or CSV, in QGIS or with "
-            f"`ogr2ogr -t_srs EPSG:4326 points.geojson {path.name}`"
-        )
+    return decode(content, encoding), part
 
 
 def is_named_as_table(path: Path) -> bool:

@@ -5,7 +5,7 @@ import io
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
@@ -29,6 +29,8 @@ UNCALCULATED = "#UNCALCULATED"
 
 _LARGE_TEXT, _HEAD_ROWS = 2**21, 2000
 _BYTES_PER_CELL = 250
+_SAMPLE = 2**20  # characters, from which the delimiter is chosen
+_GAP = re.compile(" {2,}")
 
 
 class Body(Protocol):
@@ -47,7 +49,11 @@ class Body(Protocol):
         """Each cell's position among the distinct ones, which come in their order of appearance."""
 
     def numbers(
-        self, columns: Sequence[int], names: Sequence[str], labels: Sequence[str] | None = None
+        self,
+        columns: Sequence[int],
+        names: Sequence[str],
+        labels: Sequence[str] | None = None,
+        headers: Sequence[str] | None = None,
     ) -> "Numbers": ...
 
 
@@ -58,6 +64,11 @@ class Grid:
     delimiter: str
     text: str | None = None
     """All of it, where `rows` are only the first."""
+    is_quoted: bool = False
+    """Whether it starts with a quote."""
+    unit: str | None = None
+    """Of its x and y, where the file says."""
+    may_have_count_line: bool = True
 
     def whole(self) -> "Grid":
         return self if self.text is None else _all_rows(self.text, self.delimiter)
@@ -72,25 +83,27 @@ class Grid:
         )
 
     def from_row(self, first: int) -> "Grid":
-        return Grid(self.rows[first:], self.lines[first:], self.delimiter)
+        return replace(self, rows=self.rows[first:], lines=self.lines[first:], text=None)
 
     def padded(self, width: int) -> "Grid":
         for line, row in zip(self.lines, self.rows, strict=True):
             if len(row) > width:
                 hint = "; a decimal comma needs quotes here" if self.delimiter == "," else ""
                 raise InputError(f"line {line}: there are {len(row)} cells, not {width}{hint}")
-        return Grid(
-            [row + [""] * (width - len(row)) for row in self.rows], self.lines, self.delimiter
-        )
+        return replace(self, rows=[row + [""] * (width - len(row)) for row in self.rows], text=None)
 
     def numbers(
-        self, columns: Sequence[int], names: Sequence[str], labels: Sequence[str] | None = None
+        self,
+        columns: Sequence[int],
+        names: Sequence[str],
+        labels: Sequence[str] | None = None,
+        headers: Sequence[str] | None = None,
     ) -> "Numbers":
         """Blank cells come as NaN, for the caller to refuse or allow."""
         cells = [[row[column] for column in columns] for row in self.rows]
         if list(names) == ["length"]:
             cells = [["" if cell in NO_ROUTE else cell] for (cell,) in cells]
-        numbers = Numbers(np.empty(0), self.lines, names, labels)
+        numbers = Numbers(np.empty(0), self.lines, names, labels, headers, lambda r, c: cells[r][c])
         joined = "\0".join(map("\0".join, cells))
         is_plain = not re.search(r"[^0-9.\0eE+-]", joined) and (
             self.delimiter != ";" or "." not in joined
@@ -99,21 +112,16 @@ class Grid:
             values = np.array(cells if is_plain else [["?"]], np.float64)
         except ValueError:
             values = self._spelt_numbers(cells, numbers)
-        numbers = Numbers(values.reshape(len(cells), len(columns)), self.lines, names, labels)
+        numbers = replace(numbers, values=values.reshape(len(cells), len(columns)))
         overflowed = np.isinf(numbers.values)
         for row, column in np.argwhere(overflowed):
             overflowed[row, column] = cells[row][column][-1].isdigit()
         return numbers.checked(overflowed)
 
     def _spelt_numbers(self, cells: list[list[str]], numbers: "Numbers") -> Floats:
-        # Degrees are never in thousands, so there three decimals settle the mark.
-        degrees = [name in ("lat", "lon") for name in numbers.names]
-        evidence = (
-            (line, cell + "0" * (in_degrees and cell[-1:].isdigit()))
-            for line, row in zip(self.lines, cells, strict=True)
-            for cell, in_degrees in zip(row, degrees, strict=True)
-        )
-        mark = decimal_mark(evidence, self.delimiter)
+        degrees = [k for k, name in enumerate(numbers.names) if name in ("lat", "lon")]
+        evidence = ((line, c) for line, row in zip(self.lines, cells, strict=True) for c in row)
+        mark = decimal_mark(evidence, self.delimiter, {row[k] for row in cells for k in degrees})
         spelt = {cell: plain_number(cell, mark) if cell else "nan" for cell in set().union(*cells)}
         for r, row in enumerate(cells if None in spelt.values() else []):
             for c, cell in enumerate(row):
@@ -129,17 +137,26 @@ class Numbers:
     lines: Sequence[int]
     names: Sequence[str]
     labels: Sequence[str] | None
+    headers: Sequence[str] | None = None
+    """The user's own, where `names` are roles."""
+    cell: Callable[[int, int], str] | None = None
+    """As it is written."""
 
     def place(self, row: int, column: int) -> str:
         named = "" if self.labels is None else f"row {self.labels[row]}, "
-        return f"line {self.lines[row]}, {named}column {self.names[column]}"
+        return f"line {self.lines[row]}, {named}column {(self.headers or self.names)[column]}"
 
     def refuse(self, wrong: Array, cause: str) -> None:
         if wrong.any():
-            row, column = np.argwhere(wrong)[0]
-            value = self.values[row, column]
-            what = "the cell" if np.isnan(value) else f"{value:g}"
-            raise InputError(f"{self.place(row, column)}: {what} {cause}")
+            raise InputError(f"{self.first(wrong)} {cause}")
+
+    def first(self, chosen: Array) -> str:
+        row, column = np.argwhere(chosen)[0]
+        value = self.values[row, column]
+        if np.isnan(value):
+            return f"{self.place(row, column)}: the cell"
+        written = self.cell(row, column)[:40] if self.cell else f"{value:g}"
+        return f"{self.place(row, column)}: {written}"
 
     def refuse_in(self, names: Sequence[str], wrong: Array, cause: str) -> None:
         self.refuse(wrong & np.isin(self.names, names), cause)
@@ -165,8 +182,8 @@ class Numbers:
 def _refuse_formula(cell: str, place: str) -> None:
     if cell == UNCALCULATED:
         raise InputError(
-            f"{place}: the cell is a formula with no stored value; open the workbook in a "
-            "spreadsheet program, and save it"
+            f"{place}: the cell is an uncalculated formula; open the workbook in a "
+            "spreadsheet program, recalculate it, and save it"
         )
 
 
@@ -197,31 +214,46 @@ def read_grid(text: str) -> Grid:
     """Of a large text, only the first rows."""
     if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel's own hint
         delimiter, text = declared[1], text[declared.end() - 1 :]
+    elif _is_fixed_width(text):
+        delimiter, text = "\t", _GAP.sub("\t", re.sub(r"(?m)^ +", "", text))
     else:
-        delimiter = max(_DELIMITERS + " ", key=lambda each: _fit(text[: 2**20], each))
+        delimiter = max(_DELIMITERS + " ", key=lambda each: _fit(text[:_SAMPLE], each))
     if len(text) > _LARGE_TEXT:
-        rows, lines = _split(text[:_LARGE_TEXT], delimiter, _HEAD_ROWS + 1)
+        rows, lines = split_rows(text[:_LARGE_TEXT], delimiter, _HEAD_ROWS + 1)
         if len(rows) > 2 and any(row[0] for row in rows):
-            return Grid(rows[:-1], lines[:-1], delimiter, text)
+            return Grid(rows[:-1], lines[:-1], delimiter, text, text[0] == '"')
     return _all_rows(text, delimiter)
+
+
+def _is_fixed_width(text: str) -> bool:
+    """Columns set apart by several spaces, where single ones within cells make the rows ragged."""
+    lines = [line.strip() for line in text[:_SAMPLE].split("\n")[:30] if line.strip()]
+    if "  " not in "".join(lines) or re.search(r'[\t;|"]|,(\s|$)|\s,', "\n".join(lines)):
+        return False
+    widths = {len(_GAP.split(line)) for line in lines}
+    cells = (cell for line in lines for cell in _GAP.split(line) if " " in cell)
+    has_words = any(not any(map(looks_numeric, cell.split()[:1])) for cell in cells)
+    return has_words and len(widths) == 1 and min(widths) > 2
 
 
 def _all_rows(text: str, delimiter: str) -> Grid:
     cells = text.count(delimiter) + text.count("\n")
     check_memory(cells * _BYTES_PER_CELL + 5 * len(text), "reading the table")
-    rows, lines = _split(text, delimiter)
+    rows, lines = split_rows(text, delimiter)
     if not rows:
         raise InputError("the file is empty")
+    if len(rows[0]) == 1 < len(rows[-1]) and re.fullmatch("[0-9]+( +[0-9]+){1,2}", rows[0][0]):
+        rows[0] = rows[0][0].split()  # a count line has spaces, whatever the rows have
     margin = min(next(k for k, cell in enumerate(row) if cell) for row in rows)
-    return Grid([row[margin:] for row in rows], lines, delimiter)
+    return Grid([row[margin:] for row in rows], lines, delimiter, None, text[0] == '"')
 
 
-def _split(
+def split_rows(
     text: str, delimiter: str, limit: int | None = None
 ) -> tuple[list[list[str]], list[int]]:
     """Rows without their empty cells at the end."""
     if delimiter == " ":
-        text = re.sub(r"(?m)^[ \t]+", "", text)
+        text = re.sub(r"(?m)^[ \t]+|,+$", "", text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     rows, lines, line = [], [], 1
     try:
@@ -245,7 +277,7 @@ def _split(
 def _fit(sample: str, delimiter: str) -> tuple[int, int, int]:
     """How well a delimiter splits the first rows: into several cells, and into clean numbers."""
     try:
-        rows = _split(sample, delimiter, limit=30)[0]
+        rows = split_rows(sample, delimiter, limit=30)[0]
     except InputError:
         return -1, 0, 0
     split = [row for row in rows if len(row) > 1 and any(map(looks_numeric, row))]

@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from pcbench.arrays import Ints
-from pcbench.instances.readers.grid import NO_ROUTE, Grid, Numbers, clean_label
+from pcbench.instances.readers.grid import NO_ROUTE, Grid, Numbers, clean_label, split_rows
 from pcbench.instances.readers.reading import PAIR, Roles
+from pcbench.instances.readers.spelling import looks_numeric
 from pcbench.limits import check_memory, check_node_count
 
 _BYTES_PER_CELL = 60
@@ -26,6 +27,8 @@ class LargeBody:
     frame: Any
     rows: list[list[str]]
     lines: Any
+    text: str
+    delimiter: str
 
     def cells(self, column: int) -> Sequence[str]:
         cells = self.frame[column].tolist()
@@ -37,12 +40,21 @@ class LargeBody:
         return merged[codes], labels.tolist()
 
     def numbers(
-        self, columns: Sequence[int], names: Sequence[str], labels: Sequence[str] | None = None
+        self,
+        columns: Sequence[int],
+        names: Sequence[str],
+        labels: Sequence[str] | None = None,
+        headers: Sequence[str] | None = None,
     ) -> Numbers:
         values = np.empty((len(self.lines), len(columns)))
         for k, column in enumerate(columns):
             values[:, k] = self.frame[column]
-        return Numbers(values, self.lines, names, labels).checked(np.zeros(1, bool))
+
+        def cell(row: int, column: int) -> str:
+            line = self.text.split("\n", self.lines[row])[self.lines[row] - 1]
+            return split_rows(line, self.delimiter)[0][0][columns[column]]
+
+        return Numbers(values, self.lines, names, labels, headers, cell).checked(np.zeros(1, bool))
 
 
 def large_body(head: Grid, text: str, roles: Roles) -> LargeBody | None:
@@ -54,7 +66,7 @@ def large_body(head: Grid, text: str, roles: Roles) -> LargeBody | None:
     check_memory(3 * len(text) + line_count * width * _BYTES_PER_CELL, "reading the table")
     numeric = {k for role, k in roles.items() if role not in ("label", *PAIR)}
     textual = {roles[role] for role in ("label", *PAIR) if role in roles}
-    if delimiter == " " or numeric & textual:
+    if delimiter == " " or numeric & textual or _lacks_numbers(head, numeric):
         return None
     kinds: dict[int, Any] = dict.fromkeys(range(width), object)  # labels stay as typed
     missing = {k: ["", *(NO_ROUTE if k == roles.get("length") else ())] for k in numeric}
@@ -68,6 +80,7 @@ def large_body(head: Grid, text: str, roles: Roles) -> LargeBody | None:
                 skiprows=first - 1,
                 skip_blank_lines=False,
                 skipinitialspace=True,
+                low_memory=False,  # in chunks, it takes TRUE for 1 and drops cells at their edges
                 dtype=kinds | dict.fromkeys(numeric, np.float64),
                 keep_default_na=False,
                 na_values=missing,
@@ -81,9 +94,27 @@ def large_body(head: Grid, text: str, roles: Roles) -> LargeBody | None:
     )
     if len(frame) != line_count or may_overflow:  # with a line end in a cell, lines are not rows
         return None
-    filled = np.logical_or.reduce(
-        [frame[k].notna() if k in numeric else frame[k] != "" for k in frame]
-    )
-    return LargeBody(
-        frame if filled.all() else frame[filled], head.rows, first + np.flatnonzero(filled)
-    )
+    if (blank := _blank_rows(frame, numeric, text, first, delimiter)) is None:
+        return None
+    lines = first + np.delete(np.arange(len(frame)), blank)
+    return LargeBody(frame.drop(blank) if blank else frame, head.rows, lines, text, delimiter)
+
+
+def _lacks_numbers(head: Grid, numeric: set[int]) -> bool:
+    """Whether a column may hold only TRUE and FALSE, which pandas would take for numbers."""
+    return not all(any(looks_numeric(row[k]) for row in head.rows) for k in numeric)
+
+
+def _blank_rows(
+    frame: Any, numeric: set[int], text: str, first: int, delimiter: str
+) -> list[int] | None:
+    """None if one of them only seems so, for its `NA`."""
+    rows = frame[frame[list(numeric)].isna().all(axis=1)] if numeric else frame
+    for k in set(frame) - numeric:
+        blanks = [cell for cell in rows[k].unique() if not clean_label(cell)]
+        rows = rows[rows[k].isin(blanks)]
+    if not len(rows):
+        return []
+    lines = text.split("\n")
+    seeming = "\n".join(lines[first - 1 + row] for row in rows.index)
+    return None if split_rows(seeming, delimiter)[0] else list(rows.index)

@@ -1,14 +1,17 @@
-"""A table with a row for each client and a column for each site."""
+"""A table that is one block of numbers, with labels around it or a count line above."""
 
-import numpy as np
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
 
 from pcbench.errors import InputError, warn
-from pcbench.instances.distances.base import Matrix
 from pcbench.instances.instance import Instance
 from pcbench.instances.names import LABELS, column_name, names_identifiers
-from pcbench.instances.readers import evidence
-from pcbench.instances.readers.grid import Grid, unique_labels
-from pcbench.instances.readers.labels import warn_of_lookalikes
+from pcbench.instances.readers import evidence, guesses
+from pcbench.instances.readers.block import LAYOUTS, Block
+from pcbench.instances.readers.doubt import Doubt, Hint
+from pcbench.instances.readers.grid import NO_ROUTE, Grid, unique_labels
+from pcbench.instances.readers.hints import INSIST
 from pcbench.instances.readers.reading import Reading
 from pcbench.instances.readers.spelling import is_text, looks_numeric
 
@@ -17,44 +20,82 @@ _MAX_TITLE_ROWS = 10
 
 
 def parse(grid: Grid, reading: Reading) -> Instance:
-    if reading.layout is None:
-        evidence.refuse_other_layouts(without_title(grid), _CORNERS)
+    if reading.layout is None and not _counts(without_title(grid)):
+        evidence.refuse_other_tables(without_title(grid), _CORNERS)
     grid = without_title(grid.whole())
+    counts = _counts(grid) if reading.layout != "condensed" else []
+    if not counts or is_triangle(grid.rows) or counts[0] != len(grid.rows) - 1:
+        return from_block(_block(grid, reading), reading, lambda: guesses.other_layouts(grid))
+    line, grid = grid.lines[0], grid.from_row(1)
+    block = _block(grid, reading)
+    width = block.values.shape[1]
+    if reading.layout is None and width <= 3 and not block.same_nodes:
+        hints = [*guesses.other_layouts(grid), INSIST]
+        raise Doubt(f"line {line} counts the others, which may be points or a matrix", hints)
+    instance = from_block(block, reading, list)
+    p = counts[-1] if counts[1:] not in ([], [width]) else None
+    return with_count_line(instance, line, p)
+
+
+def with_count_line(instance: Instance, line: int, p: int | None) -> Instance:
+    told = f"line {line} gives the size" + " and p" * bool(p)
+    return replace(instance, p=p, reading=f"{instance.reading}; {told}")
+
+
+def is_triangle(rows: list[list[str]]) -> bool:
+    return {len(a) - len(b) for a, b in pairwise(rows)} in ({1}, {-1})
+
+
+def _counts(grid: Grid) -> list[int]:
+    """The first row, if it could be `n`, `n p`, `n m` or `n m p`."""
+    first = grid.rows[0]
+    are_counts = all(cell.isdecimal() and len(cell) < 10 and int(cell) for cell in first)
+    is_short = len(grid.rows) > 2 and len(first) <= 3 and len(first) != len(grid.rows[-1])
+    return list(map(int, first)) if are_counts and is_short else []
+
+
+def from_block(block: Block, reading: Reading, guess: Callable[[], list[Hint]]) -> Instance:
+    """`guess` gives the readings as points or pairs, where there is a doubt."""
+    if reading.layout is not None:
+        return LAYOUTS[reading.layout](block)
+    evidence.refuse_other_blocks(block, guess)
+    instance = LAYOUTS["matrix"](block)
+    if doubt := evidence.doubt(block, guess):
+        reading.doubts.append(doubt)
+    return instance
+
+
+def _block(grid: Grid, reading: Reading) -> Block:
     grid = _with_nulls_unreachable(grid)
-    labelled = reading.chosen(grid.rows[0]).get("label") == 0
-    reading.use(grid.rows[0][:1], ["label"])
-    header, has_row_labels = (grid.rows[0][1:], True) if labelled else _matrix_layout(grid)
+    if reading.layout in (None, "triangle"):
+        grid = _with_blank_half(grid)
+    if reading.chosen(grid.rows[0]).get("label") == 0:
+        reading.use(grid.rows[0][:1], ["label"])
+        has_header = not reading.has_positions or not all(map(looks_numeric, grid.rows[0]))
+        header, has_row_labels = grid.rows[0][1:] if has_header else None, True
+    else:
+        header, has_row_labels = _matrix_layout(grid)
     body = grid if header is None else grid.from_row(1)
     width = max(map(len, body.rows)) if header is None else len(header) + has_row_labels
     body = body.padded(width)
     clients = unique_labels(body.cells(0), body.lines) if has_row_labels else None
     sites = None if header is None else unique_labels(header, grid.lines[:1] * len(header))
     names = header or [str(k + 1) for k in range(width - has_row_labels)]
-    if not names:
+    if not names or not body.rows:
         raise InputError(f"line {grid.lines[0]}: there are no numbers here, or in any known format")
     numbers = body.numbers(range(has_row_labels, width), names, clients)
-    numbers.refuse(np.isnan(numbers.values), 'is blank; write `inf` for "unreachable"')
-    numbers.refuse(numbers.values < 0, "is negative; for points, give --layout points")
+    has_corner = header is not None and len(grid.rows[0]) > len(header)
+    return Block(numbers, clients, sites, grid.rows[0][0] * has_corner)
 
-    values, same_nodes = numbers.values, False
-    if len(values) == len(names):
-        if clients and sites and (same_nodes := set(clients) == set(sites)):
-            position = {label: k for k, label in enumerate(sites)}
-            values, sites = np.ascontiguousarray(values[:, [position[c] for c in clients]]), clients
-        elif same_nodes := not values.diagonal().any():  # labelled on one side at most
-            clients, sites = clients or sites, sites or clients
-    warn_of_lookalikes([*(clients or ()), *(sites or ())], "nodes")
-    size = f"a matrix of {len(values):,} clients (rows) and {len(names):,} sites (columns)"
-    if (
-        reading.layout is None
-        and not same_nodes
-        and (doubt := evidence.doubt(values, header, has_row_labels))
-    ):
-        warn(f"this is read as {size}; {doubt}; --layout matrix says that it is one")
-    sides = ["the first column"] * has_row_labels + ["the first row"] * (header is not None)
-    labels = f"labels from {' and '.join(sides)}" if sides else "no labels"
-    told = f"{size}, in the cells' unit; {labels}; unused: nothing"
-    return Instance(Matrix(values), client_labels=clients, site_labels=sites, reading=told)
+
+def _with_blank_half(grid: Grid) -> Grid:
+    """R and pandas write `NA` or `NaN` in the half that they leave out."""
+    marks = {*NO_ROUTE, "-"}
+    count = sum(cell in marks for row in grid.rows if not marks.isdisjoint(row) for cell in row[1:])
+    if 2 * count < (len(grid.rows) - 2) ** 2 or not count:
+        return grid
+    rows = [[cell * (cell not in marks) for cell in row] for row in grid.rows]
+    return replace(grid, rows=rows)
 
 
 def _with_nulls_unreachable(grid: Grid) -> Grid:
@@ -66,7 +107,7 @@ def _with_nulls_unreachable(grid: Grid) -> Grid:
         else row
         for r, row in enumerate(grid.rows)
     ]
-    return Grid(rows, grid.lines, grid.delimiter)
+    return replace(grid, rows=rows)
 
 
 def without_title(grid: Grid) -> Grid:
@@ -74,8 +115,12 @@ def without_title(grid: Grid) -> Grid:
     width, first = len(grid.rows[-1]), 0
     for row, following in zip(grid.rows[:_MAX_TITLE_ROWS], grid.rows[1:], strict=False):
         is_remark = row[0].startswith("#") and not any(map(looks_numeric, following))
+        is_remark |= row[0][:2] in ("# ", "% ") or (row[0] in ("#", "%") and grid.delimiter == " ")
         narrow = len(row) == 1 < width and (
             width > 2 or not looks_numeric(following[-1]) or looks_numeric(following[0])
+        )
+        is_remark |= (
+            grid.delimiter == " " and bool(_counts(grid.from_row(first + 1))) and len(row) != width
         )
         if looks_numeric(row[0]) or not (narrow or is_remark):
             break
@@ -112,11 +157,6 @@ def _matrix_layout(grid: Grid) -> tuple[list[str] | None, bool]:
         no_corner = all(len(row) == len(first) + 1 for row in rest)  # as R writes it
         repeats_header = [row[0] for row in rest] == first[1:]
         labelled = named_rows or no_corner or repeats_header
-        if not labelled and [row[0] for row in rest] in _countings(len(rest)) and len(rest) > 2:
-            raise InputError(
-                f"line {line}: the column {first[0]!r} could be labels or distances; "
-                "leave its header blank if it is labels, or else add a column of labels"
-            )
         return (first[1:] if labelled and not no_corner else first), labelled
     if len(first) > 2 and first in _countings(len(first)) and len(rest) == len(first):
         raise InputError(

@@ -7,6 +7,12 @@ from pcbench.instances.readers.numbers import Rows, split_lines, whole_numbers
 from pcbench.limits import check_node_count
 
 
+def recognises(text: str) -> bool:
+    """Not the count line `n m p` of a wider matrix."""
+    widths = [len(line.split()) for _, line in split_lines(text[:20_000])[:3]]
+    return widths[:1] == [3] and not (len(widths) == 3 and widths[1] == widths[2] > 3)
+
+
 def parse(text: str) -> Instance:
     header, *lines = split_lines(text)
     n, edge_count, p = whole_numbers(header, "n edges p")

@@ -1,12 +1,14 @@
 """What the user says of a table, and from that and its header, the role of each column."""
 
 import csv
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from pcbench.errors import InputError, did_you_mean
 from pcbench.instances import names
 from pcbench.instances.names import column_name, squeezed
+from pcbench.instances.readers.doubt import Doubt, Hint
 
 PLANE, EARTH, PAIR = ("x", "y"), ("lat", "lon"), ("from", "to")
 
@@ -16,15 +18,22 @@ Roles = dict[str, int]
 
 @dataclass(frozen=True)
 class Reading:
-    """--layout, --columns and --directed, for one loading of an instance and its side files."""
+    """The options on how to read, and what is learnt in one loading of an instance's files."""
 
     layout: str | None = None
     columns: tuple[tuple[str, str], ...] = ()
     directed: bool = False
+    encoding: str | None = None
+    doubts: list[Doubt] = field(default_factory=list)
+    """Of the file in hand. They become warnings once their hints have been tried."""
+    systems: list[str] = field(default_factory=list)
+    """The coordinate system of the clients' points, if it is known, for the sites to follow."""
     _used: set[tuple[str, str]] = field(default_factory=set)
 
     @classmethod
-    def parse(cls, layout: str | None, columns: str | None, directed: bool) -> "Reading":
+    def parse(
+        cls, layout: str | None, columns: str | None, directed: bool, encoding: str | None
+    ) -> "Reading":
         pairs = []
         for entry in next(
             csv.reader([" ".join((columns or "").splitlines())], skipinitialspace=True)
@@ -39,7 +48,7 @@ class Reading:
                     f"the roles are {', '.join(names.ROLES)}"
                 )
             pairs.append((role, header.strip('"')))
-        return cls(layout, tuple(pairs), bool(directed))
+        return cls(layout, tuple(pairs), bool(directed), encoding)
 
     def chosen(self, headers: Sequence[str]) -> Roles:
         """The roles that --columns gives. A header as typed goes before one in another case."""
@@ -51,7 +60,22 @@ class Reading:
                     raise InputError(f"--columns: there are two columns for {role}")
                 if found:
                     break
+            else:
+                if (place := _place(wanted)) is not None and place < len(headers):
+                    roles.setdefault(role, place)
         return roles
+
+    @property
+    def has_positions(self) -> bool:
+        return any(_place(wanted) is not None for _, wanted in self.columns)
+
+    def following(self, hint: Hint) -> "Reading":
+        """A fresh one, with the hint's options in place of any that they contradict."""
+        replaced = {role for role, _ in hint.columns}
+        replaced |= {*PLANE, *EARTH} if replaced & {*PLANE, *EARTH} else set()
+        kept = tuple(pair for pair in self.columns if pair[0] not in replaced)
+        layout, systems = hint.layout or self.layout, list(self.systems)
+        return Reading(layout, hint.columns + kept, self.directed, self.encoding, [], systems)
 
     def use(self, headers: Sequence[str], roles: Sequence[str]) -> None:
         """Note that a file with these headers has given these roles."""
@@ -69,9 +93,9 @@ class Reading:
         """A column that --columns names loses the role of its own name."""
         roles = self.chosen(headers)
         free = {k: header for k, header in enumerate(headers) if k not in roles.values()}
-        kinds = [kind for kind in (PLANE, EARTH, PAIR) if roles.keys() & kind] or _KINDS[
-            self.layout
-        ]
+        kinds = [kind for kind in (PLANE, EARTH, PAIR) if roles.keys() & kind] or _KINDS.get(
+            self.layout, []
+        )
         barred = {*roles, *names.LABELS, *PLANE, *EARTH, *PAIR} - (
             {r for kind in kinds for r in kind} - {*roles}
         )
@@ -79,6 +103,13 @@ class Reading:
             name = column_name(header)
             if name in names.KNOWN and name not in barred:
                 roles[_TWICE if name in roles else name] = k
+        osmnx = {squeezed(header): k for k, header in free.items()}
+        if (
+            PAIR in kinds
+            and osmnx.keys() >= {"u", "v", "key"}
+            and not self.chosen(headers).keys() & PAIR
+        ):
+            return roles | {"from": osmnx["u"], "to": osmnx["v"]}  # its `from` and `to` repeat them
         if not any(roles.keys() >= set(kind) for kind in kinds):
             for kind in sorted(kinds, key=lambda kind: kind != PAIR):
                 if found := find_pair(free, _OTHER_HEADERS[kind]):
@@ -86,11 +117,15 @@ class Reading:
         return roles
 
 
+def _place(wanted: str) -> int | None:
+    """`#2` is the second column."""
+    return int(wanted[1:]) - 1 if re.fullmatch("#[1-9][0-9]{0,8}", wanted) else None
+
+
 _TWICE = "twice"
 _KINDS: dict[str | None, list[tuple[str, str]]] = {
     None: [EARTH, PLANE, PAIR],
     "points": [EARTH, PLANE],
-    "matrix": [],
     "edges": [PAIR],
     "od": [PAIR],
 }

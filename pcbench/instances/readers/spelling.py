@@ -1,7 +1,7 @@
 """Numbers as people spell them: decimal commas, grouped thousands, and words for infinity."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from pcbench.errors import InputError
 from pcbench.instances.readers.numbers import NUMBER
@@ -23,11 +23,14 @@ def is_text(cell: str) -> bool:
     return bool(cell) and not looks_numeric(cell) and cell.lower() not in _NO_NUMBER
 
 
-def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str) -> str:
+def decimal_mark(
+    cells: Iterable[tuple[int, str]], delimiter: str, degrees: Container[str] = ()
+) -> str:
     """One mark for a whole file, from its (line, cell) pairs.
 
     1,234 and 1.234 could each be a thousand or about one. Other cells must settle that, unless
-    the delimiter does: semicolons go with decimal commas, and all else with points.
+    the delimiter does: semicolons go with decimal commas, and all else with points. Cells that are
+    `degrees` are never in thousands.
     """
     sure: dict[str, tuple[int, str]] = {}
     doubtful: dict[str, tuple[int, str]] = {}
@@ -36,7 +39,7 @@ def decimal_mark(cells: Iterable[tuple[int, str]], delimiter: str) -> str:
         if last < 0 or not looks_numeric(cell):
             continue
         mark, other = cell[last], "," if cell[last] == "." else "."
-        if _ONE_GROUP.fullmatch(cell.translate(_SAME)):
+        if _ONE_GROUP.fullmatch(cell.translate(_SAME)) and cell not in degrees:
             doubtful.setdefault(mark, (line, cell))
         else:
             sure.setdefault(other if cell.count(mark) > 1 else mark, (line, cell))

@@ -5,6 +5,7 @@ import io
 import re
 import warnings
 import zipfile
+from functools import partial
 from typing import Any
 
 import openpyxl
@@ -14,6 +15,7 @@ from pcbench.instances.readers.grid import UNCALCULATED
 from pcbench.limits import MAX_FILE_BYTES
 
 _FORMULA = re.compile(rb"<(\w+:)?f[ >]")
+_NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 
 def sheet_as_text(content: bytes, number: int | None) -> str:
@@ -24,13 +26,15 @@ def sheet_as_text(content: bytes, number: int | None) -> str:
                 raise InputError(f"unpacked, it is past the limit of {MAX_FILE_BYTES >> 20} MB")
             sheets = (name for name in archive.namelist() if "worksheets/" in name)
             has_formulas = any(_FORMULA.search(archive.read(name)) for name in sheets)
+            book = (name for name in archive.namelist() if name.endswith("workbook.xml"))
+            is_stale = any(_NEVER_CALCULATED.search(archive.read(name)) for name in book)
         with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
             values = _sheets(content, data_only=True)
             if number is not None and not 1 <= number <= len(values):
                 raise InputError(f"there is no sheet {number}; it has {len(values)}")
             formulas = _sheets(content, data_only=False) if has_formulas else None
             texts = {
-                f"#{k + 1} for {sheet.title}": _text(sheet, formulas and formulas[k])
+                f"#{k + 1} for {sheet.title}": _text(sheet, formulas and formulas[k], is_stale)
                 for k, sheet in enumerate(values)
                 if (sheet.sheet_state == "visible" if number is None else k + 1 == number)
             }
@@ -53,14 +57,14 @@ def _sheets(content: bytes, data_only: bool) -> list[Any]:
     return list(book.worksheets)
 
 
-def _text(sheet: Any, formulas: Any) -> str:
+def _text(sheet: Any, formulas: Any, is_stale: bool) -> str:
     output = io.StringIO()
     writer = csv.writer(output, delimiter="\t", lineterminator="\n")
     rows = sheet.iter_rows(values_only=True)
     if formulas is not None:
+        stored = partial(_stored, _only_zeros(sheet, formulas) if is_stale else set())
         rows = (
-            map(_stored, *pair)
-            for pair in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True)
+            map(stored, *pair) for pair in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True)
         )
     for number, row in enumerate(rows):
         writer.writerow(row)
@@ -69,7 +73,19 @@ def _text(sheet: Any, formulas: Any) -> str:
     return output.getvalue()
 
 
-def _stored(cell: Any, written: Any) -> Any:
+def _only_zeros(sheet: Any, formulas: Any) -> set[int]:
+    """The columns in which no formula has another value. XlsxWriter stores 0 for each."""
+    has_values: dict[int, bool] = {}
+    for pair in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True):
+        for cell, written in zip(*pair, strict=False):
+            if written.data_type == "f":
+                has_values[written.column] = has_values.get(written.column) or bool(cell.value)
+    return {column for column, has_one in has_values.items() if not has_one}
+
+
+def _stored(only_zeros: set[int], cell: Any, written: Any) -> Any:
     """A formula whose result is empty text has the type of text."""
-    has_no_value = cell.value is None and cell.data_type == "n" and written.data_type == "f"
-    return UNCALCULATED if has_no_value else cell.value
+    if written.data_type != "f":
+        return cell.value
+    has_no_value = cell.value is None and cell.data_type == "n"
+    return UNCALCULATED if has_no_value or written.column in only_zeros else cell.value
