@@ -23,7 +23,7 @@ jobs:
       - uses: actions/cache@v4
         with:
           path: library
-          key: library-${{ hashFiles('pcbench/instances/data/checksums.csv') }}
+          key: library-${{ hashFiles('pcbench/instances/library/data/checksums.csv') }}
       - run: make install
       # The only step that downloads instances: the tests themselves run offline.
       - run: .venv/bin/pcbench fetch all

@@ -56,7 +56,7 @@ def is_users_solver(name: str | None) -> bool:
 def _solver(name: str, value: str) -> str:
     if value not in (*SOLVERS, BUILT_IN) and not is_users_solver(str(value)):
         raise InputError(
-            f"the solver {value!r} is not one of {', '.join(SOLVERS)}, {BUILT_IN}, "
+            f"--solver {value!r} is not one of {', '.join(SOLVERS)}, {BUILT_IN}, "
             "FILE.py:FUNCTION or cmd:COMMAND"
         )
     return str(value)

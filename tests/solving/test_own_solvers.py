@@ -150,7 +150,7 @@ def test_highs_solves_the_exported_models_to_our_optimum(command, tmp_path, endi
     radius, path = record["objective"], tmp_path / f"model.{ending}"
     for algorithm in "p1", "p2", "p3":
         command("model", *loading, "-p", 4, "--algo", algorithm, "--out", path)
-        assert optimum_by_highs(path) == pytest.approx(radius, rel=1e-8)
+        assert optimum_by_highs(path) == pytest.approx(radius, abs=2e-6)  # its tolerance
     command("model", *loading, "--radius", radius, "--out", path)
     assert optimum_by_highs(path) <= 4
     command("model", *loading, "--radius", radius - 1e-6, "--reduce", "--out", path)

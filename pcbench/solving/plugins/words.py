@@ -9,6 +9,7 @@ from pathlib import PurePath
 PROGRAM_PREFIX = "cmd:"
 PLACEHOLDERS = "instance", "solution", "n", "p", "seed", "time_limit", "threads", "radius"
 """Those that pcbench fills in for an algorithm. Any other is a setting."""
+_SCRIPT_ENDINGS = ".py", ".jl", ".r", ".sh", ".jar", ".js"
 _PLACEHOLDER = re.compile(r"\{\{|\}\}|\{([A-Za-z_][\w.-]*)\}")
 _ALGORITHM = re.compile(r"""\s*(cmd:(?:'[^']*'|"[^"]*"|[^,])*|[^,]*)(?:,|\Z)""")
 
@@ -52,5 +53,8 @@ def short_names(algorithms: Iterable[str]) -> dict[str, str]:
 def short_name(algorithm: str) -> str:
     if not algorithm.startswith(PROGRAM_PREFIX):
         return algorithm
-    before = re.split(r"\s(?:-(?!jar\b)|\S*\{)", algorithm.removeprefix(PROGRAM_PREFIX))[0]
-    return PurePath((before.split() or [algorithm])[-1].strip("'\"")).name or algorithm
+    command = algorithm.removeprefix(PROGRAM_PREFIX)
+    words = [word.strip("'\"") for word in command.partition("{")[0].split()]
+    scripts = [word for word in words if word.lower().endswith(_SCRIPT_ENDINGS)]
+    before = re.split(r"\s(?:-|\S*\{)", command)[0].split() or [algorithm]
+    return PurePath(scripts[0] if scripts else before[-1].strip("'\"")).name or algorithm
