@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from pcbench.cover.answer import Answer
-from pcbench.cover.branch_and_cut.simplex import MAX_ROWS
 from pcbench.cover.branch_and_cut.tree import BranchAndCut
 from pcbench.cover.enumeration import LARGEST_BUDGET, TreeOrEnumeration
 from pcbench.cover.portfolio import NewProver, Portfolio, Prover, Strategy
@@ -39,7 +38,7 @@ def built_in(new_log: NewLog, cover: "Cover", settings: Settings) -> Answer:
 def provers(
     settings: Callable[[], Settings], new_log: NewLog, ours: bool = True
 ) -> tuple[NewProver, ...]:
-    """OR-Tools takes the covers that are too large for our simplex method, or that it gives up."""
+    """OR-Tools takes the covers that our simplex method gives up."""
 
     def by_solver(reduced: Reduced, budget: int) -> Prover:
         from pcbench.cover.solver_prover import SolverProver
@@ -47,11 +46,8 @@ def provers(
         return SolverProver(reduced, budget, settings)
 
     def by_branch_and_cut(reduced: Reduced, budget: int) -> Prover:
-        if len(reduced.clients) > MAX_ROWS:
-            return by_solver(reduced, budget)
-        if (
-            log := new_log()
-        ) is None and budget <= LARGEST_BUDGET:  # trying everything leaves no proof
+        log = new_log()
+        if log is None and budget <= LARGEST_BUDGET:  # trying everything leaves no proof
             return TreeOrEnumeration(reduced, budget, settings().seed)
         return BranchAndCut(reduced.covers, budget, settings().seed, log)
 

@@ -7,27 +7,40 @@ import numpy as np
 
 from pcbench.arrays import Bools
 from pcbench.cover.answer import UNKNOWN, Answer, Verdict, refuting_weights
-from pcbench.cover.branch_and_cut.simplex import MAX_ROWS, Simplex
+from pcbench.cover.branch_and_cut.relaxation import Lp, LpTuning
 from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model, sums
 from pcbench.solvers.tuning import Settings
+from pcbench.work import count_work
 
 
 def fractional_cover(covers: Bools, budget: int, settings: Settings) -> Answer:
     """A NO comes with the weights that prove it. A YES has no sites.
 
-    Our own simplex method is far quicker on these LPs; GLOP takes what it cannot decide.
+    Our own methods are far quicker on these LPs; GLOP takes what they cannot decide.
     """
     deadline = time.perf_counter() + settings.seconds
-    if len(covers) <= MAX_ROWS:
-        lp = Simplex(covers)
-        if not lp.solve_by(deadline, budget):
+    lp, _ = Lp.of_cover(covers, LpTuning())
+    while not lp.is_within(budget):
+        if not solve_by(deadline, lp, budget):
             return UNKNOWN
-        if (weights := refuting_weights(covers, lp.duals, budget)) is not None:
-            return Answer(Verdict.NO, weights=weights)
-        if lp.x.sum() <= budget + 1e-7 and min(lp.x.min(), lp.activity.min() - 1) > -1e-6:
-            return Answer(Verdict.YES)
+        if lp.proof.refutes(budget):
+            return Answer(Verdict.NO, weights=lp.proof.multipliers)
+        if lp.is_exact:
+            break
+        lp.make_exact()
+    if lp.is_within(budget):
+        return Answer(Verdict.YES)
     return glop_cover(covers, budget, replace(settings, seconds=deadline - time.perf_counter()))
+
+
+def solve_by(deadline: float, lp: Lp, budget: int) -> bool:
+    """False if the deadline comes first."""
+    while not lp.is_settled:
+        count_work(lp.advance(budget))
+        if time.perf_counter() > deadline:
+            break
+    return lp.is_settled
 
 
 def glop_cover(covers: Bools, budget: int, settings: Settings) -> Answer:

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from pcbench.arrays import Bools
-from pcbench.cover.answer import NO, Answer, Verdict, refuting_weights
-from pcbench.cover.branch_and_cut.simplex import MAX_ROWS, Simplex
+from pcbench.cover.answer import NO, Answer, Verdict
+from pcbench.cover.branch_and_cut.relaxation import Lp, LpTuning
+from pcbench.cover.fractional import solve_by
 from pcbench.cover.reduce import reduce
 from pcbench.cover.solvers import Cover, CoverSolver
 from pcbench.cover.swaps import SwapSearch
@@ -46,12 +47,14 @@ def at_the_root(cover: Cover, settings: Settings) -> Answer | Bools:
         return not search.uncovered
 
     useful = np.ones(len(reduced.sites), bool)
-    if not finds_a_cover(_FIRST_SEARCH) and len(reduced.clients) <= MAX_ROWS:
-        lp = Simplex(reduced.covers)
-        lp.solve_by(deadline, budget)
-        if (weights := refuting_weights(reduced.covers, lp.duals, budget)) is not None:
-            return Answer(Verdict.NO, weights=weights, by="lp")
-        useful = ~lp.dual_proof().useless_columns(budget)
+    if not finds_a_cover(_FIRST_SEARCH):
+        lp, sites = Lp.of_cover(reduced.covers, LpTuning())
+        if solve_by(deadline, lp, budget) and not lp.proof.refutes(budget) and not lp.is_exact:
+            lp.make_exact()
+            solve_by(deadline, lp, budget)
+        if lp.proof.refutes(budget):
+            return Answer(Verdict.NO, weights=lp.proof.multipliers, by="lp")
+        useful[sites] = ~lp.proof.useless_columns(budget)
     return (
         Answer(Verdict.YES, search.sites, by="swaps") if finds_a_cover(_SECOND_SEARCH) else useful
     )

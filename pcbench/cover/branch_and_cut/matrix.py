@@ -1,28 +1,18 @@
-"""The simplex method's operations on its sparse matrix.
+"""The sparse matrix of a covering LP.
 
 Neighbouring sites cover nearly the same clients. So along a chain of similar columns a row seldom
-changes, and a product needs only those steps and one running sum.
+changes, and a product needs only its few spans and one running sum.
 """
 
 import numpy as np
 
-from pcbench.arrays import Bits, Floats, Ints, Singles
+from pcbench.arrays import Bits, Ints, Singles
 from pcbench.cover.bits import count_bits
-from pcbench.kernels.compiled import kernel, summing_kernel
+from pcbench.cover.sparse.spans import Spans
+from pcbench.kernels.compiled import kernel
 from pcbench.kernels.sparse import Sparse
 
 Coefficients = Sparse[Singles]
-
-
-@summing_kernel
-def times(matrix: Coefficients, vector: Floats) -> Floats:
-    product = np.empty(len(matrix.start) - 1)
-    for i in range(len(product)):
-        total = 0.0
-        for e in range(np.uint64(matrix.start[i]), np.uint64(matrix.start[i + 1])):
-            total += matrix.value[e] * vector[matrix.indices[e]]
-        product[i] = total
-    return product
 
 
 @kernel
@@ -68,27 +58,28 @@ def chain_of_columns(by_row: Coefficients, by_column: Coefficients, bits: Bits) 
 
 
 @kernel
-def steps_along(by_column: Coefficients, chain: Ints, height: int) -> Coefficients:
-    """For each place in the chain, its column less the one before."""
-    start, index, value = by_column
-    steps = Sparse(
-        np.zeros(len(chain) + 1, np.uint32),
-        np.empty(2 * len(index) + 1, np.uint32),
-        np.empty(2 * len(index) + 1, np.float32),
-    )
-    change, count = np.zeros(height, np.float32), np.uint64(0)
-    before = after = np.uint64(0)
-    for place in range(len(chain)):
-        first, last = np.uint64(start[chain[place]]), np.uint64(start[chain[place] + 1])
-        for e in range(before, after):
-            change[index[e]] = -value[e]
-        for e in range(first, last):
-            steps.indices[count], steps.value[count] = index[e], value[e] + change[index[e]]
-            count += np.uint64(steps.value[count] != 0)
-            change[index[e]] = 0
-        for e in range(before, after):
-            steps.indices[count], steps.value[count] = index[e], change[index[e]]
-            count += np.uint64(steps.value[count] != 0)
-            change[index[e]] = 0
-        steps.start[place + 1], before, after = count, first, last
-    return Sparse(steps.start, steps.indices[:count], steps.value[:count])
+def spans_of(by_row: Coefficients) -> Spans:
+    """The entries are whole and above 0, and in order. An entry of k lies in k spans."""
+    start = np.zeros(len(by_row.start), np.uint32)
+    most = 0.0
+    for value in by_row.value:
+        most += value
+    first = np.empty(int(most), np.uint32)
+    end = np.empty(int(most), np.uint32)
+    begun = ended = 0
+    for row in range(len(start) - 1):
+        following = np.uint32(0)
+        for e in range(np.uint64(by_row.start[row]), np.uint64(by_row.start[row + 1])):
+            column, height = by_row.indices[e], int(by_row.value[e])
+            while begun - ended > (height if column == following else 0):
+                end[ended] = following
+                ended += 1
+            while begun - ended < height:
+                first[begun] = column
+                begun += 1
+            following = np.uint32(column + 1)
+        while ended < begun:
+            end[ended] = following
+            ended += 1
+        start[row + 1] = begun
+    return Spans(start, first[:begun].copy(), end[:begun].copy())

@@ -1,19 +1,20 @@
 """The compiled dual simplex method for: min sum(x) subject to Ax >= b and x >= 0.
 
 Variables 0 to n - 1 are the columns, and n + i is the activity of row i. A basis pairs k basic
-columns with k tight rows, and k is far smaller than the matrix, so that k x k block's inverse is
-kept dense and updated in one pass per pivot. Pricing is by steepest edge (Forrest and Goldfarb
-1992), and the ratio test is Harris's.
+columns with k tight rows, and only that k x k block is inverted. Pricing is by steepest edge
+(Forrest and Goldfarb 1992), and the ratio test is Harris's.
 
-Nothing is proved here: `Simplex.dual_proof` rechecks whatever duals come out.
+Nothing is proved here: `Lp.proof` rechecks whatever duals come out.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from pcbench.arrays import Bools, Floats, Ints, TwoD
+from pcbench.arrays import Floats, Ints
+from pcbench.cover.branch_and_cut.inverse import Inverse, row_times, times_columns
 from pcbench.cover.branch_and_cut.matrix import Coefficients
+from pcbench.cover.sparse.spans import Spans, sum_over_clients
 from pcbench.kernels.compiled import helper, summing_kernel
 
 OPTIMAL, CUT_OFF, OUT_OF_PIVOTS, OUT_OF_ROOM = range(4)
@@ -22,34 +23,32 @@ _PRIMAL_TOLERANCE = 1e-7
 _DUAL_TOLERANCE = 1e-9
 _PIVOT_TOLERANCE = 1e-7
 _NOISE = 1e-11
-LANES = 32
-"""Loops over the inverse run to a multiple of this, so that they are whole vector instructions."""
+_LEAST_EDGE_WEIGHT = 1e-4  # rounding errors can make an updated one negative
 
 
 class Matrix(NamedTuple):
     by_row: Coefficients
     by_column: Coefficients
-    chain: Ints
-    steps: Coefficients
-    """Each row's steps along the chain of columns."""
+    spans: Spans
 
 
 class Basis(NamedTuple):
-    inverse: TwoD[Floats]
-    """[position of a basic column, position of a tight row], in the top left k x k corner."""
+    inverse: Inverse
     columns: Ints
     rows: Ints
-    size: Ints
-    """k, in an array so that kernels can change it."""
+    """The variable at each place of the inverse, or -1."""
     position: Ints
     """Of each variable in `columns` or `rows`, or -1."""
+
+
+class State(NamedTuple):
+    """Of each variable."""
+
+    lower: Floats
     value: Floats
     reduced_cost: Floats
     """For a row, its dual."""
     edge_weight: Floats
-    lower: Floats
-    fixed: Bools
-    """Held at the lower bound."""
 
 
 @helper
@@ -64,11 +63,11 @@ def _argmax(scores: Floats) -> int:
 
 
 @helper
-def _most_violated(basis: Basis, scores: Floats) -> int:
+def _most_violated(state: State, scores: Floats) -> int:
     """A variable that is not basic sits at its bound, so it scores 0."""
-    value, lower, weight, fixed = basis.value, basis.lower, basis.edge_weight, basis.fixed
+    lower, value, _, weight = state
     for j in range(len(scores)):
-        gap = abs(value[j]) if fixed[j] else lower[j] - value[j]
+        gap = lower[j] - value[j]
         scores[j] = gap * gap / weight[j] if gap > _PRIMAL_TOLERANCE else 0.0
     return _argmax(scores)
 
@@ -76,57 +75,42 @@ def _most_violated(basis: Basis, scores: Floats) -> int:
 @helper
 def _inverse_row(by_row: Coefficients, basis: Basis, n: int, variable: int, rho: Floats) -> float:
     """How a basic variable moves with each tight row's activity. Returns its edge weight."""
-    k, inverse = basis.size[0], basis.inverse
-    for b in range(len(rho)):
-        rho[b] = 0
+    row = np.zeros(len(rho))
     if variable < n:
-        a = basis.position[variable]
-        for b in range(k):
-            rho[b] = inverse[a, b]
+        row[basis.position[variable]] = 1.0
     else:
         for e in range(by_row.start[variable - n], by_row.start[variable - n + 1]):
-            a = basis.position[by_row.indices[e]]
-            if a >= 0:
-                row, factor = inverse[a], by_row.value[e]
-                for b in range(-(-k // LANES) * LANES):
-                    rho[b] += factor * row[b]
-        rho[k:] = 0
+            place = basis.position[by_row.indices[e]]
+            if place >= 0:
+                row[place] = by_row.value[e]
+    row_times(basis.inverse, row, rho)
     weight = 0.0 if variable < n else 1.0
-    for b in range(k):
-        weight += rho[b] * rho[b]
+    for place in range(len(rho)):
+        rho[place] = rho[place] if (basis.rows[place] >= 0) & (abs(rho[place]) > _NOISE) else 0.0
+        weight += rho[place] * rho[place]
     return weight
 
 
 @helper
-def _tableau_row(
-    matrix: Matrix, basis: Basis, leaving: int, rho: Floats, g: Floats, changes: Floats
-) -> None:
-    """g[j]: how the leaving variable moves with the nonbasic variable j. `changes` stays zero."""
-    (start, index, step), chain, n = matrix.steps, matrix.chain, len(matrix.chain)
-    for j in range(np.uint64(n), np.uint64(len(g))):
-        g[j] = 0.0
-    for b in range(basis.size[0]):
-        factor, i = rho[b], basis.rows[b]
-        if abs(factor) > _NOISE:
-            g[n + i] = factor
-            for e in range(np.uint64(start[i]), np.uint64(start[i + 1])):
-                changes[index[e]] -= factor * step[e]
+def _tableau_row(spans: Spans, basis: Basis, n: int, leaving: int, rho: Floats, g: Floats) -> None:
+    """g[j]: how the leaving variable moves with the nonbasic variable j."""
+    multipliers = np.zeros(len(g) - n)
+    for place in range(len(rho)):
+        if rho[place] != 0:
+            multipliers[basis.rows[place] - n] = rho[place]
+    for i in range(len(multipliers)):
+        g[n + i] = multipliers[i]
     if leaving >= n:
-        for e in range(np.uint64(start[leaving - n]), np.uint64(start[leaving - n + 1])):
-            changes[index[e]] += step[e]
-    total = 0.0
-    for place in range(n):
-        total += changes[place]
-        g[np.uint64(chain[place])], changes[place] = total, 0.0
-    for a in range(basis.size[0]):
-        g[basis.columns[a]] = 0.0
+        multipliers[leaving - n] = -1.0
+    load = sum_over_clients(spans, multipliers, n)
+    for j in range(n):
+        g[j] = -load[j] if basis.position[j] < 0 else 0.0
 
 
 @helper
-def _ratio_test(basis: Basis, g: Floats, sign: float, scores: Floats) -> int:
-    cost, fixed = basis.reduced_cost, basis.fixed
+def _ratio_test(cost: Floats, g: Floats, sign: float, scores: Floats) -> int:
     for j in range(len(g)):
-        can_enter = (sign * g[j] > _PIVOT_TOLERANCE) & ~fixed[j]
+        can_enter = sign * g[j] > _PIVOT_TOLERANCE
         scores[j] = abs(g[j]) / (max(cost[j], 0.0) + _DUAL_TOLERANCE) if can_enter else 0.0
     first = _argmax(scores)
     if first < 0:
@@ -139,158 +123,137 @@ def _ratio_test(basis: Basis, g: Floats, sign: float, scores: Floats) -> int:
 
 
 @helper
-def _eliminate(
-    by_column: Coefficients,
-    basis: Basis,
-    entering: int,
-    pivot: float,
-    rho: Floats,
-    moves: Floats,
-    backwards: bool,
-) -> None:
-    """Update the inverse. On the way, find for each basic column how it moves with the entering
-    variable (`moves[0]`), and its inverse row's product with rho (`moves[1]`).
-
-    This pass waits on memory, so it starts at the end where the last one left the cache warm.
-    """
+def _moves_of_columns(
+    by_column: Coefficients, basis: Basis, entering: int, rho: Floats, moves: Floats
+) -> Floats:
+    """For each basic column, how it moves with the entering variable (`moves[0]`), and its inverse
+    row's product with rho (`moves[1]`). Returns the first by places."""
     start, index, coefficient = by_column
-    k, n, inverse = basis.size[0], len(start) - 1, basis.inverse
-    column, width = np.zeros_like(rho), -(-k // LANES) * LANES
+    n = len(start) - 1
+    move = np.zeros_like(rho)
+    product = rho.copy()
     for j in range(n):
         moves[0, j] = moves[1, j] = 0.0
     if entering < n:
         moves[0, entering] = 1.0
         for e in range(start[entering], start[entering + 1]):
-            if basis.position[n + index[e]] >= 0:
-                column[basis.position[n + index[e]]] = -coefficient[e]
+            place = basis.position[n + index[e]]
+            if place >= 0:
+                move[place] = -coefficient[e]
     else:
-        column[basis.position[entering]] = 1
-    for turn in range(k):
-        a = k - 1 - turn if backwards else turn
-        row, move, product = inverse[a], 0.0, 0.0
-        for b in range(width):
-            move += row[b] * column[b]
-            product += row[b] * rho[b]
-        scale = move / pivot
-        if abs(move) > _NOISE:
-            for b in range(width):
-                row[b] -= scale * rho[b]
-        row[k] = scale
-        moves[0, basis.columns[a]], moves[1, basis.columns[a]] = move, product
+        move[basis.position[entering]] = 1
+    times_columns(basis.inverse, move, product)
+    for place in range(len(rho)):
+        j = basis.columns[place]
+        if j >= 0:
+            moves[0, np.uint64(j)] = move[place]
+            moves[1, np.uint64(j)] = product[place]
+    return move
 
 
 @helper
-def _moves_of_rows(matrix: Matrix, basis: Basis, moves: Floats, onwards: Floats) -> None:
-    """From those of the columns, summed from each place in the chain onwards."""
-    (start, index, step), chain, n = matrix.steps, matrix.chain, len(matrix.chain)
+def _moves_of_rows(spans: Spans, basis: Basis, n: int, moves: Floats) -> None:
+    """From those of the columns. A tight row does not move."""
+    start, first, end = spans
+    before = np.zeros((n + 1, 2))
     move = product = 0.0
-    for place in range(n - 1, -1, -1):
-        j = np.uint64(chain[place])
-        move, product = move + moves[0, j], product + moves[1, j]
-        onwards[np.uint64(place), 0], onwards[np.uint64(place), 1] = move, product
+    for j in range(n):
+        move += moves[0, j]
+        product += moves[1, j]
+        before[j + 1, 0] = move
+        before[j + 1, 1] = product
     for i in range(len(start) - 1):
         move = product = 0.0
-        if basis.position[np.uint64(n + i)] < 0 and start[i] < start[i + 1]:
-            e, last, one = np.uint64(start[i]), np.uint64(start[i + 1]), np.uint64(1)
-            other_move = other_product = 0.0
-            while e + one < last:  # in pairs, so that no sum waits for the one before
-                move += step[e] * onwards[index[e], 0]
-                product += step[e] * onwards[index[e], 1]
-                other_move += step[e + one] * onwards[index[e + one], 0]
-                other_product += step[e + one] * onwards[index[e + one], 1]
-                e += one + one
-            odd = step[last - one] * (e < last)
-            move += other_move + odd * onwards[index[last - one], 0]
-            product += other_product + odd * onwards[index[last - one], 1]
-        moves[0, np.uint64(n + i)], moves[1, np.uint64(n + i)] = move, product
+        if basis.position[np.uint64(n + i)] < 0:
+            for e in range(np.uint64(start[i]), np.uint64(start[i + 1])):
+                move += before[end[e], 0] - before[first[e], 0]
+                product += before[end[e], 1] - before[first[e], 1]
+        moves[0, np.uint64(n + i)] = move
+        moves[1, np.uint64(n + i)] = product
 
 
 @helper
-def _exchange(basis: Basis, n: int, entering: int, leaving: int, pivot: float, rho: Floats) -> None:
-    """Append what joins the k x k block, then move the last row or column over what leaves it."""
-    inverse, position, k = basis.inverse, basis.position, basis.size[0]
-    height = width = k
-    if leaving >= n:
-        basis.rows[k], position[leaving] = leaving - n, k
-        width += 1
+def _exchange(
+    basis: Basis, n: int, entering: int, leaving: int, pivot: float, rho: Floats, move: Floats
+) -> None:
+    factors, left, right, updates = basis.inverse
+    update = updates[0]
+    updates[0] += 1
+    for place in range(len(rho)):
+        left[update, place] = move[place] * (1 / pivot) if abs(move[place]) > _NOISE else 0.0
+        right[update, place] = -rho[place]
+    new = len(factors.over_pivots) + len(factors.core) + update
     if entering < n:
-        for b in range(k):
-            inverse[k, b] = -rho[b] / pivot
-        inverse[k, k] = 1 / pivot
-        basis.columns[k], position[entering] = entering, k
-        height += 1
-    if leaving < n:
-        height -= 1
-        a = position[leaving]
-        for b in range(width):
-            inverse[a, b] = inverse[height, b]
-        basis.columns[a] = basis.columns[height]
-        position[basis.columns[a]], position[leaving] = a, -1
-    if entering >= n:
-        width -= 1
-        b = position[entering]
-        for a in range(height):
-            inverse[a, b] = inverse[a, width]
-        basis.rows[b] = basis.rows[width]
-        position[n + basis.rows[b]], position[entering] = b, -1
-    basis.size[0] = height
+        left[update, new] = 1 / pivot
+        basis.columns[new] = entering
+        basis.position[entering] = new
+    else:
+        basis.rows[basis.position[entering]] = -1
+        basis.position[entering] = -1
+    if leaving >= n:
+        right[update, new] = 1.0
+        basis.rows[new] = leaving
+        basis.position[leaving] = new
+    else:
+        basis.columns[basis.position[leaving]] = -1
+        basis.position[leaving] = -1
 
 
 @summing_kernel
-def dual_simplex(matrix: Matrix, basis: Basis, room: float, max_pivots: int) -> tuple[int, int]:
-    """Pivot until optimal, or until the objective has risen by `room`. Returns (why, pivots)."""
-    n, total = len(matrix.chain), len(basis.value)
-    value, cost, weight = basis.value, basis.reduced_cost, basis.edge_weight
-    rho, g, moves = np.empty(len(basis.rows)), np.empty(total), np.empty((2, total))
-    scores, changes, onwards = np.empty(total), np.zeros(n), np.empty((n, 2))
+def dual_simplex(
+    matrix: Matrix, basis: Basis, state: State, loose: Ints, room: float, max_pivots: int
+) -> tuple[int, int]:
+    """Pivot until optimal, or until the objective has risen by `room`. Returns (why, pivots).
+
+    The `loose` variables are rows that have a dual without being tight. They come first: each dual
+    moves the way that raises the objective, until it is 0 or its row is tight.
+    """
+    lower, value, cost, weight = state
+    n, total = len(matrix.by_column.start) - 1, len(value)
+    rho = np.empty(len(basis.rows))
+    g = np.empty(total)
+    moves = np.empty((2, total))
+    scores = np.empty(total)
     for pivots in range(max_pivots):
-        leaving = _most_violated(basis, scores)
+        is_loose = pivots < len(loose)
+        leaving = loose[pivots] if is_loose else _most_violated(state, scores)
         if leaving < 0:
             return OPTIMAL, pivots
-        if basis.size[0] + 1 >= len(basis.rows) // LANES * LANES:
+        if basis.inverse.updates[0] == len(basis.inverse.left):
             return OUT_OF_ROOM, pivots
         leaving_weight = _inverse_row(matrix.by_row, basis, n, leaving, rho)
-        gap = basis.lower[leaving] - value[leaving]
-        _tableau_row(matrix, basis, leaving, rho, g, changes)
-        entering = _ratio_test(basis, g, np.sign(gap), scores)
+        gap = lower[leaving] - value[leaving]
+        sign = 1.0 if gap > -_NOISE else -1.0
+        _tableau_row(matrix.spans, basis, n, leaving, rho, g)
+        entering = _ratio_test(cost, g, sign, scores)
 
         # With no variable to enter, the dual is unbounded: any step past the cut-off will do.
         dual_step = (room + 1) / gap if entering < 0 else max(cost[entering], 0.0) / g[entering]
+        is_released = is_loose and (entering < 0 or dual_step <= -cost[leaving])
+        if is_released:
+            dual_step = -cost[leaving]
         for j in range(total):
             cost[j] -= dual_step * g[j]
-        cost[leaving] = dual_step
+        cost[leaving] += dual_step
+        room -= dual_step * gap
+        if is_released:
+            continue
         if entering < 0:
             return CUT_OFF, pivots
         cost[entering] = 0.0
 
         pivot = g[entering]
-        _eliminate(matrix.by_column, basis, entering, pivot, rho, moves, pivots % 2 == 1)
-        _moves_of_rows(matrix, basis, moves, onwards)
+        move = _moves_of_columns(matrix.by_column, basis, entering, rho, moves)
+        _moves_of_rows(matrix.spans, basis, n, moves)
         for j in range(total):
             ratio = moves[0, j] * (1 / pivot)
             value[j] += gap * ratio
             updated = weight[j] + ratio * (ratio * leaving_weight - 2 * moves[1, j])
-            weight[j] = max(updated, 1e-4)
-        value[entering] = basis.lower[entering] + gap / pivot
-        weight[entering] = max(leaving_weight / pivot**2, 1e-4)
-        _exchange(basis, n, entering, leaving, pivot, rho)
-        for b in range(basis.size[0]):
-            value[n + basis.rows[b]] = basis.lower[n + basis.rows[b]]
-        value[leaving] = basis.lower[leaving]
-
-        room -= dual_step * gap
+            weight[j] = max(updated, _LEAST_EDGE_WEIGHT)
+        value[entering] = lower[entering] + gap / pivot
+        weight[entering] = max(leaving_weight / pivot**2, _LEAST_EDGE_WEIGHT)
+        value[leaving] = lower[leaving]
+        _exchange(basis, n, entering, leaving, pivot, rho, move)
         if room < 0:
             return CUT_OFF, pivots + 1
     return OUT_OF_PIVOTS, max_pivots
-
-
-@summing_kernel
-def price_new_rows(by_row: Coefficients, basis: Basis, n: int, first: int) -> None:
-    """Set the activity and edge weight of the rows from `first` on, which are not tight."""
-    rho = np.empty(len(basis.rows))
-    for i in range(first, len(by_row.start) - 1):
-        basis.edge_weight[n + i] = _inverse_row(by_row, basis, n, n + i, rho)
-        activity = 0.0
-        for e in range(by_row.start[i], by_row.start[i + 1]):
-            activity += by_row.value[e] * basis.value[by_row.indices[e]]
-        basis.value[n + i] = activity

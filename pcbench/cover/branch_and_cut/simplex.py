@@ -1,218 +1,115 @@
-"""A covering LP that can be copied, restricted and solved again from where it stood."""
-
-import time
-from copy import copy
-from dataclasses import dataclass
-from typing import Self
+"""The dual simplex method on a covering LP, from any duals that are feasible."""
 
 import numpy as np
 
-from pcbench.arrays import Array, Bools, Floats, Ints
-from pcbench.cover.bits import pack, transpose
-from pcbench.cover.branch_and_cut import pivot
-from pcbench.cover.branch_and_cut.matrix import (
-    Coefficients,
-    chain_of_columns,
-    steps_along,
-    submatrix,
-    times,
-)
-from pcbench.cover.branch_and_cut.pivot import LANES, Basis, Matrix
-from pcbench.kernels.sparse import sparse_rows, stacked, transposed
-from pcbench.work import count_work
+from pcbench.arrays import Floats, Ints
+from pcbench.cover.branch_and_cut import inverse, pivot
+from pcbench.cover.branch_and_cut.matrix import Coefficients, submatrix
+from pcbench.cover.sparse.spans import Spans, sum_over_clients, sum_over_sites
+from pcbench.kernels.sparse import transposed
 
 # Unit costs make the dual so degenerate that the method stalls. Lowering each cost a little
 # ends that, and duals for lower costs are still feasible for the true ones.
 _PERTURBATION = 2e-5
-_SPARE_ROOM = 8
-_PIVOTS_BETWEEN_CHECKS = 400
-_MULTIPLIER_UNIT = 2**23
-
-MAX_ENTRY = 1000
-"""Of a row or its right side: far within what 32-bit floats hold exactly."""
-
-MAX_ROWS = 8000
-"""Past this, the dense inverse costs more than a general solver's sparse one."""
-
-INACTIVE = -1e9
-"""The right side of a row that is kept up to date but constrains nothing."""
-
-
-@dataclass(frozen=True)
-class DualProof:
-    """Whole multipliers y >= 0 give sum_j load[j] x[j] >= total for every solution x. All of it is
-    exact."""
-
-    multipliers: Ints
-    load: Ints
-    total: int
-
-    def refutes(self, budget: int) -> bool:
-        return self.total > budget * int(self.load.max(initial=0))
-
-    def useless_columns(self, budget: int) -> Bools:
-        """Reduced-cost fixing: no solution within the budget holds one of these."""
-        return self.load < max(0, self.total - (budget - 1) * int(self.load.max(initial=0)))
+_UPDATES = 100  # pivots between two factorisations, each of which costs some twenty
 
 
 class Simplex:
-    """min sum(x) subject to Ax >= b and x >= 0. It starts as the LP of a cover."""
+    """min sum(x) subject to Ax >= b and x >= 0. Every row must have an entry."""
 
-    def __init__(self, covers: Bools) -> None:
-        m, n = covers.shape
-        by_row = sparse_rows(covers)
-        chain = chain_of_columns(by_row, transposed(by_row, n), transpose(pack(covers), n))
-        self._set_rows(by_row, chain)
+    def __init__(
+        self, by_row: Coefficients, spans: Spans, right_side: Floats, duals: Floats, n: int
+    ) -> None:
+        """The duals add up to 1 at most in each column."""
+        self.n = n
+        self.matrix = pivot.Matrix(by_row, transposed(by_row, n), spans)
         self.cost: Floats = np.random.default_rng(0).uniform(1 - _PERTURBATION, 1, size=(n,))
         self.pivots = 0
-        self._unchecked_pivots = 0
-        self.basis = _slack_basis(
-            self.cost, np.append(np.zeros(n), np.ones(m)), np.zeros(n + m, bool)
-        )
-
-    def _set_rows(self, by_row: Coefficients, chain: Ints) -> None:
-        self.by_row, self.by_column = by_row, transposed(by_row, len(chain))
-        height = len(by_row.start) - 1
-        steps = transposed(steps_along(self.by_column, chain, height), height)
-        self.matrix = Matrix(by_row, self.by_column, chain, steps)
-
-    @property
-    def n(self) -> int:
-        return len(self.cost)
+        self._lower = np.append(np.zeros(n), right_side)
+        self._start_from(duals * (1 - _PERTURBATION))
 
     @property
     def x(self) -> Floats:
-        return self.basis.value[: self.n]
-
-    @property
-    def activity(self) -> Floats:
-        return self.basis.value[self.n :]
-
-    @property
-    def right_side(self) -> Floats:
-        """Only that of a row that is not tight may be changed."""
-        return self.basis.lower[self.n :]
+        return self.state.value[: self.n]
 
     @property
     def duals(self) -> Floats:
-        return self.basis.reduced_cost[self.n :]
-
-    @property
-    def closed(self) -> Bools:
-        """Columns held at zero. Set an entry to close one."""
-        return self.basis.fixed[: self.n]
+        return self.state.reduced_cost[self.n :]
 
     @property
     def objective(self) -> float:
-        return float(self.duals @ self.right_side)
+        return float(self.duals @ self._lower[self.n :])
 
-    def copy(self) -> Self:
-        twin = copy(self)
-        twin.basis = _with_room(Basis._make([*self.basis[:3], *map(np.copy, self.basis[3:])]))
-        return twin
+    @property
+    def pivot_work(self) -> int:
+        factors = self.basis.inverse.factors
+        operations = len(factors.on_rows.factor) + len(factors.on_columns.factor)
+        inverting = 3 * operations + factors.core.size // 3 + 20 * len(self.basis.rows)
+        return 3000 + inverting + 4 * len(self._lower) + 2 * len(self.matrix.spans.first)
 
-    def solve(self, cutoff: float, max_pivots: int) -> int:
-        """Stop early once the objective passes `cutoff`. Returns a status of `pivot`."""
+    def solve(self, cutoff: float, max_pivots: int) -> bool:
+        """False if the pivots run out before it is optimal, or its objective passes `cutoff`."""
         last = self.pivots + max_pivots
         while True:
-            if self._unchecked_pivots >= _PIVOTS_BETWEEN_CHECKS:
-                self._mend_drift()
-            room, allowed = cutoff - self.objective, min(last - self.pivots, _PIVOTS_BETWEEN_CHECKS)
-            status, done = pivot.dual_simplex(self.matrix, self.basis, room, allowed)
+            status, done = pivot.dual_simplex(
+                self.matrix,
+                self.basis,
+                self.state,
+                self._loose,
+                cutoff - self.objective,
+                last - self.pivots,
+            )
             self.pivots += done
-            self._unchecked_pivots += done
-            if status == pivot.OUT_OF_ROOM:
-                self.basis = _with_room(self.basis)
-            elif status != pivot.OUT_OF_PIVOTS or self.pivots >= last:
-                return status
+            self._loose = self._loose[done:]
+            if status != pivot.OUT_OF_ROOM:
+                return status != pivot.OUT_OF_PIVOTS
+            if not self._factorise(self.basis.position):
+                self._start_from(np.zeros(len(self.duals)))
+            elif not len(self._loose):
+                self._work_out_afresh()
 
-    def solve_by(self, deadline: float, budget: int) -> bool:
-        """Until it is optimal or past the budget. False if the deadline comes first."""
-        before = self.pivots
-        while is_open := self.solve(budget + 1e-3, 200) == pivot.OUT_OF_PIVOTS:
-            if time.perf_counter() > deadline:
-                break
-        count_work((self.pivots - before) * len(self.by_row.indices))
-        return not is_open
-
-    def dual_proof(self) -> DualProof:
-        """Valid whatever the pivots did, since it is computed afresh from the rows."""
-        usable = (self.duals > 0) & (self.right_side != INACTIVE)
-        whole = np.rint(np.where(usable, self.duals, 0) * _MULTIPLIER_UNIT)
-        if not whole.sum() * MAX_ENTRY < 2**53:  # up to there, floats add whole numbers exactly
-            whole[:] = 0
-        load = np.where(self.closed, 0, times(self.by_column, whole))
-        return DualProof(
-            whole.astype(np.int64), load.astype(np.int64), int(whole @ self.right_side)
+    def _start_from(self, duals: Floats) -> None:
+        """With no row tight."""
+        total = len(self._lower)
+        self._loose: Ints = self.n + np.argsort(-duals, kind="stable")[: np.count_nonzero(duals)]
+        self.state: pivot.State = pivot.State(
+            self._lower, np.zeros(total), self._reduced_costs(duals), np.ones(total)
         )
+        self._factorise(np.full(total, -1))
 
-    def add_rows(self, matrix: Array, right_side: Floats) -> None:
-        """`matrix` is dense, with whole entries from 0 to `MAX_ENTRY`."""
-        first = len(self.activity)
-        self._set_rows(stacked(self.by_row, sparse_rows(matrix)), self.matrix.chain)
-        zeros = np.zeros(len(matrix))
-        more = np.full(len(matrix), -1), zeros, zeros, zeros, right_side, zeros.astype(bool)
-        self.basis = Basis._make([*self.basis[:4], *map(np.append, self.basis[4:], more)])
-        pivot.price_new_rows(self.by_row, self.basis, self.n, first)
+    def _reduced_costs(self, duals: Floats) -> Floats:
+        return np.append(self.cost - sum_over_clients(self.matrix.spans, duals, self.n), duals)
 
-    def drop(self, rows: Bools, columns: Bools) -> tuple[Ints, Ints]:
-        """Remove those that the basis does not need. Returns the rows and columns that stay."""
-        n, basis, k = self.n, self.basis, self.basis.size[0]
-        stays = ~np.append(columns, rows) | (basis.position >= 0)
-        kept_rows, kept_columns = np.flatnonzero(stays[n:]), np.flatnonzero(stays[:n])
-        new_column = np.where(stays[:n], np.cumsum(stays[:n]) - 1, -1)
-        chain = new_column[self.matrix.chain]
-        self._set_rows(submatrix(self.by_row, kept_rows, new_column), chain[chain >= 0])
-        self.cost = self.cost[kept_columns]
-        basis.columns[:k] = new_column[basis.columns[:k]]
-        basis.rows[:k] = np.cumsum(stays[n:])[basis.rows[:k]] - 1
-        self.basis = Basis._make([*basis[:4], *(part[stays] for part in basis[4:])])
-        return kept_rows, kept_columns
+    def _factorise(self, position: Ints) -> bool:
+        """The basis that has the variables with a position. False if that is singular."""
+        n = self.n
+        columns, rows = np.flatnonzero(position[:n] >= 0), np.flatnonzero(position[n:] >= 0)
+        position[columns] = np.arange(len(columns))
+        found = inverse.factorised(submatrix(self.matrix.by_row, rows, position[:n]))
+        if found is None:
+            return False
+        factors, row_order, column_order = found
+        fresh = inverse.with_no_updates(factors, _UPDATES)
+        placed = np.full((2, fresh.left.shape[1]), -1)
+        placed[:, : len(rows)] = in_order = columns[column_order], n + rows[row_order]
+        position[np.array(in_order)] = np.arange(len(rows))
+        self.basis: pivot.Basis = pivot.Basis(fresh, placed[0], placed[1], position)
+        return True
 
-    def _mend_drift(self) -> None:
-        """Invert the basis afresh if rounding errors have built up; start again if it is lost."""
-        self._unchecked_pivots = 0
-        basis, n, k = self.basis, self.n, self.basis.size[0]
-        columns, rows = basis.columns[:k], basis.rows[:k]
-        primal_error = np.abs(times(self.by_row, self.x) - self.activity).max(initial=0)
-        dual_error = np.abs(times(self.by_column, self.duals) - self.cost)[columns]
-        if primal_error < 1e-7 and dual_error.max(initial=0) < 1e-6:
-            return
-        block = submatrix(self.by_row, rows, basis.position[:n])
-        dense = np.zeros((k, k))
-        dense[block.rows, block.indices] = block.value
-        basis.inverse[:] = 0
-        try:
-            inverse = basis.inverse[:k, :k] = np.linalg.inv(dense)
-        except np.linalg.LinAlgError:
-            inverse = np.full((1, 1), np.inf)
-        if not np.abs(inverse).max(initial=0) < 1e9:
-            self.basis = _slack_basis(self.cost, basis.lower, basis.fixed)
-            return
-        basis.value[:] = basis.reduced_cost[:] = 0
-        self.x[columns] = inverse @ self.right_side[rows]
-        self.activity[:] = times(self.by_row, self.x)
-        self.activity[rows] = self.right_side[rows]
-        self.duals[rows] = self.cost[columns] @ inverse
-        basis.reduced_cost[:n] = self.cost - times(self.by_column, self.duals)
+    def _work_out_afresh(self) -> None:
+        """The values and the duals, so that rounding errors do not build up."""
+        n, basis, state = self.n, self.basis, self.state
+        is_used = basis.rows >= 0
+        columns, rows = basis.columns[is_used], basis.rows[is_used]
+        x = np.where(is_used, self._lower[basis.rows], 0)
+        inverse.times_columns(basis.inverse, x, x.copy())
+        self.x[:] = 0
+        self.x[columns] = x[is_used]
+        state.value[n:] = sum_over_sites(self.matrix.spans, self.x)
+        state.value[rows] = self._lower[rows]
 
-
-def _slack_basis(cost: Floats, lower: Floats, fixed: Bools) -> Basis:
-    total, none = len(lower), np.empty(0, np.int64)
-    reduced_cost = np.append(cost, np.zeros(total - len(cost)))
-    per_variable = np.full(total, -1), np.zeros(total), reduced_cost, np.ones(total), lower, fixed
-    return _with_room(Basis(np.empty((0, 0)), none, none, np.zeros(1, np.int64), *per_variable))
-
-
-def _with_room(basis: Basis) -> Basis:
-    """With a new inverse, columns and rows that have room to grow."""
-    k = int(basis.size[0])
-    capacity = (k + k // 16 + _SPARE_ROOM) // LANES * LANES + LANES + 8
-    memory = np.zeros(capacity * capacity + 8)
-    skipped = -memory.ctypes.data % 64 // memory.itemsize  # rows begin on a cache line
-    inverse = memory[skipped : skipped + capacity * capacity].reshape(capacity, capacity)
-    columns, rows = np.empty((2, capacity), np.int64)
-    inverse[:k, :k] = basis.inverse[:k, :k]
-    columns[:k] = basis.columns[:k]
-    rows[:k] = basis.rows[:k]
-    return Basis(inverse, columns, rows, *basis[3:])
+        by_place, duals = np.empty(len(x)), np.zeros(len(self.duals))
+        inverse.row_times(basis.inverse, np.where(is_used, self.cost[basis.columns], 0), by_place)
+        duals[rows - n] = by_place[is_used]
+        state.reduced_cost[:] = self._reduced_costs(duals)
+        state.reduced_cost[columns] = 0

@@ -1,12 +1,12 @@
 """What a node of the tree writes down, so that its closing can be checked later."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
-from pcbench.arrays import Bools, Ints
-from pcbench.cover.branch_and_cut.simplex import DualProof
+from pcbench.arrays import Ints
+from pcbench.cover.branch_and_cut.relaxation import DualProof
 from pcbench.refutation import StepLog
 
 
@@ -19,11 +19,11 @@ class Trail:
 
     def kept(self, rows: Ints) -> None: ...
 
-    def cut(self, count: int, rows_summed: Callable[[int], Ints]) -> None: ...
+    def cut(self, rows_summed: list[Ints]) -> None: ...
 
-    def branched(self, sites: Ints, new_rows: Bools) -> tuple["Trail", "Trail"]:
-        """For the side without a center among `sites`, and the side with one. Of the LP's
-        `new_rows`, the one that is true says so."""
+    def branched(self, sites: Ints) -> tuple["Trail", "Trail"]:
+        """For the side without a center among `sites`, and the side with a new row that asks for
+        one."""
         return self, self
 
 
@@ -51,17 +51,16 @@ class WrittenTrail(Trail):
         self._write_cuts_among(self._rows)
         self._unwritten = {}
 
-    def cut(self, count: int, rows_summed: Callable[[int], Ints]) -> None:
-        numbers = [next(self._row_numbers) for _ in range(count)]
-        self._unwritten = {number: self._rows[rows_summed(k)] for k, number in enumerate(numbers)}
-        self._rows = np.append(self._rows, np.array(numbers, np.int64))
+    def cut(self, rows_summed: list[Ints]) -> None:
+        self._unwritten = {next(self._row_numbers): self._rows[rows] for rows in rows_summed}
+        self._rows = np.append(self._rows, np.array(list(self._unwritten), np.int64))
 
-    def branched(self, sites: Ints, new_rows: Bools) -> tuple[Trail, Trail]:
+    def branched(self, sites: Ints) -> tuple[Trail, Trail]:
         row = next(self._row_numbers)
         nodes = next(self._log.node_numbers), next(self._log.node_numbers)
         self._log.write("branch", self._node, row, sites.tolist(), *nodes)
-        rows = np.append(self._rows, np.where(new_rows, row, -1))
-        without, within = (WrittenTrail(self._log, node, rows, self._row_numbers) for node in nodes)
+        without = WrittenTrail(self._log, nodes[0], self._rows, self._row_numbers)
+        within = WrittenTrail(self._log, nodes[1], np.append(self._rows, row), self._row_numbers)
         return without, within
 
     def _write_multipliers(self, kind: str, proof: DualProof) -> None:

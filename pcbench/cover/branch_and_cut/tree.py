@@ -3,33 +3,44 @@
     min sum(x)  s.t.  x sums to at least 1 over each client's sites,  x >= 0 and whole
 
 A node is closed only by a `DualProof` that it holds no cover within the budget. That and the cuts
-are in whole numbers, so an error in the simplex method can cost time but not correctness.
+are in whole numbers, so an error in solving the LP can cost time but not correctness.
 """
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from pcbench.arrays import Bools, Ints
 from pcbench.cover.answer import UNKNOWN, Answer, Verdict
-from pcbench.cover.branch_and_cut import pivot
-from pcbench.cover.branch_and_cut.branching import candidate_sets, split
-from pcbench.cover.branch_and_cut.simplex import INACTIVE, Simplex
+from pcbench.cover.branch_and_cut.branching import best_set, candidate_sets
+from pcbench.cover.branch_and_cut.relaxation import Lp, LpTuning
 from pcbench.cover.branch_and_cut.trail import Trail, WrittenTrail
-from pcbench.cover.branch_and_cut.zero_half import find_cuts
+from pcbench.cover.branch_and_cut.zero_half import CutTuning, find_cuts
 from pcbench.cover.reduce import undominated_clients
 from pcbench.refutation import StepLog
 
 _CUT, _BRANCH = -1, -2
-_CUTS_PER_ROUND = 40
-_ROOT_ROUNDS, _NODE_ROUNDS = 40, 2
-_WORK_PER_STEP = 20_000_000
+_WORK_PER_ENTRY = 20  # of an LP that is made anew
+
+
+@dataclass(frozen=True)
+class TreeTuning:
+    least_rounds: int = 2  # of cuts at a node
+    root_rounds: int = 10  # the same at the root, where a cut serves every node
+    most_rounds: int = 40
+    root_gain: float = 0.03  # of the gap; a round of cuts that closes less is the last
+    node_gain: float = 0.2  # the same below the root
+    near_budget: float = 0.01  # the plain LP is solved exactly within this, for its certificate
+    candidates: int = 32  # sets for a branch; their sides fill whole vector instructions
+    trial_steps: int = 60  # by then the estimates rank the sets as their LPs would
+    lp: LpTuning = field(default_factory=LpTuning)
+    cuts: CutTuning = field(default_factory=CutTuning)
 
 
 @dataclass
 class _Node:
-    lp: Simplex
+    lp: Lp
     sites: Ints
     """The site of each LP column."""
     rows: Ints
@@ -39,14 +50,21 @@ class _Node:
     """Of the whole tree: half the parent's."""
     rounds: int = 0
     objective_before_cuts: float = -np.inf
-    cutoff_margin: float = 1e-3
 
 
 class BranchAndCut:
     """Works in short steps, which several threads may take at once."""
 
-    def __init__(self, covers: Bools, budget: int, seed: int, log: StepLog | None = None) -> None:
+    def __init__(
+        self,
+        covers: Bools,
+        budget: int,
+        seed: int,
+        log: StepLog | None = None,
+        tuning: TreeTuning | None = None,
+    ) -> None:
         self.covers, self.budget = covers, budget
+        self.tuning = tuning or TreeTuning()
         self.answer: Answer | None = None
         self.lp_solved = False
         self.nodes = 1
@@ -59,9 +77,8 @@ class BranchAndCut:
         self._busy = 0
         self._log = log
         trail = Trail() if log is None else WrittenTrail.root(log, len(covers))
-        self._open = [
-            _Node(Simplex(covers), np.arange(covers.shape[1]), np.arange(len(covers)), trail)
-        ]
+        lp, sites = Lp.of_cover(covers, self.tuning.lp)
+        self._open = [_Node(lp, sites, np.arange(len(covers)), trail)]
 
     @property
     def name(self) -> str:
@@ -79,7 +96,7 @@ class BranchAndCut:
                 return 0
             node = self._open.pop()
             self._busy += 1
-        successors, pivots = self._advance(node)
+        successors, work = self._advance(node)
         with self._lock:
             self._open += successors
             self._busy -= 1
@@ -87,92 +104,96 @@ class BranchAndCut:
             self.progress += node.share * (not successors)
             if not self._open and not self._busy and self.answer is None:
                 self.answer = Answer(Verdict.NO, steps=self._log.finish() if self._log else None)
-        return (pivots + 5) * _pivot_work(node.lp)
+        return work
 
     def _advance(self, node: _Node) -> tuple[list[_Node], int]:
-        """One piece of work on a node. Returns what takes its place, and the pivots spent."""
-        lp, before = node.lp, node.lp.pivots
-        cutoff = self.budget + node.cutoff_margin
-        status = lp.solve(cutoff, 1 + _WORK_PER_STEP // _pivot_work(lp))
-        pivots = lp.pivots - before
-        if status == pivot.OUT_OF_PIVOTS:
-            return [node], pivots
-        proof = lp.dual_proof()
-        if proof.refutes(self.budget):
-            if node.share == 1 and node.rounds == 0:  # the plain LP's duals are a certificate
-                self.answer = Answer(Verdict.NO, weights=proof.multipliers)
+        """One piece of work on a node. Returns what takes its place, and the work."""
+        lp, is_plain = node.lp, node.share == 1 and node.rounds == 0
+        if not lp.is_settled:
+            work = lp.advance(self.budget)
+            if not (lp.is_settled and lp.proof.refutes(self.budget)):
+                self.lp_solved |= (
+                    lp.is_settled and lp.objective < self.budget - self.tuning.near_budget
+                )
+                return [node], work
+            if is_plain:  # its duals are a certificate
+                self.answer = Answer(Verdict.NO, weights=lp.proof.multipliers)
             else:
-                node.trail.closed(proof)
-            return [], pivots
-        if status == pivot.CUT_OFF:  # rounding errors ate the margin
-            node.cutoff_margin *= 10
-            return self._give_up(node) if node.cutoff_margin > 1e3 else [node], pivots
-        support = node.sites[lp.x > 1e-6]
+                node.trail.closed(lp.proof)
+            return [], work
+
+        work = _WORK_PER_ENTRY * len(lp.by_row.indices) + 1
+        support = node.sites[lp.x > 1e-3]
         if len(support) <= self.budget and self.covers[:, support].any(axis=1).all():
             self.answer = Answer(Verdict.YES, support)
-            return [node], pivots
-
+            return [node], work
+        if not self.lp_solved and not lp.is_exact:
+            lp.make_exact()
+            return [node], work
         self.lp_solved = True
-        if (useless := proof.useless_columns(self.budget) & ~lp.closed).any():
-            lp.closed[useless] = True
-            node.trail.fixed(proof)
-        rows, columns = lp.drop(self._needless_rows(node), lp.closed)
-        node.rows, node.sites = node.rows[rows], node.sites[columns]
-        node.trail.kept(rows)
+        objective = lp.objective
         if node.share == 1:
-            self.root_gap = self.budget - lp.objective
-        if self._cut(node):
-            return [node], pivots + 60
-        children, trial_pivots = self._branch(node, cutoff)
-        return children, pivots + trial_pivots
+            self.root_gap = self.budget - objective
+        self._shrink(node)
+        if not node.lp.spans.is_reached.all():
+            return [node], work
+        is_cut, cut_work = self._cut(node, objective)
+        if is_cut:
+            return [node], work + cut_work
+        children, trial_work = self._branch(node, lp.is_exact)
+        return children, work + cut_work + trial_work
 
-    def _needless_rows(self, node: _Node) -> Bools:
-        """Unless they are tight. As sites close, more and more clients are implied by others."""
-        needless = (node.rows == _CUT) | (node.lp.right_side == INACTIVE)
-        if node.rounds == 0 and node.share < 1:
+    def _shrink(self, node: _Node) -> None:
+        """Close the useless sites, and drop the rows that are needless and not in use."""
+        lp = node.lp
+        is_useful = ~lp.proof.useless_columns(self.budget)
+        if not is_useful.all():
+            node.trail.fixed(lp.proof)
+        node.sites = node.sites[is_useful]
+        is_needed = node.rows != _CUT
+        if node.rounds == 0 and node.share < 1:  # as sites close, more clients imply others
             clients = np.flatnonzero(node.rows >= 0)
-            covers = self.covers[node.rows[clients]].take(node.sites[~node.lp.closed], axis=1)
-            needless[np.delete(clients, undominated_clients(covers))] = True
-        return np.asarray(needless)
+            covers = self.covers[node.rows[clients]].take(node.sites, axis=1)
+            is_needed[np.delete(clients, undominated_clients(covers))] = False
+        rows = np.flatnonzero(is_needed | (lp.duals > 1e-5))
+        node.lp, node.rows = lp.part(rows, is_useful), node.rows[rows]
+        node.trail.kept(rows)
 
-    def _cut(self, node: _Node) -> bool:
-        """Add a round of cuts, as long as the rounds close enough of the gap."""
-        lp, is_root = node.lp, node.share == 1
-        rise, gap = lp.objective - node.objective_before_cuts, self.budget - lp.objective
-        worthwhile = rise > (0.01 if is_root else 0.2) * gap
-        if node.rounds >= _ROOT_ROUNDS or (node.rounds >= _NODE_ROUNDS and not worthwhile):
-            return False
-        node.rounds, node.objective_before_cuts = node.rounds + 1, lp.objective
-        cuts, right_sides, rows_summed = find_cuts(
-            lp, _CUTS_PER_ROUND, 3 if is_root else 1, self._rng
-        )
-        lp.add_rows(cuts, right_sides)
-        node.rows = np.append(node.rows, np.full(len(cuts), _CUT))
-        node.trail.cut(len(cuts), rows_summed)
-        return len(cuts) > 0
+    def _cut(self, node: _Node, objective: float) -> tuple[bool, int]:
+        """Add a round of cuts, as long as the rounds close enough of the gap. Returns whether it
+        did, and the work."""
+        tuning, is_root = self.tuning, node.share == 1
+        rise, gap = objective - node.objective_before_cuts, self.budget - objective
+        is_worthwhile = rise > (tuning.root_gain if is_root else tuning.node_gain) * gap
+        is_early = node.rounds < (tuning.root_rounds if is_root else tuning.least_rounds)
+        if node.rounds >= tuning.most_rounds or not (is_early or is_worthwhile):
+            return False, 0
+        node.rounds += 1
+        node.objective_before_cuts = objective
+        cuts = find_cuts(node.lp, tuning.cuts, self._rng)
+        if count := len(cuts.right_side):
+            node.lp = node.lp.with_rows(cuts.left_side, cuts.right_side)
+            node.rows = np.append(node.rows, np.full(count, _CUT))
+            node.trail.cut(cuts.rows_summed)
+        return count > 0, cuts.work
 
-    def _branch(self, node: _Node, cutoff: float) -> tuple[list[_Node], int]:
-        is_client = node.rows >= 0
+    def _branch(self, node: _Node, was_exact: bool) -> tuple[list[_Node], int]:
+        lp, is_client = node.lp, node.rows >= 0
         covers = self.covers[node.rows[is_client]].take(node.sites, axis=1)
-        sets = candidate_sets(node.lp, covers, node.lp.duals[is_client])
+        noise = 1e-4 if was_exact else 0.02
+        sets = candidate_sets(lp, covers, lp.duals[is_client], self.tuning.candidates, noise)
         if not len(sets):
-            return self._give_up(node), 0
-        best, *sides, pivots = split(node.lp, sets, cutoff)
-        rows = np.append(node.rows, np.full(len(sets), _BRANCH))
-        trails = node.trail.branched(node.sites[sets[best]], np.arange(len(sets)) == best)
+            lp.make_exact()
+            if was_exact:  # and still no use; the node stays open, so nothing is concluded
+                self.answer = self.answer or UNKNOWN
+            return [node], 0
+        chosen, gains, work = best_set(lp, sets, self.budget, self.tuning.trial_steps)
+        trails, share = node.trail.branched(node.sites[chosen]), node.share / 2
+        without = lp.part(np.arange(len(node.rows)), ~chosen)
+        within = lp.with_rows(chosen[None], np.ones(1))
         children = [
-            _Node(side, node.sites, rows, trail, node.share / 2)
-            for side, trail in zip(sides, trails, strict=True)
+            _Node(without, node.sites[~chosen], node.rows, trails[0], share),
+            _Node(within, node.sites, np.append(node.rows, _BRANCH), trails[1], share),
         ]
         # The side with the lower bound goes on top: it is the likelier to hold a cover.
-        return sorted(children, key=lambda child: -child.lp.objective), pivots
-
-    def _give_up(self, node: _Node) -> list[_Node]:
-        """The LP is too inexact to go on from. The node stays open, so nothing is concluded."""
-        self.answer = self.answer or UNKNOWN
-        return [node]
-
-
-def _pivot_work(lp: Simplex) -> int:
-    k, total = int(lp.basis.size[0]), len(lp.basis.value)
-    return 3000 + k * k // 4 + 4 * total + len(lp.matrix.steps.indices)
+        return children if gains[0] > gains[1] else children[::-1], work

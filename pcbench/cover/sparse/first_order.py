@@ -11,9 +11,11 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints
 from pcbench.cover.sparse.spans import Spans, most_over_sites, sum_over_clients, sum_over_sites
+from pcbench.kernels.compiled import kernel
 from pcbench.work import count_work
 
 _WEIGHT_UNIT = 2**16  # a dual of 1; sums over ten million clients then stay exact
+_WORK_PER_ROUND = 200_000  # that Python adds
 _SET_UP_STEPS = 20  # what the step sizes and the whole weights cost, in steps
 
 
@@ -41,28 +43,55 @@ class FirstOrder:
         self.x, y = _advance(spans, self.x, self.y[clients], steps)
         self.y[:] = 0
         self.y[clients] = y
-        work_per_step = 2 * len(spans.first) + 6 * (len(self.x) + len(y)) + 10_000
-        self.work += (steps + _SET_UP_STEPS) * work_per_step
+        work_per_step = step_work(spans, len(self.x))
+        self.work += (steps + _SET_UP_STEPS) * work_per_step + _WORK_PER_ROUND
         count_work(steps * work_per_step)
-        for _ in range(3):  # scale each dual so that its fullest site is just full
-            load = sum_over_clients(spans, y, len(self.x))
-            y = y / np.maximum(most_over_sites(spans, load, y > 0), 1e-9)
-        whole = np.floor(np.minimum(y, 1) * _WEIGHT_UNIT)
+        whole = np.floor(feasible_duals(spans, y, len(self.x)) * _WEIGHT_UNIT)
         heaviest = int(sum_over_clients(spans, whole, len(self.x)).max())
         return whole.astype(np.int64), max(heaviest, 1)
 
 
-def _advance(spans: Spans, first_x: Floats, first_y: Floats, steps: int) -> tuple[Floats, Floats]:
-    x, y = first_x, first_y
+def step_work(spans: Spans, site_count: int) -> int:
+    return 2 * len(spans.first) + 3 * (site_count + len(spans.start)) + 500
+
+
+def feasible_duals(spans: Spans, y: Floats, site_count: int) -> Floats:
+    """Each is scaled so that its fullest site is just full."""
+    for _ in range(3):
+        load = sum_over_clients(spans, y, site_count)
+        y = y / np.maximum(most_over_sites(spans, load, y > 0), 1e-9)
+    return np.minimum(y, 1)
+
+
+def _advance(spans: Spans, x: Floats, y: Floats, steps: int) -> tuple[Floats, Floats]:
     # The fewer the clients beside the sites, the larger each y is beside each x.
     balance = 2 * (len(y) / len(x)) ** 0.85
     x_step = balance / np.maximum(sum_over_clients(spans, np.ones(len(y)), len(x)), 1)
     y_step = 1 / balance / sum_over_sites(spans, np.ones(len(x)))
+    return take_steps(spans, np.ones(len(y)), x, y, x_step, y_step, steps)
+
+
+@kernel
+def take_steps(
+    spans: Spans,
+    right_side: Floats,
+    first_x: Floats,
+    first_y: Floats,
+    x_step: Floats,
+    y_step: Floats,
+    steps: int,
+) -> tuple[Floats, Floats]:
+    x, next_x, beyond = first_x.copy(), first_x.copy(), first_x.copy()
+    y, next_y = first_y.copy(), first_y.copy()
     for step in range(steps):
-        next_x = np.maximum(x - x_step * (1 - sum_over_clients(spans, y, len(x))), 0)
-        beyond = 2 * next_x - x
-        next_y = np.maximum(y + y_step * (1 - sum_over_sites(spans, beyond)), 0)
         anchor = 1 / (step + 2)
-        x = (1 - anchor) * beyond + anchor * first_x
-        y = (1 - anchor) * (2 * next_y - y) + anchor * first_y
+        load = sum_over_clients(spans, y, len(x))
+        for j in range(len(x)):
+            next_x[j] = max(x[j] - x_step[j] * (1 - load[j]), 0.0)
+            beyond[j] = 2 * next_x[j] - x[j]
+            x[j] = (1 - anchor) * beyond[j] + anchor * first_x[j]
+        covered = sum_over_sites(spans, beyond)
+        for i in range(len(y)):
+            next_y[i] = max(y[i] + y_step[i] * (right_side[i] - covered[i]), 0.0)
+            y[i] = (1 - anchor) * (2 * next_y[i] - y[i]) + anchor * first_y[i]
     return next_x, next_y

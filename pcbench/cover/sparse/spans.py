@@ -20,6 +20,12 @@ class Spans(NamedTuple):
     def is_reached(self) -> Bools:
         return np.asarray(np.diff(self.start) > 0)
 
+    def of_clients(self, kept: Bools) -> "Spans":
+        sizes = np.diff(self.start)
+        is_kept = np.repeat(kept, sizes)
+        start = np.append(0, np.cumsum(sizes[kept])).astype(np.uint32)
+        return Spans(start, self.first[is_kept], self.end[is_kept])
+
 
 @kernel
 def sum_over_sites(spans: Spans, values: Floats) -> Floats:
