@@ -5,8 +5,6 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-import psutil
-
 from pcbench.errors import InputError
 
 MAX_NODES = 10_000_000
@@ -33,6 +31,8 @@ def check_node_count(count: int, where: str) -> None:
 @cache
 def usable_memory() -> tuple[float, str]:
     """The least of this machine's, a container's limit and `ulimit`; and which it is."""
+    import psutil
+
     caps: list[tuple[float, str]] = [(psutil.virtual_memory().total, "this machine has")]
     caps += ((cap, "this container may use") for cap in _control_group_limits())
     with suppress(ImportError):  # Windows has no such limits

@@ -19,7 +19,7 @@ import pytest
 from hypothesis import settings
 
 from pcbench.bench.worker import Worker
-from pcbench.cli import run_command
+from pcbench.cli.commands import run_command
 from pcbench.errors import InputWarning
 from pcbench.instances.distances.base import Distances
 from pcbench.instances.distances.network import Network

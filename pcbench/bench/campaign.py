@@ -2,8 +2,10 @@
 
 import math
 import shutil
+import threading
 import time
 from collections.abc import Iterator, Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Protocol
 
@@ -13,6 +15,7 @@ from pcbench.bench.record import Record, make_record
 from pcbench.bench.store import Store
 from pcbench.bench.worker import Report
 from pcbench.errors import InputError
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
 from pcbench.runs.events import Event
 from pcbench.solving.result import conclude
@@ -65,4 +68,7 @@ def _with_instances(jobs: Sequence[Job], cache: InstanceCache, last_start: float
         instance = cache.get(job.source)
         if instance.checksum != job.checksum:
             raise InputError(f"{job.source.spec}: it changed while the runs were going on")
+        if job is jobs[0] and isinstance(instance.distances, Network):
+            # Checking the answer needs this, and it loads while the worker does.
+            threading.Thread(target=import_module, args=["scipy.sparse.csgraph"]).start()
         yield job, instance

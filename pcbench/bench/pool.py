@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 
 T = TypeVar("T")
+_UNCHECKED = 20  # runs that may wait for their check, so that a slow one stalls no worker
 
 
 def _next_of(items: "queue.Queue[T]") -> T:
@@ -36,7 +37,9 @@ class LocalPool:
         self, work: Iterator["Work"], watcher: "Watcher", scratch: Path
     ) -> Iterator["Done"]:
         """Each worker is fed by a thread, so the next job runs while the caller checks one."""
-        done: queue.Queue[Done | BaseException | None] = queue.Queue(len(self._workers))
+        done: queue.Queue[Done | BaseException | None] = queue.Queue(
+            _UNCHECKED + len(self._workers)
+        )
         taking = threading.Lock()
 
         def feed(worker: Worker) -> None:

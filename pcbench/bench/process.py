@@ -5,7 +5,6 @@ import pickle
 import queue
 import signal
 import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -13,8 +12,7 @@ from typing import Any
 
 import psutil
 
-# A run uses the threads that it was given, and no library adds its own.
-_ONE_THREAD = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+from pcbench.bench.spawn import spawn
 
 
 class WorkerProcess:
@@ -38,20 +36,8 @@ class WorkerProcess:
         threading.Thread(target=self._write, daemon=True).start()
 
     def _start_and_read(self, for_plugin: bool) -> None:
-        environment = os.environ | dict.fromkeys(_ONE_THREAD, "1")
-        command = [sys.executable, "-P", "-m", "pcbench.bench.worker_main"]
-        if for_plugin:
-            command += ["--guard", os.environ.get("PYTHONPATH", "")]
-        environment["PYTHONPATH"] = os.pathsep.join(filter(None, sys.path))
         try:
-            popen = subprocess.Popen(
-                command,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env=environment,
-                start_new_session=True,  # Ctrl-C is for the parent to handle
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # on Windows too
-            )
+            popen = spawn(for_plugin)
         except OSError as error:
             self.inbox.put(("failed", error))
             return

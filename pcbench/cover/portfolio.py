@@ -17,7 +17,7 @@ from pcbench.cover.reduce import Reduced
 from pcbench.cover.swaps import SwapSearch
 from pcbench.work import count_work, counting_along
 
-_FIRST_SLICE, _LONGEST_SLICE = 1_000_000, 20_000_000
+_FIRST_SLICE, _LONGEST_SLICE = 400_000, 20_000_000
 
 
 class Goal(Enum):
@@ -70,7 +70,7 @@ class Portfolio:
         self._proof: Prover | None = None
         self._lock = threading.Lock()
         # Most covers that exist are found in less time than their LP takes.
-        self._head_start = 2_000_000 + 4 * len(reduced.clients) * len(reduced.sites)
+        self._head_start = 800_000 + 3 * len(reduced.clients) * len(reduced.sites)
 
     @classmethod
     def starting_at(

@@ -44,24 +44,26 @@ def fingerprint(path: Path) -> str:
 
 def enable(dispatcher: Any) -> None:
     """Beside the code or in the user's cache; else among the temporary files; else nowhere."""
+    from pcbench.kernels.stored import KernelCache
+
     function: Callable[..., Any] = dispatcher.py_func
     function.__qualname__ += "_" + fingerprint(Path(function.__code__.co_filename))
     for is_second_try in False, True:
         with suppress(RuntimeError, OSError, KeyError):
             if is_second_try:
                 _fall_back()
-            dispatcher.enable_caching()
+            dispatcher._cache = KernelCache(function)  # all that `enable_caching` does
             return
-    _warn_once("no folder can be written, so every run compiles anew")
+    warn_once("no folder can be written, so every run compiles anew")
 
 
 def _fall_back() -> None:
     from numba import config
 
     config.CACHE_DIR = str(private_folder() / "kernels")
-    _warn_once(f"the usual folders cannot be written, so compiled code goes to {config.CACHE_DIR}")
+    warn_once(f"the usual folders cannot be written, so compiled code goes to {config.CACHE_DIR}")
 
 
 @cache
-def _warn_once(message: str) -> None:
+def warn_once(message: str) -> None:
     warn(f"{message}; NUMBA_CACHE_DIR names another place")

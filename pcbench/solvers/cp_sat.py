@@ -22,7 +22,7 @@ _Status = cp_sat.CpSolverStatus
 
 def is_small_and_whole(model: Model) -> bool:
     sides = np.append(model.row_lower, model.row_upper)
-    numbers = [model.lower, model.upper, model.cost, model.matrix().data, sides[np.isfinite(sides)]]
+    numbers = [model.lower, model.upper, model.cost, model.entries()[2], sides[np.isfinite(sides)]]
     is_exact = (np.array_equal(each, np.rint(each).clip(-_LARGEST, _LARGEST)) for each in numbers)
     return bool(model.integer.all()) and all(is_exact)
 
@@ -48,12 +48,14 @@ def solve_cover(model: Model, settings: Settings) -> Outcome:
 
 
 def _proto(model: Model) -> Any:
-    proto, matrix = cp_sat.CpModelProto(), model.matrix()
+    proto = cp_sat.CpModelProto()
+    rows, variables, values = model.entries()
+    starts = np.searchsorted(rows, np.arange(len(model.row_lower) + 1))
     for domain in _whole(np.column_stack([model.lower, model.upper])):
         proto.variables.add().domain.extend(domain)
-    columns, entries = matrix.indices.tolist(), _whole(matrix.data)
+    columns, entries = variables.tolist(), _whole(values)
     domains = _whole(np.column_stack([model.row_lower, model.row_upper]))
-    for (start, end), domain in zip(pairwise(matrix.indptr.tolist()), domains, strict=True):
+    for (start, end), domain in zip(pairwise(starts.tolist()), domains, strict=True):
         row = proto.constraints.add().linear
         row.vars.extend(columns[start:end])
         row.coeffs.extend(entries[start:end])

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from ortools.linear_solver.python import model_builder_helper as builder
+from scipy import sparse
 
 from pcbench.arrays import Floats
 from pcbench.solvers.model import Model
@@ -19,7 +20,8 @@ def model_text(model: Model, ending: str, site_count: int) -> str:
     The writers keep six digits. So a longer coefficient goes through them as a tiny number of six
     digits that stands for it. Bounds must be short.
     """
-    matrix = model.matrix()
+    rows, variables, values = model.entries()
+    matrix = sparse.csr_matrix((values, (rows, variables)), (len(model.row_lower), len(model.cost)))
     sizes = np.unique(np.abs(np.append(model.cost, matrix.data)))
     long = sizes[(sizes != np.rint(sizes)) | (sizes >= 10**6)]
     stand_ins = [float(f"{10**5 + k % 10**5}e-{210 + k // 10**5}") for k in range(len(long))]

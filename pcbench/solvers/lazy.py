@@ -13,7 +13,7 @@ import numpy as np
 from ortools.math_opt.python import mathopt
 
 from pcbench.arrays import Floats
-from pcbench.solvers.backend import simplex_work
+from pcbench.solvers.math_opt import simplex_work
 from pcbench.solvers.model import Model
 from pcbench.solvers.outcome import Outcome, SolverError
 from pcbench.solvers.proto import model_proto

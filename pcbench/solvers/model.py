@@ -1,10 +1,7 @@
 """A linear model, built from whole arrays of variables and rows."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import sparse
 
 from pcbench.arrays import Array, Floats, Ints
 
@@ -65,20 +62,24 @@ class Model:
         (Neumaier and Shcherbina 2004). Every variable must have finite bounds."""
         sides = np.where(duals > 0, self.row_lower, self.row_upper)
         duals, sides = duals * np.isfinite(sides), np.where(np.isfinite(sides), sides, 0)
-        matrix, largest = self.matrix(), np.maximum(np.abs(self.lower), np.abs(self.upper))
-        reduced = self.cost - duals @ matrix
+        rows, variables, values = self.entries()
+        largest = np.maximum(np.abs(self.lower), np.abs(self.upper))
+        reduced = self.cost - np.bincount(variables, duals[rows] * values, len(self.cost))
         bound = duals @ sides + np.minimum(reduced * self.lower, reduced * self.upper).sum()
-        size = np.abs(duals) @ (np.abs(sides) + abs(matrix) @ largest) + np.abs(self.cost) @ largest
-        return float(bound - (sum(matrix.shape) + 4) * np.finfo(float).eps * size)
+        size = np.abs(duals) @ np.abs(sides) + np.abs(self.cost) @ largest
+        size += np.abs(duals[rows] * values) @ largest[variables]
+        return float(bound - (len(duals) + len(self.cost) + 4) * np.finfo(float).eps * size)
 
-    def matrix(self) -> Any:
-        shape = len(self.row_lower), len(self.cost)
-        if not self._terms:
-            return sparse.csr_matrix(shape)
-        rows, variables, values = (np.concatenate(part) for part in zip(*self._terms, strict=True))
-        matrix = sparse.csr_matrix((values.astype(np.float64), (rows, variables)), shape)
-        matrix.eliminate_zeros()
-        return matrix
+    def entries(self) -> tuple[Ints, Ints, Floats]:
+        """The rows, variables and coefficients in order, each pair once and none of them 0."""
+        nothing = [np.empty(0, np.int64)] * 3
+        rows, variables, values = map(np.concatenate, zip(nothing, *self._terms, strict=True))
+        pairs = rows.astype(np.int64) * len(self.cost) + variables
+        order = np.argsort(pairs, kind="stable")  # each term is mostly in order already
+        firsts = np.flatnonzero(np.diff(pairs[order], prepend=-1))
+        sums = np.add.reduceat(values[order].astype(np.float64), firsts)
+        kept = order[firsts[sums != 0]]
+        return rows[kept], variables[kept], sums[sums != 0]
 
 
 def sums(selects: Array, variables: Ints, coefficient: float = 1) -> Term:

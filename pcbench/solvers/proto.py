@@ -9,7 +9,8 @@ from pcbench.solvers.model import Model
 
 
 def model_proto(model: Model) -> Any:
-    proto, matrix = model_pb2.ModelProto(), model.matrix().sorted_indices().tocoo()
+    proto = model_pb2.ModelProto()
+    rows, variables, values = model.entries()
     proto.variables.ids.extend(range(len(model.cost)))
     proto.variables.lower_bounds.extend(model.lower.tolist())
     proto.variables.upper_bounds.extend(model.upper.tolist())
@@ -19,7 +20,7 @@ def model_proto(model: Model) -> Any:
     proto.linear_constraints.ids.extend(range(len(model.row_lower)))
     proto.linear_constraints.lower_bounds.extend(model.row_lower.tolist())
     proto.linear_constraints.upper_bounds.extend(model.row_upper.tolist())
-    proto.linear_constraint_matrix.row_ids.extend(matrix.row.tolist())
-    proto.linear_constraint_matrix.column_ids.extend(matrix.col.tolist())
-    proto.linear_constraint_matrix.coefficients.extend(matrix.data.tolist())
+    proto.linear_constraint_matrix.row_ids.extend(rows.tolist())
+    proto.linear_constraint_matrix.column_ids.extend(variables.tolist())
+    proto.linear_constraint_matrix.coefficients.extend(values.tolist())
     return proto

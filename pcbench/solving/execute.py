@@ -74,8 +74,14 @@ def preload(problem: str, code: str, *more: str) -> None:
 def modules_for(instance: Instance, options: Options, route: Route) -> list[str]:
     """What algorithms import only on some routes and solvers."""
     computes_points = isinstance(instance.distances, Points) and not route.has_matrix
+    method, settings = registry.algorithm(options.problem, options.algorithm), options.parameters
+    solves_lps = "lp" in settings or settings.get("bounds") == "rp3"
+    asks_covers_alone = options.solver == "cp-sat" and method.takes_users_solver
     is_needed = {
         "pcbench.solvers.backend": options.solver in SOLVERS,
+        "pcbench.solvers.math_opt": solves_lps
+        or (options.solver in SOLVERS and not asks_covers_alone),
+        "pcbench.cover.fractional": solves_lps,
         "pcbench.cover.built_in": options.solver == BUILT_IN,
         "pcbench.cover.warm_start": options.warm_start,
         "pcbench.instances.distances.planar": computes_points,

@@ -177,7 +177,7 @@ from pcbench.solving import registry
 from pcbench.solving import execute
 instance = pcbench.load(sys.argv[2], deviations="uniform:0:3")
 problem = sys.argv[1]
-how = {"p": instance.p} | {k: int(v) for k, v in (each.split("=") for each in sys.argv[3:])}
+how = {"p": instance.p} | eval(f"dict({','.join(sys.argv[3:])})")
 how["p"] = None if problem == "cover" else how["p"]
 asked = registry.settle(instance, options.Options(problem=problem, **how))
 before = set()
@@ -190,6 +190,11 @@ print(*sorted(sys.modules.keys() - before))
     "case",
     [
         "center graph200",
+        "center graph50 algorithm='dbr2'",
+        "center graph50 algorithm='daskin'",
+        "center graph50 algorithm='db2' parameters={'bounds':'rp3'}",
+        "center graph50 algorithm='elloumi' solver='built-in' parameters={'lp':'glop'}",
+        "center graph20 algorithm='lp3'",
         "center graph3000",
         "center euc5000",
         "absolute graph60",

@@ -328,7 +328,7 @@ def test_a_dataframe_of_trips():
 @pytest.mark.library("pmed1", "pr226")
 def test_a_library_run_imports_neither_pandas_nor_pyproj(tmp_path):
     program = (
-        "import sys; from pcbench.cli import run_command;"
+        "import sys; from pcbench.cli.commands import run_command;"
         "run_command(['run', 'pmed1', 'pr226', '-p', '5', '--algo', 'gonzalez']);"
         "sys.exit(bool({'pandas', 'pyproj'} & sys.modules.keys()))"
     )

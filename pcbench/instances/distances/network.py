@@ -140,7 +140,8 @@ class Network(Distances):
         from pcbench.instances.distances.floyd_warshall import all_pairs
 
         paths = all_pairs(self.node_count, self.edges, self.scaled_lengths)
-        return self._unscaled(paths[: self.client_count].take(self.site_nodes, axis=1))
+        sites = slice(self.client_count) if self.clients_are_sites else self.site_nodes
+        return self._unscaled(np.ascontiguousarray(paths[: self.client_count, sites]))
 
     def parts(self) -> Ints:
         """The number of each node's connected part."""

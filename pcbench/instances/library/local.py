@@ -1,7 +1,7 @@
 """Find a library file on disk, or download it."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from pathlib import Path
 
 from pcbench.errors import InputError
@@ -16,18 +16,20 @@ def cache_folder() -> Path:
     return Path(os.environ.get("PCBENCH_CACHE") or user_cache_path("pcbench") / "instances")
 
 
-def local_files() -> Iterator[Path]:
-    """Every file in the places where instances are looked up, in the order of looking."""
+def local_files(only: Container[str] | None = None) -> Iterator[Path]:
+    """Every file in the places where instances are looked up, in the order of looking; or those
+    whose names, in small letters, are among `only`."""
     data = os.environ.get("PCBENCH_DATA")
     for folder in ([Path(data).expanduser()] if data else []) + [Path("instances"), cache_folder()]:
         for parent, subfolders, names in os.walk(folder):
             subfolders.sort()
-            yield from (Path(parent, name) for name in sorted(names))
+            wanted = sorted(name for name in names if only is None or name.lower() in only)
+            yield from (Path(parent, name) for name in wanted)
 
 
 def find(filename: str) -> Path | None:
     wanted = filename.lower(), filename.lower() + ".gz"
-    return next((path for path in local_files() if path.name.lower() in wanted), None)
+    return next(local_files(wanted), None)
 
 
 def obtain(entry: Entry) -> tuple[Path, str]:

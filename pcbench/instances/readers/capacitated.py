@@ -12,7 +12,14 @@ from pcbench.arrays import Floats
 from pcbench.errors import InputError
 from pcbench.instances.distances.base import Matrix, Points
 from pcbench.instances.instance import Instance
-from pcbench.instances.readers.numbers import NUMBER, Line, Rows, split_lines, whole_numbers
+from pcbench.instances.readers.numbers import (
+    NUMBER,
+    Line,
+    Rows,
+    first_lines,
+    split_lines,
+    whole_numbers,
+)
 from pcbench.limits import check_node_count
 
 
@@ -88,7 +95,7 @@ def is_sjc(text: str) -> bool:
 
 def has_matrix(text: str) -> bool:
     """Whether it starts as S1 and S2 do. With four nodes, the count of rows tells it from SJC."""
-    header, second, third = ([line.split() for _, line in split_lines(text[: 2**20])] + [[]] * 3)[
+    header, second, third = [*(line.split() for line in first_lines(text[: 2**20], 3)), [], [], []][
         :3
     ]
     if len(header) != 2 or header[0] != str(len(second)) or len(second) != len(third):

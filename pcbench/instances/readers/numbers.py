@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -18,6 +19,11 @@ Line = tuple[int, str]
 def split_lines(text: str) -> list[Line]:
     """The number and the text of each line that is not blank."""
     return [line for line in enumerate(text.split("\n"), start=1) if line[1].strip()]
+
+
+def first_lines(text: str, count: int) -> list[str]:
+    """Of those that are not blank."""
+    return [found[0] for found in islice(re.finditer(r"\S[^\n]*", text), count)]
 
 
 def refuse_non_numbers(lines: list[Line]) -> None:

@@ -3,13 +3,13 @@
 from pcbench.errors import InputError
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.readers.numbers import Rows, split_lines, whole_numbers
+from pcbench.instances.readers.numbers import Rows, first_lines, split_lines, whole_numbers
 from pcbench.limits import check_node_count
 
 
 def recognises(text: str) -> bool:
     """Not the count line `n m p` of a wider matrix."""
-    widths = [len(line.split()) for _, line in split_lines(text[:20_000])[:3]]
+    widths = [len(line.split()) for line in first_lines(text[:20_000], 3)]
     return widths[:1] == [3] and not (len(widths) == 3 and widths[1] == widths[2] > 3)
 
 

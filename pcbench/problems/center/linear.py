@@ -8,7 +8,7 @@ import numpy as np
 
 from pcbench.problems.center import direct
 from pcbench.problems.center.task import Task
-from pcbench.solvers.backend import solve
+from pcbench.solvers.math_opt import solve_by_math_opt as solve
 from pcbench.solvers.outcome import SolverError
 
 

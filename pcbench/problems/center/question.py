@@ -2,7 +2,6 @@
 
 from pcbench.cover.answer import Answer, Verdict
 from pcbench.cover.bits import pack
-from pcbench.cover.fractional import fractional_cover, glop_cover
 from pcbench.cover.models import CoverMethod, plain_set_cover, set_cover
 from pcbench.cover.solvers import Cover, CoverSolver, directly
 from pcbench.problems.center.task import Task
@@ -27,6 +26,8 @@ def set_cover_bracket(task: Task) -> Bracket:
 
 
 def lp_bracket(task: Task) -> Bracket:
+    from pcbench.cover.fractional import fractional_cover, glop_cover
+
     is_ours = task.run.options.parameters.get("lp") != "glop"
     return bounding_bracket(task, fractional_cover if is_ours else glop_cover)
 
