@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from pcbench.arrays import Bits, Ints, Words
+from pcbench.arrays import Bits, Floats, Ints, Words
 from pcbench.cover.answer import NO, Answer, Verdict
 from pcbench.cover.bits import ONE, count_bits, flip, lowest_bit, pack, transpose
 from pcbench.cover.branch_and_cut.tree import BranchAndCut
@@ -137,6 +137,10 @@ class TreeOrEnumeration:
     @property
     def lp_solved(self) -> bool:
         return self._tree.lp_solved
+
+    @property
+    def fractional(self) -> Floats | None:
+        return self._tree.fractional
 
     @property
     def name(self) -> str:

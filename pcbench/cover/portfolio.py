@@ -9,7 +9,7 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from pcbench.arrays import Bits, Ints
+from pcbench.arrays import Bits, Floats, Ints
 from pcbench.cover.answer import UNKNOWN, Answer, Verdict
 from pcbench.cover.bits import transpose
 from pcbench.cover.distinct import columns_of
@@ -39,6 +39,10 @@ class Prover(Protocol):
 
     @property
     def promising(self) -> bool: ...
+
+    @property
+    def fractional(self) -> Floats | None:
+        """How far each site is open in the plain LP, once that is solved."""
 
     def step(self) -> int:
         """Returns the work done, or 0 if there is none for this thread now."""
@@ -91,6 +95,14 @@ class Portfolio:
     @property
     def lp_solved(self) -> bool:
         return self._proof is not None and self._proof.lp_solved
+
+    @property
+    def fractional(self) -> tuple[Ints, Floats] | None:
+        """The sites of the whole cover that the plain LP opens, and how far."""
+        if self._proof is None or (x := self._proof.fractional) is None:
+            return None
+        used = np.flatnonzero(x)
+        return self.reduced.with_forced(used), np.append(np.ones(len(self.reduced.forced)), x[used])
 
     def play(self, until_work: float, goal: Goal = Goal.ANSWER) -> Answer:
         """Go on until there is an answer, or this much work has been done in all."""

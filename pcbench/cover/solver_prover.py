@@ -15,6 +15,7 @@ class SolverProver:
     """A solver cannot be paused, so each call starts afresh with four times as long."""
 
     promising = True
+    fractional = None
 
     def __init__(self, cover: Reduced, budget: int, settings: Callable[[], Settings]) -> None:
         self.name = settings().solver

@@ -3,13 +3,15 @@
 import time
 from abc import ABC, abstractmethod
 
-from pcbench.arrays import Ints
+from pcbench.arrays import Floats, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.built_in import provers
 from pcbench.cover.portfolio import Goal, Portfolio, Strategy
 from pcbench.refutation import Refutation
 from pcbench.runs.options import BUILT_IN
 from pcbench.runs.run import Run
+
+_WORK_TO_GIVE_UP = 5 * 10**8  # of a proof, at most, to begin it again with more clients
 
 
 def strategy_for(run: Run, can_prove: bool = True) -> Strategy:
@@ -24,6 +26,7 @@ class SubsetAttempt(ABC):
     def __init__(self, run: Run, limit: float, strategy: Strategy) -> None:
         self.run, self.limit, self.strategy = run, limit, strategy
         self.portfolio: Portfolio | None = None
+        self._checked: Portfolio | None = None
         self.seconds = self.reduction_seconds = 0.0
 
     @abstractmethod
@@ -37,6 +40,10 @@ class SubsetAttempt(ABC):
     @abstractmethod
     def _refute(self, refutation: Refutation | None) -> None:
         """Prove the bound that follows, since the subset has no cover."""
+
+    def _submit_fractional(self, sites: Ints, shares: Floats) -> bool:
+        """Whether it takes in clients that these shares of sites do not cover."""
+        return False
 
     def _shortcut(self) -> Verdict | None:
         """A verdict that needs no portfolio."""
@@ -88,8 +95,21 @@ class SubsetAttempt(ABC):
             answer, reduced = self.portfolio.play(effort, goal), self.portfolio.reduced
             if answer.verdict is Verdict.NO:
                 self._refute(reduced.refutation(answer))
-            if answer.sites is None:
+            if answer.verdict is Verdict.UNKNOWN and self._grows_by_the_lp():
+                goal = Goal.LP
+            elif answer.sites is None:
                 return answer.verdict
-            if self._submit(reduced.with_forced(answer.sites)):
+            elif self._submit(reduced.with_forced(answer.sites)):
                 return Verdict.YES
             self.portfolio = None
+
+    def _grows_by_the_lp(self) -> bool:
+        """Clients that the LP leaves short raise its bound, and so shorten the proof."""
+        portfolio = self.portfolio
+        assert portfolio is not None
+        if portfolio is self._checked or portfolio.proof_work > _WORK_TO_GIVE_UP:
+            return False
+        if (fractional := portfolio.fractional) is None:
+            return False
+        self._checked = portfolio
+        return self._submit_fractional(*fractional)

@@ -19,7 +19,7 @@ class TurnTuning:
     patience: float = 30  # times the work up to the last gain, while a proof is far off
     last_patience: float = 3  # the same once the gap is small, or no proof would fit
     small_gap: float = 0.04  # relative; below it a proof often succeeds
-    work_per_pair: float = 100  # that the proof would hold: no less than setting it up costs
+    work_per_pair: float = 30  # that the proof would hold: no less than setting it up costs
     bytes_per_pair: float = 4  # of the proof: its bitsets and the costs between the bounds
     work_without_proof: float = 1e11  # before a run with no time limit and no room gives up
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pcbench.arrays import Bools, Ints
+from pcbench.arrays import Bools, Floats, Ints
 from pcbench.cover.answer import UNKNOWN, Answer, Verdict
 from pcbench.cover.branch_and_cut.branching import best_set, candidate_sets
 from pcbench.cover.branch_and_cut.relaxation import Lp, LpTuning
@@ -66,7 +66,7 @@ class BranchAndCut:
         self.covers, self.budget = covers, budget
         self.tuning = tuning or TreeTuning()
         self.answer: Answer | None = None
-        self.lp_solved = False
+        self.fractional: Floats | None = None
         self.nodes = 1
         self.progress = 0.0
         """The share of the tree that is closed."""
@@ -79,6 +79,10 @@ class BranchAndCut:
         trail = Trail() if log is None else WrittenTrail.root(log, len(covers))
         lp, sites = Lp.of_cover(covers, self.tuning.lp)
         self._open = [_Node(lp, sites, np.arange(len(covers)), trail)]
+
+    @property
+    def lp_solved(self) -> bool:
+        return self.fractional is not None
 
     @property
     def name(self) -> str:
@@ -112,9 +116,6 @@ class BranchAndCut:
         if not lp.is_settled:
             work = lp.advance(self.budget)
             if not (lp.is_settled and lp.proof.refutes(self.budget)):
-                self.lp_solved |= (
-                    lp.is_settled and lp.objective < self.budget - self.tuning.near_budget
-                )
                 return [node], work
             if is_plain:  # its duals are a certificate
                 self.answer = Answer(Verdict.NO, weights=lp.proof.multipliers)
@@ -127,11 +128,17 @@ class BranchAndCut:
         if len(support) <= self.budget and self.covers[:, support].any(axis=1).all():
             self.answer = Answer(Verdict.YES, support)
             return [node], work
-        if not self.lp_solved and not lp.is_exact:
+        objective = lp.objective
+        if (
+            not self.lp_solved
+            and not lp.is_exact
+            and objective > self.budget - self.tuning.near_budget
+        ):
             lp.make_exact()
             return [node], work
-        self.lp_solved = True
-        objective = lp.objective
+        if not self.lp_solved:
+            self.fractional = np.bincount(node.sites, lp.x)
+            return [node], work
         if node.share == 1:
             self.root_gap = self.budget - objective
         self._shrink(node)

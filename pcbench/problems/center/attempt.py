@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcbench.arrays import Ints
+from pcbench.arrays import Floats, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.distinct import SiteGroups, columns_of, maximal_sites
 from pcbench.cover.portfolio import Portfolio, Strategy
@@ -44,6 +44,9 @@ class CoverAttempt(SubsetAttempt):
     def _submit(self, sites: Ints) -> bool:
         sites = np.unique(sites if len(sites) else self.working.sites)
         return self.working.submit(sites, self.limit)
+
+    def _submit_fractional(self, sites: Ints, shares: Floats) -> bool:
+        return self.working.is_subset and self.working.submit_fractional(sites, shares, self.limit)
 
     def _refute(self, refutation: Refutation | None) -> None:
         bound = self.working.first_cost_from(self.limit)

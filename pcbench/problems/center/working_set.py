@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pcbench.arrays import Bits, Ints
+from pcbench.arrays import Bits, Floats, Ints
 from pcbench.cover.cost_range import CostRange
 from pcbench.instances.distances.base import ALL, pieces
 from pcbench.nearby.costs import worst_of_each
@@ -23,6 +23,9 @@ class SubsetTuning:
     least_clients: int = 200  # with fewer, a subset saves less than its rounds cost
     pool_from: int = 20  # sites per client; past that, most are dominated and the rest are kept
     pool_work: int = 10**7  # of a search among those kept, before they are found anew
+    short_cover: float = 0.97  # a client that the LP covers less than this would raise its bound
+    short_per_center: int = 10  # of those join the subset at once, the shortest first
+    short_pairs: int = 2 * 10**7  # that are looked at to find them: some hundredths of a second
 
 
 class WorkingSet:
@@ -33,6 +36,7 @@ class WorkingSet:
         self.clients = np.empty(0, np.int64)
         self._ranges: dict[int, CostRange] = {}  # by the row of their first client
         self._bounds = task.run.lower, task.run.upper
+        self._rng = np.random.default_rng(task.run.options.seed)
         n = task.costs.shape[0]
         self.tuning = task.run.tuned(SubsetTuning())
         self.is_subset = n > max(self.tuning.least_clients, self.tuning.clients_per_center * task.p)
@@ -76,3 +80,19 @@ class WorkingSet:
         late = np.flatnonzero(cost >= limit)
         self.add(worst_of_each(late, cost, nearest))
         return not len(late)
+
+    def submit_fractional(self, sites: Ints, shares: Floats, limit: float) -> bool:
+        """Take in clients that these shares of sites leave short. False if there are too few."""
+        costs, tuning, p = self.task.costs, self.tuning, self.task.p
+        others = self._rng.permutation(np.setdiff1d(np.arange(costs.shape[0]), self.clients))
+        others = np.sort(others[: tuning.short_pairs // len(sites)])
+        covered = np.zeros(len(others))
+        for piece in pieces(len(others), len(sites)):
+            covered[piece] = (costs.block(others[piece], sites) < limit) @ shares
+        short = np.flatnonzero(covered < tuning.short_cover)
+        if len(short) < p:
+            return False
+        # By chance too, since the very shortest lie side by side.
+        urgency = (1 - covered[short]) * self._rng.random(len(short))
+        self.add(others[short[np.argsort(-urgency)[: tuning.short_per_center * p]]])
+        return True
