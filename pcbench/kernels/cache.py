@@ -54,16 +54,16 @@ def enable(dispatcher: Any) -> None:
                 _fall_back()
             dispatcher._cache = KernelCache(function)  # all that `enable_caching` does
             return
-    warn_once("no folder can be written, so every run compiles anew")
+    _warn_once("no folder can be written, so every run compiles anew")
 
 
 def _fall_back() -> None:
     from numba import config
 
     config.CACHE_DIR = str(private_folder() / "kernels")
-    warn_once(f"the usual folders cannot be written, so compiled code goes to {config.CACHE_DIR}")
+    _warn_once(f"the usual folders cannot be written, so compiled code goes to {config.CACHE_DIR}")
 
 
 @cache
-def warn_once(message: str) -> None:
+def _warn_once(message: str) -> None:
     warn(f"{message}; NUMBA_CACHE_DIR names another place")

@@ -8,7 +8,7 @@ from typing import Any
 from numba.core import caching, serialize
 from numba.core.runtime import rtsys
 
-from pcbench.kernels.cache import warn_once
+from pcbench.errors import warn
 
 
 class _Checked(caching.CompileResultCacheImpl):  # type: ignore[misc]
@@ -46,4 +46,4 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
         except OSError as error:
             if not KernelCache.has_warned:
                 KernelCache.has_warned = True
-                warn_once(f"{self.cache_path}: {error.strerror}, so the next run compiles anew")
+                warn(f"{self.cache_path}: {error.strerror}, so the next run compiles anew")

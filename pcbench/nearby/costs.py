@@ -1,7 +1,7 @@
 """What it costs to serve a client from a site: its weight times the distance."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -44,6 +44,7 @@ class Costs:
             and self.distances.clients.shape[1] == 2
             and self.distances.rounding in ROUNDING_CODES
         )
+        self._on_earth = getattr(self.distances, "metric", "") == "great-circle"
         self._cap: Floats | None = None
         if open_sites:
             distance = self.distances.nearest(np.array(open_sites))[0]
@@ -108,6 +109,10 @@ class Costs:
             from pcbench.instances.distances import planar
 
             distance, position = planar.nearest(*self._coordinates(ALL, sites))
+        elif self._on_earth and len(sites) < _TREE_FROM_SITES:
+            from pcbench.nearby import globe
+
+            distance, position = globe.nearest(cast(Points, self.distances), sites)
         else:
             distance, position = self.distances.nearest(sites)
         return self._weighted(distance[:, None], ALL)[:, 0], position

@@ -5,7 +5,7 @@ import numpy as np
 from pcbench.arrays import Bools, Floats, Ints
 from pcbench.cover.sparse.spans import Spans, listed
 from pcbench.instances.distances.base import Points
-from pcbench.instances.distances.metrics import ROUNDINGS
+from pcbench.instances.distances.metrics import ROUNDING_CODES, ROUNDINGS
 from pcbench.instances.distances.network import Network
 from pcbench.kernels.sparse import Sparse
 from pcbench.nearby.costs import Costs
@@ -56,6 +56,16 @@ class Index:
         if costs.weights is not None:
             values *= np.repeat(costs.weights[clients], np.diff(start))
         return Sparse(start, sites, values)
+
+    def savings(self, clients: Ints, prices: Floats) -> Floats:
+        """For points: no less than what these clients save on their prices, at each site."""
+        assert isinstance(self.finder, Strips)
+        costs, spans = self.costs, self.perhaps_below(clients, prices)[0]
+        weights = np.ones(len(clients)) if costs.weights is None else costs.weights[clients]
+        rounding = ROUNDING_CODES[costs.distances.rounding]
+        saved = np.empty(len(self.order))
+        saved[self.order] = self.finder.savings(spans, clients, weights, prices, rounding)
+        return saved
 
     def entries(self, clients: Ints, limit: float) -> float:
         """About how many numbers it holds to answer for these clients."""

@@ -19,6 +19,12 @@ def estimated_size(clients: Ints, size_for: Callable[[Ints], int]) -> float:
     return size_for(some) * len(clients) / max(1, len(some))
 
 
+def savings(lists: CostLists, prices: Floats, columns: int) -> Floats:
+    """For each column, what the clients would save there on their prices."""
+    saved = np.maximum(np.repeat(prices, lists.sizes) - lists.value, 0)
+    return np.asarray(np.bincount(lists.indices, saved, columns), np.float64)
+
+
 @kernel
 def lists_below(block: TwoD[Floats], limits: Floats) -> CostLists:
     start, count = np.zeros(len(block) + 1, np.uint32), np.uint64(0)

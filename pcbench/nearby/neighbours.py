@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.instances.distances.base import pieces
+from pcbench.instances.distances.base import Points, pieces
 from pcbench.kernels.sparse import of_sizes, stacked
 from pcbench.limits import memory_shortfall
 from pcbench.nearby.costs import Costs
-from pcbench.nearby.lists import CostLists, estimated_size, keep_below, lists_below
+from pcbench.nearby.lists import CostLists, estimated_size, keep_below, lists_below, savings
 
 if TYPE_CHECKING:
     from pcbench.nearby.index import Index
@@ -19,12 +19,18 @@ if TYPE_CHECKING:
 _PAIRS_AT_ONCE = 2**20  # some milliseconds' worth, between two looks at the clock
 _BYTES_PER_PAIR = 60  # with the copies that its users make
 
+_LISTING_COST = 20  # times that of adding a pair's saving up where it lies
+_CLIENTS_AT_ONCE = 2000  # for those sums, between two looks at the clock
+
 Limits = float | Floats
 """One for all clients, or one for each client of the instance."""
 
 
 class Neighbours:
     """From a spatial index if the route has one, and else from a few rows of costs at a time."""
+
+    pays_distances = True
+    """False where a subclass lists other costs."""
 
     def __init__(self, costs: Costs, checkpoint: Callable[[], None] = lambda: None) -> None:
         self.costs = costs
@@ -55,6 +61,22 @@ class Neighbours:
             if shortfall := memory_shortfall(count * _BYTES_PER_PAIR):
                 raise MemoryError(f"listing {count:,} pairs of clients and sites takes {shortfall}")
         return stacked(*parts)
+
+    def savings(self, prices: Floats, sites: Ints) -> Floats:
+        """At each of the sites, no less than what the clients save on their prices, which must not
+        be above the ceilings."""
+        n, m = self.costs.shape
+        saved = np.zeros(len(sites))
+        has_points = self.costs.route.has_index and isinstance(self.costs.distances, Points)
+        if has_points and self.pays_distances and len(sites) * _LISTING_COST > m:
+            in_order = self.index.in_order(np.ones(n, bool))
+            for clients in np.array_split(in_order, 1 + n // _CLIENTS_AT_ONCE):
+                self._checkpoint()
+                saved += self.index.savings(clients, prices[clients])[sites]
+            return saved
+        for piece, lists in self.in_pieces(prices, sites):
+            saved += savings(lists, prices[piece], len(sites))
+        return saved
 
     def pairs_below(self, limits: Limits, sites: Ints, clients: Ints) -> float:
         """About how many `below` would list."""

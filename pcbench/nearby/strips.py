@@ -9,10 +9,10 @@ from pcbench.arrays import Floats, Ints, TwoD
 from pcbench.cover.sparse.spans import Spans
 from pcbench.instances.distances.base import Points
 from pcbench.instances.distances.metrics import MEAN_EARTH_KM, on_unit_sphere
+from pcbench.instances.distances.planar import rounded
 from pcbench.kernels.compiled import helper, kernel
 
 _WORK_PER_SPAN = 100
-_WORK_PER_SITE = 4  # on the globe, where each site in a span is tested
 
 
 class Strips:
@@ -41,15 +41,22 @@ class Strips:
 
     def work_to_assign(self, centers: int) -> int:
         """Of finding one client's nearest center."""
-        return 500 if self._on_earth else min(centers // 4 + 20, 400)
+        return min(centers // 4 + (70 if self._on_earth else 20), 400)
 
     def within(self, clients: Ints, radii: Floats) -> tuple[Spans, int]:
         """And the work that it took."""
         if self._on_earth:  # Near the antipode a chord hardly grows with its arc.
             radii = 2 * np.sin(np.minimum(radii / MEAN_EARTH_KM, math.pi) / 2) * (1 + 1e-14)
-        spans = _within(self._layout, self.clients[clients], radii)
-        tested = int((spans.end - spans.first).sum()) if self._on_earth else 0
-        return spans, _WORK_PER_SPAN * len(spans.first) + _WORK_PER_SITE * tested
+        spans = _within(self._layout, self.clients[clients], radii, self._on_earth)
+        return spans, _WORK_PER_SPAN * len(spans.first)
+
+    def savings(
+        self, spans: Spans, clients: Ints, weights: Floats, prices: Floats, rounding: int
+    ) -> Floats:
+        """For each site in `order`, no less than what these clients save there on their prices."""
+        radius = MEAN_EARTH_KM if self._on_earth else 0.0
+        points = self.clients[clients]
+        return _savings(self._layout.axes, spans, points, weights, prices, radius, rounding)
 
 
 class _Layout(NamedTuple):
@@ -96,7 +103,7 @@ def _crossed(halves: Ints, low: Floats, high: Floats, bottom: float, top: float)
 
 
 @kernel
-def _within(layout: _Layout, centers: TwoD[Floats], radii: Floats) -> Spans:
+def _within(layout: _Layout, centers: TwoD[Floats], radii: Floats, on_sphere: bool) -> Spans:
     axes, halves, strips, low, high = layout
     xs, ys, zs = axes[0], axes[1], axes[2]
     start = np.zeros(len(radii) + 1, np.uint32)
@@ -107,12 +114,16 @@ def _within(layout: _Layout, centers: TwoD[Floats], radii: Floats) -> Spans:
             found = np.concatenate((found, found))
         x, y, z, radius = centers[c, 0], centers[c, 1], centers[c, 2], radii[c]
         square = radius * radius
+        # On the sphere, the slope bounds how much of a chord can lie along the third axis.
+        flat_square = square * (1 - (np.sqrt(x * x + y * y) + radius) ** 2) if on_sphere else 0.0
         for strip in _crossed(halves, low[1], high[1], y - radius, y + radius):
             near = max(low[1, strip] - y, y - high[1, strip], 0.0)
             far = max(high[1, strip] - y, y - low[1, strip]) ** 2
-            far += max(high[2, strip] - z, z - low[2, strip]) ** 2
+            sure = square - max(high[2, strip] - z, z - low[2, strip]) ** 2
+            if min(z * low[2, strip], z * high[2, strip]) > 0:
+                sure = max(sure, flat_square)
             outer = np.sqrt(max(square - near * near, 0.0))
-            surely_until = x + np.sqrt(square - far) if square > far else -np.inf
+            surely_until = x + np.sqrt(sure - far) if sure > far else -np.inf
             last = strips[strip + 1]
             j = _first_from(xs, strips[strip], last, x - outer)
             while j < last and xs[j] <= x + outer:
@@ -127,3 +138,35 @@ def _within(layout: _Layout, centers: TwoD[Floats], radii: Floats) -> Spans:
                 j = following
         start[c + 1] = count
     return Spans(start, found[:count, 0].copy(), found[:count, 1].copy())
+
+
+@kernel
+def _savings(
+    axes: TwoD[Floats],
+    spans: Spans,
+    clients: TwoD[Floats],
+    weights: Floats,
+    prices: Floats,
+    earth_radius: float,
+    rounding: int,
+) -> Floats:
+    """A Euclidean distance is exact. An arc is a little short: it has the first terms of its series
+    in the chord, less what rounding errors could add."""
+    xs, ys, zs = axes[0], axes[1], axes[2]
+    saved = np.zeros(len(xs))
+    for i in range(len(prices)):
+        x, y, z = clients[i, 0], clients[i, 1], clients[i, 2]
+        weight, price = weights[i], prices[i]
+        for e in range(spans.start[i], spans.start[i + 1]):
+            for j in range(np.uint64(spans.first[e]), np.uint64(spans.end[e])):
+                square = (
+                    (x - xs[j]) * (x - xs[j])
+                    + (y - ys[j]) * (y - ys[j])
+                    + (z - zs[j]) * (z - zs[j])
+                )
+                distance = np.sqrt(square)
+                if earth_radius:
+                    arc = distance * (1 + square * (1 / 24 + square * (3 / 640)))
+                    distance = earth_radius * max(arc - 1e-13, 0.0)
+                saved[j] += max(price - weight * rounded(distance, rounding), 0.0)
+    return saved

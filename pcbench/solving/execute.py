@@ -85,8 +85,10 @@ def modules_for(instance: Instance, options: Options, route: Route) -> list[str]
         "pcbench.cover.built_in": options.solver == BUILT_IN,
         "pcbench.cover.warm_start": options.warm_start,
         "pcbench.instances.distances.planar": computes_points,
+        "pcbench.nearby.globe": computes_points and instance.distances.is_on_earth,
         "scipy.spatial": computes_points,
         "pcbench.nearby.index": route.has_index,
+        "pcbench.nearby.groups": route.has_index and computes_points,
         "pcbench.problems.center.sampled": route is Route.SAMPLED,
         "pcbench.problems.cover.sampled": route is Route.SAMPLED and options.problem == "cover",
     }

@@ -14,7 +14,8 @@ from pcbench.nearby.costs import Costs
 from pcbench.nearby.lists import sort_rows
 from pcbench.nearby.neighbours import Neighbours
 from pcbench.problems.median.sparse.regions import Regions, _shared_out
-from pcbench.problems.median.sparse.tuning import RegionTuning, RootTuning, TreeTuning
+from pcbench.problems.median.sparse.root import Root
+from pcbench.problems.median.sparse.tuning import CoarseTuning, RegionTuning, RootTuning, TreeTuning
 from pcbench.runs.route import Route
 
 SMALL_POOLS = [RootTuning(first_pool=1, pool=1, spare_sites=1)]
@@ -100,3 +101,47 @@ def test_a_sum_with_too_many_digits_ends_and_says_so():
     points = np.array([[4, 3], [2, 1], [1, 0], [0, 0], [0, 4], [3, 4], [2, 3]]) * 1e17
     result = solve_on(Route.INDEX, Instance.from_points(points, rounding="nearest"), 3, "median")
     assert (result.status, "more digits" in result.message) == ("feasible", True)
+
+
+def test_short_phases_with_their_dives_agree_with_the_plain_model():
+    hasty = [TreeTuning(first_phase=1, phase_growth=30), RootTuning(idle_rounds=0)]
+    for seed in range(8):
+        result = solve_on(Route.INDEX, scattered(seed), 9, "median", tunings=hasty)
+        assert_optimal(result, pcbench.solve(scattered(seed), 9, "median", "mip").objective)
+
+
+def test_a_start_from_groups_of_clients_changes_no_optimum(monkeypatch):
+    starts, start_from = [], Root.start_from
+    monkeypatch.setattr(Root, "start_from", lambda *given: starts.append(start_from(*given)))
+    coarse = [CoarseTuning(groups_per_center=0, least_groups=16, least_group=2)]
+    globe = np.random.default_rng(0).uniform([60, 170], [80, 190], (60, 2))
+    globe[:, 1] = (globe[:, 1] + 180) % 360 - 180
+    for instance in *map(scattered, range(8)), Instance.from_points(globe, metric="great-circle"):
+        result = solve_on(Route.INDEX, instance, 4, "median", tunings=coarse)
+        assert_optimal(result, pcbench.solve(instance, 4, "median", "mip").objective)
+    assert len(starts) == 9
+
+
+@pytest.mark.parametrize("metric", ["euclidean", "great-circle"])
+@pytest.mark.parametrize("rounding", ["none", "nearest", "floor", "ceil", "hundredths"])
+def test_savings_by_the_index_are_never_too_low_and_hardly_too_high(metric, rounding):
+    rng = np.random.default_rng(0)
+    for spread in 3, 80:
+        points, weights = rng.integers(-spread, spread, (300, 2)) * 1.0, rng.integers(0, 4, 300)
+        instance = Instance.from_points(points, metric=metric, rounding=rounding, weights=weights)
+        costs = cost_matrix(instance)
+        prices = np.quantile(costs, 0.2, axis=1)
+        true = np.maximum(prices[:, None] - costs, 0).sum(axis=0)
+        saved = Neighbours(Costs(instance, Route.INDEX)).savings(prices, np.arange(300))
+        assert (saved >= true * (1 - 1e-14)).all()
+        assert saved == pytest.approx(true, rel=1e-13 if metric == "euclidean" else 1e-3)
+
+
+def test_the_nearest_site_on_the_globe_is_the_formulas():
+    rng = np.random.default_rng(0)
+    points = np.vstack([rng.integers(-9, 9, (700, 2)) * [10, 20], rng.uniform(-90, 90, (700, 2))])
+    instance = Instance.from_points(points, metric="great-circle")
+    sites = np.arange(0, 1400, 23)
+    cost, position = Costs(instance, Route.INDEX).nearest(sites)
+    assert (cost == instance.matrix[:, sites].min(axis=1)).all()
+    assert (cost == instance.matrix[np.arange(1400), sites[position]]).all()

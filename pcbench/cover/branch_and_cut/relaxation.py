@@ -138,7 +138,7 @@ class Lp:
     @cached_property
     def proof(self) -> DualProof:
         """Valid whatever either method did, since it is computed afresh from the rows."""
-        duals = feasible_duals(self.spans, self.duals, self.n)
+        duals = feasible_duals(self.spans, self.duals, np.ones(self.n))
         whole = np.rint(duals * _MULTIPLIER_UNIT)
         if not whole.sum() * MAX_ENTRY < 2**53:  # up to there, floats add whole numbers exactly
             whole[:] = 0
@@ -164,7 +164,7 @@ class Lp:
         rows, x_step, y_step = self.step_sizes(self.tuning.balance)
         spans, right_side = self.spans.of_clients(rows), self.right_side[rows]
         self.x, duals = take_steps(
-            spans, right_side, self.x, self.duals[rows], x_step, y_step, steps
+            spans, np.ones(self.n), right_side, self.x, self.duals[rows], x_step, y_step, steps
         )
         self.duals = np.zeros(len(rows))
         self.duals[rows] = duals
@@ -172,7 +172,7 @@ class Lp:
 
     def _pivot(self, budget: int) -> int:
         if self._simplex is None:
-            start = feasible_duals(self.spans, self.duals, self.n)
+            start = feasible_duals(self.spans, self.duals, np.ones(self.n))
             self._simplex = Simplex(self.by_row, self.spans, self.right_side, start, self.n)
         simplex, before = self._simplex, self._simplex.pivots
         self.is_settled = simplex.solve(budget + 1e-3, 1 + _WORK_PER_TURN // simplex.pivot_work)

@@ -25,6 +25,8 @@ class Simplex:
         self.matrix = pivot.Matrix(by_row, transposed(by_row, n), spans)
         self.cost: Floats = np.random.default_rng(0).uniform(1 - _PERTURBATION, 1, size=(n,))
         self.pivots = 0
+        self._loose: Ints = np.empty(0, np.int64)
+        """The rows that have a dual, and have yet to become tight or lose it."""
         self._lower = np.append(np.zeros(n), right_side)
         self._start_from(duals * (1 - _PERTURBATION))
 
@@ -71,7 +73,7 @@ class Simplex:
     def _start_from(self, duals: Floats) -> None:
         """With no row tight."""
         total = len(self._lower)
-        self._loose: Ints = self.n + np.argsort(-duals, kind="stable")[: np.count_nonzero(duals)]
+        self._loose = self.n + np.argsort(-duals, kind="stable")[: np.count_nonzero(duals)]
         self.state: pivot.State = pivot.State(
             self._lower, np.zeros(total), self._reduced_costs(duals), np.ones(total)
         )

@@ -137,7 +137,7 @@ class BranchAndCut:
             lp.make_exact()
             return [node], work
         if not self.lp_solved:
-            self.fractional = np.bincount(node.sites, lp.x)
+            self.fractional = lp.x[np.argsort(node.sites)]
             return [node], work
         if node.share == 1:
             self.root_gap = self.budget - objective

@@ -40,13 +40,13 @@ class FirstOrder:
         Every client must have a site."""
         steps = int(self._steps)
         self._steps = min(self._tuning.growth * self._steps, self._tuning.most_steps)
-        self.x, y = _advance(spans, self.x, self.y[clients], steps)
+        self.x, y = advance(spans, np.ones(len(self.x)), self.x, self.y[clients], steps)
         self.y[:] = 0
         self.y[clients] = y
         work_per_step = step_work(spans, len(self.x))
         self.work += (steps + _SET_UP_STEPS) * work_per_step + _WORK_PER_ROUND
         count_work(steps * work_per_step)
-        whole = np.floor(feasible_duals(spans, y, len(self.x)) * _WEIGHT_UNIT)
+        whole = np.floor(feasible_duals(spans, y, np.ones(len(self.x))) * _WEIGHT_UNIT)
         heaviest = int(sum_over_clients(spans, whole, len(self.x)).max())
         return whole.astype(np.int64), max(heaviest, 1)
 
@@ -55,25 +55,26 @@ def step_work(spans: Spans, site_count: int) -> int:
     return 2 * len(spans.first) + 3 * (site_count + len(spans.start)) + 500
 
 
-def feasible_duals(spans: Spans, y: Floats, site_count: int) -> Floats:
-    """Each is scaled so that its fullest site is just full."""
+def feasible_duals(spans: Spans, y: Floats, costs: Floats) -> Floats:
+    """Each is scaled so that its fullest site is just full. Costs are above 0, up to 1."""
     for _ in range(3):
-        load = sum_over_clients(spans, y, site_count)
+        load = sum_over_clients(spans, y, len(costs)) / costs
         y = y / np.maximum(most_over_sites(spans, load, y > 0), 1e-9)
     return np.minimum(y, 1)
 
 
-def _advance(spans: Spans, x: Floats, y: Floats, steps: int) -> tuple[Floats, Floats]:
+def advance(spans: Spans, costs: Floats, x: Floats, y: Floats, steps: int) -> tuple[Floats, Floats]:
     # The fewer the clients beside the sites, the larger each y is beside each x.
     balance = 2 * (len(y) / len(x)) ** 0.85
     x_step = balance / np.maximum(sum_over_clients(spans, np.ones(len(y)), len(x)), 1)
     y_step = 1 / balance / sum_over_sites(spans, np.ones(len(x)))
-    return take_steps(spans, np.ones(len(y)), x, y, x_step, y_step, steps)
+    return take_steps(spans, costs, np.ones(len(y)), x, y, x_step, y_step, steps)
 
 
 @kernel
 def take_steps(
     spans: Spans,
+    costs: Floats,
     right_side: Floats,
     first_x: Floats,
     first_y: Floats,
@@ -87,7 +88,7 @@ def take_steps(
         anchor = 1 / (step + 2)
         load = sum_over_clients(spans, y, len(x))
         for j in range(len(x)):
-            next_x[j] = max(x[j] - x_step[j] * (1 - load[j]), 0.0)
+            next_x[j] = max(x[j] - x_step[j] * (costs[j] - load[j]), 0.0)
             beyond[j] = 2 * next_x[j] - x[j]
             x[j] = (1 - anchor) * beyond[j] + anchor * first_x[j]
         covered = sum_over_sites(spans, beyond)

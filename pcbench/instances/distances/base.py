@@ -185,14 +185,18 @@ class Points(Distances):
         """The tree's arithmetic is not ours, so the formula chooses between its best two."""
         from scipy.spatial import KDTree
 
-        two = KDTree(on_unit_sphere(self.site_points[sites])).query(self._on_sphere, k=2)[1]
+        two = KDTree(on_unit_sphere(self.site_points[sites])).query(self.on_sphere[0].T, k=2)[1]
         distances = FORMULAS[self.metric](self.axes[0][:, :, None], self.axes[1][:, sites[two]])
         nearer = np.arange(len(two)), distances.argmin(axis=1)
         return ROUNDINGS[self.rounding](distances[nearer]), two[nearer]
 
     @cached_property
-    def _on_sphere(self) -> Floats:
-        return on_unit_sphere(self.clients)
+    def on_sphere(self) -> tuple[Floats, Floats]:
+        """As `axes`, but in space."""
+        clients = np.ascontiguousarray(on_unit_sphere(self.clients).T)
+        if self.sites is None:
+            return clients, clients
+        return clients, np.ascontiguousarray(on_unit_sphere(self.sites).T)
 
     def head(self, count: int) -> "Points":
         return replace(self, clients=self.clients[:count].copy())

@@ -10,17 +10,19 @@ from pcbench.kernels.compiled import helper, kernel
 
 
 @helper
-def _root_and_round(squares: Floats, rounding: int) -> None:
+def rounded(distance: float, rounding: int) -> float:
+    if rounding == 0:
+        return distance
     if rounding == 4:
-        for k in range(len(squares)):
-            distance = np.sqrt(squares[k])
-            below = np.floor(100 * distance)
-            squares[k] = (below + (distance >= (2 * below + 1) / 200)) / 100
-        return
+        below = np.floor(100 * distance)
+        return float((below + (distance >= (2 * below + 1) / 200)) / 100)
+    return float(np.ceil(distance) if rounding == 3 else np.floor(distance + 0.5 * (rounding == 1)))
+
+
+@helper
+def _root_and_round(squares: Floats, rounding: int) -> None:
     for k in range(len(squares)):
-        distance = np.sqrt(squares[k])
-        rounded = np.ceil(distance) if rounding == 3 else np.floor(distance + 0.5 * (rounding == 1))
-        squares[k] = distance if rounding == 0 else rounded
+        squares[k] = rounded(np.sqrt(squares[k]), rounding)
 
 
 @kernel

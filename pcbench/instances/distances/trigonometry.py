@@ -17,6 +17,7 @@ _COSINE = tuple((-1) ** k / math.factorial(2 * k) for k in range(9, 0, -1))
 _ARCSINE = tuple(math.comb(2 * k, k) / (4**k * (2 * k + 1)) for k in range(24, 0, -1))
 # A right angle in two parts. The first has so few digits that its multiples are exact.
 _RIGHT_ANGLE = 1.5707963267341256, 6.077100506506192e-11
+_RUN = 512  # values at a time, so that each term of a long series is a loop of vector instructions
 
 
 @kernel
@@ -38,12 +39,20 @@ def _turned_sine(angles: Floats, quarters: float) -> Floats:
 def _arcsine(sines: Floats) -> Floats:
     angles = np.empty_like(sines)
     for k in range(len(sines)):
-        is_steep = sines[k] > 0.5
-        x = np.sqrt((1 - sines[k]) / 2) if is_steep else sines[k]
-        square, series = x * x, 0.0
-        for term in range(len(_ARCSINE)):
-            series = (series + _ARCSINE[term]) * square
-        angles[k] = math.pi / 2 - 2 * (x + x * series) if is_steep else x + x * series
+        angles[k] = np.sqrt((1 - sines[k]) / 2) if sines[k] > 0.5 else sines[k]
+    squares = np.empty(_RUN)
+    series = np.empty(_RUN)
+    for start in range(0, len(sines), _RUN):
+        xs = angles[start : start + _RUN]
+        for k in range(len(xs)):
+            squares[k] = xs[k] * xs[k]
+            series[k] = 0.0
+        for term in _ARCSINE:
+            for k in range(len(xs)):
+                series[k] = (series[k] + term) * squares[k]
+        for k in range(len(xs)):
+            angle = xs[k] + xs[k] * series[k]
+            xs[k] = math.pi / 2 - 2 * angle if sines[start + k] > 0.5 else angle
     return angles
 
 

@@ -31,6 +31,8 @@ class Oracle:
         self.packer = Packer(task)
         self.tuning = self.packer.tuning
         self.memory = Memory(self.packer.rng)
+        self.plain_radius = 0.0
+        """The best that is known without capacities."""
         self.weights = task.demands / max(np.sort(task.capacities)[-task.p :].mean(), 1)
         """The knapsacks' last."""
 
@@ -95,6 +97,8 @@ class Attempt:
                 proof = 0
         elif self.promising:
             search *= tuning.search_share
+        if not self.oracle.can_prove:
+            return search, 0, 0
         if goal is Goal.ANSWER and not self.promising:
             proof *= tuning.proof_share
         is_enough = goal is not Goal.LP and (proof >= tuning.least_solver_work or task.may_split)

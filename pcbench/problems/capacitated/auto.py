@@ -4,6 +4,7 @@ import math
 
 from pcbench.cover.answer import Verdict
 from pcbench.problems.capacitated.attempt import Oracle
+from pcbench.problems.capacitated.sparse.coarse import search_coarsely
 from pcbench.problems.capacitated.task import Task
 from pcbench.problems.center import auto as center
 from pcbench.problems.center.nested import solve_center
@@ -18,6 +19,21 @@ def auto(task: Task) -> None:
     What they leave goes to the solver: as a choice among whole loads where those are few, and else
     as a choice of centers under flow cuts.
     """
+    oracle = _start(task)
+    search_coarsely(oracle.packer, _search)
+    _widen(oracle)
+    Descent(task.run, oracle).go()
+
+
+def _search(task: Task) -> None:
+    oracle = _start(task)
+    oracle.can_prove = False
+    _widen(oracle)
+    Descent(task.run, oracle).go(oracle.tuning.coarse_patience)
+
+
+def _start(task: Task) -> Oracle:
+    """With a first solution, and the bound and the centers of the problem without capacities."""
     run, oracle = task.run, Oracle(task)
     tuning = oracle.tuning
     oracle.packer.offer_at_once()
@@ -25,14 +41,18 @@ def auto(task: Task) -> None:
     part = run.part(bounds_count=True, solver=BUILT_IN, time_limit=max(seconds, 1e-9))
     plain = solve_center(task.instance, part, center.auto)
     run.checkpoint()
-    # From below, as the lists are shortest there; and the bound is often the optimum.
-    value = run.lower
     if plain.solution is not None:
         oracle.memory.centers = list(plain.solution.centers)
-        value = max(value, plain.upper)
+        oracle.plain_radius = plain.upper
+    return oracle
+
+
+def _widen(oracle: Oracle) -> None:
+    """From below, as the lists are shortest there; and the bound is often the optimum."""
+    run, tuning = oracle.task.run, oracle.tuning
+    value = max(run.lower, oracle.plain_radius)
     for _ in range(tuning.most_widenings):
         limit = oracle.first_limit_from(math.nextafter(value, math.inf))
         if limit >= run.upper or oracle.attempt(limit).play(QUICK_EFFORT) is Verdict.YES:
             break
         value = tuning.widening * limit
-    Descent(run, oracle).go()

@@ -25,3 +25,10 @@ class CapacityTuning:
     most_load: float = 7  # clients in a load, on average; with more, CP2's LP is as tight
     cuts_carried: int = 100  # to the next radius: the latest, as older ones seldom bind
     packing_steps: int = 1500  # on centers that a flow has accepted; then other centers are tried
+    groups_per_center: int = 14  # of a coarse problem; more are too slow to search
+    least_groups: int = 3000  # the search is quick on that many
+    least_group: int = 5  # clients, on average; smaller groups save too little
+    groups_per_load: int = 8  # at least, so that the centers can be filled
+    coarse_share: float = 0.9  # of the time limit; the clients themselves gain little after it
+    coarse_patience: float = 2e10  # work at one radius, before the coarse search ends
+    fill_reach: float = 2.5  # times the bound without capacities, up to which fills are tried

@@ -19,6 +19,8 @@ from pcbench.runs.run import Run
 
 
 class _Coverage(Neighbours):
+    pays_distances = False
+
     def __init__(self, task: "Task", demands: Floats) -> None:
         super().__init__(task.costs, task.run.checkpoint)
         self._radius, self._demands = task.radius, demands

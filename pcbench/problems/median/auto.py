@@ -1,11 +1,16 @@
 """pcbench's own exact method for the p-median problem."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import cycle
 
 from pcbench.problems.median.sparse.branching import new_tree
+from pcbench.problems.median.sparse.coarse import start_coarsely
+from pcbench.problems.median.sparse.dive import dive
 from pcbench.problems.median.sparse.regions import Regions
 from pcbench.problems.median.sparse.root import Root
-from pcbench.problems.median.sparse.tuning import TreeTuning
+from pcbench.problems.median.sparse.tuning import RegionTuning, TreeTuning
 from pcbench.problems.median.task import DenseTask, Task, dense_task
 from pcbench.problems.median.tree import prune, relaxed
 
@@ -17,7 +22,7 @@ def auto(task: Task) -> None:
     If it finds no solution to begin from, it is the dense method.
     """
     root = Root(task)
-    if root.start():
+    if start_coarsely(root) or root.start():
         root.until_it_stalls()
         close_the_gap(root)
         return
@@ -29,16 +34,27 @@ def auto(task: Task) -> None:
 def close_the_gap(root: Root) -> None:
     run = root.task.run
     tuning = run.tuned(TreeTuning())
+    phases = _phases(tuning, run.tuned(RegionTuning()))
     while True:
         run.note("root_bound", run.lower)
         run.checkpoint()
-        if run.proof_fits(root.pairs_left * tuning.bytes_per_pair) and _branch(root, tuning):
+        if run.proof_fits(root.pairs_left * tuning.bytes_per_pair) and _branch(
+            root, tuning, phases
+        ):
             return
         root.until_it_stalls()
 
 
-def _branch(root: Root, tuning: TreeTuning) -> bool:
-    """False if a list proves too short."""
+def _phases(tuning: TreeTuning, usual: RegionTuning) -> Iterator[tuple[float, RegionTuning]]:
+    """The work for each, and how it draws the regions. Which way is quick cannot be foreseen."""
+    for number, (margin, horizon) in enumerate(cycle(usual.margins_and_horizons)):
+        work = tuning.first_phase * tuning.phase_growth**number
+        yield work, replace(usual, margin=margin * usual.margin, horizon=horizon * usual.horizon)
+
+
+def _branch(root: Root, tuning: TreeTuning, phases: Iterator[tuple[float, RegionTuning]]) -> bool:
+    """False if a list proves too short. Or if the incumbent has closed half of the gap, since the
+    root then rules out far more."""
     task = root.task
     problem = root.truncated(tuning.headroom, sites_per_center=task.m)
     node = root.node(problem)
@@ -47,12 +63,19 @@ def _branch(root: Root, tuning: TreeTuning) -> bool:
     if not prune(problem, node, penalties):
         task.prove(math.inf)
         return True
-    tree, regions = new_tree(problem, node.copy()), Regions(problem, node)
-    while tree.open and not problem.too_short.any():
-        task.run.checkpoint()
-        if regions.have_the_turn(tree_pairs=len(tree.open) * len(node.lists.value)):
-            regions.step()
-        else:
-            tree.explore(tuning.nodes_at_once)
+    gap, tree = task.best - root.bound, new_tree(problem, node.copy())
+    for work, region_tuning in phases:
+        regions = Regions(problem, node, region_tuning)
+        while tree.open and not problem.too_short.any() and regions.all_work < work:
+            task.run.checkpoint()
+            if regions.have_the_turn(tree_pairs=len(tree.open) * len(node.lists.value)):
+                regions.step()
+            else:
+                tree.explore(tuning.nodes_at_once)
+        if not tree.open or problem.too_short.any():
+            break
+        dive(problem, node)
+        if task.best - root.bound < gap / 2 and tree.progress < tuning.progress_kept:
+            break
     root.lengthen(problem)
     return not tree.open

@@ -74,7 +74,14 @@ class Packer:
         sites = np.arange(m)
         if n * m <= most or (pairs := self.near.pairs_below(limit, sites, np.arange(n))) <= most:
             return sites
-        return np.union1d(self.sites, sites[self.rng.random(m) < most / pairs])
+        # Thinned most where they crowd, so that a remote client keeps a site.
+        probes = self.rng.permutation(n)[: int(n * most / pairs / 4) + 1]
+        crowd = 1 + np.bincount(self.near.below(limit, sites, probes).indices, minlength=m)
+        chance = most / m / (crowd * n / len(probes))
+        return np.union1d(
+            self.sites,
+            sites[self.rng.random(m) < np.maximum(chance, most / pairs) / 2 + (crowd == 1)],
+        )
 
     def _large_sites(self) -> Ints:
         """Of equals, those at which the demand is, so that every area gets its part."""

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
+from pcbench.nearby.lists import savings
 from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN, ROUNDING_MARGIN
 from pcbench.problems.median.sparse.branching import lp_round, weightiest
-from pcbench.problems.median.sparse.truncated import Truncated, savings
+from pcbench.problems.median.sparse.truncated import Truncated
 from pcbench.problems.median.tree import Node
 
 

@@ -13,19 +13,21 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from pcbench.arrays import Array, Bools, Floats, Ints
+from pcbench.arrays import Bools, Floats, Ints
+from pcbench.kernels.compiled import kernel
 from pcbench.kernels.sparse import of_sizes
+from pcbench.nearby.lists import savings
 from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN, ROUNDING_MARGIN
 from pcbench.problems.median.sparse.region import Region, best_sums
-from pcbench.problems.median.sparse.truncated import Truncated, TruncatedTask, savings, with_savers
+from pcbench.problems.median.sparse.truncated import Truncated, TruncatedTask, with_savers
 from pcbench.problems.median.sparse.tuning import RegionTuning
 from pcbench.problems.median.tree import Node
 
 
 class Regions:
-    def __init__(self, problem: TruncatedTask, node: Node) -> None:
-        self.problem, self.node = problem, node
-        self.tuning = problem.run.tuned(RegionTuning())
+    def __init__(self, problem: TruncatedTask, node: Node, tuning: RegionTuning) -> None:
+        self.problem, self.node, self.tuning = problem, node, tuning
+        self._tree_work_before = problem.work
         self.work = self._turns = 0
         self._is_stuck = False
         lists = node.lists
@@ -44,17 +46,22 @@ class Regions:
         counts = [in_doubt[columns].sum() for columns, _ in self._regions.values()]
         self._is_one = max(counts, default=1) > self.tuning.mostly_one * max(1, sum(counts))
 
+    @property
+    def all_work(self) -> int:
+        """With the one tree's since these were drawn."""
+        return self.work + self.problem.work - self._tree_work_before
+
     def have_the_turn(self, tree_pairs: int) -> bool:
         if self._is_stuck or self._is_one:
             return False
-        is_behind = self.work < self.tuning.turns * self.problem.work
+        is_behind = self.work < self.tuning.turns * (self.all_work - self.work)
         return is_behind or tree_pairs > self.tuning.most_tree_pairs
 
     def step(self) -> None:
         problem, regions = self.problem, [region for _, region in self._regions.values()]
         tables = [each.lower for each in regions] + [-best_sums(self._worth[self._lone])]
         total, (*counts, lone_count) = _shared_out(tables, self._left)
-        self.work += sum(map(len, tables[:-1])) * (self._left + 2000) // 2
+        self.work += sum(map(len, tables[:-1])) * (self._left + 200) // 8
         problem.prove(self._constant + total)
         is_refined = False
         for region, count in zip(regions, counts, strict=True):
@@ -153,6 +160,15 @@ class Regions:
         )
 
 
+@kernel
+def _combine(first: Floats, second: Floats, least: Floats) -> None:
+    """The least sum of one entry of each, for every sum of their indices."""
+    for count in range(min(len(second), len(least))):
+        reached = least[count : count + len(first)]
+        for k in range(len(reached)):
+            reached[k] = min(reached[k], first[k] + second[count])
+
+
 def _shared_out(tables: list[Floats], budget: int) -> tuple[float, list[int]]:
     """The least sum of one entry from each table, at indices that add up to `budget` at most."""
     *first, last = tables
@@ -160,9 +176,7 @@ def _shared_out(tables: list[Floats], budget: int) -> tuple[float, list[int]]:
     for table in first:
         before = least[-1]
         least.append(after := np.full(min(len(before) + len(table) - 1, budget + 1), np.inf))
-        for count, value in enumerate(table[: budget + 1].tolist()):
-            reached: Array = after[count : count + len(before)]
-            np.minimum(reached, before[: len(reached)] + value, out=reached)
+        _combine(before, table, after)
     rest = np.minimum(budget - np.arange(len(least[-1])), len(last) - 1)
     totals = least[-1] + last[rest]
     used = int(totals.argmin())

@@ -7,7 +7,7 @@ import numpy as np
 from pcbench.arrays import Floats, Ints
 from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN, ROUNDING_MARGIN
 from pcbench.problems.median.seeds import seeds
-from pcbench.problems.median.sparse.truncated import COLD, TruncatedTask, savings
+from pcbench.problems.median.sparse.truncated import COLD, TruncatedTask
 from pcbench.problems.median.sparse.tuning import RootTuning
 from pcbench.problems.median.task import Task
 from pcbench.problems.median.tree import Node
@@ -54,6 +54,18 @@ class Root:
             self._polish(problem, np.append(np.isin(problem.sites, task.centers[0]), 1), COLD)
         self.shares[task.centers[0]] = 1
         return True
+
+    def start_from(self, coarse: "Root", group: Ints) -> None:
+        """In place of `start`: from the same problem on groups of the clients."""
+        task, weights = self.task, self.task.weights
+        task.offer(coarse.task.centers)
+        assert coarse.task.weights is not None
+        per_weight = coarse.prices / np.maximum(coarse.task.weights, 1e-300)
+        prices = per_weight[group] * (1 if weights is None else weights)
+        self.prices = np.minimum(prices, self.near.ceilings)
+        self._least_limits = self.prices / 2
+        self.shares, self._balance = coarse.shares, coarse._balance
+        self._value_prices()
 
     def until_it_stalls(self) -> None:
         task, idle = self.task, 0
@@ -125,10 +137,7 @@ class Root:
         """The bound of `relaxation.relax` and its fixing, from lists that are never all held."""
         task, prices = self.task, self.prices
         live = np.flatnonzero(self.status != CLOSED)
-        worth = np.zeros(len(live))
-        for piece, lists in self.near.in_pieces(prices, live):
-            worth += savings(lists, prices[piece], len(live))
-        self._worth[live] = worth
+        worth = self._worth[live] = self.near.savings(prices, live)
         is_open = self.status[live] == OPEN
         ranked = np.append(np.sort(worth[~is_open])[::-1], 0)
         left = self.p - int(is_open.sum())

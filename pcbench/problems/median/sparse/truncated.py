@@ -24,12 +24,6 @@ from pcbench.work import count_work
 COLD = np.empty(0)
 
 
-def savings(lists: CostLists, prices: Floats, columns: int) -> Floats:
-    """For each column, what the clients would save there on their prices."""
-    saved = np.maximum(np.repeat(prices, lists.sizes) - lists.value, 0)
-    return np.asarray(np.bincount(lists.indices, saved, columns), np.float64)
-
-
 def with_savers(lists: CostLists, saving: Floats) -> tuple[CostLists, Floats]:
     """What a site saves becomes a client of its own, who pays that much unless the site opens.
     Returns those clients' limits too."""
