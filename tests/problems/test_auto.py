@@ -9,9 +9,12 @@ from pcbench.cover.bits import pack
 from pcbench.instances.distances import network
 from pcbench.instances.distances.base import ALL
 from pcbench.nearby.costs import Costs
-from pcbench.problems.center.working_set import SubsetTuning
+from pcbench.problems.center.task import Task
+from pcbench.problems.center.working_set import SubsetTuning, WorkingSet
 from pcbench.published.printed import printed_rows
+from pcbench.runs.options import Options
 from pcbench.runs.route import Route
+from pcbench.runs.run import Run
 
 ALWAYS_A_SUBSET = [SubsetTuning(clients_per_center=0, least_clients=0, pool_from=0)]
 
@@ -109,7 +112,7 @@ def test_swap_scores_stay_true():
     assert np.array_equal(state.regained, covers.T @ alone)
 
 
-@pytest.mark.parametrize("limit", [{"time_limit": 2}, {"subproblem_limit": 0.5}])
+@pytest.mark.parametrize("limit", [{"time_limit": 4}, {"subproblem_limit": 0.5}])
 def test_a_run_cut_short_has_both_bounds(solve_on_a_counted_clock, limit):
     result = solve_on_a_counted_clock(pcbench.load("rand400"), 12, **limit)
     assert result.timed_out
@@ -124,3 +127,21 @@ def test_published_optima():
     for name, p, radius in [*rows, ("usa13509", 10, 67075)]:
         result = pcbench.solve(pcbench.load(name), int(p))
         assert (result.status, result.objective) == ("optimal", int(radius)), (name, p)
+
+
+def test_clients_that_join_while_an_attempt_is_paused_do_not_count_as_served():
+    instance, run = pcbench.load("euc900"), Run(Options(3), lambda event: None)
+    working = WorkingSet(Task(instance, run), np.arange(3), np.arange(3))
+    working.add(np.arange(3, 900))
+    assert not working.submit(np.arange(3), 1, count=3)
+    assert run.upper == instance.matrix[:, :3].min(axis=1).max()
+    assert len(working.clients) == 900
+
+
+def test_the_clients_that_the_lp_leaves_short_join_the_subset():
+    instance, run = pcbench.load("euc900"), Run(Options(3), lambda event: None)
+    working, sites = WorkingSet(Task(instance, run), np.arange(3), np.arange(3)), np.arange(6)
+    limit = np.median(instance.matrix)
+    assert working.submit_fractional(sites, np.full(6, 0.4), limit)
+    assert ((instance.matrix[working.clients[3:]][:, sites] < limit).sum(axis=1) <= 2).all()
+    assert not working.submit_fractional(sites, np.ones(6), instance.matrix.max() + 1)

@@ -43,7 +43,7 @@ class CoverAttempt(SubsetAttempt):
 
     def _submit(self, sites: Ints) -> bool:
         sites = np.unique(sites if len(sites) else self.working.sites)
-        return self.working.submit(sites, self.limit)
+        return self.working.submit(sites, self.limit, len(self._bits))
 
     def _submit_fractional(self, sites: Ints, shares: Floats) -> bool:
         return self.working.is_subset and self.working.submit_fractional(sites, shares, self.limit)

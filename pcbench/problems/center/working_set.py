@@ -69,16 +69,18 @@ class WorkingSet:
         last = max(each.around(limit)[0] for each in self._ranges.values())
         return last or math.nextafter(limit, 0)
 
-    def submit(self, sites: Ints, limit: float) -> bool:
-        """Offer a solution. Unless it serves everyone for less than `limit`, take in the client
-        that each of its sites serves worst."""
+    def submit(self, sites: Ints, limit: float, count: int) -> bool:
+        """Offer sites that serve the first `count` clients here for less than `limit`. Unless they
+        serve everyone so, take in the client that each of them serves worst."""
         self.sites = sites
         cost, nearest = self.task.costs.nearest(sites)
         # A tree of sites may take a near-tie for the nearest; the rows here decide.
-        cost[self.clients] = np.minimum(cost[self.clients], math.nextafter(limit, 0))
+        served = self.clients[:count]
+        cost[served] = np.minimum(cost[served], math.nextafter(limit, 0))
         self.task.offer_at(sites, float(cost.max()))
         late = np.flatnonzero(cost >= limit)
-        self.add(worst_of_each(late, cost, nearest))
+        worst = worst_of_each(late, cost, nearest)
+        self.add(worst[~np.isin(worst, self.clients[count:])])
         return not len(late)
 
     def submit_fractional(self, sites: Ints, shares: Floats, limit: float) -> bool:
