@@ -7,7 +7,7 @@ from pcbench.errors import InputError
 from pcbench.version import __version__
 
 if TYPE_CHECKING:
-    from pcbench.api import assignment, load, solve
+    from pcbench.api import assignment, catchments, evaluate, load, plan, plot, solve
     from pcbench.instances.instance import Instance
     from pcbench.report.frame import read_runs
     from pcbench.solving.result import Result
@@ -18,7 +18,11 @@ __all__ = [
     "Result",
     "__version__",
     "assignment",
+    "catchments",
+    "evaluate",
     "load",
+    "plan",
+    "plot",
     "read_runs",
     "solve",
 ]
@@ -27,10 +31,9 @@ __all__ = [
 _HOMES = {
     "Instance": "pcbench.instances.instance",
     "Result": "pcbench.solving.result",
-    "assignment": "pcbench.api",
-    "load": "pcbench.api",
     "read_runs": "pcbench.report.frame",
-    "solve": "pcbench.api",
+    **dict.fromkeys(("load", "solve", "assignment", "catchments"), "pcbench.api"),
+    **dict.fromkeys(("evaluate", "plot", "plan"), "pcbench.api"),
 }
 
 

@@ -18,6 +18,7 @@ class Option:
     choices: tuple[str, ...] = ()
     check: Callable[[str, Any], Any] | None = None
     """From the option's name and a value, to the value in its usual form."""
+    may_repeat: bool = False
     changes: str = ""
     """The `optimum`, as a variant of the problem does; or the `method` that reports compare."""
 

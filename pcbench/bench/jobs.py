@@ -31,7 +31,7 @@ class Job:
 
     @classmethod
     def of(cls, source: Source, data: Instance, options: Options) -> "Job":
-        users, reading = registry.users_code(options), registry.reading_for(data, options.problem)
+        users, reading = registry.users_code(options), registry.reading_for(data, options)
         return cls(source, data.name, data.checksum, options, users, data.n, reading)
 
     @cached_property

@@ -13,7 +13,7 @@ from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
 from pcbench.instances.suites import Cases
 from pcbench.published.best import BEST_KNOWN, BestKnown
-from pcbench.runs.options import Options
+from pcbench.runs.options import Options, needs_p
 from pcbench.runs.spec import Algorithm
 from pcbench.solving import registry
 
@@ -34,7 +34,7 @@ def plan(
 
     Repetitions keep the instance and count the algorithm's seed up.
     """
-    grid, problem = grid or {}, common.get("problem", "center")
+    grid, problem = grid or {}, registry.name_of(common)
     per_case = len(algorithms) * repeat * len(radii) * math.prod(map(len, grid.values()))
     check_run_count(sum(len(each.ps or [0]) for each in cases) * per_case)
     methods = {name: registry.algorithm(problem, name) for name in algorithms}
@@ -48,7 +48,7 @@ def plan(
     for source, ps in cases:
         instance = cache.get(source)
         with about(source.spec):
-            for radius, p, name in product(radii, ps or [own_p(instance, problem)], algorithms):
+            for radius, p, name in product(radii, ps or [own_p(instance, common)], algorithms):
                 for each in settings:
                     asked = Options(
                         p, algorithm=name, radius=radius, parameters=each[name], **common
@@ -59,14 +59,14 @@ def plan(
                         job = replace(first, options=replace(options, seed=seed))
                         jobs[job.id] = job
             _warn_of_commands(methods, source, instance)
-        registry.warn_of_ignored(instance, problem)
+        registry.warn_of_ignored(instance, options)
     return list(jobs.values())
 
 
-def own_p(instance: Instance, problem: str) -> Any:
-    if problem != "cover" and instance.p is None:
+def own_p(instance: Instance, options: Mapping[str, Any]) -> Any:
+    if needs_p(options) and instance.p is None:
         raise InputError("the instance has no p of its own; give one with -p")
-    return None if problem == "cover" else instance.p
+    return instance.p if needs_p(options) else None
 
 
 def _kinds(methods: Mapping[str, Algorithm]) -> set[str]:

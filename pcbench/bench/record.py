@@ -15,7 +15,7 @@ from pcbench.instances.instance import Instance
 from pcbench.runs.events import Certificate, EdgePoint, Share, Solution
 from pcbench.runs.options import METHOD_DEFAULTS, VARIANT_DEFAULTS, Options
 from pcbench.solving.plugins.words import short_name
-from pcbench.solving.registry import PROBLEMS
+from pcbench.solving.registry import PROBLEMS, problem_of
 from pcbench.solving.result import Result
 
 FORMAT_VERSION = 1
@@ -42,6 +42,7 @@ def make_record(
         "n": instance.n,
         "p": list(options.p) if isinstance(options.p, tuple) else options.p,
         **({} if options.radius is None else {"radius": plain(options.radius)}),
+        **({"open_sites": len(instance.open_sites)} if instance.open_sites else {}),
         "seed": options.seed,
         "status": result.status,
         "objective": plain(result.objective),
@@ -88,6 +89,22 @@ def case_name(instance: str, p: Any, radius: float | None) -> str:
     return " ".join([instance, *(f"{k}={v}" for k, v in given.items() if v is not None)])
 
 
+def given_text(record: Record) -> str:
+    """What a status holds for, beside the problem, p and the radius: such as `2 sites open`."""
+    options, source = record.get("options", {}), record.get("source", {})
+    parts = [
+        name.replace("_", " ")
+        + ("" if value is True else f" {plain(value) if isinstance(value, float) else value}")
+        for name, usual in VARIANT_DEFAULTS.items()
+        if name != "radius" and (value := options.get(name, usual)) != usual
+    ]
+    if count := record.get("open_sites"):
+        parts.append(f"{count} site{'s' * (count > 1)} held open")
+    elif source.get("open"):
+        parts.append("sites held open")
+    return ", ".join(parts)
+
+
 def p_text(p: int | list[int] | tuple[int, ...] | None) -> int | str | None:
     return "+".join(map(str, p)) if isinstance(p, list | tuple) else p
 
@@ -110,7 +127,11 @@ def method_of(record: Record) -> dict[str, Any]:
     options, name = record.get("options", {}), record["algorithm"]
     method = {name: options.get(name, default) for name, default in METHOD_DEFAULTS.items()}
     method["parameters"] = options.get("parameters")
-    problem = PROBLEMS.get(record["problem"])
+    problem = (
+        problem_of({**options, "problem": record["problem"]})
+        if record["problem"] in PROBLEMS
+        else None
+    )
     if problem is not None and name in problem.algorithms:
         defaults = {key: each.default for key, each in problem.algorithms[name].settings.items()}
         method["parameters"] = defaults | (method["parameters"] or {})

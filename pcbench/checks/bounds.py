@@ -12,13 +12,11 @@ from pcbench.checks.proof.numbers import BadProof
 from pcbench.checks.proof.weights import outweigh
 from pcbench.errors import InputError, WrongSolution
 from pcbench.instances.instance import Instance
-from pcbench.nearby.costs import Costs
 from pcbench.output.table import show
-from pcbench.problems.capacitated.requirements import lack_of_capacity
-from pcbench.problems.cover.requirements import beyond_every_site
 from pcbench.runs.options import Options
 from pcbench.runs.route import Route
 from pcbench.search.reachability import out_of_reach
+from pcbench.solving import registry
 
 
 def check_bound(record: Record, instance: Instance, folder: Path) -> tuple[str, bool]:
@@ -58,8 +56,8 @@ def checked_proof(record: Record, instance: Instance, folder: Path) -> float:
 
 def _certified(record: Record, instance: Instance) -> float:
     stored = record["certificate"]
-    if record["problem"] not in ("center", "capacitated"):
-        raise WrongSolution(f"a certificate says nothing of the {record['problem']} problem")
+    if (name := registry.name_of(options_of(record))) not in ("center", "capacitated"):
+        raise WrongSolution(f"a certificate says nothing of the {name} problem")
     if stored["bound"] is None:  # release 0.1 wrote infinity so, for an infeasible instance
         stored = stored | {"bound": float("inf")}
     else:
@@ -75,9 +73,12 @@ def _certified(record: Record, instance: Instance) -> float:
 
 
 def _evident_infeasibility(instance: Instance, options: Options) -> str | None:
-    if options.problem == "capacitated" and (reason := lack_of_capacity(instance, options)):
-        return reason
-    if options.problem == "cover" and options.radius is not None:
-        return beyond_every_site(instance, Costs(instance, Route.ROWS), options.radius)
-    must_serve_all = options.radius is None and not isinstance(options.p, tuple)
+    name = registry.name_of(options)
+    if (code := registry.problem(name).no_solution) and (
+        reason := registry.load(name, code)(instance, options)
+    ):
+        return str(reason)
+    must_serve_all = (
+        name == options.problem and options.radius is None and not isinstance(options.p, tuple)
+    )
     return out_of_reach(instance, options.p, Route.ROWS) if must_serve_all else None

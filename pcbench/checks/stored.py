@@ -6,7 +6,7 @@ from itertools import product
 
 from pcbench.bench.jobs import InstanceCache
 from pcbench.bench.record import Record
-from pcbench.errors import InputError, WrongSolution
+from pcbench.errors import InputError, WrongSolution, warn
 from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
 
@@ -22,6 +22,14 @@ def _is_from_a_release(record: Record) -> bool:
 
 def stored_instance(record: Record, cache: InstanceCache) -> Instance:
     source = Source(**record["source"])
+    if source.positions:  # they are only for maps, so a record stands without them
+        with suppress(InputError, WrongSolution):
+            return _checked(record, source, cache)
+        warn(f"{source.spec}: its --positions cannot be read, so maps go without them")
+    return _checked(record, replace(source, positions=None), cache)
+
+
+def _checked(record: Record, source: Source, cache: InstanceCache) -> Instance:
     try:
         instance = _load(record, source, cache)
     except InputError as error:

@@ -34,6 +34,6 @@ def best(
         with about(source.spec):
             if ps is None and instance.p is None:
                 ps = known.values_of_p(instance, options)
-            for each in ps or [own_p(instance, options["problem"])]:
+            for each in ps or [own_p(instance, options)]:
                 rows.append(known_row(instance, Options(each, **options), known))
     print_rows(rows, known_table(rows), form)

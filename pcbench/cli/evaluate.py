@@ -40,18 +40,18 @@ def evaluate(
     from pcbench.published.reference import with_reference
     from pcbench.report.conventions import convention
     from pcbench.report.known import evaluated_table
-    from pcbench.runs.options import Options
+    from pcbench.runs.options import Options, needs_p
     from pcbench.solving import registry
     from pcbench.solving.given import sites_in, worth
 
     instance, best_known = Source(spec, **take_loading(options)).load(), with_reference(reference)
     with about(file):
         sites = sites_in(read_text(file), instance, from_zero)
-        asked = Options(len(sites) if p is None and options["problem"] != "cover" else p, **options)
+        asked = Options(len(sites) if p is None and needs_p(options) else p, **options)
         objective = worth(instance, asked, sites)
     if instance.reading:
         say(f"{instance.reading}.")
-    registry.warn_of_ignored(instance, asked.problem)
+    registry.warn_of_ignored(instance, asked)
     case = case_of(instance, asked)
     known = best_known.of(case)
     row = {

@@ -1,10 +1,13 @@
 """`pcbench export`"""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import click
 
+from pcbench.cli.flags import flags_of
 from pcbench.errors import InputError
+from pcbench.instances.loading import Loading
 
 
 @click.command()
@@ -12,7 +15,7 @@ from pcbench.errors import InputError
 @click.option(
     "--format",
     "form",
-    type=click.Choice(["csv", "geojson", "vipr"]),
+    type=click.Choice(["csv", "geojson", "xlsx", "vipr"]),
     help="Default: CSV, and GeoJSON too where there are coordinates. vipr is for proofs.",
 )
 @click.option("--only", default="", metavar="TEXT", help="The files whose name holds this text.")
@@ -21,13 +24,16 @@ from pcbench.errors import InputError
     type=click.Path(file_okay=False, path_type=Path),
     help="Default: DIR/assignments, or DIR/vipr.",
 )
-def export(folder: Path, form: str | None, only: str, out: Path | None) -> None:
-    """Write each stored solution's assignment as CSV and GeoJSON, or each stored proof in VIPR,
-    and print the files' names."""
+@flags_of(Loading, "positions")
+def export(
+    folder: Path, form: str | None, only: str, positions: tuple[str, ...], out: Path | None
+) -> None:
+    """Write each stored solution's assignment as CSV, GeoJSON or a workbook, or each stored proof
+    in VIPR, and print the files' names."""
     from pcbench.atomic import write_atomically
     from pcbench.bench.store import folder_of, read_records
     from pcbench.maps.assignment import as_csv, as_geojson
-    from pcbench.maps.solutions import solutions
+    from pcbench.maps.solutions import Solved, solutions
 
     if form == "vipr":
         from pcbench.checks.vipr_export import REDUCTIONS, export_vipr
@@ -38,12 +44,21 @@ def export(folder: Path, form: str | None, only: str, out: Path | None) -> None:
             click.echo(path)
         say(REDUCTIONS)
         return
-    writers = {"csv": as_csv, "geojson": as_geojson}
-    for solved in solutions(read_records(folder), only):
+    writers: dict[str, Callable[[Solved], str | bytes | None]] = {
+        "csv": as_csv,
+        "geojson": as_geojson,
+    }
+    if form == "xlsx":
+        from pcbench.maps.workbook import as_workbook
+
+        writers[form] = as_workbook
+    for solved in solutions(read_records(folder), only, positions):
         for suffix in [form] if form else writers:
             if (text := writers[suffix](solved)) is not None:
                 path = (out or folder_of(folder) / "assignments") / f"{solved.stem}.{suffix}"
                 write_atomically(path, text)
                 click.echo(path)
             elif form:
-                raise InputError(f"{solved.instance.name} has no coordinates, which GeoJSON needs")
+                raise InputError(
+                    f"{solved.instance.name} has no coordinates for GeoJSON; see --positions"
+                )

@@ -41,6 +41,7 @@ def flags_of(owner: type, *names: str, **changes: Any) -> Callable[[F], F]:
                 flag = name.replace("_", "-")
                 spelling = f"--{flag}/--no-{flag}" if each.default is True else f"--{flag}"
                 how = {"default": each.default, "help": each.help, "metavar": each.metavar}
+                how["multiple"] = each.may_repeat
                 how["type"] = click.Choice(each.choices) if each.choices else each.kind
                 command = click.option(spelling, is_flag=each.kind is bool, **how | changes)(
                     command

@@ -24,7 +24,13 @@ def listing(topic: str | None) -> None:
 def _algorithms() -> None:
     from pcbench.solving.plugins.find import installed
 
-    for problem_name, problem in registry.PROBLEMS.items():
+    problems = {}
+    for name, own in registry.PROBLEMS.items():
+        problems[name] = own
+        if own.general:
+            flags = (f"--{each}" for each in own.general.variants if each not in own.variants)
+            problems[f"{name} with {', '.join(flags).replace('_', '-')}"] = own.general
+    for problem_name, problem in problems.items():
         click.secho(f"Algorithms for --problem {problem_name}", bold=True)
         users: dict[str, list[str]] = {}
         for name, algorithm in problem.algorithms.items():

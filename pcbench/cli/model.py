@@ -65,7 +65,7 @@ def model(
             text = cover_file(instance, radius, reduce, ending)
             meaning = f"the least number of sites that serve every client within {radius:.15g}"
         else:
-            p, parameters = p or own_p(instance, "center"), named_values("--set", settings)
+            p, parameters = p or own_p(instance, {}), named_values("--set", settings)
             asked = Options(p, algorithm=str(algo), reduce=reduce, parameters=parameters, **options)
             text = direct_file(instance, registry.settle(instance, asked), ending)
             meaning = f"the least radius for p = {p}"

@@ -77,11 +77,12 @@ def run(
     from pcbench.solving.plugins.words import split_algorithms
 
     algorithms = split_algorithms(algo)
-    methods = [registry.algorithm(options["problem"], name) for name in algorithms]
+    problem = registry.name_of(options)
+    methods = [registry.algorithm(problem, name) for name in algorithms]
     ours = [method.code for method in methods if not method.plugin]
     with running.open_pool(jobs, scheduler) as pool:
         if isinstance(pool, LocalPool) and ours and not is_users_solver(options["solver"]):
-            pool.preload(options["problem"], ours[0])
+            pool.preload(problem, ours[0])
 
         from pcbench.bench.jobs import InstanceCache
         from pcbench.bench.planning import largest_first, plan

@@ -14,7 +14,7 @@ def verify(folder: Path, strict: bool) -> int:
     Says which lower bounds rest on the solver's word alone. Exit 1 if a record is wrong, was
     altered, or contradicts another.
     """
-    from pcbench.bench.record import case_name, p_text, run_name
+    from pcbench.bench.record import case_name, given_text, p_text, run_name
     from pcbench.bench.store import folder_of, read_records
     from pcbench.checks.verify import verify_all
     from pcbench.cli.output import print_table
@@ -27,7 +27,10 @@ def verify(folder: Path, strict: bool) -> int:
         size = p_text(record["p"])
         if "radius" in record:
             size = case_name("", record["p"], record["radius"]).strip()
-        row = [record["instance"], size, record["algorithm"], record["status"]]
+        status = record["status"]
+        if not finding.faults and (given := given_text(record)):
+            status += f", given {given}"
+        row = [record["instance"], size, record["algorithm"], status]
         verdict = "FAILED" if finding.faults else "ok"
         row += [record["objective"], record["lower_bound"], verdict, finding.bound]
         rows.append(

@@ -13,7 +13,7 @@ from pcbench.arrays import Floats, Ints
 from pcbench.errors import InputError
 from pcbench.instances import frames
 from pcbench.instances.checks import checked_attribute, checked_labels
-from pcbench.instances.distances.base import Distances, Matrix
+from pcbench.instances.distances.base import Distances, Matrix, Points
 from pcbench.instances.names import CLIENT_ATTRIBUTES, SITE_ATTRIBUTES
 
 Label = int | str
@@ -44,6 +44,8 @@ class Instance:
     """The library data and distance convention, when they are exactly a published one's."""
     reading: str | None = None
     """For a user's own files, how they were read."""
+    positions: Points | None = field(default=None, repr=False)
+    """Where maps put the clients and sites, in place of any coordinates that the distances have."""
     file: Path | None = field(default=None, init=False, repr=False)
     """One that holds just this instance. No changed copy keeps it."""
 
@@ -55,9 +57,9 @@ class Instance:
         for name, count in ("client_labels", self.n), ("site_labels", self.site_count):
             if (labels := getattr(self, name)) is not None:
                 object.__setattr__(self, name, checked_labels(name, labels, count))
-        object.__setattr__(self, "open_sites", self._as_indices(self.open_sites))
+        object.__setattr__(self, "open_sites", self.sites_of(self.open_sites))
 
-    def _as_indices(self, sites: Any) -> tuple[int, ...]:
+    def sites_of(self, sites: Any) -> tuple[int, ...]:
         """From indices, labels as text, or a Boolean mask."""
         sites = [sites] if isinstance(sites, str) else list(sites)
         is_boolean = [isinstance(site, bool | np.bool_) for site in sites]
@@ -139,6 +141,11 @@ class Instance:
         return self.n == self.site_count and self.client_labels == self.site_labels
 
     @property
+    def places(self) -> Points | None:
+        """The coordinates for maps, if there are any."""
+        return self.positions or (self.distances if isinstance(self.distances, Points) else None)
+
+    @property
     def matrix(self) -> Floats:
         """The unweighted distances. Built on first use."""
         return self.distances.matrix
@@ -167,6 +174,10 @@ class Instance:
             raise InputError(f"cannot take the first {count} nodes of {size}")
         per_node = (*CLIENT_ATTRIBUTES, *SITE_ATTRIBUTES, "client_labels", "site_labels")
         kept = {name: v[:count] for name in per_node if (v := getattr(self, name)) is not None}
+        if (places := self.positions) is not None:
+            kept["positions"] = Points(
+                places.clients[:count], places.site_points[:count], places.metric
+            )
         return self.with_distances(lambda distances: distances.head(count), **kept)
 
     def with_distances(self, change: Callable[[Distances], Distances], **others: Any) -> "Instance":

@@ -5,6 +5,7 @@ import io
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from pcbench.declared import check_declared, option
 from pcbench.errors import InputError
@@ -12,6 +13,11 @@ from pcbench.errors import InputError
 
 def _path(name: str, path: str | os.PathLike[str]) -> str:
     return os.fspath(path)
+
+
+def _paths(name: str, paths: Any) -> tuple[str, ...] | None:
+    several = isinstance(paths, list | tuple)
+    return tuple(map(os.fspath, paths if several else [paths])) or None
 
 
 def _columns(name: str, columns: str | Mapping[str, str]) -> str | None:
@@ -64,6 +70,14 @@ class Loading:
     euclidean: bool = option(False, bool, "Straight lines on a plane, whatever the format says.")
     weights: str | None = option(None, str, "Draw client weights from the seed.", "uniform:1:10")
     deviations: str | None = option(None, str, "Draw their deviations likewise.", "uniform:0:3")
+    positions: tuple[str, ...] | None = option(
+        None,
+        str,
+        "Coordinates by label, for maps. Twice for clients and sites.",
+        "FILE",
+        check=_paths,
+        may_repeat=True,
+    )
 
     def __post_init__(self) -> None:
         check_declared(self)

@@ -32,7 +32,7 @@ class Source(Loading):
     @property
     def reads_files(self) -> bool:
         """Other than the library's, which are found from anywhere."""
-        side_files = self.attributes or self.sites or is_file(self.open or "")
+        side_files = self.attributes or self.sites or self.positions or is_file(self.open or "")
         return bool(side_files) or not specs.is_named(self._parts()[0])
 
     def _parts(self) -> tuple[str, int | None, int | None]:
@@ -100,6 +100,10 @@ class Source(Loading):
             instance = extras.with_attributes(
                 instance, Path(self.attributes), whole, drawn, reading
             )
+        if self.positions is not None:
+            from pcbench.instances.readers.positions import with_positions
+
+            instance = with_positions(instance, self.positions, reading)
         return (
             instance if self.open is None else extras.with_open_sites(instance, self.open, reading)
         )

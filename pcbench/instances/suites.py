@@ -70,7 +70,7 @@ def members_of(spec: str, ps: Sequence[Any] | None = None) -> list[Member]:
 
 def cases_of(specs: Iterable[str], ps: Sequence[Any] | None, **loading: Any) -> list[Cases]:
     """What is given in `loading` goes before a suite's convention."""
-    given = {name: value for name, value in loading.items() if value not in (None, False)}
+    given = {name: value for name, value in loading.items() if value not in (None, False, ())}
     return [
         Cases(Source(member.name, **member.loading | given), member.ps)
         for spec in specs

@@ -5,17 +5,24 @@ import math
 from typing import Any
 
 from pcbench.errors import warn
-from pcbench.instances.distances.base import Points
-from pcbench.maps.positions import coordinates
+from pcbench.maps.positions import center_positions, coordinates
 from pcbench.maps.solutions import Solved
 from pcbench.output.table import Table, to_csv
 
 Json = dict[str, Any]
 Position = list[float]
+_OF_CENTERS = "new", "load", "longest_trip", "mean_trip"
 
 
 def as_csv(solved: Solved) -> str:
-    rows = solved.service.rows(solved.instance)
+    """Each row has its center's figures too."""
+    instance, service = solved.instance, solved.service
+    centers, rows = service.center_rows(instance), service.rows(instance)
+    for row, center in zip(rows, service.center.tolist(), strict=True):
+        is_reached = row["center"] is not None
+        row |= {
+            f"center_{name}": centers[center][name] if is_reached else None for name in _OF_CENTERS
+        }
     table = Table(list(rows[0]), [list(row.values()) for row in rows])
     # Without the mark, Excel misreads names that are not ASCII.
     return text if (text := to_csv(table)).isascii() else "\ufeff" + text
@@ -28,19 +35,22 @@ def as_geojson(solved: Solved) -> str | None:
     geometry.
     """
     instance, service = solved.instance, solved.service
-    if not isinstance(instance.distances, Points):
+    if (places := instance.places) is None:
         return None
-    if not (in_degrees := instance.distances.is_on_earth):
+    if not (in_degrees := places.is_on_earth):
         warn(
             f"{instance.name} has planar coordinates, and GeoJSON takes only degrees, so its "
             "features have the properties x and y, and no geometry"
         )
     point, line = (_point, _line) if in_degrees else (_planar_point, _planar_line)
-    clients, sites = (each.tolist() for each in coordinates(instance.distances))
-    centers = [sites[center] for center in service.centers]
+    at_clients, at_sites = coordinates(places)
+    clients, centers = (
+        at_clients.tolist(),
+        center_positions(instance, service.centers, at_sites).tolist(),
+    )
     features = [
-        point(at, {"kind": "center", "name": name})
-        for at, name in zip(centers, service.center_names(instance), strict=True)
+        point(at, {"kind": "center", "name": row.pop("center"), **row})
+        for at, row in zip(centers, service.center_rows(instance), strict=True)
     ]
     links = zip(service.client, service.center, service.rows(instance), strict=True)
     for client, center, row in links:

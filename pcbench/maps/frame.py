@@ -1,4 +1,4 @@
-"""What surrounds a map: its caption, its axes and its scale."""
+"""What surrounds a map: its axes and its scale."""
 
 import math
 
@@ -7,31 +7,13 @@ from matplotlib.axes import Axes
 from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 from pcbench.arrays import Floats
-from pcbench.bench.record import Record
 from pcbench.instances.distances.base import Points
 from pcbench.instances.distances.metrics import FORMULAS, MEAN_EARTH_KM
 from pcbench.instances.instance import Instance
 
 
-def caption(record: Record, instance: Instance) -> str:
-    problem, objective = record["problem"], record["objective"]
-    weighted = "weighted " * (instance.weights is not None or problem == "robust")
-    unit = " km" * instance.distances.is_on_earth
-    unit = f" (weight \u00d7{unit})" if weighted and unit else unit
-    if "radius" in record:
-        reach = f"{weighted}radius {record['radius']:.7g}{unit}"
-        worth = f"{objective} center{'s' * (objective != 1)}, {reach}"
-        if problem == "max-cover":
-            share = math.floor(1e4 * record["details"]["covered_share"] + 1e-9) / 1e4
-            worth = f"{share:.2%} of the demand, {reach}"
-    else:
-        kind = f"total {weighted}distance" if problem.endswith("median") else f"{weighted}radius"
-        worth = f"{kind} {objective:.7g}{unit}"
-    return f"{problem}: {worth}, {record['status']}"
-
-
 def frame(axes: Axes, instance: Instance, clients: Floats) -> None:
-    distances, aspect = instance.distances, 1.0
+    distances, aspect = instance.places or instance.distances, 1.0
     axes.autoscale_view()
     if distances.is_on_earth:
         axes.set(xlabel="longitude", ylabel="latitude")

@@ -1,5 +1,6 @@
 """Where to draw clients and sites: at their coordinates, or laid out from their distances."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,8 @@ from pcbench.arrays import Floats
 from pcbench.instances.distances.base import ALL, Distances, Points, pieces
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
+from pcbench.runs.events import EdgePoint
+from pcbench.solving.service import edge_length
 
 _PIVOTS = 50
 _REFINED_NODES = 1000
@@ -32,14 +35,37 @@ def coordinates(points: Points) -> tuple[Floats, Floats]:
 def positions(instance: Instance) -> tuple[Floats, Floats]:
     """Of the clients (in a network, of all its nodes) and of the sites."""
     distances = instance.distances
-    if isinstance(distances, Points):
-        return coordinates(distances)
+    if (places := instance.places) is not None:
+        clients, sites = coordinates(places)
+        return _across_the_date_line(clients, sites) if places.is_on_earth else (clients, sites)
     if isinstance(distances, Network):
         count = distances.node_count
         nodes = _laid_out(replace(distances, client_count=count, site_nodes=np.arange(count)), True)
         return nodes, nodes[distances.site_nodes]
     clients = _laid_out(distances, instance.same_nodes)
     return clients, clients if instance.same_nodes else _near_their_clients(distances, clients)
+
+
+def center_positions(
+    instance: Instance, centers: Sequence[int | EdgePoint], sites: Floats
+) -> Floats:
+    def position(center: int | EdgePoint) -> Floats:
+        if not isinstance(center, EdgePoint):
+            return np.asarray(sites[center])
+        assert isinstance(instance.distances, Network)
+        start, end = sites[list(center.edge)]
+        part = float(center.offset) / (edge_length(instance.distances, center.edge) or 1)
+        return np.asarray(start + part * (end - start))
+
+    return np.array([position(center) for center in centers])
+
+
+def _across_the_date_line(clients: Floats, sites: Floats) -> tuple[Floats, Floats]:
+    """Longitudes from 0 to 360, where that makes the map much narrower."""
+    both = np.vstack([clients, sites])
+    if 2 * np.ptp(both[:, 0] % 360) < np.ptp(both[:, 0]):
+        both[:, 0] %= 360
+    return both[: len(clients)], both[len(clients) :]
 
 
 def _laid_out(distances: Distances, same_nodes: bool) -> Floats:

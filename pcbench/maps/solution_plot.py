@@ -4,93 +4,90 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from scipy.sparse.csgraph import dijkstra
 
 from pcbench.arrays import Floats, Ints
-from pcbench.bench.record import run_name
 from pcbench.instances.distances.base import Points
 from pcbench.instances.distances.metrics import FORMULAS, MEAN_EARTH_KM
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.maps.frame import caption, frame
-from pcbench.maps.positions import positions
+from pcbench.maps.caption import title_lines
+from pcbench.maps.frame import frame
+from pcbench.maps.labels import short, write_names
+from pcbench.maps.positions import center_positions, positions
 from pcbench.maps.solutions import Solved
+from pcbench.maps.style import center_colours, client_areas
 from pcbench.output.figures import new_figure
-from pcbench.output.table import show
 from pcbench.runs.events import EdgePoint
+from pcbench.solving import registry
 from pcbench.solving.service import Service, edge_length
 
 _MOST_NAMES = 40
 _MOST_LINKS = 20_000
 _MOST_EDGES = 5000
-# Without the palette's red and grey, which mark the critical client and the network.
-_COLOURS = np.delete(colormaps["tab10"](range(10)), [3, 7], axis=0)
 
 
 def solution_figure(solved: Solved) -> Figure:
-    instance, service, record = solved.instance, solved.service, solved.record
+    instance, service = solved.instance, solved.service
     clients, sites = positions(instance)
-    if instance.distances.is_on_earth:
-        clients, sites = _across_the_date_line(clients, sites)
-    centers = np.array([_position(instance, center, sites) for center in service.centers])
-    colours = _COLOURS[np.arange(len(centers)) % len(_COLOURS)]
-    is_sum = record["problem"].endswith("median")
+    centers = center_positions(instance, service.centers, sites)
+    colours, areas = center_colours(centers), client_areas(instance)
+    is_sum = registry.problem(solved.record["problem"]).is_sum
+    network = instance.distances if isinstance(instance.distances, Network) else None
+    network = network if network and network.node_count == len(clients) else None
     with new_figure(7.5, 7) as figure:
         axes = figure.subplots()
         if service.covered is not None and not service.covered.all():
-            missed = clients[service.client[~service.covered]]
-            size = np.clip(3000 / instance.n, 3, 30)
-            _dots(axes, missed, s=size, c="0.45", marker="x", lw=0.7, label="not covered")
+            missed = service.client[~service.covered]
+            size = np.maximum(areas[missed], 3)
+            _dots(axes, clients[missed], s=size, c="0.45", marker="x", lw=0.7)
+            axes.scatter([], [], s=20, c="0.45", marker="x", label="not covered")
             service = _covered_only(service)
-        if isinstance(instance.distances, Network):
-            _draw_network(axes, instance.distances, service, clients, centers, colours)
+        if network:
+            _draw_network(axes, network, service, clients, centers, colours)
         elif len(service.client) <= _MOST_LINKS:
             links = np.stack([clients[service.client], centers[service.center]], axis=1)
             _draw_lines(axes, links, colors=colours[service.center], linewidths=0.7, alpha=0.6)
-        if isinstance(instance.distances, Points) and not is_sum:
-            _draw_coverage(axes, instance.distances, _radii(solved), centers, colours)
+        if instance.places and not instance.positions and not is_sum:
+            _draw_coverage(axes, instance.places, _radii(solved), centers, colours)
         if not instance.same_nodes:
             _dots(axes, sites, s=18, c="none", marker="s", edgecolors="0.5", label="candidate site")
-        size, many = np.clip(3000 / instance.n, 0.5, 24), instance.n > _MOST_LINKS
-        served = clients[service.client]
-        _dots(axes, served, s=size, c=colours[service.center], linewidths=0, rasterized=many)
-        axes.scatter([], [], s=20, c="0.4", label="client")
-        star = np.clip(4000 / len(centers), 30, 220)
-        _dots(axes, centers, s=star, c=colours, marker="*", edgecolors="k", lw=0.6, zorder=4)
-        axes.scatter([], [], s=120, c="0.7", marker="*", edgecolors="k", label="center")
+        style = {"linewidths": 0, "alpha": 0.8, "rasterized": instance.n > _MOST_LINKS}
+        served = service.client
+        _dots(axes, clients[served], s=areas[served], c=colours[service.center], **style)
+        by_demand = ", sized by demand" * bool(np.ptp(areas))
+        axes.scatter([], [], s=20, c="0.4", label=f"client{by_demand}")
+        _draw_centers(axes, instance, service, centers, colours)
         if service.covered is None:
-            _mark_critical(axes, instance, service, clients, centers, is_sum)
-        _write_names(axes, instance, service, clients, centers)
+            _mark_critical(axes, instance, service, clients, centers, is_sum, network is None)
         frame(axes, instance, clients)
-        axes.set_title(f"{show(run_name(record))[:70]}\n{caption(record, instance)}")
-        figure.legend(loc="outside lower center", ncols=4)
+        axes.set_title("\n".join(title_lines(solved)))
+        figure.legend(loc="outside lower center", ncols=3)
+        write_names(axes, _names(instance, service, clients, centers))
     return figure
+
+
+def _draw_centers(
+    axes: Axes, instance: Instance, service: Service, centers: Floats, colours: Floats
+) -> None:
+    size = np.clip(4000 / len(centers), 30, 220)
+    is_old = np.array([center in instance.open_sites for center in service.centers])
+    for chosen, marker, scale, label in (
+        (~is_old, "*", 1, "new center" if is_old.any() else "center"),
+        (is_old, "s", 0.4, "center already open"),
+    ):
+        if chosen.any():
+            style: dict[str, Any] = {"marker": marker, "edgecolors": "k", "lw": 0.6}
+            _dots(axes, centers[chosen], s=scale * size, c=colours[chosen], zorder=4, **style)
+            axes.scatter([], [], s=scale * 120, c="0.7", label=label, **style)
 
 
 def _covered_only(service: Service) -> Service:
     links = {name: getattr(service, name) for name in ("client", "center", "share", "distance")}
     return replace(service, **{name: values[service.covered] for name, values in links.items()})
-
-
-def _across_the_date_line(clients: Floats, sites: Floats) -> tuple[Floats, Floats]:
-    """Longitudes from 0 to 360, where that makes the map much narrower."""
-    both = np.vstack([clients, sites])
-    if 2 * np.ptp(both[:, 0] % 360) < np.ptp(both[:, 0]):
-        both[:, 0] %= 360
-    return both[: len(clients)], both[len(clients) :]
-
-
-def _position(instance: Instance, center: int | EdgePoint, sites: Floats) -> Floats:
-    if not isinstance(center, EdgePoint):
-        return np.asarray(sites[center])
-    assert isinstance(instance.distances, Network)
-    start, end = sites[list(center.edge)]
-    part = float(center.offset) / (edge_length(instance.distances, center.edge) or 1)
-    return np.asarray(start + part * (end - start))
 
 
 def _dots(axes: Axes, at: Floats, **style: Any) -> None:
@@ -143,7 +140,8 @@ def _radii(solved: Solved) -> Floats:
         np.where(service.covered is None or service.covered, service.distance, 0),
     )
     is_plain = solved.instance.weights is None and solved.record["problem"] != "robust"
-    return np.full_like(radii, solved.record.get("radius", radii.max())) if is_plain else radii
+    radius = solved.record.get("radius", solved.record["objective"])
+    return np.full_like(radii, radius) if is_plain else radii
 
 
 def _draw_coverage(
@@ -171,34 +169,39 @@ def _circles_on_earth(centers: Floats, radii: Floats, bearing: Floats) -> Floats
 
 
 def _mark_critical(
-    axes: Axes, instance: Instance, service: Service, clients: Floats, centers: Floats, is_sum: bool
+    axes: Axes,
+    instance: Instance,
+    service: Service,
+    clients: Floats,
+    centers: Floats,
+    is_sum: bool,
+    with_line: bool,
 ) -> None:
-    link = int(service.costs(instance).argmax())
-    client, center = int(service.client[link]), centers[service.center[link]]
+    costs, center_of = service.costs(instance), service.center
+    if service.backups is not None:  # the last of a client's centers decides
+        distances, center_of = service.backups[0][:, -1], service.backups[1][:, -1]
+        costs = replace(service, distance=np.where(distances < np.inf, distances, 0)).costs(
+            instance
+        )
+    link = int(costs.argmax())
+    client, center = int(service.client[link]), centers[center_of[link]]
     label = (
-        f"{'costliest' if is_sum else 'critical'} client: {_short(instance.client_label(client))}"
+        f"{'costliest' if is_sum else 'critical'} client: {short(instance.client_label(client))}"
     )
     _dots(axes, clients[[client]], s=190, c="none", edgecolors="C3", lw=2, label=label, zorder=5)
-    if not isinstance(instance.distances, Network):
+    if with_line:
         axes.plot(*np.column_stack([clients[client], center]), color="C3", linewidth=1.8)
 
 
-def _write_names(
-    axes: Axes, instance: Instance, service: Service, clients: Floats, centers: Floats
-) -> None:
+def _names(
+    instance: Instance, service: Service, clients: Floats, centers: Floats
+) -> list[tuple[object, Floats, bool]]:
     named = list(zip(service.center_names(instance), centers, strict=True))
     named = named if len(named) <= _MOST_NAMES else []
     taken = {(name, *at) for name, at in named}
-    others = [
-        (instance.client_label(k), clients[k])
+    others = (
+        (instance.client_label(k), clients[k], False)
         for k in range(instance.n if instance.n <= _MOST_NAMES else 0)
         if (instance.client_label(k), *clients[k]) not in taken
-    ]
-    for places, weight in (named, "bold"), (others, "normal"):
-        for name, at in places:
-            style: dict[str, Any] = {"textcoords": "offset points", "size": 8, "weight": weight}
-            axes.annotate(_short(name), at, (6, 5), zorder=6, **style)
-
-
-def _short(label: object) -> str:
-    return text if len(text := show(str(label))) <= 32 else text[:31] + "…"
+    )
+    return [*((name, at, True) for name, at in named), *others]

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from pcbench.bench.jobs import InstanceCache
-from pcbench.bench.record import Record, p_text, run_name, solution_of
+from pcbench.bench.record import Record, options_of, p_text, run_name, solution_of
 from pcbench.checks.stored import stored_instance
 from pcbench.checks.verify import check_solution
 from pcbench.errors import InputError, WrongSolution
 from pcbench.instances.instance import Instance
+from pcbench.instances.readers.positions import with_positions
+from pcbench.instances.readers.reading import Reading
 from pcbench.output.names import file_stem
 from pcbench.solving.service import Service
 
@@ -22,8 +24,10 @@ class Solved:
     stem: str
 
 
-def solutions(records: Sequence[Record], only: str = "") -> Iterator[Solved]:
-    """Those whose file name holds `only`."""
+def solutions(
+    records: Sequence[Record], only: str = "", positions: Sequence[str] = ()
+) -> Iterator[Solved]:
+    """Those whose file name holds `only`. `positions` takes the place of the runs' own."""
     records = [record for record in records if record["objective"] is not None]
     if not records:
         raise InputError("no run here has a solution")
@@ -47,5 +51,8 @@ def solutions(records: Sequence[Record], only: str = "") -> Iterator[Solved]:
             check_solution(record, instance)
         except WrongSolution as objection:
             raise InputError(f"{run_name(record)}: {objection}") from None
-        service = Service.of(instance, solution_of(record, instance), record.get("radius"))
+        if positions:
+            instance = with_positions(instance, positions, Reading())
+        solution = solution_of(record, instance)
+        service = Service.of(instance, solution, options_of(record), record["objective"])
         yield Solved(record, instance, service, stem)

@@ -31,6 +31,8 @@ class Design:
     site_of: Ints
     distances: Floats
     indices: Floats
+    mean_distance: float
+    """Per unit of demand. Unlike Shih's, it counts those who live at a center."""
     doubt: str | None = None
     """Why these centers are not proved the cheapest."""
 
@@ -91,7 +93,9 @@ class Economics:
             self.transport(*served, distances).sum(),
         )
         radius = (distances if weights is None else weights * distances).max()
-        return Design(centers, site_of, distances, np.array([radius, *per_unit, *per_site, *costs]))
+        mean = float(self.demands @ distances / (self.demands.sum() or 1))
+        indices = np.array([radius, *per_unit, *per_site, *costs])
+        return Design(centers, site_of, distances, indices, mean)
 
 
 def _mean_and_cv(values: Floats, counts: Floats, sample: bool) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """The tables and the recommendation of `pcbench plan`."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,11 @@ _HEADERS = (
     "setup",
     "construction",
     "transport",
+)
+_MEAN = "mean distance"
+_THE_MEANS = (
+    "The mean distance is over all the demand. Shih's mean/unit and mean/site, and their CVs, "
+    "leave out those who live at a center."
 )
 _DEFAULTS = {
     "demands": "a demand of 1",
@@ -47,24 +53,33 @@ def plan_table(instance: Instance, alternatives: Sequence[Alternative]) -> Table
     notes = []
     for each in alternatives:
         if each.design is None:
-            rows.append([each.p, each.result.status, *[None] * (len(INDICES) + 4)])
+            rows.append([each.p, each.result.status, *[None] * (len(INDICES) + 5)])
             continue
         eta, pi = (each.assessment.eta, each.assessment.pi) if each.assessment else (None, None)
         figures = map(rounded, [*each.design.indices.tolist(), each.design.cost, eta, pi])
-        rows.append([each.p, *figures, each.rank, names(instance, each.design)])
+        rows.append(
+            [
+                each.p,
+                *figures,
+                each.rank,
+                names(instance, each.design),
+                rounded(each.design.mean_distance),
+            ]
+        )
         if each.result.status != "optimal":
             notes.append(f"p = {each.p}: not proved; the bound is {show(each.result.lower_bound)}.")
         notes += [
             f"p = {each.p}: {why}." for why in (each.result.message, each.design.doubt) if why
         ]
-    headers = ["p", *_HEADERS, "total cost", "eta", "pi", "rank", "centers"]
+    headers = ["p", *_HEADERS, "total cost", "eta", "pi", "rank", "centers", _MEAN]
     notes.append(
         "A p with a rank is efficient: eta is 100. The least pi, its worst-case score, ranks first."
     )
-    notes += _assumptions(instance)
+    notes += [_THE_MEANS, *_assumptions(instance)]
+    order = [0, 1, len(headers) - 1, *range(2, len(headers) - 1)]  # the plain mean leads
     return Table(
-        [radius_name(instance) if header == "radius" else header for header in headers],
-        rows,
+        [radius_name(instance) if headers[k] == "radius" else headers[k] for k in order],
+        [[row[k] for k in order] for row in rows],
         f"Choosing p for {instance.name}",
         notes=[*notes, recommendation(instance, alternatives)],
         label="plan",
@@ -72,9 +87,31 @@ def plan_table(instance: Instance, alternatives: Sequence[Alternative]) -> Table
     )
 
 
+def plan_rows(instance: Instance, alternatives: Sequence[Alternative]) -> list[dict[str, Any]]:
+    best = recommended(alternatives)
+    return [
+        {
+            "p": each.p,
+            "status": each.result.status,
+            "mean_distance": design.mean_distance,
+            **dict(zip(INDICES, design.indices.tolist(), strict=True)),
+            "total_cost": design.cost,
+            "rank": each.rank,
+            "recommended": each is best,
+            "centers": [instance.site_label(site) for site in design.centers],
+        }
+        for each in alternatives
+        if (design := each.design) is not None
+    ]
+
+
 def _assumptions(instance: Instance) -> list[str]:
     assumed = [text for field, text in _DEFAULTS.items() if getattr(instance, field) is None]
     notes = [f"Assumed, for want of the columns: {', '.join(assumed)}."] if assumed else []
+    if count := len(instance.open_sites):
+        notes.append(
+            f"Each radius and cost is the best with {count} site{'s' * (count > 1)} held open."
+        )
     notes += ["Distances are in kilometres."] * instance.distances.is_on_earth
     return notes + ["Capacities play no part here."] * (instance.capacities is not None)
 
@@ -128,8 +165,10 @@ def allocation_table(economics: Economics, design: Design, title: str) -> Table:
         for name, x in zip((radius_name(instance), *_HEADERS[1:]), design.indices, strict=True)
     )
     notes = [
+        f"Mean distance: {show(rounded(design.mean_distance))}.",
         f"Total variable cost: {show(rounded(float(design.indices[6:].sum())))}.",
         f"Indices: {indices}.",
+        _THE_MEANS,
     ]
     headers = ["center", "client", "distance", "demand", "construction", "transport"]
     return Table(

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial
 
-from pcbench.bench.record import Record, p_text, plain, run_name
+from pcbench.bench.record import Record, given_text, p_text, plain, run_name
 from pcbench.checks.faults import fault
 from pcbench.output.table import Cell, Figure, Table, seconds, show
 from pcbench.published.best import BEST_KNOWN, PUBLISHED, BestKnown
@@ -15,12 +15,12 @@ from pcbench.solving.plugins.words import short_names
 _CSV_FIELDS = (
     "instance", "problem", "algorithm", "solver", "n", "p", "seed", "status", "objective",
     "lower_bound", "published", "seconds", "centers", "message", "claimed_lower_bound",
-    "radius", "covered_share", "best_known", "parameters",
+    "radius", "covered_share", "best_known", "parameters", "given",
 )  # fmt: skip
 
 
 def runs_for_people(records: Iterable[Record], best_known: BestKnown = BEST_KNOWN) -> Table:
-    headers = ["instance", "n", "p", "radius", "algorithm", "settings", "seed", "status"]
+    headers = ["instance", "n", "p", "radius", "algorithm", "settings", "seed", "status", "given"]
     headers += ["objective", "bound", "covered", "claimed bound", "published", "best known"]
     headers += ["seconds", "centers"]
     rows: list[list[Cell]] = []
@@ -29,7 +29,7 @@ def runs_for_people(records: Iterable[Record], best_known: BestKnown = BEST_KNOW
         row = [record["instance"], record["n"], p_text(record["p"]), record.get("radius")]
         row += [record["algorithm"], None]
         value = partial(as_the_convention_has_it, convention(record))
-        row += [record["seed"], record["status"]]
+        row += [record["seed"], record["status"], given_text(record) or None]
         row += [value(record["objective"]), value(record["lower_bound"])]
         published, best = PUBLISHED.of(record).optimum, best_known.of(record).best
         row += [_percent(_covered_share(record)), claim(record), value(published)]
@@ -68,6 +68,7 @@ def runs_for_programs(records: Iterable[Record], best_known: BestKnown = BEST_KN
     for record in records:
         flat = record | {
             "p": p_text(record["p"]),
+            "given": given_text(record),
             "covered_share": _covered_share(record),
             "published": plain(PUBLISHED.of(record).optimum),
             "best_known": plain(best_known.of(record).best),

@@ -36,6 +36,12 @@ def _from_zero(name: str, value: object) -> float:
     return float(value)
 
 
+def _share(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) <= 1:
+        raise InputError(f"the {name} must be above 0 and at most 1, such as 0.95, not {value!r}")
+    return float(value)
+
+
 def _seconds(name: str, value: object) -> float | None:
     if not isinstance(value, Real) or not float(value) > 0:
         raise InputError(f"the {name} must be above 0 seconds, not {value!r}")
@@ -78,6 +84,10 @@ def _pattern(name: str, value: str) -> str:
     if not groups:
         raise InputError(f"--answer {value} needs a group for the labels, as in 'centers: (.*)'")
     return value
+
+
+def needs_p(options: Mapping[str, Any]) -> bool:
+    return options.get("problem") != "cover" and options.get("cost_limit") is None
 
 
 _variant = partial(option, changes="optimum")
@@ -129,6 +139,19 @@ class Options:
         None, str, "For cmd: its first group holds the labels.", "REGEX", check=_pattern
     )
     from_zero: bool = _method(False, bool, "For cmd: the program numbers the sites from 0.")
+    share: float | None = _variant(
+        None, float, "For center and cover: of the demand, that must be served.", "S", check=_share
+    )
+    alpha: int = _variant(
+        1, int, "For center and cover: the centers that each client needs.", "A", check=_whole
+    )
+    exempt_centers: bool = _variant(False, bool, "With --alpha: a center needs none itself.")
+    minimise: str = _variant(
+        "centers", str, "For cover: their number, or their setup_cost.", choices=("centers", "cost")
+    )
+    cost_limit: float | None = _variant(
+        None, float, "For max-cover: on the centers' setup_cost.", "C", check=_from_zero
+    )
 
     def __post_init__(self) -> None:
         several = isinstance(self.p, tuple | list)
@@ -141,7 +164,7 @@ class Options:
                 )
         elif several:
             raise InputError("a p for each type, such as 2+1, is for --problem multi-median")
-        else:
+        elif (p := self.p) is not None or needs_p(vars(self)):
             p = _whole("p", self.p)
         object.__setattr__(self, "p", p)
         check_declared(self)

@@ -99,4 +99,17 @@ class Problem:
     back_up: str | None = None
     """Where --proof is offered: `module:function` that finds a proof of a run's lower bound."""
     describe: str | None = None
-    """`module:function` from the instance and an objective to figures for a result's details."""
+    """`module:function` from the instance, options, solution and objective to details."""
+    reads: Mapping[str, str] = field(default_factory=dict)
+    """The fields of an instance that it uses, beside the weights; each with the option that it
+    needs for that, if any."""
+    assigns: bool = False
+    """Whether a solution says who is served from where, as the nearest center need not be best."""
+    is_sum: bool = False
+    """Whether the objective adds the clients' costs up."""
+    no_solution: str | None = None
+    """`module:function` from the instance and options to an evident reason that there is none."""
+    tidy: str | None = None
+    """`module:function` that makes our methods' solution a better plan of the same worth."""
+    general: "Problem | None" = None
+    """The problem that it becomes when one of that problem's variants is given."""

@@ -44,11 +44,12 @@ def execute(
     Tests and experiments may give a `route` of their own, and `tunings` for its methods.
     """
     report(route := route or registry.route_of(instance, options))
-    code, problem = registry.code_of(options), registry.problem(options.problem)
-    preload(options.problem, code, *modules_for(instance, options, route))
-    prepare = registry.load(options.problem, "task:prepare")
-    algorithm = registry.load(options.problem, code)
-    back_up = options.proof and problem.back_up and registry.load(options.problem, problem.back_up)
+    name, code = registry.name_of(options), registry.code_of(options)
+    problem = registry.problem(name)
+    preload(name, code, *modules_for(instance, options, route))
+    prepare = registry.load(name, "task:prepare")
+    algorithm = registry.load(name, code)
+    back_up = options.proof and problem.back_up and registry.load(name, problem.back_up)
     instance = on_route(instance, route)
 
     on_start()
@@ -74,7 +75,10 @@ def preload(problem: str, code: str, *more: str) -> None:
 def modules_for(instance: Instance, options: Options, route: Route) -> list[str]:
     """What algorithms import only on some routes and solvers."""
     computes_points = isinstance(instance.distances, Points) and not route.has_matrix
-    method, settings = registry.algorithm(options.problem, options.algorithm), options.parameters
+    method, settings = (
+        registry.algorithm(registry.name_of(options), options.algorithm),
+        options.parameters,
+    )
     solves_lps = "lp" in settings or settings.get("bounds") == "rp3"
     asks_covers_alone = options.solver == "cp-sat" and method.takes_users_solver
     is_needed = {

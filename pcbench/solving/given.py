@@ -7,7 +7,7 @@ from pcbench.instances.instance import Instance
 from pcbench.instances.site_lists import SiteLists
 from pcbench.runs.options import Options
 from pcbench.solving import registry
-from pcbench.solving.plugins.answer import BY_CENTERS_ALONE, read_answer
+from pcbench.solving.plugins.answer import is_by_centers_alone, read_answer
 
 
 def sites_in(text: str, instance: Instance, from_zero: bool = False) -> list[int]:
@@ -27,7 +27,7 @@ def sites_in(text: str, instance: Instance, from_zero: bool = False) -> list[int
 
 
 def worth(instance: Instance, options: Options, sites: Sequence[int]) -> float:
-    if options.problem not in BY_CENTERS_ALONE:
+    if not is_by_centers_alone(options.problem):
         raise InputError(f"a list of centers is no whole solution of the {options.problem} problem")
     registry.check_problem(instance, options)
     try:

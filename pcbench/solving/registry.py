@@ -1,7 +1,7 @@
 """Find problems and algorithms by name, and refuse what they cannot do."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
@@ -11,6 +11,7 @@ from pcbench.errors import InputError, did_you_mean, warn
 from pcbench.instances.names import ATTRIBUTES
 from pcbench.problems.absolute.methods import ABSOLUTE
 from pcbench.problems.capacitated.methods import CAPACITATED
+from pcbench.problems.capacitated_median.methods import CAPACITATED_MEDIAN
 from pcbench.problems.center.methods import CENTER
 from pcbench.problems.cover.methods import COVER
 from pcbench.problems.max_cover.methods import MAX_COVER
@@ -35,23 +36,45 @@ PROBLEMS: dict[str, Problem] = {
     "center": CENTER,
     "absolute": ABSOLUTE,
     "capacitated": CAPACITATED,
+    "capacitated-median": CAPACITATED_MEDIAN,
     "robust": ROBUST,
     "median": MEDIAN,
     "multi-median": MULTI_MEDIAN,
     "cover": COVER,
     "max-cover": MAX_COVER,
 }
-_READ_BY_FEW_PROBLEMS = (
-    ("demand", "demands", ("capacitated", "max-cover")),
-    ("capacity", "capacities", ("capacitated",)),
-    ("deviation", "deviations", ("robust",)),
-)
+_WITH = " with "
 
 
 def problem(name: str) -> Problem:
+    """By its own name, or by what `name_of` gives."""
+    name, is_general, _ = name.partition(_WITH)
     if name not in PROBLEMS:
         raise InputError(f"there is no problem {name!r}; choose from {', '.join(PROBLEMS)}")
-    return PROBLEMS[name]
+    return (is_general and PROBLEMS[name].general) or PROBLEMS[name]
+
+
+def name_of(options: Options | Mapping[str, Any]) -> str:
+    """Such as `center`, or for its general form `center with --share`."""
+    given = vars(options) if isinstance(options, Options) else options
+    own = problem(name := str(given.get("problem", "center")))
+    more = (
+        [each for each in own.general.variants if each not in own.variants] if own.general else []
+    )
+    flags = [_flag(each) for each in more if _is_given(given, each)]
+    return f"{name}{_WITH}{' and '.join(flags)}" if flags else name
+
+
+def problem_of(options: Options | Mapping[str, Any]) -> Problem:
+    return problem(name_of(options))
+
+
+def _is_given(options: Mapping[str, Any], variant: str) -> bool:
+    return bool(options.get(variant, VARIANT_DEFAULTS[variant]) != VARIANT_DEFAULTS[variant])
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
 
 
 def algorithm(problem_name: str, name: str) -> Algorithm:
@@ -75,7 +98,7 @@ def users_code(options: Options) -> UsersCode:
         from pcbench.solving.plugins.find import find_solver
 
         solver = find_solver(options.solver)
-    return UsersCode(algorithm(options.problem, options.algorithm).plugin, solver)
+    return UsersCode(algorithm(name_of(options), options.algorithm).plugin, solver)
 
 
 def load(problem_name: str, code: str) -> Any:
@@ -84,16 +107,16 @@ def load(problem_name: str, code: str) -> Any:
 
 
 def evaluator(options: Options) -> Callable[["Instance", Options, "Solution"], float]:
-    return load(options.problem, "evaluate:evaluate")  # type: ignore[no-any-return]
+    return load(name_of(options), "evaluate:evaluate")  # type: ignore[no-any-return]
 
 
 def code_of(options: Options) -> str:
-    method = algorithm(options.problem, options.algorithm)
+    method = algorithm(name_of(options), options.algorithm)
     return (options.solver in SOLVERS and method.dense_on_or_tools) or method.code
 
 
 def route_of(instance: "Instance", options: Options) -> Route:
-    method = algorithm(options.problem, options.algorithm)
+    method = algorithm(name_of(options), options.algorithm)
     return choose_route(instance, options, method.routes if code_of(options) == method.code else ())
 
 
@@ -102,7 +125,7 @@ def settle(instance: "Instance", options: Options) -> Options:
     from pcbench.limits import matrix_shortfall
 
     name = options.algorithm
-    method = algorithm(options.problem, name)
+    method = algorithm(name_of(options), name)
     check_problem(instance, options)
     solver = _solver(options, method)
     is_dense = route_of(instance, replace(options, solver=solver)) is Route.DENSE
@@ -147,55 +170,70 @@ def _check_plugin(plugin: Plugin, instance: "Instance", options: Options) -> Non
         from pcbench.solving.plugins.cmd import check_program
 
         check_program(plugin, instance, options)
-    if plugin.asks_covers and options.problem != "center":
-        raise InputError("the argument `covering` is for --problem center")
+    if plugin.asks_covers and name_of(options) != "center":
+        raise InputError("the argument `covering` is for --problem center, in its plain form")
 
 
 def check_problem(instance: "Instance", options: Options) -> None:
-    own = problem(options.problem)
-    for name, default in VARIANT_DEFAULTS.items():
-        if getattr(options, name) != default and name not in own.variants:
-            owner = " or ".join(key for key, each in PROBLEMS.items() if name in each.variants)
-            raise InputError(f"--{name.replace('_', '-')} is for --problem {owner}")
+    own = problem_of(options)
+    for name in VARIANT_DEFAULTS:
+        if _is_given(vars(options), name) and name not in own.variants:
+            owners = (
+                key for key, each in PROBLEMS.items() if name in (each.general or each).variants
+            )
+            raise InputError(f"{_flag(name)} is for --problem {' or '.join(owners)}")
     if options.proof and own.back_up is None:
         offered = " and ".join(name for name, each in PROBLEMS.items() if each.back_up)
-        raise InputError(f"--proof is for the {offered} problems")
+        raise InputError(f"--proof is for the {offered} problems, not for {name_of(options)}")
     if instance.other_types and options.problem != "multi-median":
         raise InputError("a matrix for each type of facility is for --problem multi-median")
     if own.requirements is not None:
-        load(options.problem, own.requirements)(instance, options)
+        load(name_of(options), own.requirements)(instance, options)
     if options.p and instance.open_sites and len(instance.open_sites) > options.p:
         raise InputError(f"{len(instance.open_sites)} sites are open, and p is only {options.p}")
 
 
-def warn_of_ignored(instance: "Instance", problem_name: str) -> None:
-    """Of a user's columns that would change the answer to another problem."""
+def unused_roles(instance: "Instance", options: Options) -> list[str]:
+    """The instance's columns that this question does not read."""
+    reads = {"weights": "", **problem(options.problem).reads}
+    used = [name for name, by in reads.items() if not by or _is_given(vars(options), by)]
+    own = (role for role, name in ATTRIBUTES.items() if getattr(instance, name) is not None)
+    return [role for role in own if ATTRIBUTES[role] not in used]
+
+
+def warn_of_ignored(instance: "Instance", options: Options) -> None:
+    """Of a user's columns that would change the answer to another question."""
+    name, reads = options.problem, problem(options.problem).reads
     weights = None if instance.weights is None else instance.weights.tobytes()
-    for role, field, owners in _READ_BY_FEW_PROBLEMS if instance.reading else ():
-        values = getattr(instance, field)
-        if values is not None and problem_name not in owners and values.tobytes() != weights:
+    for role in unused_roles(instance, options) if instance.reading else ():
+        values = getattr(instance, field := ATTRIBUTES[role])
+        if field in reads and field == "setup_costs":
+            if values.min() < values.max():
+                flag = _flag(reads[field]) + " cost" * (reads[field] == "minimise")
+                warn(
+                    f"{role} is not used by --problem {name}, which counts the centers; see {flag}"
+                )
+        elif role in ("demand", "capacity", "deviation") and values.tobytes() != weights:
+            users = [key for key, each in PROBLEMS.items() if each.reads.get(field) == ""]
+            users += [_flag(reads[field])] if field in reads else []
             hint = "; --columns weight=demand would multiply each distance by it" * (
                 role == "demand"
             )
-            users = " and ".join(owners)
-            warn(f"{role} is not used by --problem {problem_name}, only by {users}{hint}")
-    costs = instance.setup_costs if instance.reading else None
-    if problem_name in ("cover", "max-cover") and costs is not None and costs.min() < costs.max():
-        warn(f"setup_cost is not used by --problem {problem_name}, which counts the centers")
+            warn(f"{role} is not used by --problem {name}, only by {', '.join(users)}{hint}")
+    counts_demand = name == "max-cover" or options.share is not None
+    if counts_demand and weights and instance.demands is None:
+        warn(
+            "a weight multiplies the client's distance, which is seldom meant here: without a "
+            "demand each client counts as 1. To count people, give that column as the demand"
+        )
 
 
-def reading_for(instance: "Instance", problem_name: str) -> str | None:
-    """How the files were read, and which of their columns this problem leaves unused."""
-    owners = {field: own for _, field, own in _READ_BY_FEW_PROBLEMS} | {"weights": PROBLEMS}
-    unused = [
-        role
-        for role, field in ATTRIBUTES.items()
-        if getattr(instance, field) is not None and problem_name not in owners.get(field, ())
-    ]
-    if not (instance.reading and unused):
+def reading_for(instance: "Instance", options: Options) -> str | None:
+    """How the files were read, and which of their columns this question leaves unused."""
+    if not (instance.reading and (unused := unused_roles(instance, options))):
         return instance.reading
     told = instance.reading.removesuffix("; unused: nothing")
-    return f"{told}; unused by --problem {problem_name}: {', '.join(unused)}"
+    return f"{told}; unused by --problem {options.problem}: {', '.join(unused)}"
 
 
 def _solver(options: Options, method: Algorithm) -> str | None:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 from pcbench.errors import WrongSolution, warn
@@ -25,6 +26,7 @@ from pcbench.runs.events import (
 from pcbench.runs.options import USERS_SOLVER, Options
 from pcbench.runs.route import Route
 from pcbench.solving import registry
+from pcbench.solving.service import Service
 from pcbench.solving.suspicion import suspicions
 
 # Sums of fractions depend on their order in the last digits, and the evaluator has its own order.
@@ -63,6 +65,8 @@ class Result:
     route: str | None = None
     work: Mapping[str, float] = field(default_factory=dict)
     """What each solver did, in its own deterministic unit."""
+    options: Options | None = field(default=None, repr=False, compare=False)
+    """That it answers."""
 
     def __post_init__(self) -> None:
         bounds_meet = self.objective is not None and self.objective == self.lower_bound
@@ -95,6 +99,7 @@ def conclude(
         claimed_lower_bound=max((e.value for e in events if isinstance(e, Claim)), default=None),
         proof=best_proof(events),
         radius=options.radius,
+        options=options,
         route=next((e.value for e in events if isinstance(e, Route)), None),
         work=next((e.work for e in events if isinstance(e, Effort)), {}),
     )
@@ -102,7 +107,8 @@ def conclude(
         if incumbent is not None:
             result = _with_solution(result, instance, options, incumbent, best_bound.value)
         elif best_bound.value == math.inf:
-            reason = best_bound.reason or f"no solution with p = {options.p} serves every client"
+            whom = "every client" if options.share is None else "that share of the demand"
+            reason = best_bound.reason or f"no solution with p = {options.p} serves {whom}"
             result = replace(result, status="infeasible", lower_bound=None, message=reason)
     except WrongSolution as objection:
         message = f"wrong answer: {objection}"
@@ -113,7 +119,7 @@ def conclude(
         return replace(result, status="error", message=error)
     if result.status in ("feasible", "unknown"):
         doubt = next((e.reason for e in reversed(events) if isinstance(e, Doubt)), None)
-        result = replace(result, message=doubt)
+        result = replace(result, message="; ".join(filter(None, [result.message, doubt])) or None)
     remarks = [e.text for e in events if isinstance(e, Remark)] + _on_whose_word(result, options)
     if remarks:
         result = replace(result, message="; ".join(filter(None, [*remarks, result.message])))
@@ -164,11 +170,17 @@ def _with_solution(
         raise WrongSolution(f"the solution is worth {objective}, not the claimed {incumbent.value}")
     if lower > incumbent.value * (1 + ROUNDING_ERROR):
         raise WrongSolution(f"the lower bound {lower} is above a solution worth {objective}")
-    for suspicion in suspicions(instance, incumbent.solution, options.radius):
+    name, solution = registry.name_of(options), incumbent.solution
+    if (code := registry.problem(name).tidy) and not registry.algorithm(
+        name, options.algorithm
+    ).plugin:
+        solution = registry.load(name, code)(instance, options, solution)
+    service = cache(lambda: Service.of(instance, solution, options, objective))
+    for suspicion in suspicions(instance, service):
         warn(f"{instance.name}: " * bool(instance.name) + suspicion)
     proved, details = lower >= incumbent.value, dict(result.details)
-    if code := registry.problem(options.problem).describe:
-        details |= registry.load(options.problem, code)(instance, objective)
+    if code := registry.problem(name).describe:
+        details |= registry.load(name, code)(instance, options, solution, objective)
     return replace(
         result,
         details=details,
@@ -177,7 +189,8 @@ def _with_solution(
         lower_bound=objective if proved else min(lower, objective),
         centers=incumbent.solution.centers,
         labels=tuple(center_label(instance, center) for center in incumbent.solution.centers),
-        assignment=tuple(incumbent.solution.assignment or ()) or None,
+        assignment=tuple(solution.assignment or ()) or None,
+        message=None if options.share is None else service().who_is_left_out(instance),
     )
 
 

@@ -1,6 +1,7 @@
 """Could the data that decides an answer be what it was taken for?"""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
@@ -8,7 +9,6 @@ from pcbench.arrays import Floats, Ints
 from pcbench.instances.distances.base import Matrix, Points
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.runs.events import Solution
 from pcbench.solving.service import Service
 
 # How many times the next largest cost a stand-in is: any number, or one that looks like a stand-in.
@@ -20,14 +20,14 @@ _FAR_FROM_THE_REST = 10  # times their own extent
 _MOST_NAMED = 5
 
 
-def suspicions(instance: Instance, solution: Solution, radius: float | None) -> list[str]:
+def suspicions(instance: Instance, served: Callable[[], Service]) -> list[str]:
     if instance.benchmark or instance.other_types:
         return []
     find = _at_zero if isinstance(instance.distances, Points) else _stand_in
-    return list(filter(None, [find(instance, solution, radius)]))
+    return list(filter(None, [find(instance, served)]))
 
 
-def _stand_in(instance: Instance, solution: Solution, radius: float | None) -> str | None:
+def _stand_in(instance: Instance, served: Callable[[], Service]) -> str | None:
     distances = instance.distances
     assert isinstance(distances, Matrix | Network)
     costs = distances.values if isinstance(distances, Matrix) else distances.lengths
@@ -37,7 +37,7 @@ def _stand_in(instance: Instance, solution: Solution, radius: float | None) -> s
     looks_it = bool(_STAND_IN.fullmatch(f"{largest:.3f}".rstrip("0").replace(".", "")))
     if largest < following * (_ABOVE if looks_it else _FAR_ABOVE):
         return None
-    service = Service.of(instance, solution, radius)
+    service = served()
     is_used = service.distance >= np.floor(largest)
     links = np.flatnonzero(is_used if service.covered is None else is_used & service.covered)
     if not len(links):
@@ -50,14 +50,14 @@ def _stand_in(instance: Instance, solution: Solution, radius: float | None) -> s
     )
 
 
-def _at_zero(instance: Instance, solution: Solution, radius: float | None) -> str | None:
+def _at_zero(instance: Instance, served: Callable[[], Service]) -> str | None:
     points = instance.distances
     assert isinstance(points, Points)
     lost = np.flatnonzero(~points.clients.any(axis=1))
     others = np.delete(points.clients, lost, axis=0) if len(lost) else points.clients[:0]
     if len(others) < 2 or not _is_far_from_zero(others, points.is_on_earth):
         return None
-    service = Service.of(instance, solution, radius)
+    service = served()
     is_lost, costs = np.isin(service.client, lost), service.costs(instance)
     has_own_center = service.distance[is_lost].min() == 0
     is_uncovered = service.covered is not None and not service.covered[is_lost].all()

@@ -111,7 +111,7 @@ def _described(options: Sequence[Options]) -> str:
 def _settings(on_rows: Sequence[Options]) -> str:
     """Those that hold on every row, and are not the algorithm's defaults."""
     options = on_rows[0]
-    usual = registry.algorithm(options.problem, options.algorithm).settings
+    usual = registry.algorithm(registry.name_of(options), options.algorithm).settings
     changed = {
         key: value
         for key, value in options.parameters.items()

@@ -178,7 +178,7 @@ def _job(cache: InstanceCache, spec: RowSpec, algorithm: str, settings: dict[str
 
 def _method(config: Config, budget: str, run: RunSpec) -> Algorithm:
     settings = config.settings[budget] | config.rows[0].settings[budget] | run.settings[budget]
-    return registry.algorithm(settings.get("problem", "center"), run.algorithm)
+    return registry.algorithm(registry.name_of(settings), run.algorithm)
 
 
 def cannot_use(config: Config, budget: str, solver: str) -> list[str]:

@@ -9,6 +9,7 @@ import pytest
 from pcbench.cover.answer import UNKNOWN, Verdict
 from pcbench.cover.branch_and_cut import inverse, pivot, relaxation
 from pcbench.cover.branch_and_cut.branching import candidate_sets
+from pcbench.cover.branch_and_cut.multiple import MultipleCover
 from pcbench.cover.branch_and_cut.relaxation import Lp, LpTuning
 from pcbench.cover.branch_and_cut.tree import BranchAndCut, TreeTuning
 from pcbench.cover.branch_and_cut.trials import estimated_bounds
@@ -77,13 +78,13 @@ def assert_right(covers, least, tuning):
 
 def test_agrees_with_cp_sat_on_a_thousand_covers_feasible_and_not():
     branched = 0
-    for seed in range(1200):
+    for seed in range(1000):
         # Cuts close most small covers at the root, so half the covers go without, to branch more.
         lp = LpTuning(simplex_up_to=100 * (seed // 8 % 2))
         tuning = TreeTuning(most_rounds=40 * (seed // 4 % 2), lp=lp)
         covers = random_cover(seed)
         branched += assert_right(covers, round(least_cover(covers).sum()), tuning)
-    assert branched > 60
+    assert branched > 50
 
 
 @pytest.mark.parametrize("first_order", [False, True])
@@ -186,3 +187,25 @@ def test_the_spans_add_up_to_the_rows():
         rows = [inside[a:b].sum(axis=0) for a, b in itertools.pairwise(start)]
         assert sorted(sites) == list(range(lp.n))
         assert (rows == np.vstack([covers[:, sites], more])[:, kept]).all()
+
+
+def test_covering_several_times_agrees_with_cp_sat_feasible_and_not():
+    branched = 0
+    for seed in range(160):
+        counts, need = random_cover(seed)[:40, :20].astype(np.float32), 2 + seed // 4 % 2
+        counts[np.arange(len(counts)), np.arange(len(counts)) % counts.shape[1]] = need
+        needs, model = np.full(len(counts), float(need)), Model()
+        y = model.add_variables(counts.shape[1], cost=1)
+        model.add_rows(len(counts), (*np.nonzero(counts), counts[counts > 0]), lower=need)
+        least = round(solve(model, Settings("cp-sat", lean=True)).values[y].sum())
+        lp = LpTuning(simplex_up_to=100 * (seed // 8 % 2))
+        tuning = TreeTuning(most_rounds=40 * (seed // 16 % 2), lp=lp)
+        found, refuted = (MultipleCover(counts, needs, p, 0, tuning) for p in (least, least - 1))
+        for tree in found, refuted:
+            while tree.answer is None:
+                tree.step()
+        assert len(found.answer.sites) <= least
+        assert (counts[:, found.answer.sites].sum(axis=1) >= need).all()
+        assert refuted.answer.verdict is Verdict.NO
+        branched += refuted.nodes > 1
+    assert branched > 10

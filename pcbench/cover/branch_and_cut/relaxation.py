@@ -73,18 +73,22 @@ class Lp:
             self.make_exact()
 
     @classmethod
-    def of_cover(cls, covers: Bools, tuning: LpTuning) -> tuple["Lp", Ints]:
-        """With the site of each of its columns."""
+    def of_cover(
+        cls, covers: Array, tuning: LpTuning, needs: Floats | None = None
+    ) -> tuple["Lp", Ints]:
+        """With the site of each of its columns. Each client needs 1, unless `needs` is given."""
         m, n = covers.shape
         by_row = sparse_rows(covers)
-        chain = chain_of_columns(by_row, transposed(by_row, n), transpose(pack(covers), n))
+        chain = chain_of_columns(by_row, transposed(by_row, n), transpose(pack(covers > 0), n))
         by_row = transposed(
             transposed(
                 by_row._replace(indices=np.argsort(chain).astype(np.uint32)[by_row.indices]), n
             ),
             m,
         )
-        return cls(by_row, np.ones(m), np.zeros(n), np.zeros(m), tuning), chain
+        return cls(
+            by_row, np.ones(m) if needs is None else needs, np.zeros(n), np.zeros(m), tuning
+        ), chain
 
     @property
     def n(self) -> int:

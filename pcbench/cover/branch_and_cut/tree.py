@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pcbench.arrays import Bools, Floats, Ints
+from pcbench.arrays import Array, Bools, Floats, Ints
 from pcbench.cover.answer import UNKNOWN, Answer, Verdict
 from pcbench.cover.branch_and_cut.branching import best_set, candidate_sets
 from pcbench.cover.branch_and_cut.relaxation import Lp, LpTuning
@@ -20,7 +20,7 @@ from pcbench.cover.branch_and_cut.zero_half import CutTuning, find_cuts
 from pcbench.cover.reduce import undominated_clients
 from pcbench.refutation import StepLog
 
-_CUT, _BRANCH = -1, -2
+_CUT, _KEPT = -1, -2
 _WORK_PER_ENTRY = 20  # of an LP that is made anew
 
 
@@ -44,7 +44,7 @@ class _Node:
     sites: Ints
     """The site of each LP column."""
     rows: Ints
-    """The client of each LP row, or `_CUT` or `_BRANCH`."""
+    """The client of each LP row, or `_CUT`; or `_KEPT`, for a branch or a row that was missing."""
     trail: Trail
     share: float = 1.0
     """Of the whole tree: half the parent's."""
@@ -77,7 +77,7 @@ class BranchAndCut:
         self._busy = 0
         self._log = log
         trail = Trail() if log is None else WrittenTrail.root(log, len(covers))
-        lp, sites = Lp.of_cover(covers, self.tuning.lp)
+        lp, sites = self._plain_lp()
         self._open = [_Node(lp, sites, np.arange(len(covers)), trail)]
 
     @property
@@ -110,6 +110,19 @@ class BranchAndCut:
                 self.answer = Answer(Verdict.NO, steps=self._log.finish() if self._log else None)
         return work
 
+    def _plain_lp(self) -> tuple[Lp, Ints]:
+        return Lp.of_cover(self.covers, self.tuning.lp)
+
+    def _is_cover(self, sites: Ints) -> bool:
+        return bool(self.covers[:, sites].any(axis=1).all())
+
+    def _undominated(self, clients: Ints, sites: Ints) -> Ints:
+        return undominated_clients(self.covers[clients].take(sites, axis=1))
+
+    def _missing_rows(self, x: Floats, sites: Ints) -> tuple[Array, Floats] | None:
+        """Rows of the problem itself that the LP lacks, and that x violates."""
+        return None
+
     def _advance(self, node: _Node) -> tuple[list[_Node], int]:
         """One piece of work on a node. Returns what takes its place, and the work."""
         lp, is_plain = node.lp, node.share == 1 and node.rounds == 0
@@ -125,7 +138,7 @@ class BranchAndCut:
 
         work = _WORK_PER_ENTRY * len(lp.by_row.indices) + 1
         support = node.sites[lp.x > 1e-3]
-        if len(support) <= self.budget and self.covers[:, support].any(axis=1).all():
+        if len(support) <= self.budget and self._is_cover(support):
             self.answer = Answer(Verdict.YES, support)
             return [node], work
         objective = lp.objective
@@ -144,6 +157,10 @@ class BranchAndCut:
         self._shrink(node)
         if not node.lp.spans.is_reached.all():
             return [node], work
+        if missing := self._missing_rows(node.lp.x, node.sites):
+            node.lp = node.lp.with_rows(*missing)
+            node.rows = np.append(node.rows, np.full(len(missing[1]), _KEPT))
+            return [node], work
         is_cut, cut_work = self._cut(node, objective)
         if is_cut:
             return [node], work + cut_work
@@ -160,8 +177,7 @@ class BranchAndCut:
         is_needed = node.rows != _CUT
         if node.rounds == 0 and node.share < 1:  # as sites close, more clients imply others
             clients = np.flatnonzero(node.rows >= 0)
-            covers = self.covers[node.rows[clients]].take(node.sites, axis=1)
-            is_needed[np.delete(clients, undominated_clients(covers))] = False
+            is_needed[np.delete(clients, self._undominated(node.rows[clients], node.sites))] = False
         rows = np.flatnonzero(is_needed | (lp.duals > 1e-5))
         node.lp, node.rows = lp.part(rows, is_useful), node.rows[rows]
         node.trail.kept(rows)
@@ -200,7 +216,7 @@ class BranchAndCut:
         within = lp.with_rows(chosen[None], np.ones(1))
         children = [
             _Node(without, node.sites[~chosen], node.rows, trails[0], share),
-            _Node(within, node.sites, np.append(node.rows, _BRANCH), trails[1], share),
+            _Node(within, node.sites, np.append(node.rows, _KEPT), trails[1], share),
         ]
         # The side with the lower bound goes on top: it is the likelier to hold a cover.
         return children if gains[0] > gains[1] else children[::-1], work

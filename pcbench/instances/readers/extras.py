@@ -34,7 +34,9 @@ def with_open_sites(instance: Instance, names: str, reading: Reading) -> Instanc
     with about("--open"):
         if is_file(names) and clean_label(names) not in (instance.site_labels or ()):
             with about(names):
-                sites = instance.find_sites(list(_listed(_grid(Path(names), reading), reading)[0]))
+                sites = instance.find_sites(
+                    list(_listed(grid_of(Path(names), reading), reading)[0])
+                )
         else:
             sites = sites_named(instance, names)
         return replace(instance, open_sites=tuple(sites.tolist()))
@@ -48,7 +50,7 @@ def sites_named(instance: Instance, names: str) -> Ints:
     return instance.find_sites([clean_label(name) for name in listed or [""]])
 
 
-def _grid(path: Path, reading: Reading) -> Grid:
+def grid_of(path: Path, reading: Reading) -> Grid:
     text = files.as_text(files.read_bytes(path), path, None, reading.encoding)[0]
     if json_files.recognises(text):
         return geojson.table(json_files.load(text), reading)
@@ -81,7 +83,7 @@ def with_sites(instance: Instance, path: Path, reading: Reading) -> Instance:
 
 
 def _with_sites(instance: Instance, path: Path, reading: Reading) -> Instance:
-    grid = _grid(path, reading)
+    grid = grid_of(path, reading)
     if isinstance(instance.distances, Points) and (header := table.points_header(grid, reading)):
         sites = points(Columns(header, reading), SITE_ATTRIBUTES)
         return _told(_with_new_sites(instance, sites), path, f"sites at {sites.reading}")
@@ -137,7 +139,7 @@ def with_attributes(
 ) -> Instance:
     """Rows are matched by the first column. They may name nodes of `whole` that were left out."""
     with about(path):
-        grid = _grid(path, reading)
+        grid = grid_of(path, reading)
         header = Header.find(grid, reading, lambda roles, _: roles.keys() & ATTRIBUTES.keys())
         if header is None:
             raise InputError(
@@ -151,8 +153,8 @@ def with_attributes(
         if columns.roles.setdefault("label", 0) in map(columns.roles.get, roles):
             raise InputError("the first column must hold the nodes' labels; see --columns label=")
         labels = unique_labels(columns.body.cells(columns.roles["label"]), lines)
-        clients, sites = _labels(instance)
-        known = {*clients, *sites}.union(*_labels(whole))
+        clients, sites = labels_of(instance)
+        known = {*clients, *sites}.union(*labels_of(whole))
         for label, line in zip(labels, lines, strict=True):
             if label not in known:
                 raise InputError(f"line {line}: the instance has no node {label!r}")
@@ -173,6 +175,6 @@ def with_attributes(
         return _told(replace(instance, **values), path, told)
 
 
-def _labels(instance: Instance) -> tuple[list[str], list[str]]:
+def labels_of(instance: Instance) -> tuple[list[str], list[str]]:
     clients = [str(instance.client_label(k)) for k in range(instance.n)]
     return clients, [str(instance.site_label(k)) for k in range(instance.site_count)]

@@ -5,12 +5,17 @@ import numpy as np
 from pcbench.errors import WrongSolution
 from pcbench.instances.instance import Instance
 from pcbench.problems.capacitated.requirements import OVERLOAD_TOLERANCE
-from pcbench.runs.evaluation import checked_links, checked_sites, weighted
+from pcbench.runs.evaluation import Links, checked_links, checked_sites, weighted
 from pcbench.runs.events import Solution
 from pcbench.runs.options import Options
 
 
 def evaluate(instance: Instance, options: Options, solution: Solution) -> float:
+    links = links_within_capacity(instance, options, solution)
+    return float(weighted(instance, links.farthest(instance)).max())
+
+
+def links_within_capacity(instance: Instance, options: Options, solution: Solution) -> Links:
     assert instance.demands is not None and instance.capacities is not None
     centers = checked_sites(instance, options.p, solution.centers)
     links = checked_links(instance, solution, options.allocation == "multiple")
@@ -28,4 +33,4 @@ def evaluate(instance: Instance, options: Options, solution: Solution) -> float:
     serves_itself = (links.client == links.site) & (links.share >= 1)
     if options.self_assignment and serves_itself.sum() < len(centers):
         raise WrongSolution("a center does not serve itself")
-    return float(weighted(instance, links.farthest(instance)).max())
+    return links

@@ -55,4 +55,8 @@ CAPACITATED = Problem(
     _ALGORITHMS,
     variants=("allocation", "self_assignment"),
     requirements="requirements:check",
+    reads={"demands": "", "capacities": ""},
+    assigns=True,
+    no_solution="requirements:lack_of_capacity",
+    tidy="least_travel:least_travel",
 )

@@ -17,7 +17,7 @@ def check(instance: Instance, options: Options) -> None:
     for name, column in ("demands", "demand"), ("capacities", "capacity"):
         if getattr(instance, name) is None:
             raise InputError(
-                f"the capacitated problem needs {name}, and this instance has none; "
+                f"the {options.problem} problem needs {name}, and this instance has none; "
                 f"give a `{column}` column, in the file or with --attributes"
             )
     if options.algorithm in MULTIPLE_ONLY and options.allocation != "multiple":

@@ -31,7 +31,7 @@ class Task:
         self.instance, self.run = instance, run
         self.plain_costs = Costs(instance, run.route)
         self.shape = instance.distances.shape
-        demands, capacities = _whole_amounts(instance.demands, instance.capacities)
+        demands, capacities = whole_amounts(instance.demands, instance.capacities)
         excess = max(0, int(demands.sum()).bit_length() - _TOTAL_BITS)
         self.demands, self.capacities = demands >> excess, -(-capacities >> excess)
         """Large ones lose digits in favour of fitting, so bounds hold. `offer` has them all."""
@@ -147,7 +147,7 @@ class Within:
         return np.minimum(capacities, task.demands[clients] @ self.allowed[clients]), demand
 
 
-def _whole_amounts(demands: Floats, capacities: Floats) -> tuple[Ints, Ints]:
+def whole_amounts(demands: Floats, capacities: Floats) -> tuple[Ints, Ints]:
     """Exact where they have few decimals. Otherwise the last of some 13 digits is rounded in favour
     of fitting, so that no solution is lost."""
     total = float(demands.sum())

@@ -1,5 +1,6 @@
 """The algorithms for the vertex p-center problem."""
 
+from pcbench.problems.general_cover.methods import general
 from pcbench.runs.options import BUILT_IN, SOLVERS
 from pcbench.runs.spec import AS_CENTER, WITHOUT_LISTS, Algorithm, Problem, Setting
 
@@ -92,4 +93,10 @@ _ALGORITHMS = {
         for k in (1, 2, 3, 4)
     },
 }
-CENTER = Problem("pcbench.problems.center", _ALGORITHMS, back_up="auto:back_up")
+CENTER = Problem(
+    "pcbench.problems.center",
+    _ALGORITHMS,
+    back_up="auto:back_up",
+    reads={"demands": "share"},
+    general=general("share", "alpha", "exempt_centers"),
+)

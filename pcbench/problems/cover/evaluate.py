@@ -15,5 +15,7 @@ def evaluate(instance: Instance, options: Options, solution: Solution) -> float:
     return float(len(sites))
 
 
-def describe(instance: Instance, objective: float) -> dict[str, float]:
+def describe(
+    instance: Instance, options: Options, solution: Solution, objective: float
+) -> dict[str, float]:
     return {"covered_share": 1.0}

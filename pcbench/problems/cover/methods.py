@@ -1,5 +1,6 @@
 """The algorithms for the set covering problem."""
 
+from pcbench.problems.general_cover.methods import general
 from pcbench.runs.options import BUILT_IN, SOLVERS
 from pcbench.runs.spec import ALL_ROUTES, Algorithm, Problem
 
@@ -18,4 +19,7 @@ COVER = Problem(
     variants=("radius",),
     requirements="requirements:check",
     describe="evaluate:describe",
+    reads={"demands": "share", "setup_costs": "minimise"},
+    no_solution="requirements:no_solution",
+    general=general("radius", "share", "alpha", "exempt_centers", "minimise"),
 )

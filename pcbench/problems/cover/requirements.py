@@ -6,6 +6,7 @@ from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.nearby.costs import Costs
 from pcbench.runs.options import Options
+from pcbench.runs.route import Route
 
 _MOST_NAMED = 5
 
@@ -24,3 +25,8 @@ def beyond_every_site(instance: Instance, costs: Costs, radius: float) -> str | 
     needed = f"; a radius of {least.max():.10g} would" * bool(least.max() < np.inf)
     plural = "s" * (len(clients) > 1)
     return f"no site can reach client{plural} {names}{more} within {radius:.10g}{needed}"
+
+
+def no_solution(instance: Instance, options: Options) -> str | None:
+    assert options.radius is not None
+    return beyond_every_site(instance, Costs(instance, Route.ROWS), options.radius)

@@ -19,7 +19,9 @@ def evaluate(instance: Instance, options: Options, solution: Solution) -> float:
     return math.fsum(_demands(instance)[~is_covered(instance, options, sites)].tolist())
 
 
-def describe(instance: Instance, objective: float) -> dict[str, float]:
+def describe(
+    instance: Instance, options: Options, solution: Solution, objective: float
+) -> dict[str, float]:
     total = math.fsum(_demands(instance).tolist())
     return {"total_demand": total, "covered_share": 1 - objective / total if total else 1.0}
 

@@ -1,5 +1,6 @@
 """The algorithms for the maximal covering problem."""
 
+from pcbench.problems.general_cover.methods import general
 from pcbench.runs.spec import ON_LISTS, Algorithm, Problem
 
 _ALGORITHMS = {
@@ -14,4 +15,6 @@ MAX_COVER = Problem(
     variants=("radius",),
     requirements="evaluate:check",
     describe="evaluate:describe",
+    reads={"demands": "", "setup_costs": "cost_limit"},
+    general=general("radius", "cost_limit"),
 )

@@ -37,5 +37,9 @@ _AUTO = Algorithm(
     dense_on_or_tools="dense:dense",
 )
 
-MEDIAN = Problem("pcbench.problems.median", _SHARED | {"auto": _AUTO, "subgradient": _SUBGRADIENT})
-MULTI_MEDIAN = Problem("pcbench.problems.median", _SHARED, requirements="requirements:check")
+MEDIAN = Problem(
+    "pcbench.problems.median", _SHARED | {"auto": _AUTO, "subgradient": _SUBGRADIENT}, is_sum=True
+)
+MULTI_MEDIAN = Problem(
+    "pcbench.problems.median", _SHARED, requirements="requirements:check", is_sum=True
+)

@@ -24,4 +24,6 @@ ROBUST = Problem(
     _ALGORITHMS,
     variants=("gamma", "robust_model"),
     requirements="requirements:check",
+    reads={"deviations": ""},
+    assigns=True,
 )

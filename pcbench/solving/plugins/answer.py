@@ -10,9 +10,8 @@ from typing import Any
 from pcbench.decimals import as_written
 from pcbench.errors import WrongSolution
 from pcbench.runs.events import EdgePoint, Share, Solution
+from pcbench.solving import registry
 
-BY_CENTERS_ALONE = "center", "median", "cover", "max-cover", "absolute"
-"""The problems of which a list of sites is a whole solution."""
 _KEYS = ("centers", "assignment", "objective", "lower_bound", "status")
 
 
@@ -22,6 +21,11 @@ class Answer:
     objective: float | None = None
     lower_bound: float | None = None
     status: str | None = None
+
+
+def is_by_centers_alone(problem: str) -> bool:
+    """Whether a list of sites is a whole solution."""
+    return not registry.problem(problem).assigns and problem != "multi-median"
 
 
 def read_answer(answer: Any, problem: str) -> Answer:
@@ -37,7 +41,7 @@ def read_answer(answer: Any, problem: str) -> Answer:
     solution = None
     if parts["centers"] is not None and (centers := _listed(parts["centers"], "centers")):
         assignment = None if parts["assignment"] is None else _assignment(parts["assignment"])
-        if assignment is not None and problem not in ("capacitated", "robust"):
+        if assignment is not None and not registry.problem(problem).assigns:
             assignment = None  # the nearest center is the best
         solution = Solution(tuple(_center(each, problem) for each in centers), assignment)
     objective, lower = (

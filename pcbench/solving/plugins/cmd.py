@@ -9,13 +9,15 @@ from typing import NamedTuple
 
 from pcbench.errors import CommandFailed, InputError, WrongSolution
 from pcbench.instances.instance import Instance
+from pcbench.instances.names import ATTRIBUTES
 from pcbench.instances.readers.files import read_bytes
 from pcbench.instances.site_lists import SiteLists
 from pcbench.instances.writing import what_no_file_holds, write_instance
 from pcbench.runs.options import Options
 from pcbench.runs.run import Run
 from pcbench.runs.spec import Plugin
-from pcbench.solving.plugins.answer import BY_CENTERS_ALONE
+from pcbench.solving import registry
+from pcbench.solving.plugins.answer import is_by_centers_alone
 from pcbench.solving.plugins.program import LOOK_EVERY_SECONDS, Program
 from pcbench.solving.plugins.words import PLACEHOLDERS, filled, placeholders
 
@@ -32,7 +34,7 @@ class Said(NamedTuple):
 
 
 def check_program(plugin: Plugin, instance: Instance, options: Options) -> None:
-    if options.problem not in BY_CENTERS_ALONE:
+    if not is_by_centers_alone(options.problem):
         raise InputError(f"cmd: takes only centers, and {options.problem} needs more; use exec:")
     given = _values(instance, options).keys() | {"instance", "solution"}
     for name in sorted(placeholders(plugin.target) - given):
@@ -44,8 +46,10 @@ def check_program(plugin: Plugin, instance: Instance, options: Options) -> None:
             f"pcbench fills in {', '.join(PLACEHOLDERS)}, and {{{{ stands for a brace"
         )
     if instance.file is None and "instance" in placeholders(plugin.target):
-        has_demands = options.problem == "max-cover" and instance.demands is not None
-        if lacking := what_no_file_holds(instance) or "demands" * has_demands:
+        unused = registry.unused_roles(instance, options)
+        used = [ATTRIBUTES[role] for role in ("demand", "setup_cost") if role not in unused]
+        needed = [name for name in used if getattr(instance, name) is not None]
+        if lacking := what_no_file_holds(instance) or " and ".join(needed).replace("_", " "):
             raise InputError(f"no file for cmd: can hold this instance's {lacking}; use exec:")
 
 

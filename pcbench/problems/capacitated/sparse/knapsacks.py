@@ -57,6 +57,36 @@ def _whole(values: Floats, sizes: Ints, room: int, unit: int, table: Floats) -> 
     return float(table[len(values), width - 1])
 
 
+@helper
+def new_table() -> Floats:
+    return np.empty((_MOST_ITEMS + 1, _LARGEST_TABLE + 1))
+
+
+@helper
+def best_knapsack(
+    values: Floats,
+    sizes: Ints,
+    room: int,
+    may_split: bool,
+    enough: float,
+    shares: Floats,
+    table: Floats,
+) -> tuple[float, int]:
+    """No less than its value, and the work. Below `enough` the value need not be tight."""
+    count = len(values)
+    value, work = _in_parts(values, sizes, room, shares), 200 + 20 * count
+    if value > enough and count <= _MOST_ITEMS and not may_split:
+        unit = room // _LARGEST_TABLE + 1
+        whole = _whole(values, sizes, room, unit, table)
+        work += count * (30 + room // unit // 4)
+        if whole < value:
+            value, used = whole, room // unit
+            for k in range(count - 1, -1, -1):
+                shares[k] = table[k + 1, used] > table[k, used]
+                used -= sizes[k] // unit * int(shares[k])
+    return value, work
+
+
 @kernel
 def _best_loads(
     bins: Bins, may_split: bool, weights: Floats, fixed_costs: Floats
@@ -68,7 +98,7 @@ def _best_loads(
     worth, served = np.empty(len(capacities)), np.zeros(n)
     items, sizes = np.empty(n, np.int64), np.empty(n, np.int64)
     values, shares = np.empty(n), np.empty(n)
-    table = np.empty((_MOST_ITEMS + 1, _LARGEST_TABLE + 1))
+    table = new_table()
     work = 30_000
     for site, room in enumerate(capacities):
         count = size = 0
@@ -82,17 +112,10 @@ def _best_loads(
                 count += 1
         work += 30 + 3 * count
         if size > room and value > fixed_costs[site]:
-            value = _in_parts(values[:count], sizes[:count], room, shares)
-            work += 200 + 20 * count
-            if value > fixed_costs[site] and count <= _MOST_ITEMS and not may_split:
-                unit = room // _LARGEST_TABLE + 1
-                whole = _whole(values[:count], sizes[:count], room, unit, table)
-                work += count * (30 + room // unit // 4)
-                if whole < value:
-                    value, used = whole, room // unit
-                    for k in range(count - 1, -1, -1):
-                        shares[k] = table[k + 1, used] > table[k, used]
-                        used -= sizes[k] // unit * int(shares[k])
+            value, done = best_knapsack(
+                values[:count], sizes[:count], room, may_split, fixed_costs[site], shares, table
+            )
+            work += done
         worth[site] = value
         for k in range(count if value > fixed_costs[site] else 0):
             served[items[k]] += shares[k]
