@@ -16,6 +16,14 @@ def clustered_places(path, n=100_000):
     pd.DataFrame(places.round(5), columns=["lat", "lon"]).to_csv(path, index=False)
 
 
+def with_capacities(places, path, centers, room):
+    """Demands from 1 to 19, and equal capacities that hold `room` times their sum in all."""
+    table = pd.read_csv(places).drop(columns="population", errors="ignore")
+    table["demand"] = np.random.default_rng(0).integers(1, 20, len(table))
+    table["capacity"] = int(table["demand"].sum() / centers * room)
+    table.to_csv(path, index=False)
+
+
 def roads(path, n=50_000):
     """A spanning tree of a triangulation and a quarter of its other edges, at various speeds."""
     rng = np.random.default_rng(1)

@@ -17,11 +17,16 @@ LIMIT_SECONDS = 60
 SPOPT = f"""
 import sys, time
 import numpy as np, pulp
-from spopt.locate import LSCP, MCLP, PCenter
+from spopt.locate import LSCP, MCLP, PCenter, PMedian
 
 matrix, (problem, p, radius), start = np.load(sys.argv[1]), sys.argv[2:], time.perf_counter()
 if problem == "center":
     model = PCenter.from_cost_matrix(matrix, p_facilities=int(p))
+elif problem == "capacitated-median":  # it weighs each cost by the demand, so divide that out
+    demands, capacities = np.load(sys.argv[1].replace("matrix", "amounts"))
+    model = PMedian.from_cost_matrix(
+        matrix / demands[:, None], demands, int(p), facility_capacities=capacities
+    )
 elif problem == "cover":
     model = LSCP.from_cost_matrix(matrix, float(radius))
 else:
@@ -48,6 +53,9 @@ def rows(spopt, kmedoids):
     for name in "pmed1", "pmed6":
         instance = pcbench.load(name)
         yield "spopt", [spopt, "-c", SPOPT], instance, "center", instance.p, None
+    for name in "pmedcap8", "pmedcap15":
+        instance = pcbench.load(name, rounding="floor")
+        yield "spopt", [spopt, "-c", SPOPT], instance, "capacitated-median", instance.p, None
     if places := found("PCBENCH_SAVED_FILES", "german-places.csv"):
         for problem, p in ("cover", None), ("max-cover", 50):
             yield "spopt", [spopt, "-c", SPOPT], pcbench.load(places), problem, p, 30
@@ -67,6 +75,8 @@ def main(spopt, kmedoids):
                 matrix.astype("f4" if problem == "median" else "f8"),
             )
             del matrix
+            if problem == "capacitated-median":
+                np.save(Path(scratch, "amounts.npy"), [instance.demands, instance.capacities])
             said = subprocess.check_output(
                 [*command, path, problem, str(p), str(radius)], text=True
             )

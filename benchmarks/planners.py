@@ -12,6 +12,7 @@ from functools import reduce
 from operator import add
 from pathlib import Path
 
+import made_up
 from measure import measure
 
 from pcbench.published.printed import printed_rows
@@ -56,6 +57,39 @@ def covers(b):
         common = f"{places} --radius 30 --time-limit {b / 10 - 1.5}"
         yield "cover, 3,000 places, 30 km", measure(f"{common} --problem cover")
         yield "max-cover, the same, p = 50", measure(f"{common} --problem max-cover -p 50")
+
+
+def at_100_000(b):
+    with tempfile.TemporaryDirectory() as folder:
+        made_up.clustered_places(places := Path(folder, "places.csv"))
+        made_up.with_capacities(places, capacitated := Path(folder, "capacitated.csv"), 500, 1.25)
+        for name, work in (
+            ("median, p = 50", f"{places} --problem median -p 50"),
+            ("cover, 110 km", f"{places} --problem cover --radius 110"),
+            ("capacitated, p = 500", f"{capacitated} --problem capacitated -p 500"),
+        ):
+            yield f"100,000 clustered places, {name}, B/2", measure(f"{work} --time-limit {b / 2}")
+
+
+def general_forms(b):
+    for flags in "--alpha 2 --exempt-centers", "--share 0.95":
+        yield f"{flags}, pmed1-40, B/2 each", measure(f"pmed1-40 {flags} --time-limit {b / 2}")
+    if places := found("PCBENCH_SAVED_FILES", "german-places.csv"):
+        work = f"{places} --columns demand=population --share 0.95 -p 20 --time-limit {b / 2}"
+        yield "--share 0.95, 3,000 places by population, p = 20, B/2", measure(work)
+
+
+def capacitated_median(b):
+    problem = "--problem capacitated-median --time-limit"
+    work = f"pmedcap1-20 --rounding floor {problem} {b}"
+    yield "capacitated median, pmedcap1-20, B each", measure(work)
+    if places := found("PCBENCH_SAVED_FILES", "german-places.csv"):
+        with tempfile.TemporaryDirectory() as folder:
+            made_up.with_capacities(places, path := Path(folder, "places.csv"), 50, 1.1)
+            yield (
+                "capacitated median, 3,000 places, p = 50, B/2",
+                measure(f"{path} -p 50 {problem} {b / 2}"),
+            )
 
 
 def plans(b):

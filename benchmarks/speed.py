@@ -2,9 +2,11 @@
 the last, which takes an hour by itself.
 
 Every time is also given in units of B, the plain SCIP run measured first. Leave the machine idle.
+PCBENCH_B gives B in seconds, where it has just been measured.
 """
 
 import math
+import os
 import statistics
 import sys
 import tempfile
@@ -14,7 +16,15 @@ from pathlib import Path
 import made_up
 import yardstick
 from measure import measure, median_of_three
-from planners import capacitated_sets, covers, median, plans
+from planners import (
+    at_100_000,
+    capacitated_median,
+    capacitated_sets,
+    covers,
+    general_forms,
+    median,
+    plans,
+)
 
 from pcbench.bench.machine import describe
 
@@ -27,6 +37,8 @@ WARM_UP = (
     "graph50 --problem median --algo auto,dual-ascent",
     "euc3000 --problem median -p 5 --time-limit 0.1",
     "euc50 --problem cover --radius 50",
+    "euc50 --alpha 2",
+    "euc20-cap4 --problem capacitated-median",
     "euc50 --problem max-cover --radius 50 -p 3",
     "uncertain10 --problem robust --gamma 1 --algo tabu",
 )
@@ -57,6 +69,10 @@ def tsplib(b):
     yield "u1817, p = 10 to 150, B/15 each", measure(f"u1817 -p 10-150:10 --time-limit {b / 15}")
 
 
+def bazaille(b):
+    yield "the 231 cases, B/10 each", measure(f"suite:bazaille --time-limit {b / 10}")
+
+
 def u1817(b):
     for p in 20, 40, 50, 90, "10,30,60-80:10,100-150:10":
         name = f"p = {p}" if isinstance(p, int) else "the other 11 rows"
@@ -70,7 +86,7 @@ def hard_proofs(b):
     for name, p, limit in (
         *(("d15112:2500", p, 3) for p in (30, 50, 200)),
         ("pcb3038", 20, 3),
-        ("d15112:2500", 40, 5),
+        ("d15112:2500", 40, 3),
     ):
         work = f"{name} -p {p} --threads 2 --time-limit {limit * b}"
         yield f"{name}, p = {p}, two threads, {limit}B", measure(work)
@@ -110,7 +126,7 @@ def many_centers(b):
 
 def pcb3038(b):
     for p in 40, 50, 100, 200:
-        yield f"pcb3038, p = {p}, B/4", measure(f"pcb3038 -p {p} --time-limit {b / 4}")
+        yield f"pcb3038, p = {p}, B/20", measure(f"pcb3038 -p {p} --time-limit {b / 20}")
     yield "pcb3038, p = 100, 3B", measure(f"pcb3038 -p 100 --time-limit {3 * b}")
 
 
@@ -141,7 +157,7 @@ def campaigns(b):
             yield f"{count:,} tiny runs, resumed when done", measure(work, Path(folder))
 
 
-CENTER = dbr2, warm_start, pmed, tsplib, u1817, hard_proofs, large, many_centers, pcb3038
+CENTER = dbr2, warm_start, pmed, tsplib, bazaille, u1817, hard_proofs, large, many_centers, pcb3038
 BENCHMARKS = {
     each.__name__: each
     for each in (
@@ -151,6 +167,9 @@ BENCHMARKS = {
         capacitated_sets,
         median,
         covers,
+        at_100_000,
+        general_forms,
+        capacitated_median,
         plans,
         robust,
         campaigns,
@@ -173,9 +192,18 @@ def outcome(measurement):
         return f"{len(records):,} records"
     text = f"{measurement.proved} of {len(records)} proved"
     if measurement.proved < len(records):
-        gaps = [(each["objective"] or math.inf) / each["lower_bound"] - 1 for each in records]
-        text += f"; median gap {percent(statistics.median(gaps))}, largest {percent(max(gaps))}"
+        rest = [each for each in records if each["status"] != "optimal"]
+        gaps = [(each["objective"] or math.inf) / each["lower_bound"] - 1 for each in rest]
+        text += f"; the rest {percent(statistics.mean(gaps))} apart, at most {percent(max(gaps))}"
     return text
+
+
+def measured_b():
+    start = time.perf_counter()
+    solved = len(yardstick.solve_all())
+    b = time.perf_counter() - start
+    print(f"| B: pmed1-40, plain dbr2 on SCIP | {solved} proved | {b:.1f} | 1.00 B | |", flush=True)
+    return b
 
 
 def main(names):
@@ -185,10 +213,7 @@ def main(names):
         measure(work)
     print(", ".join(f"{key} {value}" for key, value in describe().items()), end="\n\n")
     print("| work | result | seconds | in B | peak MB |\n|---|---|---:|---:|---:|", flush=True)
-    start = time.perf_counter()
-    solved = len(yardstick.solve_all())
-    b = time.perf_counter() - start
-    print(f"| B: pmed1-40, plain dbr2 on SCIP | {solved} proved | {b:.1f} | 1.00 B | |", flush=True)
+    b = float(os.environ.get("PCBENCH_B") or measured_b())
 
     def show(name, run):
         ratio = run.seconds / b

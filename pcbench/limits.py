@@ -30,10 +30,11 @@ def check_node_count(count: int, where: str) -> None:
 
 @cache
 def usable_memory() -> tuple[float, str]:
-    """The least of this machine's, a container's limit and `ulimit`; and which it is."""
+    """The least of what is free at first, a container's limit and `ulimit`; and which it is."""
     import psutil
 
-    caps: list[tuple[float, str]] = [(psutil.virtual_memory().total, "this machine has")]
+    free = psutil.virtual_memory().available + psutil.Process().memory_info().rss
+    caps: list[tuple[float, str]] = [(free, "this machine has free")]
     caps += ((cap, "this container may use") for cap in _control_group_limits())
     with suppress(ImportError):  # Windows has no such limits
         import resource

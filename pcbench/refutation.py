@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from pcbench.arrays import Bits, Ints
+from pcbench.atomic import writing
 
 _PIECE_BYTES = 2**18
 _GZIP = 31
@@ -49,10 +50,11 @@ class StepLog:
         with self._lock:
             self._tail += self._packer.compress(line)
             if self._folder is not None and len(self._tail) > _PIECE_BYTES:
-                self._folder.mkdir(parents=True, exist_ok=True)
                 self._file = self._file or self._folder / uuid.uuid4().hex
-                with self._file.open("ab") as file:
-                    file.write(self._tail)
+                with writing(self._file):
+                    self._folder.mkdir(parents=True, exist_ok=True)
+                    with self._file.open("ab") as file:
+                        file.write(self._tail)
                 self._tail = b""
 
     def finish(self) -> Steps:

@@ -149,6 +149,29 @@ def is_gone(process):
         return True
 
 
+def unix_signal(name):
+    if sys.platform == "win32":
+        pytest.skip("needs Unix's signals")
+    return getattr(signal, name)
+
+
+needs_chromium = pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")
+
+
+def dom_in_chromium(page, *more):
+    """No name resolves, so nothing is fetched. The page is our own, and root and GitHub's runners
+    have no sandbox."""
+    flags = (
+        "headless no-sandbox disable-gpu disable-quic no-first-run disable-background-networking"
+    )
+    flags += " disable-component-update disable-sync dump-dom"
+    words = ["chromium", *(f"--{flag}" for flag in flags.split()), *more]
+    words += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={page.parent / 'profile'}"]
+    return subprocess.run(
+        [*words, page.as_uri()], capture_output=True, text=True, timeout=120
+    ).stdout
+
+
 def stored(folder):
     """The whole lines of a run folder."""
     path = folder / "runs.jsonl"

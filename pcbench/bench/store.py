@@ -12,9 +12,9 @@ from typing import BinaryIO, Self
 
 from filelock import FileLock, Timeout
 
-from pcbench.atomic import write_atomically
+from pcbench.atomic import write_atomically, writing
 from pcbench.bench.record import FORMAT_VERSION, Record
-from pcbench.errors import InputError
+from pcbench.errors import InputError, warn
 from pcbench.instances.readers.files import read_bytes
 
 RUNS = "runs.jsonl"
@@ -32,10 +32,6 @@ _REQUIRED = (
 )
 
 
-class StoreError(OSError):
-    """A record could not be written. Those before it are safe."""
-
-
 def read_records(folder: Path) -> list[Record]:
     """A run that was done again, after an error, counts once: as its latest record."""
     path = folder if folder.is_file() else folder / RUNS
@@ -49,6 +45,17 @@ def read_records(folder: Path) -> list[Record]:
     if not latest:
         raise InputError(f"{path}: there are no records")
     return list(latest.values())
+
+
+def finished_records(folder: Path) -> list[Record]:
+    """For comparisons, to which an interrupted run would be unfair."""
+    records = read_records(folder)
+    finished = [record for record in records if not record.get("interrupted")]
+    if not finished:
+        raise InputError(f"{folder}: every run here was interrupted")
+    if count := len(records) - len(finished):
+        warn(f"{folder}: {count} interrupted run{'s are' if count > 1 else ' is'} left out")
+    return finished
 
 
 def folder_of(path: Path) -> Path:
@@ -128,7 +135,7 @@ class Store:
     def _index(self) -> None:
         if not self.path.exists() and (self.folder / ARCHIVE).exists():
             write_atomically(self.path, _open(self.folder / ARCHIVE).read())
-        with self.path.open("a+b") as file:
+        with writing(self.path), self.path.open("a+b") as file:
             file.seek(0)
             whole = 0
             for start, end, record in _scan(file, self.path):
@@ -142,24 +149,25 @@ class Store:
     def _note(self, record: Record, offset: int) -> None:
         run_id = record.get("id", "")
         self._offsets[run_id] = offset
-        (self._failed.add if record["status"] == "error" else self._failed.discard)(run_id)
+        is_to_repeat = record["status"] == "error" or record.get("interrupted")
+        (self._failed.add if is_to_repeat else self._failed.discard)(run_id)
 
     def is_finished(self, run_id: str) -> bool:
-        """An error is not: it is tried again."""
+        """An error or an interrupted run is not: it is tried again."""
         return run_id in self._offsets and run_id not in self._failed
 
     def append(self, record: Record) -> None:
         line = json.dumps(record, allow_nan=False, separators=(",", ":")).encode() + b"\n"
         offset = self.path.stat().st_size
         try:
-            with self.path.open("ab") as file:
+            with writing(self.path), self.path.open("ab") as file:
                 file.write(line)
                 file.flush()
                 os.fsync(file.fileno())
-        except OSError as error:
+        except OSError:
             with suppress(OSError):
                 os.truncate(self.path, offset)
-            raise StoreError(f"{self.path}: cannot write: {error.strerror}") from None
+            raise
         self._note(record, offset)
 
     def records(self, run_ids: list[str]) -> Iterator[Record]:

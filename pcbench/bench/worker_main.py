@@ -15,6 +15,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, NoReturn
 
+from pcbench.orphans import die_with_parent
+
 
 def main() -> None:
     if sys.argv[1:2] == ["--guard"]:
@@ -26,7 +28,7 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     sys.stdout = sys.stderr
-    _die_with_parent()
+    die_with_parent()  # for when native code holds the GIL, so that `_listen` cannot run
 
     def send(kind: str, value: Any = None) -> None:
         try:
@@ -73,11 +75,12 @@ def main() -> None:
 
 
 def _described(error: BaseException, users: Any) -> str:
+    from pcbench.atomic import WriteError
     from pcbench.errors import CommandFailed, WrongSolution
 
     if isinstance(error, WrongSolution):
         return f"wrong answer: {error}"
-    if isinstance(error, CommandFailed):
+    if isinstance(error, CommandFailed | WriteError):
         return str(error)
     if isinstance(error, MemoryError) and not users:
         return f"out of memory: {str(error)[:1000]}".removesuffix(": ")
@@ -98,15 +101,6 @@ def _listen(orders: BinaryIO, inbox: "queue.SimpleQueue[Any]") -> None:
     except Exception:
         traceback.print_exc()
     _exit()
-
-
-def _die_with_parent() -> None:
-    """For when native code holds the GIL, so that `_listen` cannot run."""
-    if sys.platform == "linux":
-        import ctypes
-
-        set_parent_death_signal = 1
-        ctypes.CDLL(None).prctl(set_parent_death_signal, int(signal.SIGKILL))
 
 
 def _start_guard() -> None:

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import chain
 from typing import IO, Any, BinaryIO
 
 import numpy as np
@@ -24,7 +25,7 @@ def write_vipr(
     out: BinaryIO, cover: Bools, budget: int, steps: Iterable[Any], comments: Sequence[str]
 ) -> None:
     width = cover.shape[1]
-    problem = [
+    head = [
         *(f"% {comment}" for comment in comments),
         "VER 1.0",
         f"VAR {width}\n{' '.join(f'x{j}' for j in range(width))}",
@@ -32,16 +33,15 @@ def write_vipr(
         "OBJ min\n0",
         f"CON {width + len(cover) + 1} {width}",
         *(f"bound{j} G 0 1 {j} 1" for j in range(width)),
-        *(f"client{i} G 1 {_terms(row)}" for i, row in enumerate(cover)),
-        f"budget L {budget} {_terms(np.ones(width, bool))}",
-        "RTP infeas",
-        "SOL 0",
     ]
+    clients = (f"client{i} G 1 {_terms(row)}" for i, row in enumerate(cover))
+    tail = f"budget L {budget} {_terms(np.ones(width, bool))}", "RTP infeas", "SOL 0"
+    out.writelines(f"{line}\n".encode() for line in chain(head, clients, tail))
     with tempfile.TemporaryFile() as later:  # their number comes first
         derivations = _Derivations(later, cover, budget)
         for kind, node, *data in steps:
             getattr(derivations, kind)(node, *data)
-        out.write("\n".join([*problem, f"DER {derivations.count}\n"]).encode())
+        out.write(f"DER {derivations.count}\n".encode())
         later.seek(0)
         shutil.copyfileobj(later, out)
 
@@ -67,8 +67,8 @@ class _Side:
 
 @dataclass
 class _Node:
-    rows: dict[int, tuple[int, Ints]]
-    """The index of each row's constraint, and its entries with the right side last."""
+    rows: dict[int, tuple[int, Array, int]]
+    """The index of each row's constraint, its entries and its right side."""
     closed_by: Ints
     """For each column, the constraint that holds it at 0, or else -1."""
     closed_sets: dict[int, Bools]
@@ -80,7 +80,7 @@ class _Derivations:
         self.out, self.budget, self.count = out, budget, 0
         width = cover.shape[1]
         self.budget_row: int = width + len(cover)
-        rows = {i: (width + i, np.append(row, 1)) for i, row in enumerate(cover)}
+        rows = {i: (width + i, row, 1) for i, row in enumerate(cover)}
         self.nodes = {0: _Node(rows, np.full(width, -1), {}, None)}
 
     def cut(self, number: int, row: int, summed: list[int]) -> None:
@@ -91,7 +91,8 @@ class _Derivations:
         )
         reason += [(j, 1) for j in np.flatnonzero(total[:-1] % 2).tolist()]
         cut = (total + 1) // 2
-        node.rows[row] = self._derive(f"G {cut[-1]} {_terms(cut[:-1])}", "rnd", reason, 2), cut
+        index = self._derive(f"G {cut[-1]} {_terms(cut[:-1])}", "rnd", reason, 2)
+        node.rows[row] = index, cut[:-1].astype(np.int16), int(cut[-1])
 
     def leaf(self, number: int, rows: list[int], multipliers: list[int]) -> None:
         node = self.nodes.pop(number)
@@ -120,7 +121,7 @@ class _Derivations:
         node = self.nodes.pop(number)
         chosen, branch = np.isin(np.arange(len(node.closed_by)), columns), _Branch(node.side, [])
         none, some = (self._write(f"{side} {_terms(chosen)}", "asm") for side in ("L 0", "G 1"))
-        rows = node.rows | {row: (some, np.append(chosen, 1))}
+        rows = node.rows | {row: (some, chosen, 1)}
         self.nodes[within] = replace(node, rows=rows, side=_Side(branch, some))
         self.nodes[without] = replace(node, side=_Side(branch, none))
         self._close(self.nodes[without], chosen, none)
@@ -130,10 +131,14 @@ class _Derivations:
         node.closed_sets = node.closed_sets | {constraint: columns}
 
     def _sum(self, node: _Node, rows: list[int], multipliers: list[int]) -> tuple[Ints, Reason]:
-        indices, entries = zip(*(node.rows[row] for row in rows), strict=True)
-        return np.array(multipliers) @ np.array(entries), list(
-            zip(indices, multipliers, strict=True)
-        )
+        """With the right side last."""
+        total, reason = np.zeros(len(node.closed_by) + 1, np.int64), []
+        for row, multiplier in zip(rows, multipliers, strict=True):
+            index, entries, right_side = node.rows[row]
+            total[:-1] += np.int64(multiplier) * entries
+            total[-1] += multiplier * right_side
+            reason.append((index, multiplier))
+        return total, reason
 
     def _without_closed(
         self, node: _Node, total: Ints, reason: Reason, ceiling: Ints

@@ -58,7 +58,7 @@ def check(
     or --max-work.
     """
     from pcbench.atomic import write_atomically
-    from pcbench.bench.store import folder_of, read_records
+    from pcbench.bench.store import finished_records, folder_of
     from pcbench.checks import gate, quality
     from pcbench.checks.faults import new_bests
     from pcbench.cli.output import print_table
@@ -71,8 +71,8 @@ def check(
             raise InputError(f"--max-{flag} must be a number")
         if value is not None and against is None and flag != "gap":
             raise InputError(f"--max-{flag} needs --against")
-    records, known = read_records(folder), with_reference(reference)
-    baseline = [] if against is None else read_records(against)
+    records, known = finished_records(folder), with_reference(reference)
+    baseline = [] if against is None else finished_records(against)
     cases, notes = gate.check_values(records, baseline, known), new_bests(records, known)
     if baseline and not values_only:
         cases += gate.compare(records, baseline, gate.Allowance(max_slowdown, noise))

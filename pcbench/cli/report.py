@@ -48,7 +48,7 @@ def report(
 ) -> None:
     """Compare stored runs: statistics, tables, figures and report.html."""
     from pcbench.atomic import write_atomically
-    from pcbench.bench.store import folder_of, read_records
+    from pcbench.bench.store import finished_records, folder_of
     from pcbench.checks.faults import new_bests
     from pcbench.cli.output import print_table, say, write_table
     from pcbench.output.figures import rendered
@@ -63,7 +63,7 @@ def report(
     if not 0 <= shift < math.inf:
         raise InputError(f"--shift must be a number of seconds from 0 up, not {shift}")
     known, names = with_reference(reference), _new_names(rename)
-    records = {name: read_records(path) for name, path in _named(folders).items()}
+    records = {name: finished_records(path) for name, path in _named(folders).items()}
     comparison = compare(records, known).renamed(names)
     base = 0 if baseline is None else comparison.method_named(names.get(baseline, baseline))
     for warning in comparison.warnings:

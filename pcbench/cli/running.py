@@ -75,8 +75,10 @@ def run_missing(
     try:
         with watching(len(missing)) as watcher:
             run_campaign(missing, cache, store, pool, watcher, start_within)
-    except (KeyboardInterrupt, OSError):
-        say(f"Finished runs are kept. To go on, give the same command with --out {store.folder}")
+    except (KeyboardInterrupt, OSError) as error:
+        more = ", and the best solution of each other" * isinstance(error, KeyboardInterrupt)
+        say(f"Finished runs are kept{more}.")
+        say(f"To go on, give the same command with --out {store.folder}")
         raise
 
 

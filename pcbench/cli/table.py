@@ -160,7 +160,8 @@ def _run(
     from pcbench.tables.rows import first_runs, in_running_order
 
     def stored() -> dict[str, "Record"]:
-        found = store.records([job.id for job in in_running_order(rows)])
+        every = store.records([job.id for job in in_running_order(rows)])
+        found = (record for record in every if not record.get("interrupted"))
         return {record["id"]: record for record in found}
 
     first, last_start = first_runs(rows), time.monotonic() + start_within

@@ -6,6 +6,7 @@ from typing import TextIO
 import numpy as np
 
 from pcbench.arrays import Floats
+from pcbench.atomic import writing
 from pcbench.instances.distances.base import ALL, Points, pieces
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
@@ -35,7 +36,7 @@ def write_instance(instance: Instance, p: int, folder: Path) -> Path:
     distances = instance.distances
     is_pmed = isinstance(distances, Network) and not distances.directed
     path = folder / ("instance.txt" if is_pmed else "instance.tsp")
-    with path.open("w") as file:
+    with writing(path), path.open("w") as file:
         if is_pmed:
             _write_pmed(file, instance, p)
         else:

@@ -7,11 +7,13 @@ numba's cache, and a lock on each kernel keeps them from both compiling it.
 import os
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from importlib import import_module
 
 from pcbench.kernels.cache import private_folder
+from pcbench.orphans import die_with_parent
 
 NOTICE = "Compiling for this machine. That takes some seconds, once for each method."
 
@@ -37,7 +39,7 @@ def import_together(modules: Sequence[str]) -> None:
         state.wanted = ()
         if state.helper is not None:
             state.helper.kill()  # all that it could still do is done
-            state.helper.wait()
+            state.helper.communicate()
             state.helper = None
 
 
@@ -56,7 +58,7 @@ def on_cache_miss() -> None:
         nowhere = subprocess.DEVNULL
         with suppress(OSError):
             state.helper = subprocess.Popen(
-                command, stdin=nowhere, stdout=nowhere, stderr=nowhere, env=environment
+                command, stdin=subprocess.PIPE, stdout=nowhere, stderr=nowhere, env=environment
             )
 
 
@@ -73,7 +75,15 @@ def alone_with(kernel: str) -> Iterator[None]:
         yield
 
 
+def _end_with_the_pipe() -> None:
+    """It closes when the parent dies."""
+    os.read(0, 1)
+    os._exit(0)
+
+
 def help_with(modules: Sequence[str]) -> None:
+    die_with_parent()
+    threading.Thread(target=_end_with_the_pipe, daemon=True).start()
     state.is_cold, state.put_off = True, {}
     for module in modules:
         import_module(module)

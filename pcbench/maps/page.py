@@ -17,7 +17,7 @@ from pcbench.maps.style import center_colours, client_areas
 from pcbench.output.pages import render_page
 from pcbench.output.table import show
 
-_TILES = "CartoDB Positron"  # OpenStreetMap's own servers refuse a page that is opened as a file
+_TILES = "OpenTopoMap"  # needs no key, nor the referrer that a page opened as a file lacks
 _MERCATOR_METRES = 6_378_137
 _MERCATOR_LATITUDE = 85.05
 _MOST_LINKS = 20_000
@@ -38,7 +38,7 @@ def solution_page(solved: Solved) -> str:
     plot.grid.visible = False
     plot.toolbar.logo = None
     if on_earth:
-        plot.add_tile(_TILES)
+        plot.add_tile(_TILES, alpha=0.45)
 
     is_served = np.ones(len(service.client), bool) if service.covered is None else service.covered
     at, colour = clients[service.client], np.where(is_served, colours[service.center], "#777777")
@@ -75,9 +75,8 @@ def solution_page(solved: Solved) -> str:
 
 def _mercator(degrees: Floats) -> Floats:
     latitude = np.radians(degrees[:, 1].clip(-_MERCATOR_LATITUDE, _MERCATOR_LATITUDE))
-    return np.float64(_MERCATOR_METRES) * np.column_stack(
-        [np.radians(degrees[:, 0]), np.arcsinh(np.tan(latitude))]
-    )
+    east, north = np.radians(degrees[:, 0]), np.arcsinh(np.tan(latitude))
+    return np.asarray(_MERCATOR_METRES * np.column_stack([east, north]))
 
 
 def _add(plot: Any, label: str, at: Floats, rows: list[dict[str, Any]], **style: Any) -> None:

@@ -2,14 +2,12 @@
 
 import json
 import os
-import resource
-import signal
 import subprocess
 import sys
 
 import psutil
 import pytest
-from conftest import is_gone, stored, wait_until
+from conftest import is_gone, stored, unix_signal, wait_until
 
 import pcbench
 from pcbench.bench.machine import core_count
@@ -27,6 +25,14 @@ def solve(instance, p):
         time.sleep(999)
     return range(p)
 """
+SLOW = """
+import os, time
+def solve(instance, p):
+    yield [0, 1, 2]
+    open("holding", "w").close()
+    while os.path.exists("hold"):
+        time.sleep(0.1)
+"""
 CAMPAIGN = "run", "example20", "-p", "1-6", "--algo", "gonzalez,held.py:solve", "--out", "out"
 
 
@@ -43,13 +49,11 @@ def held(command, tmp_path):
     process.communicate()
 
 
-@pytest.mark.parametrize(
-    ("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 130), (signal.SIGKILL, -9)]
-)
+@pytest.mark.parametrize(("number", "status"), [("SIGINT", 130), ("SIGTERM", 130), ("SIGKILL", -9)])
 def test_a_signal_loses_nothing_and_leaves_no_process(command, held, tmp_path, number, status):
     family, before = psutil.Process(held.pid).children(recursive=True), stored(tmp_path / "out")
     assert "sleep" in [member.name() for member in family]
-    held.send_signal(number)
+    held.send_signal(unix_signal(number))
     assert "Traceback" not in held.communicate(timeout=60)[1]
     assert held.returncode == status
     wait_until(lambda: all(map(is_gone, family)))
@@ -57,6 +61,24 @@ def test_a_signal_loses_nothing_and_leaves_no_process(command, held, tmp_path, n
     after = stored(tmp_path / "out")
     assert after[:7] == before
     assert len({record["id"] for record in after}) == len(after) == 12
+
+
+def test_ctrl_c_keeps_the_best_solution_for_maps_and_not_for_comparisons(command, tmp_path):
+    (tmp_path / "slow.py").write_text(SLOW)
+    (tmp_path / "hold").touch()
+    arguments = "run", "example20", "--algo", "gonzalez,slow.py", "--out", "out"
+    process = command.start(*arguments)
+    wait_until(lambda: (tmp_path / "holding").exists() and stored(tmp_path / "out"))
+    process.send_signal(unix_signal("SIGINT"))
+    process.communicate(timeout=60)
+    kept = stored(tmp_path / "out")[-1]
+    assert (kept["interrupted"], kept["status"], kept["objective"]) == (True, "feasible", 54)
+    assert "2 of 2 records verified" in command("verify", "out").stdout
+    assert len(command("export", "out", "--format", "csv").stdout.split()) == 2
+    assert "1 interrupted run is left out" in command("check", "out").stderr
+    (tmp_path / "hold").unlink()
+    assert "1 of 2 runs are already" in command(*arguments).stderr
+    assert "interrupted" not in stored(tmp_path / "out")[-1]
 
 
 def test_a_second_command_cannot_write_to_the_folder(command, held, tmp_path):
@@ -85,7 +107,7 @@ def test_a_worker_inside_a_solver_does_not_outlive_its_parent(command):
 def test_a_full_disk_and_a_torn_line(command, tmp_path):
     arguments = "run", "example20", "-p", "1-9", "--algo", "gonzalez", "--out", "out"
     command("run", "example20", "--algo", "gonzalez")  # so that no kernel is left to cache
-    room = 5000, 5000
+    room, resource = (5000, 5000), pytest.importorskip("resource")
     full = command.start(
         *arguments, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, room)
     )

@@ -1,7 +1,6 @@
 """A real Dask scheduler and two workers, on loopback, with no file in common with the client."""
 
 import json
-import signal
 import socket
 import subprocess
 import sys
@@ -9,7 +8,7 @@ from contextlib import contextmanager
 
 import psutil
 import pytest
-from conftest import is_gone, stored, wait_until
+from conftest import is_gone, stored, unix_signal, wait_until
 from distributed import Client
 
 # p = 3 notes its process, and waits for as long as the note is there.
@@ -99,10 +98,10 @@ def test_the_deadline_holds(command, cluster, tmp_path):
     assert (record["status"], record["timed_out"]) == ("feasible", True)
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("number", ["SIGINT", "SIGKILL"])
 def test_a_client_that_goes_takes_its_runs_along(waiting, number):
     client, stuck = waiting
-    client.send_signal(number)
+    client.send_signal(unix_signal(number))
     assert "Traceback" not in client.communicate(timeout=60)[1]
     wait_until(lambda: is_gone(stuck))
 

@@ -1,18 +1,24 @@
 """What differs on Windows, on macOS and on locked-down machines, as far as Linux can show it."""
 
+import errno
 import os
+import re
 import shutil
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import psutil
 import pytest
 from conftest import ROOT, is_gone, wait_until
 
 import pcbench
+from pcbench.atomic import write_atomically
 from pcbench.bench.process import WorkerProcess
 from pcbench.bench.worker import Worker
 from pcbench.kernels import cache as kernel_cache
+from pcbench.kernels.stored import KernelCache
+from pcbench.limits import usable_memory
 from pcbench.runs.options import Options
 from pcbench.solving import registry
 from pcbench.solving.plugins.words import split_command
@@ -117,3 +123,62 @@ def test_run_and_help_start_without_pandas(command):
         imports = command(*arguments, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
         assert " click\n" in imports
         assert " pandas\n" not in imports
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+def test_a_damaged_cache_costs_one_compilation(clone, tmp_path, ending):
+    assert clone(5).stdout == "5\n"
+    (path,) = tmp_path.rglob(f"*.{ending}")
+    whole = path.read_bytes()
+    flipped = whole[: len(whole) // 2] + bytes(8) + whole[len(whole) // 2 + 8 :]
+    path.write_bytes(b"" if ending == "nbi" else flipped)
+    done = clone(5)
+    assert (done.stdout, done.stderr) == ("5\n", "")
+    assert "data loaded" in clone(5, NUMBA_DEBUG_CACHE="1").stdout
+
+
+def test_a_full_cache_is_named_and_the_run_goes_on(monkeypatch):
+    def full(*arguments):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("numba.core.caching.Cache._save_overload", full)
+    monkeypatch.setattr(KernelCache, "has_warned", False)
+    cache = KernelCache(full)
+    with pytest.warns(UserWarning, match=re.escape(f"{cache.cache_path}: No space left")):
+        cache.save_overload(None, None)
+
+
+def test_a_failed_write_names_its_file(monkeypatch, tmp_path):
+    def full(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match=r"table\.md: cannot write: No space left"):
+        write_atomically(tmp_path / "table.md", "text")
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_compiling_helper_ends_when_its_parent_is_killed(tmp_path):
+    (tmp_path / "endless.py").write_text("import time; open('begun', 'w').close(); time.sleep(999)")
+    code = "import os, time; from pcbench.kernels import compiling as c; os.cpu_count = lambda: 2;"
+    code += "c.state.wanted = ['endless']; c.on_cache_miss(); time.sleep(999)"
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    with subprocess.Popen([sys.executable, "-c", code], cwd=tmp_path, env=environment) as parent:
+        wait_until((tmp_path / "begun").exists)
+        helpers = psutil.Process(parent.pid).children(recursive=True)
+        parent.kill()
+    assert helpers
+    wait_until(lambda: all(map(is_gone, helpers)))
+
+
+def test_the_memory_guard_goes_by_what_is_free(monkeypatch):
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(total=2**50, available=0))
+    assert usable_memory.__wrapped__()[0] < 2**33
+
+
+def test_the_suite_collects_without_what_only_unix_has(tmp_path):
+    code = "import os, signal, sys, psutil, pytest; sys.modules.update(resource=None, pty=None);"
+    code += "del signal.SIGKILL, os.geteuid, os.killpg; sys.exit(pytest.main(sys.argv[1:]))"
+    words = [sys.executable, "-c", code, "--collect-only", "-p", "no:cacheprovider", ROOT / "tests"]
+    done = subprocess.run(words, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout[-2000:]

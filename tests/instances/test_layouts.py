@@ -2,7 +2,6 @@
 
 import json
 import re
-import resource
 import shlex
 import shutil
 import warnings
@@ -276,6 +275,8 @@ def test_records_of_release_0_1_open_unless_it_misread_the_file(
 
 
 def test_a_limit_on_the_address_space_is_respected(command):
+    resource = pytest.importorskip("resource")
+
     def cap():
         resource.setrlimit(resource.RLIMIT_AS, (4_096_000_000, 4_096_000_000))
 

@@ -1,13 +1,11 @@
 import csv
 import itertools
 import math
-import os
 import re
-import shutil
-import subprocess
 
 import numpy as np
 import pytest
+from conftest import dom_in_chromium, needs_chromium
 
 import pcbench
 from pcbench.output.figures import rendered
@@ -160,17 +158,13 @@ def test_the_command_writes_every_file(command, tmp_path):
     assert "choose one of auto; dbr2" in command.refusal("report", "out", "--baseline", "x")
 
 
-@pytest.mark.skipif(not shutil.which("chromium"), reason="needs chromium")
+@needs_chromium
 def test_the_page_sorts_in_a_browser_and_runs_no_label(tmp_path):
     hostile = "<script>document.title='run'</script>"
     comparison = compare({"f": [*TWO_METHODS, record(hostile, "old", 4)]})
     click = "<script>document.querySelectorAll('th button')[2].click()</script>"
     (tmp_path / "page.html").write_text(page(comparison, [by_case(comparison)], {}) + click)
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
-    flags += " disable-component-update disable-sync dump-dom" + " no-sandbox" * (os.geteuid() == 0)
-    command = ["chromium", *(f"--{flag}" for flag in flags.split())]
-    command += [f"--user-data-dir={tmp_path / 'profile'}", (tmp_path / "page.html").as_uri()]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
+    dom = dom_in_chromium(tmp_path / "page.html")
     assert "<title>pcbench report</title>" in dom
     assert re.findall(r"<tr><td>(.)", dom)[:4] == ["a", "&", "b", "c"]  # 3, 4, 15, (99)
 
@@ -228,3 +222,19 @@ def test_read_runs_has_a_row_for_each_run_and_a_column_for_each_field(command, t
     assert runs.problem.tolist() == ["center", "center", "cover"]
     with pytest.raises(pcbench.InputError, match="cannot be read"):
         pcbench.read_runs(tmp_path / "none")
+
+
+def test_the_results_table_measures_against_the_best_known_and_marks_its_own(command, tmp_path):
+    (tmp_path / "first.py").write_text("def solve(instance, p): return range(p)")
+    (tmp_path / "known.csv").write_text("instance,p,lower,upper\nexample20,3,35,35\n")
+    command(
+        "run", "example20", "euc20", "-p", 3, "--algo", "first.py", "--repeat", 2, "--out", "out"
+    )
+    command("report", "out", "--reference", "known.csv", "--rename", "first.py=First")
+    text = (tmp_path / "out" / "report-results.md").read_text()
+    known, unknown = (
+        next(x for x in text.splitlines() if name in x) for name in ("example20", "euc20")
+    )
+    assert "First" in text and "first.py" not in text
+    assert ("35" in known, "0/2" in known, "*" in known.replace("**", "")) == (True, True, False)
+    assert "*" in unknown.replace("**", "")

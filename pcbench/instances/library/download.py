@@ -33,7 +33,7 @@ def download(addresses: list[str], checksum: str, path: Path) -> str:
         try:
             write_atomically(path, content)
         except OSError as error:
-            warn(f"cannot write {path}: {error.strerror}; set PCBENCH_CACHE to keep downloads")
+            warn(f"{error}; set PCBENCH_CACHE to keep downloads")
         return text
     raise InputError(f"the download failed ({'; '.join(failures)})")
 

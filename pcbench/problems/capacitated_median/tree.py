@@ -11,6 +11,7 @@ from pcbench.nearby.lists import CostLists
 from pcbench.problems.capacitated_median.relaxation import Data, Point, climb
 from pcbench.problems.capacitated_median.task import Bounds, Task
 from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN
+from pcbench.runs.run import Finished
 from pcbench.work import count_work
 
 
@@ -23,6 +24,7 @@ class BranchingTuning:
     root_idle_rounds: int = 5  # in a row, there
     in_doubt: float = 0.1  # a site used further than this from always and never
     first_sites: float = 5  # for each center's share of the sites: a client's list, at first
+    most_pairs: int = 2 * 10**6  # to branch on; with more, a node takes seconds
     least_pairs: int = 250_000  # with no more, the lists are whole from the start
 
 
@@ -52,7 +54,13 @@ class Tree:
         status = np.where(np.isin(np.arange(task.m), task.open_sites), OPEN, FREE).astype(np.int8)
         prices = np.minimum(costs[np.arange(task.n), task.served_by], self._ceilings)
         root = _Node(
-            self._lists(), status, prices, 0.0, tuning.stride, tuning.root_idle_rounds, True
+            self._lists(self._ceilings),
+            status,
+            prices,
+            0.0,
+            tuning.stride,
+            tuning.root_idle_rounds,
+            True,
         )
         self.open = [root]
 
@@ -61,9 +69,9 @@ class Tree:
         self.open += self._advance(self.open.pop())
         self._bounds.prove(min((node.bound for node in self.open), default=math.inf))
 
-    def _lists(self) -> CostLists:
+    def _lists(self, limits: Floats) -> CostLists:
         costs = self._bounds.costs
-        sites, clients = np.nonzero((self._bounds.is_allowed & (costs < self._ceilings[:, None])).T)
+        sites, clients = np.nonzero((self._bounds.is_allowed & (costs < limits[:, None])).T)
         return of_sizes(np.bincount(sites, minlength=self._task.m), clients, costs[clients, sites])
 
     def _advance(self, node: _Node) -> list[_Node]:
@@ -86,8 +94,11 @@ class Tree:
         if node.idle_rounds > 0:
             return [node]
         if np.isfinite(self._ceilings).any():  # a branch may need any pair
+            limits = np.nextafter(node.prices + (cutoff - bound), np.inf)
+            if np.count_nonzero(self._bounds.costs < limits[:, None]) > tuning.most_pairs:
+                return self._stay_at_the_root(node)
             self._ceilings = np.full(task.n, np.inf)
-            node.by_site = self._lists()
+            node.by_site = self._lists(limits)
             self._fix(node, point, cutoff - bound)
             return [node] if self._lives(node) else []
         is_kept = self._fix(node, point, cutoff - bound)
@@ -98,6 +109,16 @@ class Tree:
             for child in self._children(node, point.sites, point.pairs[is_kept])
             if self._lives(child)
         ]
+
+    def _stay_at_the_root(self, node: _Node) -> list[_Node]:
+        """Until a better solution rules more pairs out."""
+        run = self._task.run
+        if run.options.time_limit is None:
+            run.doubt("too many pairs are left to branch on; with --time-limit the search goes on")
+            raise Finished
+        node.stride, node.idle_rounds = self._tuning.stride, self._tuning.root_idle_rounds
+        self.work *= 2  # so that the search gets nearly all the time
+        return [node]
 
     def _fix(self, node: _Node, point: Point, room: float) -> Bools:
         """Close the sites and pairs, and open the sites, that the room decides. Returns the pairs

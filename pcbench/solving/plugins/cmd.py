@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from pcbench.atomic import writing
 from pcbench.errors import CommandFailed, InputError, WrongSolution
 from pcbench.instances.instance import Instance
 from pcbench.instances.names import ATTRIBUTES
@@ -168,5 +169,6 @@ def _own_file(instance: Instance, folder: Path) -> Path | None:
         return None
     if instance.file.suffix.lower() != ".gz":
         return instance.file
-    (unpacked := folder / instance.file.stem).write_bytes(read_bytes(instance.file))
+    with writing(unpacked := folder / instance.file.stem):
+        unpacked.write_bytes(read_bytes(instance.file))
     return unpacked

@@ -45,7 +45,6 @@ def write_request(file: IO[bytes], instance: Instance, options: Options) -> None
     for index, row in enumerate(instance.matrix):
         file.write((b"," if index else b"[") + json.dumps(_plain(row)).encode())
     file.write(b"]}\n")
-    file.seek(0)
 
 
 def _plain(values: Floats) -> Any:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pcbench.arrays import Floats
+from pcbench.atomic import writing
 from pcbench.errors import WrongSolution
 from pcbench.instances.distances.base import Distances
 from pcbench.instances.instance import Instance
@@ -87,8 +88,9 @@ def _algorithm(
         return _program(ProgramRun(plugin, instance, options, folder), instance, options, signals)
     without_target = replace(copy.deepcopy(options), target=None)
     if plugin.kind == "exec":
-        with (folder / "request.json").open("w+b") as request:
-            command.write_request(request, instance, without_target)
+        with writing(path := folder / "request.json"), path.open("wb") as file:
+            command.write_request(file, instance, without_target)
+        with path.open("rb") as request:
             run = _started(options, signals)
             return _judged(command.answers(plugin.target, request), instance, run, signals)
     # Its own copy, so that nothing it changes reaches the check or a later run.

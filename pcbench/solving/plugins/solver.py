@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from pcbench.arrays import Bools
+from pcbench.atomic import writing
 from pcbench.cover.answer import Answer, Verdict
 from pcbench.cover.files import cover_text
 from pcbench.cover.solvers import Cover
@@ -60,7 +61,8 @@ class UsersSolver:
         values["time_limit"] = max(0.001, min(settings.seconds, _NO_LIMIT_SECONDS))
         for name in (name for name in names if name.startswith("model")):
             values[name] = path = self._folder / f"cover{Path(name).suffix or '.mps'}"
-            path.write_text(cover_text(covers, path.suffix, budget))
+            with writing(path):
+                path.write_text(cover_text(covers, path.suffix, budget))
         lines: list[str] = []
         words, may_wait = filled(self._plugin.target, values), math.isfinite(settings.seconds)
         with Program(words, lambda line: bool(lines.append(line)), may_wait) as program:  # type: ignore[func-returns-value]
