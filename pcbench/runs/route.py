@@ -18,8 +18,8 @@ SAMPLED_PAIRS = 2**24
 """Up to here (4,096 nodes) a subset of the clients on bitsets is quicker, and ends in a proof."""
 SAMPLED_COVER_PAIRS = 2**28
 """Up to here (16,384 nodes) a search among all the sites finds smaller covers than samples do."""
-SAMPLED_CENTERS = 20
-"""With fewer centers to choose, a few hundred clients decide the optimum at any size."""
+SAMPLED_CENTERS = 12
+"""With fewer centers to choose, a few hundred clients mostly decide the optimum at any size."""
 
 
 class Route(StrEnum):
