@@ -39,6 +39,7 @@ READ = [
     ("no-route-pandana.csv -p 1", 4294967.295, 'may stand for "no route", and it decides'),
     ("null-island.csv -p 2", 13.2065, "Dale is at 0, 0"),
     (f"cover-costs.csv {COVER} 5", 1, "warning: setup_cost is not used"),
+    (f"cover-costs.csv {COVER} 5 --minimise cost", 2, "unused: nothing"),
     ("clients.csv --sites sites-open.csv -p 2", 55.5975, "give --open Old"),
     ("hint-reversed.csv -p 1 --layout od --columns from=pupil,to=school,length=time", 78, ""),
     ("hint-street-name.csv -p 1", 9, ""),
