@@ -334,3 +334,18 @@ def test_a_library_run_imports_neither_pandas_nor_pyproj(tmp_path):
         "sys.exit(bool({'pandas', 'pyproj'} & sys.modules.keys()))"
     )
     assert subprocess.run([sys.executable, "-c", program], cwd=tmp_path).returncode == 0
+
+
+@pytest.mark.parametrize("word", ["Total", "#DIV/0!", "NaN", "inf", "\uff12"])
+def test_one_word_among_numbered_nodes_is_told(tmp_path, word):
+    path = tmp_path / "roads.csv"
+    path.write_text(f"source,target,cost\n1,2,4\n2,3,5\n3,4,6\n{word},1,7\n", "utf-8")
+    with pytest.warns(InputWarning, match=f"line 5: '{word}' is read as a node.* under source"):
+        assert pcbench.load(path).n == 5
+
+
+def test_a_named_depot_among_numbered_nodes_is_not_told(tmp_path):
+    path = tmp_path / "roads.csv"
+    path.write_text("source,target,cost\n1,2,4\n2,3,5\n3,4,6\nDepot,1,7\nDepot,3,2\n")
+    with warnings.catch_warnings(action="error"):
+        assert pcbench.load(path).n == 5

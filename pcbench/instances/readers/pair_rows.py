@@ -1,11 +1,14 @@
 """The rows of a table of pairs, as numbered nodes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
+from pcbench.errors import warn
 from pcbench.instances.readers.columns import Columns
 from pcbench.instances.readers.grid import refuse_blank_labels
 from pcbench.instances.readers.reading import PAIR
@@ -42,9 +45,26 @@ def read_pairs(columns: Columns) -> Pairs:
     for role in PAIR:
         codes, labels = columns.body.codes(columns.roles[role])
         refuse_blank_labels(labels, lambda k, codes=codes: lines[(codes == k).argmax()])  # type: ignore[misc]
+        _warn_of_a_word_among_numbers(columns, role, codes, labels)
         sides.append(np.array([index.setdefault(label, len(index)) for label in labels])[codes])
     check_node_count(len(index), "the table")
     return Pairs(columns, np.column_stack(sides), list(index))
+
+
+def _warn_of_a_word_among_numbers(
+    columns: Columns, role: str, codes: Ints, labels: Sequence[str]
+) -> None:
+    """A row of totals or a failed formula would otherwise become a node."""
+    words = list(islice((k for k, label in enumerate(labels) if not _is_whole(label)), 2))
+    if len(words) == 1 and len(labels) > 3 and len(rows := np.flatnonzero(codes == words[0])) == 1:
+        warn(
+            f"line {columns.body.lines[rows[0]]}: {labels[words[0]]!r} is read as a node, but all "
+            f"the others under {columns.headers[columns.roles[role]]} are whole numbers"
+        )
+
+
+def _is_whole(label: str) -> bool:
+    return label.isascii() and label.removeprefix("-").isdigit()
 
 
 def first_conflict(keys: Ints, values: Floats) -> tuple[int, int] | None:
