@@ -17,6 +17,8 @@ from pcbench.solving import registry
 from pcbench.solving.execute import solve_here
 from pcbench.solving.result import Result, conclude
 from pcbench.solving.service import Service
+from pcbench.solving.settling import settle
+from pcbench.solving.unused import warn_of_ignored
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,8 +54,8 @@ def solve(
         raise InputError("the instance has no p of its own; give one")
     asked = Options(p, problem, algorithm, time_limit=time_limit, **options)
     asked = BEST_KNOWN.aimed(instance, asked)
-    settled = registry.settle(instance, asked)
-    registry.warn_of_ignored(instance, settled)
+    settled = settle(instance, asked)
+    warn_of_ignored(instance, settled)
     users = registry.users_code(settled)
     if not (settled.time_limit or settled.memory_limit or users):
         return solve_here(instance, asked)

@@ -8,7 +8,7 @@ from pcbench.bench.jobs import InstanceCache, Job
 from pcbench.bench.record import Record, options_of, run_name
 from pcbench.errors import InputError, about
 from pcbench.instances.source import Source
-from pcbench.solving import registry
+from pcbench.solving.settling import settle
 
 
 def jobs_again(records: Sequence[Record]) -> tuple[Path, InstanceCache, list[Job]]:
@@ -34,6 +34,6 @@ def _jobs(records: Sequence[Record]) -> tuple[InstanceCache, list[Job]]:
             instance = cache.get(source)
             if instance.checksum != record.get("checksum"):
                 raise InputError(f"{source.spec} is no longer the instance that was solved")
-            job = Job.of(source, instance, registry.settle(instance, options))
+            job = Job.of(source, instance, settle(instance, options))
         jobs[job.id] = job
     return cache, list(jobs.values())

@@ -14,6 +14,7 @@ from pcbench.instances.source import Source
 from pcbench.runs.options import Options
 from pcbench.runs.spec import NONE_OF_USERS, UsersCode
 from pcbench.solving import registry
+from pcbench.solving.unused import reading_for
 from pcbench.version import __version__
 
 _KEPT_BYTES = 2**28
@@ -31,7 +32,7 @@ class Job:
 
     @classmethod
     def of(cls, source: Source, data: Instance, options: Options) -> "Job":
-        users, reading = registry.users_code(options), registry.reading_for(data, options)
+        users, reading = registry.users_code(options), reading_for(data, options)
         return cls(source, data.name, data.checksum, options, users, data.n, reading)
 
     @cached_property

@@ -12,7 +12,7 @@ from pcbench.instances.source import Source
 from pcbench.planning.plan import Alternative
 from pcbench.runs.events import Share
 from pcbench.runs.options import Options
-from pcbench.solving import registry
+from pcbench.solving.settling import settle
 
 
 def store_plan(
@@ -20,7 +20,7 @@ def store_plan(
 ) -> None:
     with Store(folder) as store:
         for each in plan:
-            result, own = each.result, registry.settle(instance, replace(options, p=each.p))
+            result, own = each.result, settle(instance, replace(options, p=each.p))
             if (design := each.design) is not None and result.status != "error":
                 centers, radius = tuple(design.centers.tolist()), float(design.indices[0])
                 result = replace(

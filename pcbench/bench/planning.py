@@ -16,6 +16,8 @@ from pcbench.published.best import BEST_KNOWN, BestKnown
 from pcbench.runs.options import Options, needs_p
 from pcbench.runs.spec import Algorithm
 from pcbench.solving import registry
+from pcbench.solving.settling import settle
+from pcbench.solving.unused import warn_of_ignored
 
 _SLOW_REQUEST_PAIRS = 25 * 10**6  # from here, writing the matrix as JSON takes some ten seconds
 
@@ -53,13 +55,13 @@ def plan(
                     asked = Options(
                         p, algorithm=name, radius=radius, parameters=each[name], **common
                     )
-                    options = registry.settle(instance, best_known.aimed(instance, asked))
+                    options = settle(instance, best_known.aimed(instance, asked))
                     first = Job.of(source, instance, options)
                     for seed in range(options.seed, options.seed + repeat):
                         job = replace(first, options=replace(options, seed=seed))
                         jobs[job.id] = job
             _warn_of_commands(methods, source, instance)
-        registry.warn_of_ignored(instance, options)
+        warn_of_ignored(instance, options)
     return list(jobs.values())
 
 

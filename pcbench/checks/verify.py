@@ -14,6 +14,7 @@ from pcbench.checks.stored import stored_instance
 from pcbench.errors import InputError, WrongSolution
 from pcbench.instances.instance import Instance
 from pcbench.solving import registry
+from pcbench.solving.settling import check_problem
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def check_solution(record: Record, instance: Instance) -> None:
 
 def _check_fit(record: Record, instance: Instance) -> None:
     try:
-        registry.check_problem(instance, options_of(record))
+        check_problem(instance, options_of(record))
     except InputError as error:
         raise WrongSolution(str(error)) from None
 

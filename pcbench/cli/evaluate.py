@@ -41,8 +41,8 @@ def evaluate(
     from pcbench.report.conventions import convention
     from pcbench.report.known import evaluated_table
     from pcbench.runs.options import Options, needs_p
-    from pcbench.solving import registry
     from pcbench.solving.given import sites_in, worth
+    from pcbench.solving.unused import warn_of_ignored
 
     instance, best_known = Source(spec, **take_loading(options)).load(), with_reference(reference)
     with about(file):
@@ -51,7 +51,7 @@ def evaluate(
         objective = worth(instance, asked, sites)
     if instance.reading:
         say(f"{instance.reading}.")
-    registry.warn_of_ignored(instance, asked)
+    warn_of_ignored(instance, asked)
     case = case_of(instance, asked)
     known = best_known.of(case)
     row = {

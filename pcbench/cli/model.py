@@ -48,7 +48,7 @@ def model(
     from pcbench.limits import matrix_shortfall
     from pcbench.problems.center.model_files import cover_file, direct_file
     from pcbench.solvers.files import WRITERS
-    from pcbench.solving import registry
+    from pcbench.solving.settling import settle
 
     if (radius is None) == (algo is None):
         raise InputError("give either --radius, for the cover, or --algo, for a direct model")
@@ -67,7 +67,7 @@ def model(
         else:
             p, parameters = p or own_p(instance, {}), named_values("--set", settings)
             asked = Options(p, algorithm=str(algo), reduce=reduce, parameters=parameters, **options)
-            text = direct_file(instance, registry.settle(instance, asked), ending)
+            text = direct_file(instance, settle(instance, asked), ending)
             meaning = f"the least radius for p = {p}"
     write_atomically(out, text)
     say(f"{out}: its optimum is {meaning}.")

@@ -57,6 +57,7 @@ def plan(
     from pcbench.instances.source import Source
     from pcbench.output.figures import rendered
     from pcbench.solving import registry
+    from pcbench.solving.settling import settle
 
     source = Source(spec, **take_loading(options))
     instance = source.load()
@@ -68,7 +69,7 @@ def plan(
                 f"plan takes one built-in algorithm for the center problem, not {algo!r}"
             )
         settings = Options(most, algorithm=algo, time_limit=time_limit, seed=options["seed"])
-        registry.settle(instance, settings)
+        settle(instance, settings)
         if centers is not None:
             if p is not None:
                 raise InputError("--centers fixes p, so it takes no -p")

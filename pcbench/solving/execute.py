@@ -18,12 +18,13 @@ from pcbench.runs.route import Route
 from pcbench.runs.run import Finished, Run
 from pcbench.solving import registry
 from pcbench.solving.result import Result, conclude
+from pcbench.solving.settling import settle
 from pcbench.work import counting
 
 
 def solve_here(instance: Instance, options: Options, **how: Any) -> Result:
     """Settle the options, `execute`, and judge what it reports."""
-    options, events = registry.settle(instance, options), list[Event]()
+    options, events = settle(instance, options), list[Event]()
     return conclude(instance, options, events, execute(instance, options, events.append, **how))
 
 

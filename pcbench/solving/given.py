@@ -8,6 +8,7 @@ from pcbench.instances.site_lists import SiteLists
 from pcbench.runs.options import Options
 from pcbench.solving import registry
 from pcbench.solving.plugins.answer import is_by_centers_alone, read_answer
+from pcbench.solving.settling import check_problem
 
 
 def sites_in(text: str, instance: Instance, from_zero: bool = False) -> list[int]:
@@ -29,7 +30,7 @@ def sites_in(text: str, instance: Instance, from_zero: bool = False) -> list[int
 def worth(instance: Instance, options: Options, sites: Sequence[int]) -> float:
     if not is_by_centers_alone(options.problem):
         raise InputError(f"a list of centers is no whole solution of the {options.problem} problem")
-    registry.check_problem(instance, options)
+    check_problem(instance, options)
     try:
         solution = read_answer(sites, options.problem).solution
         assert solution is not None

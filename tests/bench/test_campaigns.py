@@ -13,7 +13,7 @@ import pcbench
 from pcbench.bench.machine import core_count
 from pcbench.bench.worker import Worker
 from pcbench.runs.options import Options
-from pcbench.solving import registry
+from pcbench.solving.settling import settle
 
 # While the file `hold` exists, p = 4 starts a child and never ends.
 HELD = """
@@ -167,7 +167,7 @@ def test_the_memory_limit_costs_one_record(command, tmp_path):
 @pytest.mark.parametrize("spec", ["example20", "rand600"])  # the second does not fit in a pipe
 def test_a_hung_worker_costs_one_record_even_with_no_time_limit(monkeypatch, spec):
     instance, worker, others = pcbench.load(spec), Worker(), set(psutil.Process().children())
-    options = registry.settle(instance, Options(3, algorithm="gonzalez"))
+    options = settle(instance, Options(3, algorithm="gonzalez"))
     assert worker.run(pcbench.load("euc5"), options).error is None
     (process,) = set(psutil.Process().children()) - others
     process.suspend()
@@ -195,13 +195,13 @@ def test_workers_are_reused_with_fixed_threads_and_crowding_is_warned_of(command
 _IMPORTS_ON_THE_CLOCK = """
 import sys, pcbench
 from pcbench.runs import options
-from pcbench.solving import registry
 from pcbench.solving import execute
+from pcbench.solving.settling import settle
 instance = pcbench.load(sys.argv[2], deviations="uniform:0:3")
 problem = sys.argv[1]
 how = {"p": instance.p} | eval(f"dict({','.join(sys.argv[3:])})")
 how["p"] = None if problem == "cover" else how["p"]
-asked = registry.settle(instance, options.Options(problem=problem, **how))
+asked = settle(instance, options.Options(problem=problem, **how))
 before = set()
 execute.execute(instance, asked, lambda event: None, on_start=lambda: before.update(sys.modules))
 print(*sorted(sys.modules.keys() - before))

@@ -20,8 +20,8 @@ from pcbench.kernels import cache as kernel_cache
 from pcbench.kernels.stored import KernelCache
 from pcbench.limits import usable_memory
 from pcbench.runs.options import Options
-from pcbench.solving import registry
 from pcbench.solving.plugins.words import split_command
+from pcbench.solving.settling import settle
 
 HELPER = "from pcbench.kernels.compiled import helper\n\n@helper\ndef inner():\n    return {}\n"
 KERNEL = """
@@ -46,7 +46,7 @@ def launcher(monkeypatch, tmp_path):
 def test_a_worker_behind_an_idle_launcher_has_not_hung(monkeypatch, launcher):
     monkeypatch.setattr("pcbench.bench.watchdog.STALL_SECONDS", 1)
     instance, worker = pcbench.load("euc2000"), Worker()
-    report = worker.run(instance, registry.settle(instance, Options(40, time_limit=2)))
+    report = worker.run(instance, settle(instance, Options(40, time_limit=2)))
     worker.close()
     assert report.error is None
     assert report.events

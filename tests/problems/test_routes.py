@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import test_absolute
 import test_capacitated
+import test_capacitated_median
 import test_robust
 from cases import cost_matrix, solve_on
 from scipy.sparse.csgraph import floyd_warshall
@@ -23,12 +24,19 @@ from pcbench.runs.options import Options
 from pcbench.runs.route import Route
 from pcbench.search.sampled.swaps import SearchTuning
 from pcbench.search.turns import TurnTuning
-from pcbench.solving.registry import PROBLEMS, route_of, settle
+from pcbench.solving.registry import PROBLEMS, route_of
+from pcbench.solving.settling import settle
 
 LENGTHS = {"whole": 0, "short": 1, "full-digit": 17}
 NETWORKS = [f"{ways} {lengths}" for ways in ("two-way", "one-way") for lengths in LENGTHS]
 KINDS = ["plane", "globe", "matrix", *NETWORKS]
-SIZES = {"absolute": (6, 2), "capacitated": (7, 3), "robust": (5, 2), "multi-median": (8, (2, 1))}
+SIZES = {
+    "absolute": (6, 2),
+    "capacitated-median": (5, 2),
+    "capacitated": (7, 3),
+    "robust": (5, 2),
+    "multi-median": (8, (2, 1)),
+}
 SMALL_SCALE = (
     SubsetTuning(clients_per_center=0, least_clients=0),
     SearchTuning(
@@ -86,6 +94,10 @@ def case_of(problem, kind, seed):
     if problem == "capacitated":
         instance = replace(instance, capacities=np.full(n, instance.demands.sum() // p + 3))
         return instance, p, {}, test_capacitated.brute_force(instance, p, "single", False)
+    if problem == "capacitated-median":
+        instance = replace(instance, capacities=np.full(n, instance.demands.sum() // p + 4))
+        fitting = test_capacitated_median.assignments(instance, p)
+        return instance, p, {}, costs[np.arange(n), fitting].sum(axis=1).min()
     if problem == "multi-median":
         choices = ((a, b) for a in combinations(range(n), 2) for b in range(n) if b not in a)
         return (

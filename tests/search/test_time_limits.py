@@ -11,8 +11,8 @@ from pcbench.runs.events import Bound, Incumbent, Solution
 from pcbench.runs.options import Options
 from pcbench.solvers import backend, tuning
 from pcbench.solvers.outcome import Outcome
-from pcbench.solving import registry
 from pcbench.solving.result import conclude
+from pcbench.solving.settling import settle
 
 
 @pytest.mark.parametrize("algorithm", ["dbr1", "dbr2", "dbr3", "db1", "db2", "db3", "sbsearch"])
@@ -56,7 +56,7 @@ def test_real_time_outs_leave_an_incumbent_and_a_gap(solve_on_a_counted_clock, s
 def test_the_limit_holds_when_the_solver_does_not_stop(time_passes_after):
     time_passes_after()
     instance = pcbench.load("rand400")
-    options = registry.settle(instance, Options(12, algorithm="dbr2", time_limit=0.5))
+    options = settle(instance, Options(12, algorithm="dbr2", time_limit=0.5))
     worker, others = Worker(), set(psutil.Process().children())
     frozen = []
 

@@ -17,10 +17,10 @@ from pcbench.instances.writing import what_no_file_holds, write_instance
 from pcbench.runs.options import Options
 from pcbench.runs.run import Run
 from pcbench.runs.spec import Plugin
-from pcbench.solving import registry
 from pcbench.solving.plugins.answer import is_by_centers_alone
 from pcbench.solving.plugins.program import LOOK_EVERY_SECONDS, Program
 from pcbench.solving.plugins.words import PLACEHOLDERS, filled, placeholders
+from pcbench.solving.unused import unused_roles
 
 _MOST_WAITING = 1000  # answers; past that a program prints faster than they can be checked
 _LATE_SECONDS = 0.25  # past the limit, to check what came in time; less than the watchdog's grace
@@ -47,7 +47,7 @@ def check_program(plugin: Plugin, instance: Instance, options: Options) -> None:
             f"pcbench fills in {', '.join(PLACEHOLDERS)}, and {{{{ stands for a brace"
         )
     if instance.file is None and "instance" in placeholders(plugin.target):
-        unused = registry.unused_roles(instance, options)
+        unused = unused_roles(instance, options)
         used = [ATTRIBUTES[role] for role in ("demand", "setup_cost") if role not in unused]
         needed = [name for name in used if getattr(instance, name) is not None]
         if lacking := what_no_file_holds(instance) or " and ".join(needed).replace("_", " "):
