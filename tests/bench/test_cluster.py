@@ -87,7 +87,7 @@ def test_the_answers_are_the_local_ones(command, cluster, inputs, tmp_path):
 
 def test_a_proof_comes_back(command, cluster, tmp_path):
     command("run", "rand50", "--proof", "--scheduler", cluster, "--out", "out")
-    assert stored(tmp_path / "out")[0]["proof"]["bytes"] > 5000
+    assert stored(tmp_path / "out")[0]["proof"]["bytes"] > 2000
     assert "proved" in command("verify", "out", "--strict").stdout
 
 

@@ -133,7 +133,7 @@ def test_a_plans_folder_is_verified_drawn_and_exported(command, tmp_path):
     command("plan", "example20", "-p", "2-3", "--out", "out")
     command("plan", "example20", "--centers", "1,2,13", "--out", "given")
     assert "2 of 2 records verified" in command("verify", "out").stdout
-    assert len(command("plot", "out").stdout.splitlines()) == 2
+    assert len(command("plot", "out").stdout.splitlines()) == 3  # with the trade-off
     exported = tmp_path / command("export", "given").stdout.strip()
     with exported.open() as ours, (tmp_path / "given" / "allocation.csv").open() as planned:
         ours, planned = (

@@ -115,7 +115,7 @@ def test_a_folder_of_covers_is_verified_compared_drawn_and_exported(command, inp
     assert "6 of 6 records verified" in command("verify", "out").stdout
     command("report", "out")
     assert "towns radius=90" in (tmp_path / "out" / "report-cases.csv").read_text()
-    assert len(command("plot", "out", "--only", "auto").stdout.splitlines()) == 3
+    assert len(command("plot", "out", "--only", "auto").stdout.splitlines()) == 4  # one trade-off
     command("export", "out")
     with (tmp_path / "out/assignments/two-islands-p1-r1-auto.csv").open() as file:
         assert {"covered": "False", "center": ""}.items() <= max(
