@@ -10,6 +10,8 @@ _LOOKS_NUMERIC = re.compile(
     r"[+-]?[0-9.,][0-9.,' ]*(e[+-]?[0-9]+)?|[+-]?inf(inity)?", re.IGNORECASE
 )
 _ONE_GROUP = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_MARKS = ',;"\u2212'
+_MARK_AMONG_NUMBERS = re.compile(rf'^(?![ \t"]*[^\W\d_]).*[{_MARKS}]', re.MULTILINE)
 _NO_NUMBER = "nan", "na", "n/a", "-", "null"
 _SAME = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2019": "'", "\u221e": "inf"})
 
@@ -80,7 +82,7 @@ def with_plain_numbers(text: str) -> str:
 
     Lines that start with a letter are left alone.
     """
-    if not any(mark in text for mark in ',;"\u2212'):
+    if not (any(mark in text for mark in _MARKS) and _MARK_AMONG_NUMBERS.search(text)):
         return text
     lines = text.split("\n")
     data = [k for k, line in enumerate(lines) if not line.lstrip(' \t"')[:1].isalpha()]

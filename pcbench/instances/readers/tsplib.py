@@ -1,7 +1,7 @@
-"""TSPLIB files (Reinelt 1991), parsed by tsplib95.
+"""TSPLIB files (Reinelt 1991).
 
 tsplib95 skips what it does not understand and gives no line numbers, so the text is checked
-here first, and only the parts that define distances are handed to it.
+here first. That leaves the coordinates parsed, and only an explicit matrix is handed to it.
 """
 
 import re
@@ -145,10 +145,9 @@ def _points(section: _Part, n: int, dimensions: int, metric: str, rounding: str)
     repeated[np.unique(rows.values[:, 0], return_index=True)[1]] = False
     rows.refuse(repeated, "the node number is used twice")
 
-    coordinates = _parsed_by_tsplib95("NODE_COORD_SECTION", section.values).node_coords
-    nodes = sorted(coordinates)
-    points = np.array([coordinates[node] for node in nodes], np.float64)
-    labels = None if nodes[0] == 1 and nodes[-1] == n else tuple(nodes)
+    in_order = rows.values[np.argsort(rows.values[:, 0])]
+    nodes, points = in_order[:, 0], np.ascontiguousarray(in_order[:, 1:])
+    labels = None if nodes[0] == 1 and nodes[-1] == n else tuple(map(int, nodes))
     return Instance(
         Points(points, None, metric, rounding), client_labels=labels, site_labels=labels
     )
