@@ -56,6 +56,16 @@ def test_the_model_of_whole_loads_decides_every_radius():
     assert min(map(verdicts.count, (Verdict.YES, Verdict.NO))) > 10
 
 
+def test_the_cover_by_loads_refutes_only_what_is_impossible():
+    refuted = 0
+    for each, exists in attempts("single"):
+        each.weigh(10**5)
+        if each.cover_by_loads(10**9, Goal.ANSWER) is Verdict.NO:
+            assert not exists
+            refuted += 1
+    assert refuted > 10
+
+
 @pytest.mark.parametrize(
     ("algorithm", "how"),
     [
@@ -76,4 +86,4 @@ def test_the_papers_searches_can_have_all_three_steps(algorithm, how):
         )
         methods |= {each.method for each in result.subproblems}
     assert methods >= {"ejections", "knapsacks"}
-    assert methods & {"loads", "swaps"}
+    assert methods & {"loads", "load-cover", "swaps"}

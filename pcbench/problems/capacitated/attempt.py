@@ -12,6 +12,7 @@ from pcbench.cover.answer import Verdict
 from pcbench.cover.portfolio import Goal
 from pcbench.problems.capacitated.flow_cuts import FlowCuts, Memory, solver_seconds
 from pcbench.problems.capacitated.sparse.knapsacks import Knapsacks, VolumeTuning
+from pcbench.problems.capacitated.sparse.load_cover import LoadCover
 from pcbench.problems.capacitated.sparse.loads import Loads, full_loads, model_of
 from pcbench.problems.capacitated.sparse.packer import Packer, Reach, Search
 from pcbench.problems.capacitated.task import Task, Within
@@ -128,19 +129,31 @@ class Attempt:
 
     def _solve(self, work: float, goal: Goal, is_quick: bool) -> Verdict:
         if not is_quick and self.lp_solved and self.loads is not None:
-            return Verdict.UNKNOWN if goal is Goal.LP else self.choose_loads(self.loads, work, goal)
+            if goal is Goal.LP:
+                return Verdict.UNKNOWN
+            verdict = self.cover_by_loads(work, goal)
+            return verdict if verdict is Verdict.NO else self.choose_loads(self.loads, work, goal)
         may_use_matrix = self.run.route is Route.DENSE or (
             work > self.tuning.least_matrix_work
             and self.run.proof_fits(self.tuning.bytes_per_pair * math.prod(self.task.shape))
         )
         return self._flow_cuts.play(work, goal) if may_use_matrix else Verdict.UNKNOWN
 
+    def cover_by_loads(self, work: float, goal: Goal) -> Verdict:
+        log = self.run.stopwatch()
+        if self._load_cover is None:
+            return Verdict.UNKNOWN
+        share = self.tuning.cover_share * 1e9 * self._seconds_for_loads(work, goal)
+        verdict = Verdict.NO if self._load_cover.refutes(share) else Verdict.NOT_FOUND
+        return self._logged("load-cover", verdict, log)
+
+    def _seconds_for_loads(self, work: float, goal: Goal) -> float:
+        return solver_seconds(self.run, work, goal, longest_short_call=0.6)
+
     def choose_loads(self, loads: Loads, work: float, goal: Goal) -> Verdict:
         task, settings = self.task, self.run.solver_settings()
         log = self.run.stopwatch()
-        seconds = min(
-            settings.seconds, solver_seconds(self.run, work, goal, longest_short_call=0.6)
-        )
+        seconds = min(settings.seconds, self._seconds_for_loads(work, goal))
         settings = replace(settings, seconds=seconds, first_solution=True, family="cover")
         outcome = solve(model_of(loads, task.shape, task.open_sites, task.p), settings)
         if outcome.values is None:
@@ -170,6 +183,13 @@ class Attempt:
         least[task.open_sites] = -np.inf
         loads = full_loads(self.reach.bins, found.weights, least, tuning.most_members)
         return loads if 0 < len(loads.member) <= tuning.most_load * len(loads.site) else None
+
+    @cached_property
+    def _load_cover(self) -> LoadCover | None:
+        loads, clients = self.loads, self.task.shape[0]
+        if loads is None or clients * len(loads.site) > self.tuning.most_cover_pairs:
+            return None
+        return LoadCover(loads, clients, self.task.p, self.run)
 
     @cached_property
     def _search(self) -> Search | None:

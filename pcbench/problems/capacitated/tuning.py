@@ -23,6 +23,8 @@ class CapacityTuning:
     weight_kept: float = 0.3  # of a client's weight at the next radius, where old troubles fade
     most_members: int = 400_000  # of all the loads, for the solver's sake
     most_load: float = 7  # clients in a load, on average; with more, CP2's LP is as tight
+    most_cover_pairs: int = 10**7  # clients times loads, of a cover that is held as a matrix
+    cover_share: float = 0.3  # of the solver's turn, which our proof on that cover gets before it
     cuts_carried: int = 100  # to the next radius: the latest, as older ones seldom bind
     packing_steps: int = 1500  # on centers that a flow has accepted; then other centers are tried
     groups_per_center: int = 14  # of a coarse problem; more are too slow to search
