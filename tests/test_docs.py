@@ -10,8 +10,13 @@ import pytest
 from conftest import ROOT
 
 PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("[!.]*/README.md")]
-GUIDES = ["own-data", "own-algorithm", "plan", "problems", "proofs", "reports", "running", "tables"]
-GUIDES += ["architecture", pytest.param("benchmarking", marks=pytest.mark.library), "own-solver"]
+GUIDES = ["own-data", "own-algorithm", "plan", "problems", "proofs", "reports", "running", "files"]
+GUIDES += [
+    "architecture",
+    "own-table",
+    pytest.param("benchmarking", marks=pytest.mark.library),
+    "own-solver",
+]
 BLOCK = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```', re.DOTALL | re.MULTILINE)
 
 
@@ -43,7 +48,7 @@ def said(command, words):
 
 
 def test_a_table_without_printed_values_is_not_comparable(command, tmp_path):
-    blocks = BLOCK.findall((ROOT / "docs" / "tables.md").read_text("utf-8"))
+    blocks = BLOCK.findall((ROOT / "docs" / "own-table.md").read_text("utf-8"))
     (example,) = (text for _, title, text in blocks if title == "mine.toml")
     (tmp_path / "mine.toml").write_text(example)
     assert "not comparable: 6 of 6" in command("table", "mine.toml").stdout

@@ -1,4 +1,4 @@
-"""What a table is made of. docs/tables.md describes the format."""
+"""What a table is made of. docs/own-table.md describes the format."""
 
 from dataclasses import dataclass, field
 from typing import Any

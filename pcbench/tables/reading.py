@@ -1,4 +1,4 @@
-"""Read a table's TOML file. docs/tables.md describes the format."""
+"""Read a table's TOML file. docs/own-table.md describes the format."""
 
 import math
 import re
