@@ -13,7 +13,7 @@ from pcbench.tables.verdict import Kind
 
 _AGAIN = "improves, counted above"
 _SAID = {
-    Kind.NOT_COMPARABLE: "not comparable",
+    Kind.NOT_COMPARABLE: "with no printed value for the same data",
     Kind.ARITHMETIC: "redone from the printed figures",
     Kind.ONE_BOUND: "matched in one bound",
     Kind.MATCHES: "matched",
