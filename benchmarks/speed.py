@@ -93,9 +93,14 @@ def hard_proofs(b):
 
 
 def longest_proofs(b):
-    for name, p in ("pcb3038", 30), ("d15112:2500", 100):
-        work = f"{name} -p {p} --threads 2 --time-limit {30 * b}"
-        yield f"{name}, p = {p}, two threads, 30B", measure(work)
+    yield (
+        "pcb3038, p = 30, two threads, 30B",
+        measure(f"pcb3038 -p 30 --threads 2 --time-limit {30 * b}"),
+    )
+    left_open_by_calik = ("d15112:2500", 100), *(("pcb3038", p) for p in (40, 50, 100, 200))
+    for name, p in left_open_by_calik:
+        work = f"{name} -p {p} --threads 2 --time-limit {10 * b}"
+        yield f"{name}, p = {p}, two threads, 10B", measure(work)
 
 
 def large(b):
