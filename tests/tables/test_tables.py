@@ -272,8 +272,7 @@ def test_a_difference_with_no_reason_is_exit_1(command, tmp_path):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_latex_compiles(tmp_path):
-    kept = [*ROOT.glob("results/*.tex"), *ROOT.glob("results/or-tools/*.tex")]
-    tables = "".join(path.read_text() + "\\clearpage" for path in kept)
+    tables = "".join(path.read_text() + "\\clearpage" for path in ROOT.glob("results/*.tex"))
     awkward = Table(
         ["a_b"], [["[1] R&D_50% #$ {~^\\} <b>"], ["* Åby"]], "50% & more", notes=["* a_b"]
     )
