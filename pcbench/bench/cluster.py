@@ -45,7 +45,8 @@ class Cluster:
             import distributed
         except ImportError:
             raise InputError('--scheduler needs the extra: pip install ".[dask]"') from None
-        for name in "distributed", "distributed.client":  # or a lost scheduler logs tracebacks
+        # Or Dask logs tracebacks for a lost scheduler, and for a Ctrl-C as a call of its begins.
+        for name in "distributed", "distributed.client", "tornado.application":
             logging.getLogger(name).setLevel(logging.CRITICAL)
         try:
             self._client = distributed.Client(

@@ -106,6 +106,14 @@ def test_a_client_that_goes_takes_its_runs_along(waiting, number):
     wait_until(lambda: is_gone(stuck))
 
 
+def test_a_fault_in_dasks_own_loop_prints_no_traceback(cluster):
+    """Ctrl-C causes one now and then."""
+    code = f"from pcbench.bench.cluster import Cluster; pool = Cluster({cluster!r}, None);"
+    code += "pool._client.loop.add_callback(lambda: 1 / 0); pool.close()"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
 def test_losing_a_worker_loses_no_run(waiting, tmp_path):
     client, stuck = waiting
     stuck.parent().kill()
