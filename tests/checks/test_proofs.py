@@ -5,6 +5,7 @@ import gzip
 import json
 import subprocess
 import sys
+import tracemalloc
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
@@ -22,6 +23,7 @@ from pcbench.bench.jobs import Job
 from pcbench.bench.proof_file import write_proof
 from pcbench.checks.proof.file import check, lines
 from pcbench.checks.proof.numbers import BadProof
+from pcbench.checks.vipr import write_vipr
 from pcbench.instances.source import Source
 from pcbench.runs.options import Options
 
@@ -254,6 +256,18 @@ def test_run_verify_and_export(command, tmp_path):
         assert "the file is cut off" in command("verify", "kept", status=1).stdout
     largest.unlink()
     assert "cannot be read" in command("verify", "kept", status=1).stdout
+
+
+def test_a_vipr_file_is_not_held_in_memory(tmp_path):
+    """Each client has all sites but its own, so one center is too few."""
+    cover = ~np.eye(600, dtype=bool)
+    steps = [["leaf", 0, list(range(600)), [1] * 600]]
+    with (tmp_path / "a.vipr").open("wb") as file:
+        tracemalloc.start()
+        write_vipr(file, cover, 1, steps, [])
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        assert peak < file.tell() / 4
 
 
 def assert_refutes_in_vipr(text):
