@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from pcbench.bench.record import Record
 from pcbench.errors import InputError
-from pcbench.output.table import Cell, Figure
+from pcbench.output.table import Figure
 from pcbench.planning.tables import rounded
 from pcbench.tables.analyses import ANALYSES, Line, Lines
 from pcbench.tables.cells import Value
@@ -30,13 +30,13 @@ def analyse(
     named_cells, verdicts = [], []
     for name in dict.fromkeys([*printed, *lines]):
         line, theirs = lines.get(name, Line({})), printed.get(name, {})
-        cells: dict[str, Cell] = {key: name}
+        cells = {key: Value(name)}
         for column, value in {**line.judged, **line.shown}.items():
-            cells[column] = value if isinstance(value, str) else rounded(value)
+            cells[column] = _value(value)
             if column in config.printed[0]:
-                cells[f"{column} printed"] = Figure(theirs.get(column, ""))
+                cells[f"{column} printed"] = Value(Figure(theirs.get(column, "")))
         verdicts.append(_verdict(config, name, line, theirs))
-        named_cells.append(cells | {"verdict": verdicts[-1].text})
+        named_cells.append(cells | {"verdict": Value(verdicts[-1].text)})
     columns = [
         *dict.fromkeys(c for cells in named_cells for c in cells if c != "verdict"),
         "verdict",
@@ -44,7 +44,7 @@ def analyse(
     conclusions = [_conclusion(each, lines) for each in config.findings]
     reasons = zip(named_cells, verdicts, strict=True)
     notes = [
-        *(f"{key} {cells[key]}: {own.reason}" for cells, own in reasons if own.reason),
+        *(f"{key} {cells[key].cell}: {own.reason}" for cells, own in reasons if own.reason),
         *([f"Not comparable: {config.not_comparable}"] if config.not_comparable else []),
         *config.notes,
     ]
@@ -52,7 +52,7 @@ def analyse(
     series = [
         Series(
             column.removesuffix(" printed").replace("_", " "),
-            [Value(cells.get(column)) for cells in named_cells],
+            [cells.get(column, Value(None)) for cells in named_cells],
             {key: "", "verdict": VERDICTS}.get(column, VALUES),
             column.endswith(" printed"),
         )
@@ -63,6 +63,12 @@ def analyse(
     table = set_table(config.title, config.id, series, lead, notes)
     finished = finished_runs(rows, records) if rows else ""
     return Reproduction(config.id, table, verdicts, conclusions, finished)
+
+
+def _value(figure: float | str | None) -> Value:
+    if figure is None or isinstance(figure, str):
+        return Value(figure)
+    return Value(rounded(figure), figure)
 
 
 def _conclusion(finding: Finding, lines: Lines) -> Conclusion:

@@ -69,12 +69,11 @@ def _series(
     config: Config, column: Column, rows: Sequence[Row], records: Records
 ) -> Iterator[Series]:
     """Ours on each solver, and the printed one."""
-    section, contest = TIMES if _is_time(column) else VALUES, _contest(config, column, rows)
     series = partial(
         Series,
         column.header,
-        section=section,
-        contest=contest,
+        section=_section(config, column),
+        contest=_contest(config, column, rows),
         is_summarised=_is_summarised(column),
     )
     if column.show == INCREASE:
@@ -86,10 +85,21 @@ def _series(
         slots = [slot for slot in series_of(rows) if slot.run == column.run]
         for slot in slots:
             values = [_value(column.show, slot, own) for own in records]
-            yield series(values, solver=slot.solver, is_further=slot != slots[0])
+            is_warm = setup_of(rows, [slot]).warm_start
+            yield series(
+                values, solver=slot.solver, warm_start=is_warm, is_further=slot != slots[0]
+            )
     if column.printed and config.printed:
         values = [_printed(row, column) for row in rows]
         yield series(values, is_printed=True, printed_summary=column.printed_summary)
+
+
+def _section(config: Config, column: Column) -> str:
+    """An option in the first column tells the rows apart, and so stands in every panel."""
+    is_option = (column.show or "").startswith("options.") and not column.printed
+    if is_option and column is config.columns[0]:
+        return ""
+    return TIMES if _is_time(column) else VALUES
 
 
 def _value(show: str, slot: Slot, records: RowRecords) -> Value:

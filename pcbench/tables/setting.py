@@ -11,6 +11,7 @@ from pcbench.tables.cells import Value
 VALUES, TIMES, VERDICTS = "Values", "Times in seconds", "Verdicts"
 _NUMBER = re.compile(r"(?<![\w.])(?<!e[+-])\d+(?:\.(\d+))?(?![\w.])")
 _BOLD = "Bold: the best of the compared methods in its row, on each solver and in the paper."
+_WARM_START = "+ws: with warm start. Our own search and bound try each radius before the solver."
 
 
 @dataclass(frozen=True)
@@ -27,10 +28,15 @@ class Series:
     summary: Sequence[Value] = ()
     solver: str = ""
     """Where the table has several."""
+    warm_start: bool = False
     is_further: bool = False
     """For a solver after the first, whose column alone keeps the plain header in CSV."""
     is_summarised: bool = False
     printed_summary: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def made_by(self) -> str:
+        return self.solver + "+ws" * bool(self.solver and self.warm_start)
 
     @property
     def flat_header(self) -> str:
@@ -46,6 +52,8 @@ def set_table(
     time_decimals = 3 if min(filter(None, times), default=1) < 0.01 else 2
     cells = [_evened(each, time_decimals) for each in columns]
     notes = [_BOLD, *notes] if _embolden(columns, cells) else notes
+    if any(each.made_by != each.solver for each in columns):
+        notes = [_WARM_START, *notes]
     rows, count = list(zip(*cells, strict=True)), len(columns[0].values)
     flat = [[value.cell for value in (*each.values, *each.summary)] for each in columns]
     return Table(
@@ -64,13 +72,14 @@ def set_table(
 
 
 def _subheader(column: Series) -> str:
-    return "paper" if column.is_printed else column.solver or "ours"
+    return "paper" if column.is_printed else column.made_by or "ours"
 
 
 def _evened(column: Series, time_decimals: int) -> list[Cell]:
-    """With the same number of decimals all the way down. A printed figure loses none."""
+    """With the same number of decimals all the way down. A printed time loses none, and a
+    printed value stays as it is, since it may have been cut short."""
     cells = [value.cell for value in column.values]
-    if column.section not in (VALUES, TIMES):
+    if column.section not in (VALUES, TIMES) or (column.is_printed and column.section == VALUES):
         return [*cells, *(value.cell for value in column.summary)]
     texts = [show(cell) for cell in cells if isinstance(cell, int | float | Figure)]
     matches = [match for text in texts for match in _NUMBER.finditer(text)]
@@ -84,10 +93,11 @@ def _evened(column: Series, time_decimals: int) -> list[Cell]:
     def even(cell: Cell, number: float | None) -> Cell:
         if not isinstance(cell, int | float | Figure):
             return cell
-        if column.section != TIMES:
-            return Figure(_NUMBER.sub(lambda match: f"{float(match[0]):.{decimals}f}", show(cell)))
-        if _NUMBER.fullmatch(text := show(cell)):
+        text = show(cell)
+        if _NUMBER.fullmatch(text.removeprefix("-")):  # zeros would pass for its further digits
             return Figure(f"{float(text) if number is None else number:.{decimals}f}")
+        if column.section != TIMES:
+            return Figure(_NUMBER.sub(lambda match: f"{float(match[0]):.{decimals}f}", text))
         return Figure(re.sub(r"\d\d+\.\d{3,}", lambda match: f"{float(match[0]):.2f}", text))
 
     def summed(value: Value) -> Cell:

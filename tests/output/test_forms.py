@@ -67,6 +67,13 @@ def test_a_column_has_one_number_of_decimals_and_the_best_is_bold():
     assert to_csv(table).startswith("instance,Opt,M0 s,M0 s printed*,")
 
 
+def test_a_figure_that_gains_decimals_gains_its_own_and_a_printed_one_gains_none():
+    values = [Value(Figure("-27.55"), -27.54626), Value(Figure("0.09999"), 0.099988)]
+    columns = [Series("f", values, VALUES), Series("f", values, VALUES, is_printed=True)]
+    table = set_table("", "", columns, [], [])
+    assert table.rows == [("-27.54626", "-27.55"), ("0.09999", "0.09999")]
+
+
 def test_a_run_that_was_cut_short_is_never_the_best():
     cells = Value(Figure(">1 [2, 3]"), 1, timed_out=True), Value(Figure("5.00"), 5)
     columns = [Series(str(k), [each], TIMES, contest="seconds") for k, each in enumerate(cells)]

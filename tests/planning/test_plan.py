@@ -77,9 +77,9 @@ def test_given_centers_are_evaluated(command):
     assert "no site '21'" in command.refusal("plan", "example20", "--centers", "1,21")
 
 
-def test_the_analysis_tables(command):
+def test_the_analysis_tables(command, tmp_path):
     tables = *(f"shih-{k}" for k in range(6, 11)), *(f"robust-{k}" for k in (2, 3, 4, 6))
-    shown = command("table", *tables).stdout
+    shown = command("table", *tables, "--out", "out").stdout
     assert re.findall(r"Verdicts\. (.*)\.", shown) == [
         "matches: 4 of 4",
         "matches: 4 of 4",
@@ -92,6 +92,7 @@ def test_the_analysis_tables(command):
         "arithmetic redone: 10 of 11; differs, documented: 1 of 11",
     ]
     assert shown.count("matches (radius only)") == 18
+    assert "| 10 | differs, documented |" in (tmp_path / "out" / "table-robust-6.md").read_text()
 
 
 def test_the_contributions_are_weights_that_make_an_efficient_p_the_best():
