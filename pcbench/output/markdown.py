@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from urllib.parse import quote
 
 from pcbench.output.panels import Ruler, panels
-from pcbench.output.table import Best, Cell, Figure, Table, show
+from pcbench.output.table import Best, Cell, Figure, Link, Table, show
 
 # About what a page on a code host shows without scrolling. Only tables with sections are split.
 _RULER = Ruler(len, gap=3, page=130)
@@ -14,6 +15,8 @@ _RULER = Ruler(len, gap=3, page=130)
 def markdown_text(cell: Cell) -> str:
     if isinstance(cell, Best):
         return f"**{cell}**"
+    if isinstance(cell, Link):
+        return f"[{markdown_text(str(cell))}]({quote(cell.target)})"
     if not isinstance(cell, str) or isinstance(cell, Figure):
         return show(cell)
     text = show(cell).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")

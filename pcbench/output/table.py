@@ -18,6 +18,17 @@ class Best(Figure):
     """One that is set in bold."""
 
 
+class Link(str):
+    """Text that in Markdown leads to a file."""
+
+    target: str
+
+    def __new__(cls, text: str, target: str) -> "Link":
+        link = super().__new__(cls, text)
+        link.target = target
+        return link
+
+
 @dataclass(frozen=True)
 class Table:
     headers: Sequence[str]

@@ -130,13 +130,13 @@ def _by_statistic(finding: Finding, own: list[Side], rivals: list[Side]) -> tupl
         ran = [row for row in ran if all(hull(each).high < math.inf for each in row)]
         scope = f"the {len(ran)} of {len(rows)} rows that all of them finish"
         if not ran:
-            return outcome, "no row is finished by all of them"
+            return outcome, "on every row, a run that it needs timed out"
     figures = [
         _figure(finding, summed_up(finding, sample)) + f" for {side.name}" * bool(side.name)
         for side, sample in zip(own + rivals, zip(*ran, strict=True), strict=True)
     ]
     seeds = max(len(each) for row in ran for each in row)
-    over = listed([scope] * (len(rows) > 1) + [f"{seeds} seeds"] * (seeds > 1))
+    over = listed([f"{seeds} seeds"] * (seeds > 1) + [scope] * (len(rows) > 1))
     what = "mean " * (len(rows) > 1) + _measure(finding)
     if finding.statistic == "cv":
         what = f"{_measure(finding)}'s coefficient of variation"
@@ -152,15 +152,17 @@ def _by_rows(finding: Finding, own: list[Side], rivals: list[Side]) -> tuple[Out
     if not least:
         return Outcome.UNKNOWN, "the runs that it needs were not made"
     names, others = (listed([side.name for side in sides if side.name]) for sides in (own, rivals))
-    relation = "0" if finding.at_most == 0 else f"at most {finding.at_most or 0:g}"
+    most = round(finding.at_most or 0, 8)  # less only allows for rounding errors
+    relation = f"at most {most:g}" if most else "0"
     relation += " s" * finding.show.endswith("seconds")
     if rivals:
         part = "that" if finding.factor == 1 else f"1/{finding.factor:g} of that"
         relation = f"{'clearly ' * finding.show.endswith('seconds')}less than {part} of {others}"
     unit = "rows" if len(least) <= len(own[0].sample) else "runs"
     counts = f"{'at least ' * (len(tests) > 1)}{least.count(Outcome.HOLDS)} of {len(least)} {unit}"
-    if undecided := least.count(Outcome.UNKNOWN):
-        counts += f", with {undecided} undecided"
+    others_are = {"undecided": least.count(Outcome.UNKNOWN), "against": least.count(Outcome.FAILS)}
+    if rest := listed([f"{count} {word}" for word, count in others_are.items() if count]):
+        counts += f", with {rest}"
     what = _measure(finding) + f" of {names}" * bool(names)
     return outcome, f"the {what} is {relation} on {counts}"
 

@@ -63,7 +63,8 @@ def on_the_runs(config: Config, budget: str, rows: Sequence[Row], records: Recor
     flat = [record for own in records for record in own.values()]
     notes = [f"Finished runs: {finished_runs(rows, records)}.", *_conditions(rows)]
     notes += filter(None, (_credit(rows, slots, records) for slots in _by_solver(config, rows)))
-    if seeds := max((slot.repetition for own in records for slot in own), default=0):
+    seeds = max((slot.repetition for own in records for slot in own), default=0)
+    if seeds and not config.analysis:
         notes.append(
             f"A time is the mean of up to {seeds + 1} seeds, and a value is the first seed's. "
             "A run that timed out is not repeated."
@@ -71,7 +72,7 @@ def on_the_runs(config: Config, budget: str, rows: Sequence[Row], records: Recor
     if timed_out := sum(bool(record.get("timed_out")) for record in flat):
         notes.append(
             f"{timed_out} of {len(flat)} runs timed out; their bounds show as [lower, upper]. "
-            "A summary line counts each at the time that it used, so one marked > is too low."
+            "A mean counts each at the time that it used, so one marked > is too low."
         )
     if skipped := sum(len(row.skipped) for row in rows):
         notes.append(f"{skipped} cells are not run at the {budget} budget.")
@@ -93,10 +94,12 @@ def _conditions(rows: Sequence[Row]) -> list[str]:
 def _described(options: Sequence[Options]) -> str:
     def limit(name: str, of: str) -> str:
         values = {getattr(each, name) for each in options}
-        texts = [f"{value:g} s" for value in sorted(values - {None})] + ["no limit"] * (
-            None in values
-        )
-        return f"{' or '.join(texts)} for {of}"
+        if not (given := sorted(values - {None})):
+            return f"no limit for {of}"
+        if len(values) == 1:
+            return f"{given[0]:g} s for {of}"
+        span = f"{given[0]:g} to " * (len(given) > 1) + f"{given[-1]:g} s"
+        return f"{span} for {of} ({'on some rows' if None in values else 'by row'})"
 
     first = options[0]
     solver = f"solver {first.solver}" if first.solver else "no integer solver"

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from pcbench.output.markdown import to_markdown
-from pcbench.output.table import Cell, Table
+from pcbench.output.table import Cell, Link, Table
 from pcbench.tables.comparing import Outcome
 from pcbench.tables.findings import listed
 from pcbench.tables.layout import Reproduction
@@ -25,9 +25,23 @@ _SAID = {
     Kind.FAILED: "FAILED",
 }
 
+HEADING = "The papers' tables, reproduced by pcbench"
+HOW_TO_READ = (
+    '"Reproduced" counts the rows by how our best bounds stand to the printed value, and then '
+    "those that one of the paper's own methods proves within our time limits. SCIP and CP-SAT are "
+    "OR-Tools' solvers. The warm start and the built-in solver are pcbench's own code, which goes "
+    "before such a solver or in its place.",
+    'A claim is tested on our runs alone. "Cannot tell" mostly means that they lie too close or '
+    'timed out. "Does not hold" comes with its cause above the table, and is no verdict on the '
+    "paper's measurements, which had other solvers and machines.",
+)
+
 
 def overview(reproductions: Sequence[Reproduction], title: str = "Overview") -> Table:
-    rows = [[each.id, each.table.title, _reproduced(each), _claim(each)] for each in reproductions]
+    rows = [
+        [Link(each.id, f"table-{each.id}.md"), each.table.title, _reproduced(each), _claim(each)]
+        for each in reproductions
+    ]
     return Table(["table", "title", "reproduced", "main claim"], rows, title)
 
 
@@ -46,7 +60,7 @@ def overview_page(reproductions: Sequence[Reproduction], notes: Sequence[str]) -
         overview(others, "Other tables" if main else "Tables"),
     )
     tables = [*(each for each in parts if each.rows), _counts([*main, *others], notes)]
-    return "\n".join(map(to_markdown, tables))
+    return "\n\n".join([f"# {HEADING}", *HOW_TO_READ, "\n".join(map(to_markdown, tables))])
 
 
 def _reproduced(table: Reproduction) -> str:

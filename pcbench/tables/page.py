@@ -8,6 +8,7 @@ from pcbench.output.pages import render_page
 from pcbench.output.panels import Ruler, panels
 from pcbench.output.table import Table, show
 from pcbench.tables.layout import Reproduction
+from pcbench.tables.overview import HEADING, HOW_TO_READ
 from pcbench.tables.setting import TIMES
 
 _RULER = Ruler(len, gap=2.5, page=140)
@@ -16,7 +17,9 @@ _LEAST_SECONDS = 1e-3
 
 def page(overview: Table, reproductions: Sequence[Reproduction]) -> str:
     parts = [(each, panels(each.table, _RULER), times_plot(each)) for each in reproductions]
-    return render_page("pcbench.tables", overview=overview, parts=parts)
+    return render_page(
+        "pcbench.tables", heading=HEADING, how_to_read=HOW_TO_READ, overview=overview, parts=parts
+    )
 
 
 def time_pairs(reproduction: Reproduction) -> dict[str, list[tuple[float, float, bool]]]:
@@ -24,7 +27,7 @@ def time_pairs(reproduction: Reproduction) -> dict[str, list[tuple[float, float,
     times = [each for each in reproduction.columns if each.section == TIMES]
     printed = {each.header: each.values for each in times if each.is_printed}
     pairs = {
-        each.header.removesuffix(" s") + f", {each.solver}" * bool(each.solver): [
+        each.header.removesuffix(" s") + f", {each.made_by}" * bool(each.solver): [
             (theirs.number, own.number, own.timed_out)
             for theirs, own in zip(printed[each.header], each.values, strict=True)
             if theirs.number is not None and own.number is not None

@@ -148,7 +148,9 @@ def _against(floor: float, ceiling: float, records: RowRecords) -> RowVerdict:
 def _first_to(records: RowRecords, side: int) -> str:
     """The first run that reaches the row's best bound. A table lists `auto` last."""
     best = joint_bounds(records.values())[side]
-    return next(_named(k) for k, record in records.items() if joint_bounds([record])[side] == best)
+    slot = next(k for k, record in records.items() if joint_bounds([record])[side] == best)
+    is_warm = records[slot].get("options", {}).get("warm_start")
+    return _named(slot) + " with warm start" * bool(is_warm)
 
 
 def _on_columns(config: Config, row: Row, records: RowRecords) -> Iterator[RowVerdict]:

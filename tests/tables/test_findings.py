@@ -77,6 +77,11 @@ def test_stability_is_the_coefficient_of_variation():
 def test_a_finding_is_one_sentence_with_its_solver_section_and_figures():
     assert str(concluded([[1, 2], [1, 2]], [[7, 7], [9, 9]], section="4.5")) == (
         "Finding: holds on SCIP. A is faster (section 4.5): the mean time is 1.5 s (1 to 2) for A "
-        "and 8 s for B, over 2 rows and 2 seeds."
+        "and 8 s for B, over 2 seeds and 2 rows."
     )
     assert "the 1 of 2 rows that all of them finish" in concluded([1, SLOW], [2, SLOW]).figure
+
+
+def test_a_count_of_rows_accounts_for_them_all():
+    figure = concluded([1, 1, 9, 2], [2, 2, 1, 2], share=1).figure
+    assert figure.endswith("on 2 of 4 rows, with 1 undecided and 1 against")

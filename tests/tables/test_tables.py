@@ -123,6 +123,25 @@ def test_improving_is_on_all_that_is_published_and_counts_once():
     assert verdict("2", "u1817", 20, later).text == "matches (a later paper's)"
 
 
+def test_the_warm_start_is_named_where_it_may_have_done_the_work(command, tmp_path):
+    warm = record(300, 336, options={"warm_start": True})
+    assert "upper bound by dbr2 with warm start;" in verdict("4.8", "pcb3038", 40, warm).text
+    (tmp_path / "mine.toml").write_text(OWN + "[solvers.scip]\nwarm_start = true\n[solvers.cp-sat]")
+    assert "| *scip+ws* | *cp-sat* |" in command("table", "mine.toml", "--format", "md").stdout
+
+
+def test_the_runs_of_an_analysis_of_variance_share_no_seed():
+    rows = plan_rows(read_config("robust-3"), "laptop", Selection(), InstanceCache())
+    jobs = in_running_order(rows)
+    assert len({job.options.seed for job in jobs}) == 32
+    assert len({job.checksum for job in jobs}) == 1
+
+
+def test_the_overview_links_to_each_table_whatever_its_name():
+    page = overview_page([Reproduction("my [*] (1)", Table([], []), [], [])], [])
+    assert r"| [my \[\*\] (1)](table-my%20%5B%2A%5D%20%281%29.md) |" in page
+
+
 def test_a_match_of_one_bound_is_no_more_than_that():
     config = read_config("6.3")
     printed, bound = config.printed[0], float(config.printed[0]["lb"])
