@@ -127,8 +127,11 @@ def _by_statistic(finding: Finding, own: list[Side], rivals: list[Side]) -> tupl
         outcome = Outcome.UNKNOWN
     scope = f"{len(ran)} of {len(rows)} rows".removeprefix(f"{len(rows)} of ")
     if outcome is Outcome.UNKNOWN and any(hull(each).high == math.inf for each in spans):
-        ran = [row for row in ran if all(hull(each).high < math.inf for each in row)]
+        # The rows that are left favour a method that often times out, so say how often.
+        alone = [str(sum(map(_is_finished, sample))) for sample in zip(*ran, strict=True)]
+        ran = [row for row in ran if all(map(_is_finished, row))]
         scope = f"the {len(ran)} of {len(rows)} rows that all of them finish"
+        scope += f" (singly, {listed(alone)})" * (set(alone) != {str(len(ran))})
         if not ran:
             return outcome, "on every row, a run that it needs timed out"
     figures = [
@@ -141,6 +144,10 @@ def _by_statistic(finding: Finding, own: list[Side], rivals: list[Side]) -> tupl
     if finding.statistic == "cv":
         what = f"{_measure(finding)}'s coefficient of variation"
     return outcome, f"the {what} is {listed(figures)}" + f", over {over}" * bool(over)
+
+
+def _is_finished(seeds: Sequence[Span]) -> bool:
+    return hull(seeds).high < math.inf
 
 
 def _by_rows(finding: Finding, own: list[Side], rivals: list[Side]) -> tuple[Outcome, str]:

@@ -61,9 +61,10 @@ def _by_solver(config: Config, rows: Sequence[Row]) -> list[list[Slot]]:
 
 def on_the_runs(config: Config, budget: str, rows: Sequence[Row], records: Records) -> list[str]:
     flat = [record for own in records for record in own.values()]
-    notes = [f"Finished runs: {finished_runs(rows, records)}.", *_conditions(rows)]
-    notes += filter(None, (_credit(rows, slots, records) for slots in _by_solver(config, rows)))
     seeds = max((slot.repetition for own in records for slot in own), default=0)
+    finished = f"Finished runs{' of the first seed' * bool(seeds)}: {finished_runs(rows, records)}."
+    notes = [finished, *_conditions(rows)]
+    notes += filter(None, (_credit(rows, slots, records) for slots in _by_solver(config, rows)))
     if seeds and not config.analysis:
         notes.append(
             f"A time is the mean of up to {seeds + 1} seeds, and a value is the first seed's. "

@@ -80,6 +80,7 @@ def test_a_finding_is_one_sentence_with_its_solver_section_and_figures():
         "and 8 s for B, over 2 seeds and 2 rows."
     )
     assert "the 1 of 2 rows that all of them finish" in concluded([1, SLOW], [2, SLOW]).figure
+    assert "finish (singly, 2 and 3)" in concluded([1, 1, SLOW, SLOW], [2, SLOW, 9, 9]).figure
 
 
 def test_a_count_of_rows_accounts_for_them_all():
