@@ -24,7 +24,7 @@ _STYLE = {
 }
 _COLOURS = "#000000", "#0060a8", "#b84a00", "#00734f", "#8e3b8e", "#666666"
 _DASHES = "-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5))
-_MARKERS = "os^DvPX"
+_MARKERS = "os^Dv<>"  # each is seen to be hollow, as a filled one can have a meaning
 
 
 @contextmanager

@@ -71,11 +71,12 @@ def _breakable(text: str) -> str:
 
 def _caption(table: Table, panel: Table, is_first: bool) -> str:
     title = latex_text(table.title or "Results")
-    section = f" {latex_text(panel.title)}." * bool(panel.title)
+    section = [f"{latex_text(panel.title.removesuffix(', continued'))}."] * bool(panel.title)
     if not is_first:
-        return rf"\caption[]{{(continued){section}}}\\"
+        return rf"\caption[]{{{' '.join(['(continued)', *section])}}}\\"
     label = re.sub(r"[^a-z0-9.]+", "-", (table.label or title).lower()).strip("-")
-    text = " ".join([f"{title}.", *map(_breakable, table.lead)]) + section
+    between = r"\newline " if table.lead else " "
+    text = between.join([f"{title}.", *map(_breakable, table.lead), *section])
     return rf"\caption[{{{title}}}]{{\rightskip=0pt plus 6em\relax {text}}}\label{{tab:{label}}}\\"
 
 

@@ -84,6 +84,7 @@ def test_a_run_that_was_cut_short_is_never_the_best():
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_latex_fits_the_page_and_breaks_across_pages(tmp_path):
     body = to_latex(wide_table()) + r"See \ref{tab:9.9}."
+    assert r"Wide.\newline Finding" in body and ", continued" not in body
     head = r"\documentclass{article}\usepackage{booktabs,longtable}\begin{document}"
     (tmp_path / "a.tex").write_text(f"{head}\n{body}\\end{{document}}")
     for _ in range(2):
