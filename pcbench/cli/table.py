@@ -1,7 +1,7 @@
 """`pcbench table`"""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -105,13 +105,13 @@ def table(
 
     running.say_how_files_were_read(job for _, rows in planned for job in in_running_order(rows))
 
-    def announce(is_finished: Callable[[str], bool]) -> None:
+    def announce(finished: Mapping[str, "Record"]) -> None:
         is_usual = not only and not given
-        for line in estimate(planned, budget, workers, is_finished, is_usual):
+        for line in estimate(planned, budget, workers, finished, is_usual):
             say(line)
 
     if dry_run:
-        announce(lambda run_id: False)
+        announce({})
         return 0
     done, hardware = [], set()
     if scheduler is None:
@@ -119,7 +119,9 @@ def table(
         running.warn_if_crowded(workers, max(threads, default=1))
     at_once = jobs if scheduler else workers
     with running.open_pool(at_once, scheduler) as pool, Store(out or running.new_folder()) as store:
-        announce(store.is_finished)
+        wanted = (job.id for _, rows in planned for job in in_running_order(rows))
+        finished = store.records(list(filter(store.is_finished, wanted)))
+        announce({record["id"]: record for record in finished})
         for config, rows in planned:
             stored = _run(rows, cache, store, pool, start_within(config, budget, workers))
             hardware.update(machines(stored.values()))

@@ -1,9 +1,10 @@
 """How long some tables will take."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from pcbench.bench.jobs import Job
+from pcbench.bench.record import Record
 from pcbench.tables.config import Config
 from pcbench.tables.rows import Row, in_running_order
 
@@ -12,14 +13,14 @@ def estimate(
     planned: Sequence[tuple[Config, Sequence[Row]]],
     budget: str,
     workers: int,
-    is_finished: Callable[[str], bool],
+    finished: Mapping[str, Record],
     is_usual: bool,
 ) -> Iterator[str]:
     """A line for each table, and the total. `is_usual` says that no option changes the runs."""
     counted, total, usual = set[str](), 0.0, 0.0
     for config, rows in planned:
-        jobs = in_running_order(rows)
-        left = [job for job in jobs if job.id not in counted and not is_finished(job.id)]
+        jobs = in_running_order(rows, finished)
+        left = [job for job in jobs if job.id not in counted and job.id not in finished]
         counted.update(job.id for job in left)
         worst = worst_case_seconds(left, workers, start_within(config, budget, workers))
         total += worst

@@ -45,9 +45,9 @@ def finished_runs(rows: Sequence[Row], records: Records) -> str:
 def proved_rows(config: Config, rows: Sequence[Row], records: Records) -> str:
     counts = []
     for slots in _by_solver(config, rows):
-        if (setup := setup_of(rows, slots)).solver:
+        if all(setup_of(rows, [slot]).solver for slot in slots):
             proved = sum(any(is_proved(row[s]) for s in slots if s in row) for row in records)
-            counts.append(f"{proved}{setup.on}")
+            counts.append(f"{proved}{setup_of(rows, slots).on}")
     return f"The paper's methods prove {listed(counts)}." if counts else ""
 
 

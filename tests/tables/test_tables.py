@@ -11,7 +11,7 @@ from pcbench.bench.jobs import InstanceCache
 from pcbench.output.latex import to_latex
 from pcbench.output.table import Table
 from pcbench.tables.cells import Value, value_of
-from pcbench.tables.estimate import worst_case_seconds
+from pcbench.tables.estimate import estimate, worst_case_seconds
 from pcbench.tables.layout import Reproduction
 from pcbench.tables.overview import overview_page
 from pcbench.tables.reading import CORE, built_in, read_config
@@ -130,6 +130,11 @@ def test_the_warm_start_is_named_where_it_may_have_done_the_work(command, tmp_pa
     assert "| *scip+ws* | *cp-sat* |" in command("table", "mine.toml", "--format", "md").stdout
 
 
+def test_a_solver_gets_no_credit_for_a_method_that_calls_none(command, tmp_path):
+    command("table", "median-2", "--only", 1, "--repeat", 1, "--out", "out")
+    assert "on SCIP" not in (tmp_path / "out" / "verdicts.md").read_text()
+
+
 def test_the_runs_of_an_analysis_of_variance_share_no_seed():
     rows = plan_rows(read_config("robust-3"), "laptop", Selection(), InstanceCache())
     jobs = in_running_order(rows)
@@ -208,6 +213,9 @@ def test_repetitions_draw_substitute_data_anew_but_not_after_a_time_out():
     wanted = in_running_order([row], {draws[0].id: record(1, 2)})
     assert wanted[:3] == first_runs([row]) and len(wanted) == len(row.jobs) - 2
     assert draws[1] not in wanted
+    finished = {job.id: record(1, 2) for job in first_runs([row])}
+    (line,) = estimate([(read_config("3"), [row])], "laptop", 2, finished, is_usual=True)
+    assert line.startswith("Table 3: 0 runs to do")
 
 
 def test_means_side_by_side_are_over_the_same_rows_and_a_printed_one_is_as_printed():
