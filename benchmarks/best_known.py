@@ -30,8 +30,11 @@ def proof_command(record: Record) -> str:
     words += [f"--algo {record['algorithm']}"] * (record["algorithm"] != "auto")
     words += [f"--seed {options['seed']}"] * bool(options["seed"])
     words += [f"--threads {options['threads']}"] * (options["threads"] > 1)
-    if record["status"] != "optimal" and options["time_limit"]:
-        words.append(f"--time-limit {SPARE_TIME * options['time_limit']:g}")
+    if record["status"] != "optimal":
+        if options["tolerance"] and not record["timed_out"]:
+            words.append(f"--tolerance {options['tolerance']:g}")
+        elif options["time_limit"]:
+            words.append(f"--time-limit {SPARE_TIME * options['time_limit']:g}")
     return " ".join([*words, "--proof"])
 
 

@@ -1,5 +1,5 @@
 """The speed benchmarks of docs/benchmarks.md. Arguments pick some by name; the default is all but
-the last, which takes an hour by itself.
+the last, which takes half an hour by itself.
 
 Every time is also given in units of B, the plain SCIP run measured first. Leave the machine idle.
 PCBENCH_B gives B in seconds, where it has just been measured.
@@ -7,6 +7,7 @@ PCBENCH_B gives B in seconds, where it has just been measured.
 
 import math
 import os
+import shutil
 import statistics
 import sys
 import tempfile
@@ -93,14 +94,21 @@ def hard_proofs(b):
 
 
 def longest_proofs(b):
-    yield (
-        "pcb3038, p = 30, two threads, 30B",
-        measure(f"pcb3038 -p 30 --threads 2 --time-limit {30 * b}"),
-    )
-    left_open_by_calik = ("d15112:2500", 100), *(("pcb3038", p) for p in (40, 50, 100, 200))
-    for name, p in left_open_by_calik:
-        work = f"{name} -p {p} --threads 2 --time-limit {10 * b}"
-        yield f"{name}, p = {p}, two threads, 10B", measure(work)
+    """Calik's hardest rows, each until it has the gap between these bounds. The proofs are kept,
+    for best_known.py."""
+    shutil.rmtree(kept := Path("build/longest-proofs"), ignore_errors=True)
+    for name, p, lower, upper in (
+        ("pcb3038", 200, 139, 140),
+        ("pcb3038", 100, 201, 206),
+        ("pcb3038", 50, 293, 298),
+        ("pcb3038", 40, 332, 336),
+        ("pcb3038", 30, 393, 393),
+        ("d15112:2500", 100, 1056, 1056),
+    ):
+        gap = math.ceil(1e4 * (upper / lower - 1)) / 1e4
+        work = f"{name} -p {p} --threads 2 --tolerance {gap} --time-limit {30 * b} --proof"
+        folder = kept / f"{name.partition(':')[0]}-{p}"
+        yield f"{name}, p = {p}, two threads, to a gap of {percent(gap)}", measure(work, folder)
 
 
 def large(b):
