@@ -16,25 +16,27 @@ from typing import IO, Any, BinaryIO
 import numpy as np
 
 from pcbench.arrays import Array, Bools, Ints
+from pcbench.checks.proof.reach import RowsOnDemand
 
+Cover = Bools | RowsOnDemand
 Reason = list[tuple[int, int]]
 """Constraints, by their index, and their multipliers."""
 
 
 def write_vipr(
-    out: BinaryIO, cover: Bools, budget: int, steps: Iterable[Any], comments: Sequence[str]
+    out: BinaryIO, cover: Cover, budget: int, steps: Iterable[Any], comments: Sequence[str]
 ) -> None:
-    width = cover.shape[1]
+    height, width = cover.shape
     head = [
         *(f"% {comment}" for comment in comments),
         "VER 1.0",
         f"VAR {width}\n{' '.join(f'x{j}' for j in range(width))}",
         f"INT {width}\n{' '.join(map(str, range(width)))}",
         "OBJ min\n0",
-        f"CON {width + len(cover) + 1} {width}",
+        f"CON {width + height + 1} {width}",
         *(f"bound{j} G 0 1 {j} 1" for j in range(width)),
     ]
-    clients = (f"client{i} G 1 {_terms(row)}" for i, row in enumerate(cover))
+    clients = (f"client{i} G 1 {_terms(cover[i])}" for i in range(height))
     tail = f"budget L {budget} {_terms(np.ones(width, bool))}", "RTP infeas", "SOL 0"
     out.writelines(f"{line}\n".encode() for line in chain(head, clients, tail))
     with tempfile.TemporaryFile() as later:  # their number comes first
@@ -68,7 +70,8 @@ class _Side:
 @dataclass
 class _Node:
     rows: dict[int, tuple[int, Array, int]]
-    """The index of each row's constraint, its entries and its right side."""
+    """Of each row that a cut or a branch added: the index of its constraint, its entries and its
+    right side."""
     closed_by: Ints
     """For each column, the constraint that holds it at 0, or else -1."""
     closed_sets: dict[int, Bools]
@@ -76,12 +79,11 @@ class _Node:
 
 
 class _Derivations:
-    def __init__(self, out: IO[bytes], cover: Bools, budget: int) -> None:
-        self.out, self.budget, self.count = out, budget, 0
-        width = cover.shape[1]
-        self.budget_row: int = width + len(cover)
-        rows = {i: (width + i, row, 1) for i, row in enumerate(cover)}
-        self.nodes = {0: _Node(rows, np.full(width, -1), {}, None)}
+    def __init__(self, out: IO[bytes], cover: Cover, budget: int) -> None:
+        self.out, self.cover, self.budget, self.count = out, cover, budget, 0
+        height, width = cover.shape
+        self.budget_row: int = width + height
+        self.nodes = {0: _Node({}, np.full(width, -1), {}, None)}
 
     def cut(self, number: int, row: int, summed: list[int]) -> None:
         node = self.nodes[number]
@@ -134,11 +136,14 @@ class _Derivations:
         """With the right side last."""
         total, reason = np.zeros(len(node.closed_by) + 1, np.int64), []
         for row, multiplier in zip(rows, multipliers, strict=True):
-            index, entries, right_side = node.rows[row]
+            index, entries, right_side = node.rows.get(row) or self._of_client(row)
             total[:-1] += np.int64(multiplier) * entries
             total[-1] += multiplier * right_side
             reason.append((index, multiplier))
         return total, reason
+
+    def _of_client(self, row: int) -> tuple[int, Array, int]:
+        return self.cover.shape[1] + row, self.cover[row], 1
 
     def _without_closed(
         self, node: _Node, total: Ints, reason: Reason, ceiling: Ints

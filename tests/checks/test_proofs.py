@@ -21,7 +21,7 @@ import pcbench
 from pcbench import Instance, refutation
 from pcbench.bench.jobs import Job
 from pcbench.bench.proof_file import write_proof
-from pcbench.checks.proof.file import check, lines
+from pcbench.checks.proof.file import check, cover_of, lines
 from pcbench.checks.proof.numbers import BadProof
 from pcbench.checks.vipr import write_vipr
 from pcbench.instances.source import Source
@@ -258,16 +258,31 @@ def test_run_verify_and_export(command, tmp_path):
     assert "cannot be read" in command("verify", "kept", status=1).stdout
 
 
-def test_a_vipr_file_is_not_held_in_memory(tmp_path):
-    """Each client has all sites but its own, so one center is too few."""
-    cover = ~np.eye(600, dtype=bool)
-    steps = [["leaf", 0, list(range(600)), [1] * 600]]
+def test_a_vipr_export_does_not_hold_a_large_cover(tmp_path):
+    """No two of these points share a center, so weights of 1 refute any smaller number."""
+    n = 4000
+    instance = Instance.from_points(np.column_stack([np.arange(n), np.zeros(n)]))
+    head = {"pcbench_proof": 1, "checksum": instance.checksum, "problem": "center", "p": 5}
+    head |= {"bound": "1", "clients": list(range(n)), "lone_clients": [], "columns": None}
+    leaf = ["leaf", 0, list(range(n)), [1] * n]
+    path = tmp_path / "proof.jsonl.gz"
+    path.write_bytes(gzip.compress(f"{json.dumps(head)}\n{json.dumps(leaf)}\n".encode()))
+    assert check(path, instance, "center", 5) == 1
     with (tmp_path / "a.vipr").open("wb") as file:
         tracemalloc.start()
-        write_vipr(file, cover, 1, steps, [])
+        write_vipr(file, *cover_of(path, instance, "center", 5), [leaf], [])
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        assert peak < file.tell() / 4
+    assert peak < n * n / 4
+
+
+@pytest.mark.parametrize("more", [[], ["--open", "3,7"], ["--weights", "uniform:1:9"]])
+def test_weights_alone_are_a_refutation_in_vipr(command, tmp_path, more):
+    command("run", "euc60", "graph60", "-p", 6, "--algo", "rp3", "--proof", "--out", "out", *more)
+    for name in command("export", "out", "--format", "vipr").stdout.split():
+        text = (tmp_path / name).read_text()
+        assert "VAR 60" in text and "DER 1" in text
+        assert_refutes_in_vipr(text)
 
 
 def assert_refutes_in_vipr(text):

@@ -13,6 +13,7 @@ from typing import Any
 
 from pcbench.arrays import Bools
 from pcbench.checks.proof.numbers import BadProof, whole_numbers
+from pcbench.checks.proof.reach import RowsOnDemand
 from pcbench.checks.proof.reductions import reduced_cover
 from pcbench.checks.proof.steps import follow
 from pcbench.checks.proof.weights import outweigh
@@ -28,8 +29,7 @@ def check(path: Path, instance: Instance, problem: str, p: int) -> float:
         head = next(steps := lines(path))
         bound = _bound(head, instance, problem, p)
         first = list(islice(steps, 2))
-        is_plain = problem == "center" and head["columns"] is None and head["lone_clients"] == []
-        if is_plain and [step[:2] for step in first] == [["leaf", 0]]:
+        if _is_weights_alone(head, first):
             _, _, rows, weights = first[0]
             clients = whole_numbers(head["clients"], instance.n)
             clients = clients[whole_numbers(rows, len(clients))]
@@ -48,11 +48,25 @@ def check(path: Path, instance: Instance, problem: str, p: int) -> float:
     return float(bound)
 
 
-def cover_of(path: Path, instance: Instance, problem: str, p: int) -> tuple[Bools, int]:
+def cover_of(
+    path: Path, instance: Instance, problem: str, p: int
+) -> tuple[Bools | RowsOnDemand, int]:
     """The reduced cover of a proof that has been checked, and its budget."""
-    head = next(lines(path))
+    head, *first = islice(lines(path), 3)
+    bound = _bound(head, instance, problem, p)
+    if _is_weights_alone(head, first):
+        clients = whole_numbers(head["clients"], instance.n)
+        free = min(p, instance.site_count) - len(instance.open_sites)
+        return RowsOnDemand(instance, clients, float(bound)), free
     check_memory(3 * len(head["clients"]) * instance.site_count, f"the cover of {path.name}")
-    return reduced_cover(head, instance, p, _bound(head, instance, problem, p))
+    return reduced_cover(head, instance, p, bound)
+
+
+def _is_weights_alone(head: dict[str, Any], first_steps: list[Any]) -> bool:
+    """Such a proof may name very many clients, and names no column."""
+    is_unreduced = head["columns"] is None and head["lone_clients"] == []
+    is_one_leaf = [step[:2] for step in first_steps] == [["leaf", 0]]
+    return head["problem"] == "center" and is_unreduced and is_one_leaf
 
 
 def lines(path: Path) -> Iterator[Any]:

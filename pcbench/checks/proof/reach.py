@@ -26,6 +26,19 @@ def from_sites(instance: Instance, clients: Ints, bound: Fraction | float) -> It
     yield reach.T
 
 
+class RowsOnDemand:
+    """A cover with a column for each site, for when it is too large to hold."""
+
+    def __init__(self, instance: Instance, clients: Ints, bound: float) -> None:
+        self._instance, self._clients, self._bound = instance, clients, bound
+        self.shape = len(clients), instance.site_count
+
+    def __getitem__(self, row: int) -> Bools:
+        """A client that an open site serves counts as served by any center."""
+        sites = served_below(self._instance, self._clients[row : row + 1], ALL, self._bound)[0]
+        return np.asarray(sites | sites[list(self._instance.open_sites)].any())
+
+
 def served_below(instance: Instance, clients: Ints, sites: Selection, bound: float) -> Bools:
     """Costs are compared as the instance defines them, as 64-bit floats."""
     weights = 1 if instance.weights is None else instance.weights[clients, None]
