@@ -9,6 +9,7 @@ import sys
 import time
 import warnings
 from contextlib import chdir, redirect_stderr, redirect_stdout
+from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
 from typing import ClassVar
@@ -24,6 +25,7 @@ from pcbench.errors import InputWarning
 from pcbench.instances.distances.base import Distances
 from pcbench.instances.distances.network import Network
 from pcbench.instances.library import catalog, local
+from pcbench.kernels.cache import fingerprint
 from pcbench.runs.events import Incumbent
 from pcbench.runs.options import Options
 from pcbench.solving.execute import solve_here
@@ -47,6 +49,14 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "library(*names): needs these library instances on disk")
+
+
+def pytest_collection():
+    """On a fresh clone two workers would wait for the same kernels, so they start at either end."""
+    if worker := os.environ.get("PYTEST_XDIST_WORKER"):
+        files = sorted(ROOT.glob("pcbench/**/*.py"), reverse=worker.endswith("1"))
+        for path in filter(fingerprint, files):
+            import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
 
 
 def pytest_runtest_setup(item):
