@@ -168,7 +168,9 @@ class Store:
             with suppress(OSError):
                 os.truncate(self.path, offset)
             raise
-        self._note(record, offset)
+        finally:  # Ctrl-C may come while the disk is waited for
+            if self.path.stat().st_size == offset + len(line):
+                self._note(record, offset)
 
     def records(self, run_ids: list[str]) -> Iterator[Record]:
         """Those of these runs that have a record, in the order given."""

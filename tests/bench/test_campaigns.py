@@ -11,6 +11,7 @@ from conftest import is_gone, stored, unix_signal, wait_until
 
 import pcbench
 from pcbench.bench.machine import core_count
+from pcbench.bench.store import Store
 from pcbench.bench.worker import Worker
 from pcbench.runs.options import Options
 from pcbench.solving.settling import settle
@@ -29,7 +30,6 @@ SLOW = """
 import os, time
 def solve(instance, p):
     yield [0, 1, 2]
-    open("holding", "w").close()
     while os.path.exists("hold"):
         time.sleep(0.1)
 """
@@ -67,8 +67,9 @@ def test_ctrl_c_keeps_the_best_solution_for_maps_and_not_for_comparisons(command
     (tmp_path / "slow.py").write_text(SLOW)
     (tmp_path / "hold").touch()
     arguments = "run", "example20", "--algo", "gonzalez,slow.py", "--out", "out"
-    process = command.start(*arguments)
-    wait_until(lambda: (tmp_path / "holding").exists() and stored(tmp_path / "out"))
+    process = command.start(*arguments, env={"FORCE_COLOR": "1", "TERM": "xterm"})
+    for progress in "1 of 2 runs done", "bounds 0 to 54":
+        wait_until(lambda progress=progress: progress in process.stderr.readline())
     process.send_signal(unix_signal("SIGINT"))
     process.communicate(timeout=60)
     kept = stored(tmp_path / "out")[-1]
@@ -79,6 +80,16 @@ def test_ctrl_c_keeps_the_best_solution_for_maps_and_not_for_comparisons(command
     (tmp_path / "hold").unlink()
     assert "1 of 2 runs are already" in command(*arguments).stderr
     assert "interrupted" not in stored(tmp_path / "out")[-1]
+
+
+def test_a_run_stays_finished_if_ctrl_c_comes_as_it_is_stored(monkeypatch, tmp_path):
+    def interrupted(descriptor):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(os, "fsync", interrupted)
+    with Store(tmp_path) as store, pytest.raises(KeyboardInterrupt):
+        store.append({"id": "a", "status": "optimal"})
+    assert store.is_finished("a")
 
 
 def test_a_second_command_cannot_write_to_the_folder(command, held, tmp_path):
