@@ -167,9 +167,11 @@ def _by_rows(finding: Finding, own: list[Side], rivals: list[Side]) -> tuple[Out
         relation = f"{'clearly ' * finding.show.endswith('seconds')}less than {part} of {others}"
     unit = "rows" if len(least) <= len(own[0].sample) else "runs"
     counts = f"{'at least ' * (len(tests) > 1)}{least.count(Outcome.HOLDS)} of {len(least)} {unit}"
-    others_are = {"undecided": least.count(Outcome.UNKNOWN), "against": least.count(Outcome.FAILS)}
-    if rest := listed([f"{count} {word}" for word, count in others_are.items() if count]):
-        counts += f", with {rest}"
+    if undecided := least.count(Outcome.UNKNOWN):
+        failing = least.count(Outcome.FAILS)
+        counts += f", with {undecided} undecided" + f" and {failing} where it is not" * bool(
+            failing
+        )
     what = _measure(finding) + f" of {names}" * bool(names)
     return outcome, f"the {what} is {relation} on {counts}"
 

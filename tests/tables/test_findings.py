@@ -85,4 +85,4 @@ def test_a_finding_is_one_sentence_with_its_solver_section_and_figures():
 
 def test_a_count_of_rows_accounts_for_them_all():
     figure = concluded([1, 1, 9, 2], [2, 2, 1, 2], share=1).figure
-    assert figure.endswith("on 2 of 4 rows, with 1 undecided and 1 against")
+    assert figure.endswith("on 2 of 4 rows, with 1 undecided and 1 where it is not")
