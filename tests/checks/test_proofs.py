@@ -279,7 +279,9 @@ def test_a_vipr_export_does_not_hold_a_large_cover(tmp_path):
 @pytest.mark.parametrize("more", [[], ["--open", "3,7"], ["--weights", "uniform:1:9"]])
 def test_weights_alone_are_a_refutation_in_vipr(command, tmp_path, more):
     command("run", "euc60", "graph60", "-p", 6, "--algo", "rp3", "--proof", "--out", "out", *more)
-    for name in command("export", "out", "--format", "vipr").stdout.split():
+    names = command("export", "out", "--format", "vipr").stdout.split()
+    assert len(names) == 2
+    for name in names:
         text = (tmp_path / name).read_text()
         assert "VAR 60" in text and "DER 1" in text
         assert_refutes_in_vipr(text)

@@ -13,7 +13,7 @@ from typing import Any
 
 from pcbench.arrays import Bools
 from pcbench.checks.proof.numbers import BadProof, whole_numbers
-from pcbench.checks.proof.reach import RowsOnDemand
+from pcbench.checks.proof.reach import RowsOnDemand, free_centers
 from pcbench.checks.proof.reductions import reduced_cover
 from pcbench.checks.proof.steps import follow
 from pcbench.checks.proof.weights import outweigh
@@ -56,8 +56,7 @@ def cover_of(
     bound = _bound(head, instance, problem, p)
     if _is_weights_alone(head, first):
         clients = whole_numbers(head["clients"], instance.n)
-        free = min(p, instance.site_count) - len(instance.open_sites)
-        return RowsOnDemand(instance, clients, float(bound)), free
+        return RowsOnDemand(instance, clients, float(bound)), free_centers(instance, p)
     check_memory(3 * len(head["clients"]) * instance.site_count, f"the cover of {path.name}")
     return reduced_cover(head, instance, p, bound)
 

@@ -19,6 +19,11 @@ from pcbench.instances.instance import Instance
 _FEW_CLIENTS = 100
 
 
+def free_centers(instance: Instance, p: int) -> int:
+    """How many can be opened beside the open sites."""
+    return min(p, instance.site_count) - len(instance.open_sites)
+
+
 def from_sites(instance: Instance, clients: Ints, bound: Fraction | float) -> Iterator[Bools]:
     reach = np.empty((len(clients), instance.site_count), bool)
     for piece in pieces(*reach.shape):

@@ -24,7 +24,7 @@ def reduced_cover(
 ) -> tuple[Bools, int]:
     """The cover, with a row for each client, and how many of its columns may be taken."""
     clients, lone = (whole_numbers(head[key], instance.n) for key in ("clients", "lone_clients"))
-    free = min(p, instance.site_count) - len(instance.open_sites)
+    free = reach.free_centers(instance, p)
     blocks = _REACH[head["problem"]](instance, np.append(clients, lone), bound)
     sites = next(blocks)
     # With a center to spare, a client that an open site serves counts as served by any center.

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from pcbench.arrays import Ints
-from pcbench.checks.proof.reach import served_below
+from pcbench.checks.proof.reach import free_centers, served_below
 from pcbench.instances.distances.base import ALL, Points, Selection, pieces
 from pcbench.instances.distances.metrics import MEAN_EARTH_KM, on_unit_sphere
 from pcbench.instances.instance import Instance
@@ -27,8 +27,7 @@ def outweigh(
     load = np.zeros(instance.site_count, whole.dtype)
     for some, sites in _blocks(instance, clients, bound):
         load[sites] += whole[some] @ served_below(instance, clients[some], sites, bound)
-    free = min(p, instance.site_count) - len(instance.open_sites)
-    return free * int(load.max()) < int(whole.sum())
+    return free_centers(instance, p) * int(load.max()) < int(whole.sum())
 
 
 def _blocks(
