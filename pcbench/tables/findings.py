@@ -126,7 +126,7 @@ def _by_statistic(finding: Finding, own: list[Side], rivals: list[Side]) -> tupl
     if len(ran) < len(rows) * (1 if finding.section else 0.5):
         outcome = Outcome.UNKNOWN
     scope = f"{len(ran)} of {len(rows)} rows".removeprefix(f"{len(rows)} of ")
-    if outcome is Outcome.UNKNOWN and any(hull(each).high == math.inf for each in spans):
+    if outcome is Outcome.UNKNOWN and not all(map(_is_finished, spans)):
         # The rows that are left favour a method that often times out, so say how often.
         alone = [str(sum(map(_is_finished, sample))) for sample in zip(*ran, strict=True)]
         ran = [row for row in ran if all(map(_is_finished, row))]
@@ -168,10 +168,9 @@ def _by_rows(finding: Finding, own: list[Side], rivals: list[Side]) -> tuple[Out
     unit = "rows" if len(least) <= len(own[0].sample) else "runs"
     counts = f"{'at least ' * (len(tests) > 1)}{least.count(Outcome.HOLDS)} of {len(least)} {unit}"
     if undecided := least.count(Outcome.UNKNOWN):
-        failing = least.count(Outcome.FAILS)
-        counts += f", with {undecided} undecided" + f" and {failing} where it is not" * bool(
-            failing
-        )
+        counts += f", with {undecided} undecided"
+        if failing := least.count(Outcome.FAILS):
+            counts += f" and {failing} where it is not"
     what = _measure(finding) + f" of {names}" * bool(names)
     return outcome, f"the {what} is {relation} on {counts}"
 
