@@ -344,6 +344,33 @@ def test_one_word_among_numbered_nodes_is_told(tmp_path, word):
         assert pcbench.load(path).n == 5
 
 
+@pytest.mark.filterwarnings("ignore::pcbench.errors.InputWarning")
+@pytest.mark.parametrize("large_from", [0, 2**21])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from,to,length\n1,2,4\n2,3,5\n3,4,6\nTotal,9,15\n",
+        "from,to,length\na,b,4\nb,c,5\nc,d,6\nSumme,Summe,15\n",
+        "source,target,cost,reverse_cost\na,b,4,4\nb,c,5,-1\nc,d,6,6\nTotal,0,15,9\n",
+        "id,source,target,cost\n1,1,2,4\n2,2,3,5\n3,3,4,6\nTotal,6,9,15\n",
+        "district,name,x,y\nN,a,1,2\nN,b,3,4\nS,c,5,0\nTotal,3 places,9,6\n",
+        "origin,destination,minutes\na,x,4\na,y,5\nb,x,6\nGrand total,all,15\n",
+    ],
+)
+def test_a_row_of_totals_is_no_edge_trip_or_point(tmp_path, monkeypatch, text, large_from):
+    monkeypatch.setattr(grid, "_LARGE_TEXT", large_from)
+    path = tmp_path / "table.csv"
+    path.write_text(text)
+    with pytest.raises(InputError, match="line 5: this is a row of totals"):
+        pcbench.load(path)
+
+
+def test_a_place_called_total_has_its_road(tmp_path):
+    path = tmp_path / "roads.csv"
+    path.write_text("from,to,length\na,b,4\nb,c,5\nc,d,6\nTotal,d,2\n")
+    assert pcbench.load(path).matrix[0].tolist() == [0, 4, 9, 15, 17]
+
+
 def test_a_named_depot_among_numbered_nodes_is_not_told(tmp_path):
     path = tmp_path / "roads.csv"
     path.write_text("source,target,cost\n1,2,4\n2,3,5\n3,4,6\nDepot,1,7\nDepot,3,2\n")

@@ -116,7 +116,7 @@ class Grid:
         overflowed = np.isinf(numbers.values)
         for row, column in np.argwhere(overflowed):
             overflowed[row, column] = cells[row][column][-1].isdigit()
-        return numbers.checked(overflowed)
+        return numbers.checked(overflowed, self.rows[-1] if self.rows else ())
 
     def _spelt_numbers(self, cells: list[list[str]], numbers: "Numbers") -> Floats:
         degrees = [k for k, name in enumerate(numbers.names) if name in ("lat", "lon")]
@@ -161,15 +161,15 @@ class Numbers:
     def refuse_in(self, names: Sequence[str], wrong: Array, cause: str) -> None:
         self.refuse(wrong & np.isin(self.names, names), cause)
 
-    def checked(self, overflowed: Array) -> "Numbers":
+    def checked(self, overflowed: Array, last_row: Sequence[str] = ()) -> "Numbers":
         too_large = np.isfinite(self.values) & (np.abs(self.values) > LARGEST_NUMBER)
         self.refuse(overflowed | too_large, f"is past the limit of {LARGEST_NUMBER:g}")
-        self._refuse_row_of_totals()
+        self._refuse_row_of_totals([*last_row, *(self.labels or ())[-1:]])
         return self
 
-    def _refuse_row_of_totals(self) -> None:
+    def _refuse_row_of_totals(self, words: Sequence[str]) -> None:
         """A place may be called Total, so the figures must agree too."""
-        if self.labels is not None and len(self.labels) > 2 and _TOTAL.fullmatch(self.labels[-1]):
+        if len(self.values) > 2 and any(map(_TOTAL.fullmatch, words)):
             values = np.nan_to_num(self.values, posinf=0, neginf=0)
             rows, last = values[:-1], values[-1]
             if (np.isclose(last, np.sum(rows, axis=0), rtol=1e-3, atol=0) & (last != 0)).any():

@@ -54,7 +54,9 @@ class LargeBody:
             line = self.text.split("\n", self.lines[row])[self.lines[row] - 1]
             return split_rows(line, self.delimiter)[0][0][columns[column]]
 
-        return Numbers(values, self.lines, names, labels, headers, cell).checked(np.zeros(1, bool))
+        last_row = [clean_label(str(each)) for each in self.frame.iloc[-1]]
+        numbers = Numbers(values, self.lines, names, labels, headers, cell)
+        return numbers.checked(np.zeros(1, bool), last_row)
 
 
 def large_body(head: Grid, text: str, roles: Roles) -> LargeBody | None:

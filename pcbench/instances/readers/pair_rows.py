@@ -54,7 +54,7 @@ def read_pairs(columns: Columns) -> Pairs:
 def _warn_of_a_word_among_numbers(
     columns: Columns, role: str, codes: Ints, labels: Sequence[str]
 ) -> None:
-    """A row of totals or a failed formula would otherwise become a node."""
+    """A subtotal or a failed formula would otherwise become a node in silence."""
     words = list(islice((k for k, label in enumerate(labels) if not _is_whole(label)), 2))
     if len(words) == 1 and len(labels) > 3 and len(rows := np.flatnonzero(codes == words[0])) == 1:
         warn(
