@@ -105,9 +105,9 @@ def conclude(finding: Finding, own: list[Side], rivals: list[Side], setup: Setup
     # To say that a paper's claim fails is to accuse its author.
     cause = finding.cause.get(setup.solver or "", finding.cause.get(""))
     if setup.solver == BUILT_IN or setup.warm_start:
-        caveat = "Our runs point the other way, but their setup is not the paper's."
+        caveat = "Our runs do not bear it out, but their setup is not the paper's."
     elif cause is None:
-        caveat = "Our runs point the other way, but we have not shown why."
+        caveat = "Our runs do not bear it out, but we have not shown why."
     else:
         ours = f" {setup} is not the paper's solver." if setup.solver else ""
         return Conclusion(finding, setup, outcome, figure, cause + ours)
@@ -131,18 +131,20 @@ def _by_statistic(finding: Finding, own: list[Side], rivals: list[Side]) -> tupl
         alone = [str(sum(map(_is_finished, sample))) for sample in zip(*ran, strict=True)]
         ran = [row for row in ran if all(map(_is_finished, row))]
         scope = f"the {len(ran)} of {len(rows)} rows that all of them finish"
-        scope += f" (singly, {listed(alone)})" * (set(alone) != {str(len(ran))})
+        scope += f" (alone they finish {listed(alone)})" * (set(alone) != {str(len(ran))})
         if not ran:
-            return outcome, "on every row, a run that it needs timed out"
+            return outcome, "no row is finished by all the compared runs"
     figures = [
         _figure(finding, summed_up(finding, sample)) + f" for {side.name}" * bool(side.name)
         for side, sample in zip(own + rivals, zip(*ran, strict=True), strict=True)
     ]
-    seeds = max(len(each) for row in ran for each in row)
-    over = listed([f"{seeds} seeds"] * (seeds > 1) + [scope] * (len(rows) > 1))
+    seeds = {len(each) for row in ran for each in row}
+    repeated = f"{'up to ' * (len(seeds) > 1)}{max(seeds)} seeds"
+    over = listed([repeated] * (max(seeds) > 1) + [scope] * (len(rows) > 1))
     what = "mean " * (len(rows) > 1) + _measure(finding)
     if finding.statistic == "cv":
         what = f"{_measure(finding)}'s coefficient of variation"
+        what += ", taken seed by seed," * (max(seeds) > 1)
     return outcome, f"the {what} is {listed(figures)}" + f", over {over}" * bool(over)
 
 
@@ -152,36 +154,40 @@ def _is_finished(seeds: Sequence[Span]) -> bool:
 
 def _by_rows(finding: Finding, own: list[Side], rivals: list[Side]) -> tuple[Outcome, str]:
     """The figure is that of the pair that does worst."""
-    theirs: list[Sample | None] = [side.sample for side in rivals]
-    tests = [_row_outcomes(finding, side.sample, each) for side in own for each in theirs or [None]]
-    outcome = worst(on_enough(each, finding.share or 1) for each in tests)
-    least = min(tests, key=lambda each: (each.count(Outcome.HOLDS), -each.count(Outcome.FAILS)))
+    share, theirs = finding.share or 1, list[Side | None](rivals)
+    tests = [(a, b, _row_outcomes(finding, a, b)) for a, b in product(own, theirs or [None])]
+    outcome = worst(on_enough(rows, share) for *_, rows in tests)
+    side, rival, least = min(
+        (test for test in tests if on_enough(test[2], share) is outcome),
+        key=lambda test: (test[2].count(Outcome.HOLDS), -test[2].count(Outcome.FAILS)),
+    )
     if not least:
         return Outcome.UNKNOWN, "the runs that it needs were not made"
-    names, others = (listed([side.name for side in sides if side.name]) for sides in (own, rivals))
     most = round(finding.at_most or 0, 8)  # less only allows for rounding errors
     relation = f"at most {most:g}" if most else "0"
     relation += " s" * finding.show.endswith("seconds")
-    if rivals:
+    if rival:
         part = "that" if finding.factor == 1 else f"1/{finding.factor:g} of that"
-        relation = f"{'clearly ' * finding.show.endswith('seconds')}less than {part} of {others}"
-    unit = "rows" if len(least) <= len(own[0].sample) else "runs"
-    counts = f"{'at least ' * (len(tests) > 1)}{least.count(Outcome.HOLDS)} of {len(least)} {unit}"
+        relation = (
+            f"{'clearly ' * finding.show.endswith('seconds')}less than {part} of {rival.name}"
+        )
+    unit = "rows" if len(least) <= len(side.sample) else "runs"
+    counts = f"{least.count(Outcome.HOLDS)} of {len(least)} {unit}"
     if undecided := least.count(Outcome.UNKNOWN):
         counts += f", with {undecided} undecided"
         if failing := least.count(Outcome.FAILS):
             counts += f" and {failing} where it is not"
-    what = _measure(finding) + f" of {names}" * bool(names)
-    return outcome, f"the {what} is {relation} on {counts}"
+    what = _measure(finding) + f" of {side.name}" * bool(side.name)
+    return outcome, f"{'at worst, ' * (len(tests) > 1)}the {what} is {relation} on {counts}"
 
 
-def _row_outcomes(finding: Finding, own: Sample, rival: Sample | None) -> list[Outcome]:
-    unknown = [Span(-math.inf, math.inf)]
+def _row_outcomes(finding: Finding, side: Side, rival: Side | None) -> list[Outcome]:
+    own, unknown = side.sample, [Span(-math.inf, math.inf)]
     if rival is None:  # each seed counts by itself
         filled, seeds = [row or unknown for row in own], max([1, *map(len, own)])
         spans = (span for seed in by_seed(filled, seeds) for span in seed)
         return [is_less(finding, span, _limit(finding)) for span in spans]
-    pairs = zip(with_seed_doubt(finding, own), with_seed_doubt(finding, rival), strict=False)
+    pairs = zip(with_seed_doubt(finding, own), with_seed_doubt(finding, rival.sample), strict=False)
     return [compare(finding, a or unknown, b or unknown) for a, b in pairs]
 
 

@@ -80,9 +80,20 @@ def test_a_finding_is_one_sentence_with_its_solver_section_and_figures():
         "and 8 s for B, over 2 seeds and 2 rows."
     )
     assert "the 1 of 2 rows that all of them finish" in concluded([1, SLOW], [2, SLOW]).figure
-    assert "finish (singly, 2 and 3)" in concluded([1, 1, SLOW, SLOW], [2, SLOW, 9, 9]).figure
+    assert "(alone they finish 2 and 3)" in concluded([1, 1, SLOW, SLOW], [2, SLOW, 9, 9]).figure
+    assert concluded([[1, 2]], [9]).figure.endswith("over up to 2 seeds")
 
 
 def test_a_count_of_rows_accounts_for_them_all():
     figure = concluded([1, 1, 9, 2], [2, 2, 1, 2], share=1).figure
     assert figure.endswith("on 2 of 4 rows, with 1 undecided and 1 where it is not")
+
+
+def test_a_count_among_several_methods_names_the_pair_that_decides():
+    finding = Finding("They are faster", "seconds", ("a", "c"), "", ("b",), None, None, 1)
+    own = [side("A", [5, 5, 1]), side("C", [1, 1, 9])]
+    conclusion = conclude(finding, own, [side("B", [5, 5, 5])], SCIP)
+    assert conclusion.outcome == "does not hold"
+    assert conclusion.figure == (
+        "at worst, the time of C is clearly less than that of B on 2 of 3 rows"
+    )
