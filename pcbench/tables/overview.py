@@ -12,6 +12,7 @@ from pcbench.tables.reading import CORE
 from pcbench.tables.verdict import Kind
 
 _AGAIN = "improves, counted above"
+_ELSEWHERE = " to another paper's better value"
 _SAID = {
     Kind.NOT_COMPARABLE: "with no printed value for the same data",
     Kind.ARITHMETIC: "redone from the printed figures",
@@ -64,8 +65,8 @@ def overview_page(reproductions: Sequence[Reproduction], notes: Sequence[str]) -
 
 
 def _reproduced(table: Reproduction) -> str:
-    counts = Counter(verdict.kind for verdict in table.verdicts)
-    rows = listed([f"{count} {_SAID[kind]}" for kind, count in counts.most_common()])
+    counts = Counter(_SAID[each.kind] + _ELSEWHERE * each.beats_printed for each in table.verdicts)
+    rows = listed([f"{count} {said}" for said, count in counts.most_common()])
     return f"Rows: {rows}. {table.proved}".rstrip()
 
 

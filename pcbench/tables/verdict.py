@@ -9,6 +9,7 @@ from pcbench.bench.record import question_of
 from pcbench.checks.faults import fault, is_proved, passes
 from pcbench.output.table import show
 from pcbench.published.best import PUBLISHED
+from pcbench.published.known import KnownBound
 from pcbench.tables.cells import interval, joint_bounds, same_question, value_of
 from pcbench.tables.config import Config
 from pcbench.tables.rows import Row, RowRecords, Slot, printed_row
@@ -47,6 +48,8 @@ class RowVerdict:
     """What it is about, where that is not the whole row."""
     proved_by: str | None = None
     question: str = ""
+    beats_printed: bool = False
+    """Whether what it matches is another paper's value, which is better than the printed one."""
 
     @property
     def text(self) -> str:
@@ -135,14 +138,21 @@ def _against(floor: float, ceiling: float, records: RowRecords) -> RowVerdict:
         gains += ["lower is weaker"] * (lower < best_floor)
         gains += ["upper is weaker"] * (upper > best_ceiling)
         return RowVerdict(Kind.IMPROVES, scope="; ".join(gains))
-    if lower == upper:
-        is_later = upper < ceiling or lower > floor > 0
-        return RowVerdict(Kind.MATCHES, scope="a later paper's" if is_later else None)
-    if (lower, upper) == (best_floor, best_ceiling):
+    if lower < upper and (lower, upper) == (best_floor, best_ceiling):
         return RowVerdict(Kind.MATCHES, scope="the same gap")
-    if upper < ceiling:
-        return RowVerdict(Kind.ONE_BOUND, scope="upper, a later paper's")
-    return RowVerdict(Kind.CONTAINS)
+    if upper == best_ceiling < ceiling:
+        kind = Kind.MATCHES if lower == upper else Kind.ONE_BOUND
+        scope = f"not the printed value, but that of {_paper(known.upper)}"
+        return RowVerdict(kind, scope=scope, beats_printed=True)
+    if lower < upper:
+        return RowVerdict(Kind.CONTAINS)
+    is_later = lower > floor > 0
+    return RowVerdict(Kind.MATCHES, scope=f"proved by {_paper(known.lower)}" if is_later else None)
+
+
+def _paper(bound: KnownBound) -> str:
+    """A source goes on, after a comma, to say where in the paper."""
+    return str(bound.source).partition(",")[0]
 
 
 def _first_to(records: RowRecords, side: int) -> str:

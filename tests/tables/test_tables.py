@@ -114,13 +114,26 @@ def test_improving_is_on_all_that_is_published_and_counts_once():
         runs = (record(*each, p=p, benchmark="pcb3038 nearest") for each in bounds)
         return verdict(table, "pcb3038", p, *runs)
 
-    assert judged("4.8", 40, (300, 336)).text == "one bound matches (upper, a later paper's)"
     twice = [judged(table, 40, (333, 340)) for table in ("4.8", "4.9")]
     assert twice[0].text == "improves (lower bound by dbr2; upper is weaker)"
     page = overview_page([Reproduction("a", Table([], []), [each], []) for each in twice], [])
     assert "| improves | improves, counted above |" in page and "| a | 1 |  | 1 |" in page
-    later = record(309, 309, p=20, benchmark="u1817 nearest")
-    assert verdict("2", "u1817", 20, later).text == "matches (a later paper's)"
+
+
+def test_a_match_with_another_paper_names_it_and_is_counted_apart():
+    def judged(table, name, p, *bounds):
+        return verdict(table, name, p, record(*bounds, p=p, benchmark=f"{name} nearest"))
+
+    rows = [judged("2", "u1817", 20, 309, 309), judged("2", "u1817", 90, 130, 130)]
+    rows += [judged("4.8", "pcb3038", 40, 300, 336), judged("2", "u1817", 30, 200, 245)]
+    assert [each.text for each in rows] == [
+        "matches (not the printed value, but that of Liu et al. 2020)",
+        "matches (proved by Liu et al. 2020)",
+        "one bound matches (not the printed value, but that of Zhang et al. 2020)",
+        "bounds contain it",  # 245 lies between the printed 250 and Liu et al.'s 241
+    ]
+    page = overview_page([Reproduction("a", Table([], []), rows[:2], [])], [])
+    assert "1 matched to another paper's better value and 1 matched." in page
 
 
 def test_the_warm_start_is_named_where_it_may_have_done_the_work(command, tmp_path):
