@@ -3,7 +3,7 @@
 import math
 import statistics
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from pcbench.bench.record import Record, question_of
@@ -20,6 +20,8 @@ class Value:
     cell: Cell
     number: float | None = None
     timed_out: bool = False
+    is_start: bool = False
+    """Whether it rests on a run's first solution, as it timed out with no better one."""
 
 
 def joint_bounds(records: Iterable[Record]) -> tuple[float, float]:
@@ -46,7 +48,9 @@ def _bounds(own: list[Record], row: list[Record]) -> Value:
 def _plain(side: int) -> Callable[[list[Record], list[Record]], Value]:
     def value(own: list[Record], row: list[Record]) -> Value:
         number = joint_bounds(own)[side]
-        return Value(None) if number == math.inf else Value(number, number, _timed_out(own))
+        if number == math.inf:
+            return Value(None)
+        return Value(number, number, _timed_out(own), side == 1 and all(map(_kept_its_start, own)))
 
     return value
 
@@ -77,7 +81,7 @@ def _gap(own: list[Record], row: list[Record]) -> Value:
 
 def _gap_percent(own: list[Record], row: list[Record]) -> Value:
     lower, upper = joint_bounds(own)
-    return _ratio(upper - lower, upper, 2, 100)
+    return replace(_ratio(upper - lower, upper, 2, 100), is_start=all(map(_kept_its_start, own)))
 
 
 def _from_best(side: int, scale: int) -> Callable[[list[Record], list[Record]], Value]:
@@ -95,6 +99,11 @@ def _best_known(own: list[Record], row: list[Record]) -> Value:
 
 def _timed_out(records: list[Record]) -> bool:
     return any(record.get("timed_out") for record in records)
+
+
+def _kept_its_start(record: Record) -> bool:
+    objectives = {objective for *_, objective in record.get("trace", ())} - {None}
+    return bool(record.get("timed_out")) and len(objectives) == 1
 
 
 SHOWN = {

@@ -12,6 +12,7 @@ VALUES, TIMES, VERDICTS = "Values", "Times in seconds", "Verdicts"
 _NUMBER = re.compile(r"(?<![\w.])(?<!e[+-])\d+(?:\.(\d+))?(?![\w.])")
 _BOLD = "Bold: the best of the compared methods in its row, on each solver and in the paper."
 _WARM_START = "+ws: with warm start. Our own search and bound try each radius before the solver."
+_START = "In parentheses: the run timed out with no better solution than its first."
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ def set_table(
     time_decimals = 3 if min(filter(None, times), default=1) < 0.01 else 2
     cells = [_evened(each, time_decimals) for each in columns]
     notes = [_BOLD, *notes] if _embolden(columns, cells) else notes
+    notes = [_START, *notes] if _mark_starts(columns, cells) else notes
     if any(each.made_by != each.solver for each in columns):
         notes = [_WARM_START, *notes]
     rows, count = list(zip(*cells, strict=True)), len(columns[0].values)
@@ -106,6 +108,15 @@ def _evened(column: Series, time_decimals: int) -> list[Cell]:
         return Figure(">" * value.timed_out + f"{value.number:.{max(decimals, 2)}f}")
 
     return [*(even(each.cell, each.number) for each in column.values), *map(summed, column.summary)]
+
+
+def _mark_starts(columns: Sequence[Series], cells: list[list[Cell]]) -> bool:
+    found = False
+    for column, shown in zip(columns, cells, strict=True):
+        for row, value in enumerate(column.values):
+            if value.is_start:
+                shown[row], found = Figure(f"({show(shown[row])})"), True
+    return found
 
 
 def _embolden(columns: Sequence[Series], cells: list[list[Cell]]) -> bool:

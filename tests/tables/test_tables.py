@@ -16,7 +16,7 @@ from pcbench.tables.layout import Reproduction
 from pcbench.tables.overview import overview_page
 from pcbench.tables.reading import CORE, built_in, read_config
 from pcbench.tables.rows import Row, Selection, Slot, first_runs, in_running_order, plan_rows
-from pcbench.tables.setting import TIMES, Series
+from pcbench.tables.setting import TIMES, VALUES, Series, set_table
 from pcbench.tables.summary import summarised, summary
 from pcbench.tables.verdict import Kind, judge_row
 
@@ -263,6 +263,20 @@ def test_a_time_out_shows_its_bounds_and_marks_the_average():
     timed_out = value_of("seconds", "a", {"a": record(5, 9)})
     assert timed_out.cell == ">2 [5, 9]"
     assert summary("average", [timed_out, Value(4, 4.0)]).cell == ">3.00"
+
+
+def test_a_first_solution_that_a_time_out_left_is_marked_but_stays_a_number_for_programs():
+    start, better = [0, 0, 9], [1, 5, 8]
+    runs = (
+        record(5, 9, trace=[start]),
+        record(5, 8, trace=[start, better]),
+        record(9, 9, trace=[start]),
+    )
+    column = Series("obj", [value_of("objective", "a", {"a": each}) for each in runs], VALUES)
+    table = set_table("", "", [column], [], [])
+    assert [row[0] for row in table.rows] == ["(9)", "8", "9"]
+    assert [row[0] for row in table.for_programs.rows] == [9, 8, 9]
+    assert table.notes[0].startswith("In parentheses")
 
 
 def test_summary_lines_are_shihs():
