@@ -15,6 +15,12 @@ from pcbench.tables.config import Finding
 # The same runs differ by this much from one hour to the next, so closer times decide nothing.
 _NOISE_RATIO, _NOISE_SECONDS = 1.2, 0.005
 _SEED_RATIO = 1.3  # either way: what other seeds might make of a time that was taken once
+MARGINS = (
+    "In a finding, two figures in parentheses are the range over the seeds. To decide a paper's "
+    f"claim, times must lie apart by more than those ranges, and by {_NOISE_RATIO - 1:.0%} and "
+    f"{1000 * _NOISE_SECONDS:g} ms more. A single seed's time counts as {_SEED_RATIO - 1:.0%} "
+    "uncertain."
+)
 
 
 class Outcome(StrEnum):

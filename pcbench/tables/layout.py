@@ -7,7 +7,7 @@ from functools import partial
 from pcbench.bench.record import Record, p_text
 from pcbench.output.table import Cell, Figure, Table
 from pcbench.tables.cells import INCREASE, SHOWN, Value, increase, mean_time, value_of
-from pcbench.tables.comparing import Sample, Span
+from pcbench.tables.comparing import MARGINS, Sample, Span
 from pcbench.tables.config import Column, Config, Finding
 from pcbench.tables.findings import Conclusion, Side, conclude, side_name, span_of
 from pcbench.tables.notes import Records, finished_runs, on_the_runs, proved_rows, setup_of, tally
@@ -167,6 +167,8 @@ def _printed(row: Row, column: Column) -> Value:
 def _remarks(config: Config) -> list[str]:
     notes = [f"Not comparable: {config.not_comparable}"] if config.not_comparable else []
     notes += config.notes
+    if any(each.section and each.show.endswith("seconds") for each in config.findings):
+        notes.append(MARGINS)
     if config.printed and any(column.printed and _is_time(column) for column in config.columns):
         where = f" ({config.printed_on})" if config.printed_on else ""
         notes.append(f"The paper's times are from another machine and solver{where}.")

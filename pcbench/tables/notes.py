@@ -17,6 +17,7 @@ Records = Sequence[RowRecords]
 
 _BY_WARM_START = "swaps", "lp", "ejections", "knapsacks"
 _FOR_BOUNDS = "fractional-cover", "glop-cover", "greedy-cover"
+_AUTO = "auto is our own method and no paper's. It gives a row its value where the others time out."
 
 
 def tally(verdicts: Sequence[RowVerdict]) -> str:
@@ -64,6 +65,7 @@ def on_the_runs(config: Config, budget: str, rows: Sequence[Row], records: Recor
     seeds = max((slot.repetition for own in records for slot in own), default=0)
     finished = f"Finished runs{' of the first seed' * bool(seeds)}: {finished_runs(rows, records)}."
     notes = [finished, *_conditions(rows)]
+    notes += [_AUTO] * (len(config.methods) < len(config.runs))
     notes += filter(None, (_credit(rows, slots, records) for slots in _by_solver(config, rows)))
     if seeds and not config.analysis:
         notes.append(
@@ -137,4 +139,10 @@ def _credit(rows: Sequence[Row], slots: list[Slot], records: Records) -> str | N
     if not setup.warm_start:
         return f"On {setup} the radii are the paper's choice, and were decided by: {text}."
     warm = sum(counts[method] for method in _BY_WARM_START)
-    return f"On {setup}, the warm start decided {warm} of {counts.total()} radii. In all: {text}."
+    runs = [row[slot] for row in records for slot in slots if slot in row]
+    unaided = (*_BY_WARM_START, *_FOR_BOUNDS)
+    alone = sum(all(step["method"] in unaided for step in run["subproblems"]) for run in runs)
+    return (
+        f"On {setup}, the warm start decided {warm} of {counts.total()} radii, and in {alone} of "
+        f"{len(runs)} runs no integer model went to the solver. In all: {text}."
+    )

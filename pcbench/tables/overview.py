@@ -34,7 +34,10 @@ HOW_TO_READ = (
     "before such a solver or in its place.",
     'A claim is tested on our runs alone. "Cannot tell" mostly means that they lie too close or '
     'timed out. "Does not hold" comes with its cause above the table, and is no verdict on the '
-    "paper's measurements, which had other solvers and machines.",
+    "paper's measurements, which had other solvers and machines. With the warm start or the "
+    'built-in solver a claim is never said to fail, so a "holds" there is weaker evidence too. '
+    "The manual's docs/tables.md has the rules, and docs/algorithms.md explains the settings and "
+    "steps that the notes name.",
 )
 
 
