@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+from pcbench.bench.record import Record
 from pcbench.checks.faults import is_proved
 from pcbench.output.table import show
 from pcbench.report.runs import machines
@@ -66,7 +67,7 @@ def on_the_runs(config: Config, budget: str, rows: Sequence[Row], records: Recor
     finished = f"Finished runs{' of the first seed' * bool(seeds)}: {finished_runs(rows, records)}."
     notes = [finished, *_conditions(rows)]
     notes += [_AUTO] * (len(config.methods) < len(config.runs))
-    notes += filter(None, (_credit(rows, slots, records) for slots in _by_solver(config, rows)))
+    notes += filter(None, (credit(rows, slots, records) for slots in _by_solver(config, rows)))
     if seeds and not config.analysis:
         notes.append(
             f"A time is the mean of up to {seeds + 1} seeds, and a value is the first seed's. "
@@ -127,10 +128,11 @@ def _settings(on_rows: Sequence[Options]) -> str:
     return f" ({', '.join(f'{k}={show(v)}' for k, v in changed.items())})" if changed else ""
 
 
-def _credit(rows: Sequence[Row], slots: list[Slot], records: Records) -> str | None:
+def credit(rows: Sequence[Row], slots: list[Slot], records: Records) -> str | None:
     """Where our own code stands in for the solver, say what answered."""
     setup = setup_of(rows, slots)
-    steps = (s for row in records for k in slots if k in row for s in row[k]["subproblems"])
+    runs = [row[slot] for row in records for slot in slots if slot in row]
+    steps = (step for run in runs for step in run["subproblems"])
     decided = (s["method"] for s in steps if s["verdict"] in ("feasible", "infeasible"))
     counts = Counter(method for method in decided if method not in _FOR_BOUNDS)
     if not counts or not (setup.warm_start or setup.solver == BUILT_IN):
@@ -139,10 +141,13 @@ def _credit(rows: Sequence[Row], slots: list[Slot], records: Records) -> str | N
     if not setup.warm_start:
         return f"On {setup} the radii are the paper's choice, and were decided by: {text}."
     warm = sum(counts[method] for method in _BY_WARM_START)
-    runs = [row[slot] for row in records for slot in slots if slot in row]
-    unaided = (*_BY_WARM_START, *_FOR_BOUNDS)
-    alone = sum(all(step["method"] in unaided for step in run["subproblems"]) for run in runs)
-    return (
-        f"On {setup}, the warm start decided {warm} of {counts.total()} radii, and in {alone} of "
-        f"{len(runs)} runs no integer model went to the solver. In all: {text}."
-    )
+    said = f"On {setup}, the warm start decided {warm} of {counts.total()} radii."
+    return f"{said} In all: {text}. {_without_the_solver(runs)}".rstrip()
+
+
+def _without_the_solver(runs: Sequence[Record]) -> str:
+    """A run that timed out may have been stopped inside the solver, with no step logged."""
+    ended = [run for run in runs if not run.get("timed_out")]
+    ours = *_BY_WARM_START, *_FOR_BOUNDS, "reductions"
+    count = sum(all(step["method"] in ours for step in run["subproblems"]) for run in ended)
+    return f"{count} of the {len(ended)} finished runs needed no integer model." * bool(count)

@@ -2,6 +2,7 @@ import csv
 import shutil
 import subprocess
 from dataclasses import replace
+from unittest.mock import Mock
 
 import pytest
 from conftest import ROOT
@@ -10,9 +11,11 @@ from pcbench import InputError
 from pcbench.bench.jobs import InstanceCache
 from pcbench.output.latex import to_latex
 from pcbench.output.table import Table
+from pcbench.runs.options import Options
 from pcbench.tables.cells import Value, value_of
 from pcbench.tables.estimate import estimate, worst_case_seconds
 from pcbench.tables.layout import Reproduction
+from pcbench.tables.notes import credit
 from pcbench.tables.overview import overview_page
 from pcbench.tables.reading import CORE, built_in, read_config
 from pcbench.tables.rows import Row, Selection, Slot, first_runs, in_running_order, plan_rows
@@ -141,6 +144,18 @@ def test_the_warm_start_is_named_where_it_may_have_done_the_work(command, tmp_pa
     assert "upper bound by dbr2 with warm start;" in verdict("4.8", "pcb3038", 40, warm).text
     (tmp_path / "mine.toml").write_text(OWN + "[solvers.scip]\nwarm_start = true\n[solvers.cp-sat]")
     assert "| *scip+ws* | *cp-sat* |" in command("table", "mine.toml", "--format", "md").stdout
+
+
+def test_finished_runs_that_the_warm_start_did_alone_are_counted():
+    def run(upper, *methods):
+        steps = [{"method": each, "verdict": "feasible"} for each in methods]
+        return {slot: record(5, upper, subproblems=steps)}
+
+    slot, job = Slot("dbr2", "scip"), Mock(options=Options(1, solver="scip", warm_start=True))
+    runs = [run(5, "swaps", "lp"), run(5, "swaps", "plain-set-cover"), run(9, "swaps")]
+    note = credit([Row("a", 0, 1, {slot: job}, {})], [slot], runs)
+    assert "decided 4 of 5 radii" in note
+    assert note.endswith("1 of the 2 finished runs needed no integer model.")
 
 
 def test_a_solver_gets_no_credit_for_a_method_that_calls_none(command, tmp_path):
