@@ -170,5 +170,16 @@ def test_quick_bounds_and_rp3_equal_caliks():
         instance = pcbench.load(rp3["instance"])
         greedy = pcbench.solve(instance, algorithm="gonzalez")
         assert (greedy.objective, greedy.lower_bound) == (int(upper["ub1"]), int(lower["lb2"]))
+        improved = pcbench.solve(instance, algorithm="ub2")
+        assert improved.objective <= improved.details["cluster_radius"] == int(upper["ub2"])
         assert pcbench.solve(instance, algorithm="lb1").lower_bound == int(lower["lb1"])
         assert pcbench.solve(instance, algorithm="rp3").lower_bound == int(rp3["rp3"])
+
+
+@pytest.mark.library("u1817")
+def test_the_starting_bounds_on_u1817_equal_caliks():
+    instance = pcbench.load("u1817", truncate_coordinates=True)
+    for row in printed_rows("calik-4.7"):
+        result = pcbench.solve(instance, int(row["p"]), algorithm="ub2")
+        assert result.lower_bound == int(row["lb2"])
+        assert result.details["cluster_radius"] == int(row["ub2"])

@@ -20,7 +20,12 @@ def gonzalez(task: Task) -> None:
 
 
 def ub2(task: Task) -> None:
-    """UB1, then a 1-center in each cluster, from the widest until one cannot shrink."""
+    """UB1, then a 1-center in each cluster, from the widest until one cannot shrink.
+
+    Her UB2 is the radius of the widest cluster then, which is noted as `cluster_radius`. The
+    objective can be less, as there each client goes to its nearest center. A cluster's center is
+    one of its own nodes, or where clients are not sites, any site.
+    """
     sites = _bound_from_above_and_below(task)
     matrix = task.costs.matrix
     cluster, cost = matrix[:, sites].argmin(axis=1), matrix[:, sites].min(axis=1)
@@ -30,10 +35,14 @@ def ub2(task: Task) -> None:
     for k in np.argsort(-width, kind="stable"):
         if width[k] <= reached:
             break
-        radius_from = matrix[cluster == k].max(axis=0)
+        members = np.flatnonzero(cluster == k)
+        candidates = members if task.same_nodes else np.arange(matrix.shape[1])
+        radius_from = matrix[np.ix_(members, candidates)].max(axis=0)
         if radius_from.min() < width[k]:
-            sites[k] = radius_from.argmin()
-        reached = max(reached, radius_from.min())
+            sites[k] = candidates[radius_from.argmin()]
+            width[k] = radius_from.min()
+        reached = max(reached, width[k])
+    task.run.note("cluster_radius", reached)
     task.offer(sites)
 
 
@@ -91,6 +100,7 @@ def _bound_from_above_and_below(task: Task) -> Ints:
     row, column = divmod(int(matrix.argmax()), matrix.shape[1])
     sites, clients = farthest_first(task, [row, column] if task.same_nodes else [row])
     ub1 = task.offer(sites).max()
+    task.run.note("cluster_radius", ub1)
 
     # LB2 = UB1 / 2 needs the triangle inequality, so it counts only as far as a proof backs it.
     lb2 = matrix.min(where=matrix >= ub1 / 2, initial=ub1)
