@@ -157,6 +157,9 @@ def value_of(what: str, run: K | None, records: Mapping[K, Record]) -> Value:
     if what in SHOWN:
         return SHOWN[what](own, row)
     group, _, name = what.partition(".")
+    if group == "error":
+        number, best = own[0]["details"].get(name), joint_bounds(row)[1]
+        return Value(None) if number is None else _ratio(abs(number - best), best, 2)
     number = own[0].get(group, {}).get(name)
     if not isinstance(number, int | float | None):
         return Value(str(number))

@@ -222,9 +222,9 @@ def _column(fields: Fields) -> Column:
 
 
 def _check_shown(show: str, place: str) -> None:
-    if show not in SHOWN and not show.startswith(("details.", "options.")):
+    if show not in SHOWN and not show.startswith(("details.", "error.", "options.")):
         raise InputError(
-            f"{place}: `show` must be details.X, options.X or one of {', '.join(SHOWN)}"
+            f"{place}: `show` must be details.X, error.X, options.X or one of {', '.join(SHOWN)}"
         )
 
 

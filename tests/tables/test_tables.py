@@ -294,6 +294,11 @@ def test_a_first_solution_that_a_time_out_left_is_marked_but_stays_a_number_for_
     assert table.notes[0].startswith("In parentheses")
 
 
+def test_the_error_of_a_detail_is_against_the_rows_best_solution():
+    runs = {"a": record(5, 11, details={"radius": 12}), "b": record(10, 10, details={})}
+    assert [value_of("error.radius", run, runs).cell for run in runs] == ["0.20", None]
+
+
 def test_summary_lines_are_shihs():
     times = [Value(None, float(row["sbsearch_seconds"])) for row in read_config("1").printed]
     assert summary("maximum", times).cell == "27.20"
