@@ -125,27 +125,43 @@ def _by_statistic(finding: Finding, own: list[Side], rivals: list[Side]) -> tupl
     outcome = worst(compare(finding, a, b) for a, b in pairs)
     if len(ran) < len(rows) * (1 if finding.section else 0.5):
         outcome = Outcome.UNKNOWN
-    scope = f"{len(ran)} of {len(rows)} rows".removeprefix(f"{len(rows)} of ")
+    names = [side.name for side in own + rivals]
     if outcome is Outcome.UNKNOWN and not all(map(_is_finished, spans)):
-        # The rows that are left favour a method that often times out, so say how often.
-        alone = [str(sum(map(_is_finished, sample))) for sample in zip(*ran, strict=True)]
-        ran = [row for row in ran if all(map(_is_finished, row))]
-        scope = f"the {len(ran)} of {len(rows)} rows that all of them finish"
-        scope += f" (alone they finish {listed(alone)})" * (set(alone) != {str(len(ran))})
-        if not ran:
-            return outcome, "no row is finished by all the compared runs"
-    figures = [
-        _figure(finding, summed_up(finding, sample)) + f" for {side.name}" * bool(side.name)
-        for side, sample in zip(own + rivals, zip(*ran, strict=True), strict=True)
-    ]
-    seeds = {len(each) for row in ran for each in row}
+        return outcome, _on_finished_rows(finding, names, ran, len(rows))
+    scope = f"{len(ran)} of {len(rows)} rows".removeprefix(f"{len(rows)} of ")
+    return outcome, _in_words(finding, names, ran, scope * (len(rows) > 1))
+
+
+def _on_finished_rows(finding: Finding, names: list[str], ran: Sequence[Sample], total: int) -> str:
+    """Those rows favour a method that often times out, so say how often, and what that hides."""
+    finished = [row for row in ran if all(map(_is_finished, row))]
+    if not finished:
+        return "no row is finished by all the compared runs"
+    alone = [str(sum(map(_is_finished, sample))) for sample in zip(*ran, strict=True)]
+    scope = f"the {len(finished)} of {total} rows that all of them finish"
+    scope += f" (alone they finish {listed(alone)})" * (set(alone) != {str(len(finished))})
+    if finding.statistic == "mean" and finding.show == "seconds":
+        scope += f"; with the time-outs it is {listed(_figures(finding, ran))}"
+    return _in_words(finding, names, finished, scope)
+
+
+def _in_words(finding: Finding, names: list[str], rows: Sequence[Sample], scope: str) -> str:
+    """A table of one row has no `scope`."""
+    named = zip(_figures(finding, rows), names, strict=True)
+    figures = [figure + f" for {name}" * bool(name) for figure, name in named]
+    seeds = {len(each) for row in rows for each in row}
     repeated = f"{'up to ' * (len(seeds) > 1)}{max(seeds)} seeds"
-    over = listed([repeated] * (max(seeds) > 1) + [scope] * (len(rows) > 1))
-    what = "mean " * (len(rows) > 1) + _measure(finding)
+    over = listed([repeated] * (max(seeds) > 1) + [scope] * bool(scope))
+    what = "mean " * bool(scope) + _measure(finding)
     if finding.statistic == "cv":
         what = f"{_measure(finding)}'s coefficient of variation"
         what += ", taken seed by seed," * (max(seeds) > 1)
-    return outcome, f"the {what} is {listed(figures)}" + f", over {over}" * bool(over)
+    return f"the {what} is {listed(figures)}" + f", over {over}" * bool(over)
+
+
+def _figures(finding: Finding, rows: Sequence[Sample]) -> list[str]:
+    """One for each side. A row has the seeds of each."""
+    return [_figure(finding, summed_up(finding, side)) for side in zip(*rows, strict=True)]
 
 
 def _is_finished(seeds: Sequence[Span]) -> bool:

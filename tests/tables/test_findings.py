@@ -81,6 +81,7 @@ def test_a_finding_is_one_sentence_with_its_solver_section_and_figures():
     )
     assert "the 1 of 2 rows that all of them finish" in concluded([1, SLOW], [2, SLOW]).figure
     assert "(alone they finish 2 and 3)" in concluded([1, 1, SLOW, SLOW], [2, SLOW, 9, 9]).figure
+    assert concluded([2, 10], [1, SLOW]).figure.endswith("time-outs it is 6 s and over 5.5 s")
     assert concluded([[1, 2]], [9]).figure.endswith("over up to 2 seeds")
 
 
