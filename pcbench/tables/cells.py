@@ -84,10 +84,15 @@ def _gap_percent(own: list[Record], row: list[Record]) -> Value:
     return replace(_ratio(upper - lower, upper, 2, 100), is_start=all(map(_kept_its_start, own)))
 
 
+def _error(number: float, row: list[Record], scale: int = 1) -> Value:
+    """Relative to the row's best solution."""
+    best = joint_bounds(row)[1]
+    return _ratio(abs(number - best), best, 2, scale)
+
+
 def _from_best(side: int, scale: int) -> Callable[[list[Record], list[Record]], Value]:
     def value(own: list[Record], row: list[Record]) -> Value:
-        best = joint_bounds(row)[1]
-        return _ratio(abs(joint_bounds(own)[side] - best), best, 2, scale)
+        return _error(joint_bounds(own)[side], row, scale)
 
     return value
 
@@ -158,8 +163,8 @@ def value_of(what: str, run: K | None, records: Mapping[K, Record]) -> Value:
         return SHOWN[what](own, row)
     group, _, name = what.partition(".")
     if group == "error":
-        number, best = own[0]["details"].get(name), joint_bounds(row)[1]
-        return Value(None) if number is None else _ratio(abs(number - best), best, 2)
+        number = own[0]["details"].get(name)
+        return Value(None) if number is None else _error(number, row)
     number = own[0].get(group, {}).get(name)
     if not isinstance(number, int | float | None):
         return Value(str(number))
