@@ -168,14 +168,25 @@ def _is_finished(seeds: Sequence[Span]) -> bool:
     return hull(seeds).high < math.inf
 
 
+class _Pair(NamedTuple):
+    side: Side
+    rival: Side | None
+    rows: list[Outcome]
+    outcome: Outcome
+
+
+def _pair(finding: Finding, side: Side, rival: Side | None) -> _Pair:
+    rows = _row_outcomes(finding, side, rival)
+    return _Pair(side, rival, rows, on_enough(rows, finding.share or 1))
+
+
 def _by_rows(finding: Finding, own: list[Side], rivals: list[Side]) -> tuple[Outcome, str]:
     """The figure is that of the pair that does worst."""
-    share, theirs = finding.share or 1, list[Side | None](rivals)
-    tests = [(a, b, _row_outcomes(finding, a, b)) for a, b in product(own, theirs or [None])]
-    outcome = worst(on_enough(rows, share) for *_, rows in tests)
-    side, rival, least = min(
-        (test for test in tests if on_enough(test[2], share) is outcome),
-        key=lambda test: (test[2].count(Outcome.HOLDS), -test[2].count(Outcome.FAILS)),
+    pairs = [_pair(finding, a, b) for a, b in product(own, list[Side | None](rivals) or [None])]
+    outcome = worst(pair.outcome for pair in pairs)
+    side, rival, least, _ = min(
+        (pair for pair in pairs if pair.outcome is outcome),
+        key=lambda pair: (pair.rows.count(Outcome.HOLDS), -pair.rows.count(Outcome.FAILS)),
     )
     if not least:
         return Outcome.UNKNOWN, "the runs that it needs were not made"
@@ -194,7 +205,7 @@ def _by_rows(finding: Finding, own: list[Side], rivals: list[Side]) -> tuple[Out
         if failing := least.count(Outcome.FAILS):
             counts += f" and {failing} where it is not"
     what = _measure(finding) + f" of {side.name}" * bool(side.name)
-    return outcome, f"{'at worst, ' * (len(tests) > 1)}the {what} is {relation} on {counts}"
+    return outcome, f"{'at worst, ' * (len(pairs) > 1)}the {what} is {relation} on {counts}"
 
 
 def _row_outcomes(finding: Finding, side: Side, rival: Side | None) -> list[Outcome]:
