@@ -3,15 +3,14 @@
 from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from pcbench.arrays import Array, Floats, Ints, TwoD
+from pcbench.arrays import Array, Floats, Int16s, Ints, TwoD
 from pcbench.kernels.compiled import kernel
 
 # Twice this still fits in 16 bits, so the kernel needs no overflow test.
 _FAR = 2**14 - 1
 
-Paths = TypeVar("Paths", NDArray[np.int16], Floats)
+Paths = TypeVar("Paths", Int16s, Floats)
 
 
 @kernel
