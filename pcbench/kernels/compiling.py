@@ -23,7 +23,7 @@ class _State:
     is_cold = False
     wanted: Sequence[str] = ()
     helper: "subprocess.Popen[bytes] | None" = None
-    put_off: dict[str, list[Callable[[], None]]] | None = None
+    put_off: dict[str, list[Callable[[], object]]] | None = None
     """In the helper, by module: the kernels that it has yet to compile."""
 
 
