@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from ortools.sat.python import cp_model_helper as cp_sat
+from ortools.sat.python import cp_model
 
 from pcbench.solvers.model import Model
 from pcbench.solvers.outcome import Outcome, SolverError
@@ -17,7 +17,6 @@ from pcbench.work import count_work
 
 _LARGEST = 2**15  # of any number in the model
 _NO_BOUND = 2**58  # beyond the activity of a row of such numbers
-_Status = cp_sat.CpSolverStatus
 
 
 def is_small_and_whole(model: Model) -> bool:
@@ -28,27 +27,28 @@ def is_small_and_whole(model: Model) -> bool:
 
 
 def solve_cover(model: Model, settings: Settings) -> Outcome:
-    parameters, solver = cp_sat.SatParameters(), cp_sat.SolveWrapper()
+    program, solver = cp_model.CpModel(), cp_model.CpSolver()
     values = for_cp_sat(settings) | {"max_time_in_seconds": settings.seconds}
     text = " ".join(f"{name}:{str(value).lower()}" for name, value in values.items())
-    if not parameters.parse_text_format(text):
+    if not solver.parameters.parse_text_format(text):
         raise SolverError(f"cp-sat does not take the parameters {text}")
-    solver.set_parameters(parameters)
-    response = solver.solve(_proto(model))
+    _fill(program.proto, model)
+    solver.solve(program)
+    response = solver.response_proto
     count_work(response.deterministic_time, "cp-sat")
-    if response.status == _Status.INFEASIBLE:
+    if response.status == cp_model.INFEASIBLE:
         return Outcome(infeasible=True, bound=math.inf)
-    if response.status in (_Status.OPTIMAL, _Status.FEASIBLE):
+    if response.status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         solution = np.array(list(response.solution), np.float64)
-        is_optimal = response.status == _Status.OPTIMAL
+        is_optimal = response.status == cp_model.OPTIMAL
         return Outcome(solution, is_optimal, bound=response.best_objective_bound)
-    if response.status == _Status.UNKNOWN and (settings.trial or math.isfinite(settings.seconds)):
+    if response.status == cp_model.UNKNOWN and (settings.trial or math.isfinite(settings.seconds)):
         return Outcome()
     raise SolverError(f"cp-sat ended with {response.status.name}: {response.solution_info}")
 
 
-def _proto(model: Model) -> Any:
-    proto = cp_sat.CpModelProto()
+def _fill(proto: Any, model: Model) -> None:
+    """Write the model into CP-SAT's protocol buffer, which takes a whole row at a time."""
     rows, variables, values = model.entries()
     starts = np.searchsorted(rows, np.arange(len(model.row_lower) + 1))
     for domain in _whole(np.column_stack([model.lower, model.upper])):
@@ -63,7 +63,6 @@ def _proto(model: Model) -> Any:
     if len(costly := np.flatnonzero(model.cost)):
         proto.objective.vars.extend(costly.tolist())
         proto.objective.coeffs.extend(_whole(model.cost[costly]))
-    return proto
 
 
 def _whole(values: Any) -> Any:

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 import numpy as np
-from ortools.linear_solver.python import model_builder_helper as builder
+from ortools.linear_solver.python import model_builder
 from scipy import sparse
 
 from pcbench.arrays import Floats
@@ -39,7 +39,7 @@ def model_text(model: Model, ending: str, site_count: int) -> str:
 
 
 def _built(model: Model, cost: Floats, matrix: Any, site_count: int) -> Any:
-    built = builder.ModelBuilderHelper()
+    built = model_builder.Model().helper
     built.fill_model_from_sparse_data(
         model.lower, model.upper, cost, model.row_lower, model.row_upper, matrix
     )

@@ -20,6 +20,7 @@ class Model:
         self.row_lower: Floats = np.empty(0)
         self.row_upper: Floats = np.empty(0)
         self._terms: list[list[Array]] = []
+        self._entries: tuple[Ints, Ints, Floats] | None = None
 
     def add_variables(
         self,
@@ -41,6 +42,7 @@ class Model:
     def add_rows(
         self, count: int, *terms: Term, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
     ) -> None:
+        self._entries = None
         for term in terms:
             rows, variables, coefficients = (a.ravel() for a in np.broadcast_arrays(*term))
             self._terms.append([rows + len(self.row_lower), variables, coefficients])
@@ -71,10 +73,20 @@ class Model:
         return float(bound - (len(duals) + len(self.cost) + 4) * np.finfo(float).eps * size)
 
     def entries(self) -> tuple[Ints, Ints, Floats]:
-        """The rows, variables and coefficients in order, each pair once and none of them 0."""
+        """Return the rows, variables and coefficients in order, each pair once and none of them 0.
+
+        The arrays are kept for the next call, so the caller must not change them.
+        """
+        if self._entries is None:
+            self._entries = self._merged_terms()
+        return self._entries
+
+    def _merged_terms(self) -> tuple[Ints, Ints, Floats]:
         nothing = [np.empty(0, np.int64)] * 3
         rows, variables, values = map(np.concatenate, zip(nothing, *self._terms, strict=True))
         pairs = rows.astype(np.int64) * len(self.cost) + variables
+        if (pairs[1:] > pairs[:-1]).all() and values.all():  # as in a cover
+            return rows, variables, values.astype(np.float64)
         order = np.argsort(pairs, kind="stable")  # each term is mostly in order already
         firsts = np.flatnonzero(np.diff(pairs[order], prepend=-1))
         sums = np.add.reduceat(values[order].astype(np.float64), firsts)

@@ -29,7 +29,6 @@ class Settings:
     """For CP-SAT: a short try without cuts, which may end undecided."""
 
 
-_LONGEST_SECONDS = 1e9  # a time limit must fit a protocol buffer
 _NO_PROBING = {"cp_model_probing_level": 0, "symmetry_level": 0}
 _LEAN = _NO_PROBING | {"add_lp_constraints_lazily": False}
 _CP_SAT_FAMILIES: dict[Family, dict[str, object]] = {
@@ -61,26 +60,7 @@ _SCIP_FAMILIES: dict[Family, dict[str, int]] = {
 }
 
 
-def parameters(settings: Settings) -> Any:
-    """As MathOpt takes them."""
-    from ortools.math_opt import parameters_pb2
-
-    proto = parameters_pb2.SolveParametersProto()
-    if math.isfinite(settings.seconds):
-        proto.time_limit.FromNanoseconds(int(1e9 * min(settings.seconds, _LONGEST_SECONDS)))
-    if settings.solver == "glop":
-        proto.glop.use_dual_simplex = True
-    elif settings.solver == "cp-sat":
-        proto.cp_sat.MergeFrom(type(proto.cp_sat)(**for_cp_sat(settings)))
-    else:
-        scip = proto.gscip
-        by_type = {bool: scip.bool_params, int: scip.int_params, float: scip.real_params}
-        for name, value in _for_scip(settings).items():
-            by_type[type(value)][name] = value
-    return proto
-
-
-def _for_scip(settings: Settings) -> dict[str, Any]:
+def for_scip(settings: Settings) -> dict[str, Any]:
     return {
         "limits/solutions": 1 if settings.first_solution else -1,
         "limits/gap": 1e4 if settings.stop_at_positive_bound else 0.0,
