@@ -13,6 +13,7 @@ DEGREES = "OGC:CRS84"
 _TRUE_ENOUGH = 0.01
 _FALSE = 0.05
 _MOST_PROBED = 1000  # points
+_STEP_METRES = 100.0  # short enough for the scale to be constant, and far above PROJ's errors
 
 
 class Located(NamedTuple):
@@ -72,13 +73,20 @@ def _measured_in(own: Any, xy: Floats) -> Any:
 
 
 def _error_of_scale(own: Any, xy: Floats) -> float:
+    """Return the largest relative error of a short step on the map, against the earth.
+
+    The steps are measured, because PROJ's own scale factors are wrong for systems whose prime
+    meridian is not Greenwich.
+    """
     import pyproj
 
+    angles = np.radians([0, 45, 90, 135])[:, None]
+    step = _STEP_METRES / own.axis_info[0].unit_conversion_factor
+    x, y = (np.tile(axis, (len(angles), 1)) for axis in xy[:: 1 + len(xy) // _MOST_PROBED].T)
     with suppress(pyproj.exceptions.ProjError):
         projection = pyproj.Proj(own)
-        x, y = xy[:: 1 + len(xy) // _MOST_PROBED].T
-        lon, lat = projection(x, y, inverse=True)
-        factors = projection.get_factors(lon, lat)
-        scales = np.append(factors.tissot_semimajor, factors.tissot_semiminor)
-        return float(np.abs(scales[np.isfinite(scales)] - 1).max(initial=0))
+        starts = projection(x, y, inverse=True)
+        ends = projection(x + step * np.cos(angles), y + step * np.sin(angles), inverse=True)
+        on_earth = own.get_geod().inv(*starts, *ends)[2]
+        return float(np.abs(_STEP_METRES / on_earth[on_earth > 0] - 1).max(initial=0))
     return 0.0
