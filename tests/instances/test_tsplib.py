@@ -60,7 +60,8 @@ def test_canonical_tours(name, length):
 )
 def test_weight_types(kind):
     dimensions = 3 if kind.endswith("3D") or kind.startswith("XRAY") else 2
-    points = np.random.default_rng(1).uniform(-80, 80, (12, dimensions)).round(2)
+    # Sums of 64ths are exact, so tsplib95's `sum` gives the same halves on every Python.
+    points = np.random.default_rng(1).integers(-80 * 64, 80 * 64, (12, dimensions)) / 64
     lines = [" ".join(map(str, [k + 1, *point])) for k, point in enumerate(points)]
     text = f"DIMENSION: 12\nEDGE_WEIGHT_TYPE: {kind}\nNODE_COORD_SECTION\n" + "\n".join(lines)
     assert_agrees_with_tsplib95(parse(text), text + "\nEOF\n")

@@ -121,6 +121,6 @@ def _read_by_scipy(text: str) -> Any:
         *(" ".join(own.split()) for _, own in [header, *lines]),
     ]
     try:
-        return mmread(io.BytesIO("\n".join([*clean, ""]).encode()))
+        return mmread(io.BytesIO("\n".join([*clean, ""]).encode()), spmatrix=False)
     except (ValueError, OverflowError, RuntimeError) as error:
         raise InputError(f"SciPy cannot read it as Matrix Market: {error}") from None

@@ -86,7 +86,7 @@ def _relative_error(task: Task, on_cp_sat: bool) -> float:
 def _protect(model: Model, gamma: float, x: Ints, sites: Ints, extra: Floats) -> None:
     pairs = np.arange(len(x))
     z = model.add_variables(1, cost=gamma, upper=extra.max(), integer=False)
-    excess = model.add_variables(sites.max() + 1, cost=1, upper=extra.max(), integer=False)
+    excess = model.add_variables(int(sites.max()) + 1, cost=1, upper=extra.max(), integer=False)
     model.add_rows(len(x), (pairs, x, extra), (pairs, z, -1), (pairs, excess[sites], -1), upper=0)
 
 

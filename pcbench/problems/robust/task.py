@@ -85,7 +85,7 @@ class Task:
         if not self.gamma:  # the nearest center is then the best
             nominal = self.nominal[:, centers].min(axis=1).max()
         self.run.offer(
-            nominal + np.sort(q)[::-1][: self.p] @ self.counts, Solution(centers, assignment)
+            float(nominal + np.sort(q)[::-1][: self.p] @ self.counts), Solution(centers, assignment)
         )
 
     def take_plain(self, plain: Event) -> None:
@@ -96,7 +96,7 @@ class Task:
             distance, center = self.instance.distances.nearest(np.array(plain.solution.centers))
             q = np.zeros(self.p)
             np.maximum.at(q, center, self._deviations * distance)
-            self.run.offer(plain.value + np.sort(q)[::-1] @ self.counts, plain.solution)
+            self.run.offer(float(plain.value + np.sort(q)[::-1] @ self.counts), plain.solution)
 
     def nearest(self, sites: Ints) -> Ints:
         return np.asarray(sites[self.instance.matrix[:, sites].argmin(axis=1)])
