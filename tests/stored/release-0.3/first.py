@@ -1,0 +1,2 @@
+def solve(instance, p):
+    return range(p)
