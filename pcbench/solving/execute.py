@@ -80,7 +80,7 @@ def modules_for(instance: Instance, options: Options, route: Route) -> list[str]
         registry.algorithm(registry.name_of(options), options.algorithm),
         options.parameters,
     )
-    solves_lps = "lp" in settings or settings.get("bounds") == "rp3"
+    solves_lps = settings["bounds"] == "rp3" if "bounds" in settings else "lp" in settings
     asks_covers_alone = options.solver == "cp-sat" and method.takes_users_solver
     is_needed = {
         "pcbench.solvers.backend": options.solver in SOLVERS,

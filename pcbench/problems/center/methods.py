@@ -43,7 +43,7 @@ def _by_model(code: str, summary: str, settings: dict[str, Setting] | None = Non
 
 
 def _dbr(number: int, radii: str) -> Algorithm:
-    return _by_covers(f"double_bound:dbr{number}", f"Calik: {radii}", _BOUNDS | _OBJECTIVE)
+    return _by_covers(f"double_bound:dbr{number}", f"Calik: {radii}", _BOUNDS | _OBJECTIVE | _LP)
 
 
 def _db(number: int) -> Algorithm:
