@@ -3,13 +3,23 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: run test lint bench bench-peers bench-spopt proofs regression results results-or-tools install
+.PHONY: run test test-oldest lint bench bench-peers proofs regression results install
 
 run: $(READY)  ## Compare several algorithms on built-in and generated instances
 	$(BIN)/pcbench run example20 euc100 graph200 -p 5,10 --algo auto,dbr2,sbsearch,gonzalez
 
 test: $(READY)
 	$(BIN)/pytest -n 2 --dist worksteal
+
+# These use every library that pcbench depends on.
+OLDEST_TESTS := tests/cli tests/instances tests/maps tests/output tests/report tests/solvers \
+	tests/stored tests/bench/test_cluster.py
+
+test-oldest: .venv-oldest/.installed  ## With PYTHON=python3.11: each library at its lower bound
+	rm -rf build/oldest
+	.venv-oldest/bin/pcbench run pmed1-40 --algo dbr2,auto --out build/oldest --format csv \
+		| grep -c ,optimal, | grep -x 80
+	.venv-oldest/bin/pytest -n 2 --dist worksteal $(OLDEST_TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -20,7 +30,7 @@ bench: $(READY)  ## BENCH="dbr2 pmed" picks benchmarks; the default is all of th
 	$(BIN)/python benchmarks/speed.py $(BENCH)
 	$(if $(BENCH),,$(MAKE) bench-peers)
 
-bench-peers bench-spopt: $(READY) .venv-spopt/.installed .venv-kmedoids/.installed
+bench-peers: $(READY) .venv-spopt/.installed .venv-kmedoids/.installed
 	$(BIN)/python benchmarks/peers.py .venv-spopt/bin/python .venv-kmedoids/bin/python
 
 proofs: $(READY)  ## Prove 98 library rows into build/proofs, and check them; PROOFS=--overhead times more
@@ -37,8 +47,6 @@ results: $(READY)  ## Bring results/ up to date; delete results/runs.jsonl.gz to
 	$(BIN)/pcbench table all --out results
 	$(call pack,results)
 
-results-or-tools: results  ## The tables in results/ show OR-Tools too
-
 pack = gzip --force --no-name --best $(1)/runs.jsonl && mv $(1)/verdicts.md $(1)/README.md
 
 install: $(READY)
@@ -47,6 +55,13 @@ $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15) and "pcbench needs Python 3.11 to 3.14, as in: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	touch $@
+
+.venv-oldest/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-oldest
+	grep -oE '"[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > .venv-oldest/pins.txt
+	.venv-oldest/bin/pip install --quiet --disable-pip-version-check \
+		--constraint .venv-oldest/pins.txt --editable ".[dask]" hypothesis pytest pytest-xdist
 	touch $@
 
 # spopt's HiGHS and OR-Tools' clash in one process, so it gets an environment of its own.

@@ -13,17 +13,16 @@ jobs:
   benchmark:
     runs-on: ubuntu-latest
     env:
+      # Put in where you get pcbench from. A pull request from a fork gets no repository variables.
+      PCBENCH_SOURCE: git+https://github.com/OWNER/pcbench@COMMIT
       PCBENCH_CACHE: library
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
-          python-version: "3.11"
-      # Set the repository's variable PCBENCH to where you get it, such as git+URL@COMMIT.
-      - run: pip install "$SOURCE"
-        env:
-          SOURCE: ${{ vars.PCBENCH }}
-      - uses: actions/cache@v4
+          python-version: "3.14"
+      - run: pip install "$PCBENCH_SOURCE"
+      - uses: actions/cache@v5
         with:
           path: library
           key: pcbench-library
@@ -35,7 +34,7 @@ jobs:
       - if: always()
         run: cat new/check.md new/report-results.md >> "$GITHUB_STEP_SUMMARY" || true
       - if: always()
-        uses: actions/upload-artifact@v4
+        uses: actions/upload-artifact@v7
         with:
           name: benchmark
           path: new

@@ -9,7 +9,7 @@ import sys
 import pytest
 from conftest import ROOT
 
-PAGES = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("[!.]*/README.md")]
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("[!.]*/README.md")]
 GUIDES = ["own-data", "own-algorithm", "plan", "problems", "proofs", "reports", "running", "files"]
 GUIDES += [
     "architecture",
@@ -77,3 +77,12 @@ def test_the_workflows_commands_run(command, tmp_path):
     command("run", "pr264", "-p", 5, "--algo", program, *limits, "--out", "baseline")
     assert len([said(command, words) for words in steps]) == 2
     assert "1610" in (tmp_path / "new" / "report-results.md").read_text()
+
+
+@pytest.mark.parametrize("name", [".github/workflows/ci.yml", "examples/workflow.yml"])
+def test_a_workflow_runs_on_node_24_and_for_forks(name):
+    text = (ROOT / name).read_text()
+    first_on_node_24 = {"checkout": 5, "setup-python": 6, "cache": 5, "upload-artifact": 6}
+    for action, version in re.findall(r"uses: actions/(\S+)@v(\d+)", text):
+        assert int(version) >= first_on_node_24[action]
+    assert "vars." not in text

@@ -15,12 +15,12 @@ jobs:
       PCBENCH_DATA: library
       PCBENCH_REQUIRE_DATA: "1"
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
-          python-version: "3.11"
+          python-version: "3.14"
           cache: pip
-      - uses: actions/cache@v4
+      - uses: actions/cache@v5
         with:
           path: library
           key: library-${{ hashFiles('pcbench/instances/library/data/checksums.csv') }}
@@ -30,6 +30,12 @@ jobs:
         env:
           PCBENCH_CACHE: library
       - run: make test lint regression
+        env:
+          PCBENCH_OFFLINE: "1"
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: make test-oldest PYTHON=python3.11
         env:
           PCBENCH_OFFLINE: "1"
       - if: always()
@@ -49,8 +55,8 @@ jobs:
     env:
       PCBENCH_CACHE: library
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
       - run: |

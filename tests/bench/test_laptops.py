@@ -17,7 +17,6 @@ from pcbench.atomic import write_atomically
 from pcbench.bench.process import WorkerProcess
 from pcbench.bench.worker import Worker
 from pcbench.kernels import cache as kernel_cache
-from pcbench.kernels.stored import KernelCache
 from pcbench.limits import usable_memory
 from pcbench.runs.options import Options
 from pcbench.solving.plugins.words import split_command
@@ -86,11 +85,13 @@ def clone(tmp_path):
     )
     (package / "outer.py").write_text(KERNEL)
 
-    def run(number, **env):
+    def run(number, before=None, **env):
         (package / "inner.py").write_text(HELPER.format(number))
         program = [sys.executable, "-B", "-c", "from pcbench.outer import outer; print(outer())"]
         env = os.environ | {"NUMBA_CACHE_DIR": ""} | env
-        return subprocess.run(program, cwd=tmp_path, env=env, capture_output=True, text=True)
+        return subprocess.run(
+            program, cwd=tmp_path, env=env, capture_output=True, text=True, preexec_fn=before
+        )
 
     return run
 
@@ -137,15 +138,17 @@ def test_a_damaged_cache_costs_one_compilation(clone, tmp_path, ending):
     assert "data loaded" in clone(5, NUMBA_DEBUG_CACHE="1").stdout
 
 
-def test_a_full_cache_is_named_and_the_run_goes_on(monkeypatch):
-    def full(*arguments):
-        raise OSError(errno.ENOSPC, "No space left on device")
+def test_a_full_cache_is_named_and_the_run_goes_on(clone):
+    resource = pytest.importorskip("resource")
+    done = clone(6, before=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)))
+    assert done.stdout == "6\n"
+    assert "__pycache__: File too large, so the next run compiles anew" in done.stderr
 
-    monkeypatch.setattr("numba.core.caching.Cache._save_overload", full)
-    monkeypatch.setattr(KernelCache, "has_warned", False)
-    cache = KernelCache(full)
-    with pytest.warns(UserWarning, match=re.escape(f"{cache.cache_path}: No space left")):
-        cache.save_overload(None, None)
+
+def test_no_private_part_of_numba_or_or_tools_is_imported():
+    private = re.compile(r"(from|import) (numba\.core|ortools\S*\.core|pybind11)|import \w+_helper")
+    files = [path for path in ROOT.glob("pcbench/**/*.py") if private.search(path.read_text())]
+    assert files == []
 
 
 def test_a_failed_write_names_its_file(monkeypatch, tmp_path):
