@@ -6,11 +6,11 @@ from pcbench.maps.solutions import Solved
 from pcbench.output.figures import rendered
 
 
-def drawn(solved: Solved, form: str) -> bytes:
+def drawn(solved: Solved, form: str, tiles: str | None = None) -> bytes:
     if form == "html":
         from pcbench.maps.page import solution_page
 
-        return solution_page(solved).encode()
+        return solution_page(solved, tiles).encode()
     if form not in ("png", "svg", "pdf"):
         raise InputError(f"a map is png, svg, pdf or html, not {form!r}")
     return rendered(solution_figure(solved), form)

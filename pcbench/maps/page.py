@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 from bokeh.embed import components
-from bokeh.models import ColumnDataSource, HoverTool
+from bokeh.models import ColumnDataSource, HoverTool, WMTSTileSource
 from bokeh.plotting import figure
 from bokeh.resources import Resources
 from matplotlib.colors import to_hex
 
 from pcbench.arrays import Floats
+from pcbench.errors import InputError, warn
 from pcbench.maps.caption import title_lines
 from pcbench.maps.positions import center_positions, positions
 from pcbench.maps.solutions import Solved
@@ -17,13 +18,23 @@ from pcbench.maps.style import center_colours, client_areas
 from pcbench.output.pages import render_page
 from pcbench.output.table import show
 
-_TILES = "OpenTopoMap"  # needs no key, nor the referrer that a page opened as a file lacks
+# Open data of Germany's mapping agency, for the whole earth. It needs neither a key, as CARTO's
+# tiles do, nor a referrer, which OpenStreetMap's do and a page that is opened as a file lacks.
+_DEFAULT_TILES = (
+    "https://sgx.geodatenzentrum.de/wmts_topplus_open/tile/1.0.0/web_grau/default/WEBMERCATOR"
+    "/{z}/{y}/{x}.png"
+)
+_DEFAULT_CREDIT = (
+    'Map: TopPlusOpen, © <a href="https://www.bkg.bund.de">BKG</a>, '
+    '<a href="https://www.govdata.de/dl-de/by-2-0">dl-de/by-2-0</a>'
+)
 _MERCATOR_METRES = 6_378_137
 _MERCATOR_LATITUDE = 85.05
 _MOST_LINKS = 20_000
 
 
-def solution_page(solved: Solved) -> str:
+def solution_page(solved: Solved, tiles: str | None = None) -> str:
+    """Return the page. It contacts a server only if `tiles` is "default" or an address of tiles."""
     instance, service = solved.instance, solved.service
     clients, sites = positions(instance)
     if on_earth := bool(instance.places and instance.places.is_on_earth):
@@ -37,8 +48,10 @@ def solution_page(solved: Solved) -> str:
     )
     plot.grid.visible = False
     plot.toolbar.logo = None
-    if on_earth:
-        plot.add_tile(_TILES, alpha=0.45)
+    if tiles is not None and on_earth:
+        plot.add_tile(_tile_source(tiles), alpha=0.45)
+    elif tiles is not None:
+        warn(f"{instance.name} has no latitudes and longitudes, so its map has no tiles")
 
     is_served = np.ones(len(service.client), bool) if service.covered is None else service.covered
     at, colour = clients[service.client], np.where(is_served, colours[service.center], "#777777")
@@ -71,6 +84,14 @@ def solution_page(solved: Solved) -> str:
         script=script,
         element=element,
     )
+
+
+def _tile_source(tiles: str) -> Any:
+    if tiles == "default":
+        return WMTSTileSource(url=_DEFAULT_TILES, attribution=_DEFAULT_CREDIT, max_zoom=18)
+    if not all(f"{{{axis}}}" in tiles.lower() for axis in "zxy"):
+        raise InputError(f"--tiles {tiles}: an address of tiles holds {{z}}, {{x}} and {{y}}")
+    return WMTSTileSource(url=tiles)
 
 
 def _mercator(degrees: Floats) -> Floats:
