@@ -96,14 +96,18 @@ def evaluate(
 
 
 def plot(
-    instance: Instance, result: Result, path: str | os.PathLike[str] | None = None
+    instance: Instance,
+    result: Result,
+    path: str | os.PathLike[str] | None = None,
+    tiles: str | None = None,
 ) -> "Figure":
     """The map of `pcbench plot`, as a Matplotlib figure. With a `path` it is written there too, as
-    png, svg, pdf or html by its ending."""
-    from pcbench.atomic import write_atomically
+    png, svg, pdf or html by its ending. For html, `tiles` is "default" or an address, as for
+    `--tiles`."""
     from pcbench.maps.drawing import drawn
     from pcbench.maps.solution_plot import solution_figure
     from pcbench.maps.solutions import Solved
+    from pcbench.own_files import OutputFolder
 
     service, options = _service(instance, result), result.options or Options(len(result.centers))
     record = vars(options) | {"options": vars(options), "instance": instance.name}
@@ -113,7 +117,9 @@ def plot(
         del record["radius"]
     solved = Solved(record, instance, service, "")
     if path is not None:
-        write_atomically(Path(path), drawn(solved, Path(path).suffix.lower().removeprefix(".")))
+        file = Path(path)
+        content = drawn(solved, file.suffix.lower().removeprefix("."), tiles)
+        OutputFolder(file.parent).write({file.name: content})
     return solution_figure(solved)
 
 

@@ -45,6 +45,8 @@ os.environ.pop("PCBENCH_MIRROR", None)
 os.environ.pop("COLUMNS", None)  # pytest's own width would wrap what commands print
 # A background job ignores Ctrl-C, and the commands that it starts would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+if hasattr(signal, "SIGHUP"):  # likewise under nohup
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
 
 def pytest_configure(config):

@@ -1,26 +1,27 @@
 """From stored records back to the jobs that made them."""
 
 from collections.abc import Sequence
-from contextlib import chdir, suppress
+from contextlib import chdir
 from pathlib import Path
 
 from pcbench.bench.jobs import InstanceCache, Job
-from pcbench.bench.record import Record, options_of, run_name
+from pcbench.bench.record import Record, options_of, places_of, run_name
 from pcbench.errors import InputError, about
 from pcbench.instances.source import Source
 from pcbench.solving.settling import settle
 
 
-def jobs_again(records: Sequence[Record]) -> tuple[Path, InstanceCache, list[Job]]:
+def jobs_again(
+    records: Sequence[Record], run_folder: Path
+) -> tuple[Path, InstanceCache, list[Job]]:
     """For records that were made in one folder. Also returns the folder to run them in: this one
     if it has all their files, so that a new checkout runs its own build, and else theirs."""
     try:
         return Path.cwd(), *_jobs(records)
     except InputError:
-        if folder := records[0].get("folder"):
-            with suppress(OSError), chdir(folder):
-                return Path(folder), *_jobs(records)
-        raise
+        made_in = places_of(records[0], run_folder)[0]
+        with chdir(made_in):
+            return made_in, *_jobs(records)
 
 
 def _jobs(records: Sequence[Record]) -> tuple[InstanceCache, list[Job]]:

@@ -5,13 +5,15 @@ import shutil
 import threading
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Protocol
 
 from pcbench.bench.jobs import InstanceCache, Job
 from pcbench.bench.proof_file import write_proof
-from pcbench.bench.record import Record, digest, make_record
+from pcbench.bench.record import Record, best_of, make_record, signed
 from pcbench.bench.store import Store
 from pcbench.bench.worker import Report
 from pcbench.errors import InputError
@@ -59,20 +61,34 @@ def run_campaign(
             if job.options.proof or job.users:
                 shutil.rmtree(store.scratch / job.id, ignore_errors=True)
             running.finished(job, record)
-    except KeyboardInterrupt:
-        for job, report in running.with_a_solution():
-            if not store.is_finished(job.id):
-                record = _recorded(job, cache.get(job.source), report, store) | {
-                    "interrupted": True
-                }
-                store.append(record | {"digest": digest(record)})
+    except BaseException:  # Ctrl-C, or a closed terminal that can no longer be written to
+        for job, report in running.with_a_gain():
+            with suppress(OSError, InputError):
+                instance = cache.get(job.source)
+                if not store.is_finished(job.id) and instance.checksum == job.checksum:
+                    store.append(_interrupted(job, instance, report, store))
         raise
 
 
 def _recorded(job: Job, instance: Instance, report: Report, store: Store) -> Record:
     result = conclude(instance, job.options, report.events, report.seconds, report.error)
-    proof = write_proof(store.folder, job, result.proof) if result.proof else None
-    return make_record(job, instance, result, report.environment, proof)
+    proof = write_proof(store.resolved_folder, job, result.proof) if result.proof else None
+    return make_record(job, instance, result, store.resolved_folder, report.environment, proof)
+
+
+def _interrupted(job: Job, instance: Instance, report: Report, store: Store) -> Record:
+    """Return the record of an interrupted run, with what its earlier interruptions had found."""
+    earlier = next((each for each in store.records([job.id]) if each.get("interrupted")), None)
+    if earlier is None:
+        return signed(_recorded(job, instance, report, store) | {"interrupted": True})
+    # A weaker bound must not replace the earlier one's proof file either.
+    events = [
+        event
+        for event in report.events
+        if not (isinstance(event, Bound) and event.value <= (earlier["lower_bound"] or 0))
+    ]
+    later = _recorded(job, instance, replace(report, events=events), store)
+    return best_of(earlier, later | {"interrupted": True})
 
 
 class _Running:
@@ -94,13 +110,12 @@ class _Running:
         self._runs.pop(job.id, None)
         self._watcher.finished(job, record)
 
-    def with_a_solution(self) -> Iterator[tuple[Job, Report]]:
-        """Each is timed up to its last gain."""
+    def with_a_gain(self) -> Iterator[tuple[Job, Report]]:
+        """Yield each run that has reported a solution or a bound, timed up to the last of them."""
         for job, growing in list(self._runs.values()):
             events = list(growing)
-            if any(isinstance(event, Incumbent) for event in events):
-                seconds = max(each.at for each in events if isinstance(each, Incumbent | Bound))
-                yield job, Report(events, seconds)
+            if times := [each.at for each in events if isinstance(each, Incumbent | Bound)]:
+                yield job, Report(events, max(times))
 
 
 def _with_instances(jobs: Sequence[Job], cache: InstanceCache, last_start: float) -> Iterator[Work]:

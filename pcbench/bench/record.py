@@ -3,6 +3,8 @@
 import hashlib
 import json
 import math
+import os
+import re
 from dataclasses import asdict
 from fractions import Fraction
 from pathlib import Path
@@ -27,9 +29,14 @@ def make_record(
     job: Job,
     instance: Instance,
     result: Result,
+    run_folder: Path,
     environment: Record | None = None,
     proof: Record | None = None,
 ) -> Record:
+    """Return the record of a run that is to be stored in `run_folder`.
+
+    Records are shared and committed, so they do not hold the path of the working folder.
+    """
     options = job.options
     record = {
         "format_version": FORMAT_VERSION,
@@ -54,7 +61,7 @@ def make_record(
         **_of_plugin(job, result),
         "timed_out": result.timed_out,
         "details": {name: plain(value) for name, value in result.details.items()},
-        "message": result.message,
+        "message": result.message and _without_working_folder(result.message),
         "certificate": _certificate(instance, result.certificate),
         **({"proof": proof} if options.proof else {}),
         "subproblems": [
@@ -68,14 +75,64 @@ def make_record(
         ],
         "trace": [[round(at, 6), plain(lower), plain(upper)] for at, lower, upper in result.trace],
         "options": asdict(options),
-        "source": asdict(job.source),
-        "reading": instance.reading,
-        "folder": str(Path.cwd()) if job.source.reads_files or job.users else None,
+        "source": {
+            name: _without_working_folder(value) if isinstance(value, str) else value
+            for name, value in asdict(job.source).items()
+        },
+        "reading": instance.reading and _without_working_folder(instance.reading),
+        "folder": _working_folder(run_folder) if job.source.reads_files or job.users else None,
         "checksum": instance.checksum,
         "benchmark": instance.benchmark,
         "environment": environment or machine.describe(),
     }
+    return signed(record)
+
+
+def signed(record: Record) -> Record:
+    """Return the record with the digest of its present content."""
     return record | {"digest": digest(record)}
+
+
+def best_of(earlier: Record, later: Record) -> Record:
+    """Join two interrupted records of one run: the better solution, with the better bound."""
+    if later["status"] in ("optimal", "infeasible") or earlier["lower_bound"] is None:
+        return signed(later)
+    by_solution = min(
+        later,
+        earlier,
+        key=lambda each: math.inf if each["objective"] is None else each["objective"],
+    )
+    by_bound = max(earlier, later, key=lambda each: each["lower_bound"] or 0)
+    joined = by_solution | {
+        field: by_bound[field]
+        for field in ("lower_bound", "certificate", "proof")
+        if field in by_bound
+    }
+    if joined["objective"] is not None and joined["objective"] == joined["lower_bound"]:
+        joined |= {"status": "optimal", "timed_out": False, "message": None}
+    return signed(joined)
+
+
+def _working_folder(run_folder: Path) -> str | None:
+    """Return the way from the run folder to this one, or None if they are on different drives."""
+    try:
+        return Path(os.path.relpath(Path.cwd(), run_folder)).as_posix()
+    except ValueError:
+        return None
+
+
+def _without_working_folder(text: str) -> str:
+    """Return the text with each absolute path below the working folder made relative to it."""
+    return re.sub(rf"(?<![\w./\\-]){re.escape(str(Path.cwd()) + os.sep)}", "", text)
+
+
+def places_of(record: Record, run_folder: Path) -> list[Path]:
+    """Return the folders in which to look for a run's files: where it was made, and this one.
+
+    Up to pcbench 0.3 the record's `folder` is absolute, and joining leaves it so.
+    """
+    made_in = [run_folder.resolve() / record["folder"]] if record.get("folder") else []
+    return [*(place.resolve() for place in made_in if place.is_dir()), Path.cwd()]
 
 
 def run_name(record: Record) -> str:

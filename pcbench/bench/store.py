@@ -19,6 +19,9 @@ from pcbench.instances.readers.files import read_bytes
 
 RUNS = "runs.jsonl"
 ARCHIVE = "runs.jsonl.gz"
+_STALE = ".pcbench-stale"
+"""The digests of records that a command set out to make again, and has not replaced yet."""
+_RECORD_START = b'{"format_version"'
 
 _REQUIRED = (
     "instance",
@@ -48,14 +51,24 @@ def read_records(folder: Path) -> list[Record]:
 
 
 def finished_records(folder: Path) -> list[Record]:
-    """For comparisons, to which an interrupted run would be unfair."""
-    records = read_records(folder)
-    finished = [record for record in records if not record.get("interrupted")]
+    """Return the records that are fair to compare: not those that were interrupted, nor those of
+    the user's earlier code that an interrupted command was about to replace."""
+    records, stale = read_records(folder), _stale_digests(folder_of(folder))
+    finished = [
+        record
+        for record in records
+        if not record.get("interrupted") and record.get("digest") not in stale
+    ]
     if not finished:
         raise InputError(f"{folder}: every run here was interrupted")
     if count := len(records) - len(finished):
         warn(f"{folder}: {count} interrupted run{'s are' if count > 1 else ' is'} left out")
     return finished
+
+
+def _stale_digests(folder: Path) -> set[str]:
+    path = folder / _STALE
+    return set(path.read_text().split()) if path.exists() else set()
 
 
 def folder_of(path: Path) -> Path:
@@ -82,7 +95,7 @@ def _scan(file: BinaryIO, path: Path) -> Iterator[tuple[int, int, Record]]:
         try:
             record = json.loads(line)
         except (ValueError, RecursionError):
-            if not file.read().strip():
+            if _is_torn_record(line) and not file.read().strip():
                 return
             raise InputError(f"{path}: line {number} is not JSON; mend or remove it") from None
         if not isinstance(record, dict) or not isinstance(record.get("format_version"), int):
@@ -99,17 +112,29 @@ def _scan(file: BinaryIO, path: Path) -> Iterator[tuple[int, int, Record]]:
         yield start, end, record
 
 
+def _is_torn_record(line: bytes) -> bool:
+    """Return whether a line is the start of a record. A crash may leave zero bytes after that."""
+    return _RECORD_START.startswith(line.strip().rstrip(b"\0")[: len(_RECORD_START)])
+
+
 class Store:
     """Open for writing by one command at a time. Only offsets are kept in memory."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.path = folder / RUNS
-        self.scratch = folder.resolve() / ".scratch"
+        """As the user gave it."""
+        self.resolved_folder = folder.resolve()
+        """For what is written while `rerun` works in another folder."""
+        self.path = self.resolved_folder / RUNS
+        self.scratch = self.resolved_folder / ".pcbench-scratch"
         """For what runs write as they go."""
-        self._lock = FileLock(folder / ".lock", timeout=0)
+        self._lock = FileLock(self.resolved_folder / ".pcbench.lock", timeout=0)
         self._offsets: dict[str, int] = {}
         self._failed: set[str] = set()
+        self._stale: dict[str, str] = {}
+        """By run id, the digest of a record that is to be replaced."""
+        self._latest_checksums: dict[str, str] = {}
+        """By spec, the checksum of the instance in its latest record."""
 
     def __enter__(self) -> Self:
         try:
@@ -130,16 +155,23 @@ class Store:
         self, kind: type | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         shutil.rmtree(self.scratch, ignore_errors=True)
+        if not self._stale:
+            with suppress(OSError):
+                (self.resolved_folder / _STALE).unlink()
         self._lock.release()
 
     def _index(self) -> None:
         if not self.path.exists() and (self.folder / ARCHIVE).exists():
+            read_records(self.folder)  # refuses an archive that is not ours
             write_atomically(self.path, _open(self.folder / ARCHIVE).read())
+        stale = _stale_digests(self.folder)
         with writing(self.path), self.path.open("a+b") as file:
             file.seek(0)
             whole = 0
-            for start, end, record in _scan(file, self.path):
+            for start, end, record in _scan(file, self.folder / RUNS):
                 self._note(record, start)
+                if record.get("digest") in stale:
+                    self._stale[record["id"]] = record["digest"]
                 whole = end
             file.truncate(whole)
             file.seek(max(0, whole - 1))
@@ -149,12 +181,30 @@ class Store:
     def _note(self, record: Record, offset: int) -> None:
         run_id = record.get("id", "")
         self._offsets[run_id] = offset
-        is_to_repeat = record["status"] == "error" or record.get("interrupted")
-        (self._failed.add if is_to_repeat else self._failed.discard)(run_id)
+        self._stale.pop(run_id, None)
+        if record["status"] == "error" or record.get("interrupted"):
+            self._failed.add(run_id)
+        else:
+            self._failed.discard(run_id)
+        if "source" in record:
+            self._latest_checksums[record["source"].get("spec")] = record.get("checksum", "")
 
     def is_finished(self, run_id: str) -> bool:
-        """An error or an interrupted run is not: it is tried again."""
-        return run_id in self._offsets and run_id not in self._failed
+        """Return whether the run is done. An error or an interrupted run is not."""
+        return self.has_record(run_id) and run_id not in self._failed
+
+    def has_record(self, run_id: str) -> bool:
+        return run_id in self._offsets and run_id not in self._stale
+
+    def has_other_content(self, spec: str, checksum: str) -> bool:
+        """Return whether the latest run of this spec was of an instance with another checksum."""
+        return self._latest_checksums.get(spec, checksum) != checksum
+
+    def mark_stale(self, run_ids: list[str]) -> None:
+        """Count these runs as not made until they have new records, in later commands too."""
+        if stale := {record["id"]: record["digest"] for record in self.records(run_ids)}:
+            self._stale |= stale
+            write_atomically(self.resolved_folder / _STALE, "\n".join(self._stale.values()))
 
     def append(self, record: Record) -> None:
         line = json.dumps(record, allow_nan=False, separators=(",", ":")).encode() + b"\n"
@@ -176,6 +226,6 @@ class Store:
         """Those of these runs that have a record, in the order given."""
         with self.path.open("rb") as file:
             for run_id in run_ids:
-                if run_id in self._offsets:
+                if self.has_record(run_id):
                     file.seek(self._offsets[run_id])
                     yield json.loads(file.readline())

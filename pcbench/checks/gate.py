@@ -5,6 +5,7 @@ import statistics
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from xml.etree import ElementTree
 
 from pcbench.bench.jobs import InstanceCache
@@ -47,7 +48,10 @@ def seeded_name(record: Record) -> str:
 
 
 def check_values(
-    records: Sequence[Record], baseline: Sequence[Record], known: BestKnown = BEST_KNOWN
+    records: Sequence[Record],
+    folder: Path,
+    baseline: Sequence[Record],
+    known: BestKnown = BEST_KNOWN,
 ) -> list[Case]:
     best, new_best = BestSolutions([*records, *baseline]), BestSolutions(records)
     refuted = {question_of(old): why for old in baseline if (why := new_best.refutation(old))}
@@ -57,7 +61,7 @@ def check_values(
         objections = fault(record, known), best.refutation(record), refuted.get(question_of(record))
         case.failures += filter(None, objections)
         try:
-            check_solution(record, stored_instance(record, cache))
+            check_solution(record, stored_instance(record, cache, folder))
         except WrongSolution as objection:
             case.failures.append(str(objection))
         except (InputError, KeyError, TypeError) as error:

@@ -44,7 +44,7 @@ def verify_all(records: Sequence[Record], folder: Path) -> list[Finding]:
 def verify(record: Record, cache: InstanceCache, folder: Path = Path()) -> Finding:
     try:
         check_fields(record)
-        instance = stored_instance(record, cache)
+        instance = stored_instance(record, cache, folder)
         _check_fit(record, instance)
         _check_objective(record, instance)
         bound = check_bound(record, instance, folder)

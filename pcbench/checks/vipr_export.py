@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
-from pcbench.atomic import atomically
 from pcbench.bench.jobs import InstanceCache
 from pcbench.bench.record import Record, run_name
 from pcbench.checks.bounds import checked_proof, proof_path
@@ -13,6 +12,7 @@ from pcbench.checks.stored import stored_instance
 from pcbench.checks.vipr import write_vipr
 from pcbench.errors import InputError, WrongSolution
 from pcbench.output.table import show
+from pcbench.own_files import OutputFolder
 
 REDUCTIONS = (
     "VIPR holds the reduced cover and its refutation. That this cover follows from the instance "
@@ -20,7 +20,9 @@ REDUCTIONS = (
 )
 
 
-def export_vipr(records: Sequence[Record], folder: Path, only: str, out: Path) -> Iterator[Path]:
+def export_vipr(
+    records: Sequence[Record], folder: Path, only: str, out: OutputFolder
+) -> Iterator[Path]:
     """Those whose file name holds `only`. Each is checked first."""
     stored = [(record, proof_path(record, folder)) for record in records if record.get("proof")]
     if not stored:
@@ -30,12 +32,13 @@ def export_vipr(records: Sequence[Record], folder: Path, only: str, out: Path) -
     cache = InstanceCache()
     for record, proof in picked:
         try:
-            bound = checked_proof(record, instance := stored_instance(record, cache), folder)
+            instance = stored_instance(record, cache, folder)
+            bound = checked_proof(record, instance, folder)
         except WrongSolution as objection:
             raise InputError(f"{run_name(record)}: {objection}") from None
         title = f"{show(run_name(record))}: no solution is worth less than {show(bound)}."
-        path = out / f"{proof.name.removesuffix('.jsonl.gz')}.vipr"
-        with atomically(path) as file:
+        path = out.path / f"{proof.name.removesuffix('.jsonl.gz')}.vipr"
+        with out.open(path.name) as file:
             steps = islice(lines(proof), 1, None)
             write_vipr(
                 file,

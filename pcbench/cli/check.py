@@ -57,10 +57,11 @@ def check(
     With --against, also on a lost proof or a slowdown; and on what passes --max-worse, --max-gap
     or --max-work.
     """
-    from pcbench.atomic import write_atomically
+    from pcbench.bench.outputs import output_folder
     from pcbench.bench.store import finished_records, folder_of
     from pcbench.checks import gate, quality
     from pcbench.checks.faults import new_bests
+    from pcbench.checks.stored import current_records
     from pcbench.cli.output import print_table
     from pcbench.output.markdown import to_markdown
     from pcbench.published.reference import with_reference
@@ -71,9 +72,10 @@ def check(
             raise InputError(f"--max-{flag} must be a number")
         if value is not None and against is None and flag != "gap":
             raise InputError(f"--max-{flag} needs --against")
-    records, known = finished_records(folder), with_reference(reference)
+    beside, known = folder_of(folder), with_reference(reference)
+    records = current_records(finished_records(folder), beside)
     baseline = [] if against is None else finished_records(against)
-    cases, notes = gate.check_values(records, baseline, known), new_bests(records, known)
+    cases, notes = gate.check_values(records, beside, baseline, known), new_bests(records, known)
     if baseline and not values_only:
         cases += gate.compare(records, baseline, gate.Allowance(max_slowdown, noise))
         notes.append(
@@ -89,8 +91,10 @@ def check(
     if with_report:
         click.get_current_context().invoke(report, folders=(folder,), reference=reference)
     table = gate.summary(cases, notes)
-    beside = folder_of(folder)
-    write_atomically(junit or beside / "junit.xml", gate.junit(cases))
-    write_atomically(summary or beside / "check.md", to_markdown(table))
+    for path, content in (
+        (junit or beside / "junit.xml", gate.junit(cases)),
+        (summary or beside / "check.md", to_markdown(table)),
+    ):
+        output_folder(path.parent).write({path.name: content})
     print_table(table)
     return int(any(case.failures for case in cases))

@@ -1,5 +1,6 @@
 """The group of commands, and how their failures are told."""
 
+import sys
 import warnings
 from collections.abc import Sequence
 
@@ -42,8 +43,9 @@ for command in (
 def run_command(arguments: Sequence[str] | None = None) -> int:
     """The process's own arguments by default. Returns the exit status."""
     warnings.showwarning = _warn
+    typed = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        return int(cli.main(arguments, prog_name="pcbench", standalone_mode=False) or 0)
+        return int(cli.main(arguments, "pcbench", standalone_mode=False, obj=typed) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return 2

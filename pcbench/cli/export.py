@@ -30,17 +30,19 @@ def export(
 ) -> None:
     """Write each stored solution's assignment as CSV, GeoJSON or a workbook, or each stored proof
     in VIPR, and print the files' names."""
-    from pcbench.atomic import write_atomically
+    from pcbench.bench.outputs import ASSIGNMENTS, VIPR, output_folder
     from pcbench.bench.store import folder_of, read_records
+    from pcbench.checks.stored import current_records
     from pcbench.maps.assignment import as_csv, as_geojson
     from pcbench.maps.solutions import Solved, solutions
 
+    root = folder_of(folder)
+    records = current_records(read_records(folder), root)
     if form == "vipr":
         from pcbench.checks.vipr_export import REDUCTIONS, export_vipr
         from pcbench.cli.output import say
 
-        root = folder_of(folder)
-        for path in export_vipr(read_records(folder), root, only, out or root / "vipr"):
+        for path in export_vipr(records, root, only, output_folder(out or root / VIPR)):
             click.echo(path)
         say(REDUCTIONS)
         return
@@ -52,12 +54,13 @@ def export(
         from pcbench.maps.workbook import as_workbook
 
         writers[form] = as_workbook
-    for solved in solutions(read_records(folder), only, positions):
+    target = output_folder(out or root / ASSIGNMENTS)
+    for solved in solutions(records, root, only, positions):
         for suffix in [form] if form else writers:
             if (text := writers[suffix](solved)) is not None:
-                path = (out or folder_of(folder) / "assignments") / f"{solved.stem}.{suffix}"
-                write_atomically(path, text)
-                click.echo(path)
+                name = f"{solved.stem}.{suffix}"
+                target.write({name: text})
+                click.echo(target.path / name)
             elif form:
                 raise InputError(
                     f"{solved.instance.name} has no coordinates for GeoJSON; see --positions"

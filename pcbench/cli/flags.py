@@ -27,6 +27,11 @@ format_flag = click.option(
 )
 jobs_flag = click.option("--jobs", type=click.IntRange(1, MAX_JOBS), help="Runs at once (1).")
 scheduler_flag = click.option("--scheduler", metavar="ADDRESS", help="Run on a Dask cluster.")
+resume_flag = click.option(
+    "--resume",
+    is_flag=True,
+    help="Go on from what --out holds, and keep the finished runs of your own code too.",
+)
 settings_flag = click.option(
     "--set", "settings", multiple=True, metavar="NAME=VALUE", help="An algorithm's own."
 )

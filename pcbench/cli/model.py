@@ -40,12 +40,12 @@ def model(
 
     Site j, counted from 1, is the variable yj, or in .wcnf and .hgr the number j.
     """
-    from pcbench.atomic import write_atomically
     from pcbench.bench.planning import own_p
     from pcbench.cli.output import say
     from pcbench.cover.files import ENDINGS
     from pcbench.instances.source import Source
     from pcbench.limits import matrix_shortfall
+    from pcbench.own_files import OutputFolder
     from pcbench.problems.center.model_files import cover_file, direct_file
     from pcbench.solvers.files import WRITERS
     from pcbench.solving.settling import settle
@@ -69,5 +69,5 @@ def model(
             asked = Options(p, algorithm=str(algo), reduce=reduce, parameters=parameters, **options)
             text = direct_file(instance, settle(instance, asked), ending)
             meaning = f"the least radius for p = {p}"
-    write_atomically(out, text)
+    OutputFolder(out.parent).write({out.name: text})
     say(f"{out}: its optimum is {meaning}.")

@@ -7,12 +7,10 @@ import shutil
 import sys
 from collections.abc import Callable, Iterable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import click
 
-from pcbench.atomic import write_atomically
 from pcbench.output.latex import to_latex
 from pcbench.output.markdown import to_markdown
 from pcbench.output.table import Table, show, to_csv
@@ -57,6 +55,11 @@ def _flat(value: Any) -> Any:
     return json.dumps(value, ensure_ascii=False) if isinstance(value, list | tuple) else value
 
 
-def write_table(table: Table, folder: Path, stem: str) -> None:
-    for suffix, writer in WRITERS.items():
-        write_atomically(folder / f"{stem}.{suffix}", writer(table))
+def table_file_names(stem: str) -> list[str]:
+    """Return the names of the files that a table is written to."""
+    return [f"{stem}.{suffix}" for suffix in WRITERS]
+
+
+def table_files(table: Table, stem: str) -> dict[str, str | bytes]:
+    """Return the table in each format, by the name of its file."""
+    return {f"{stem}.{suffix}": writer(table) for suffix, writer in WRITERS.items()}

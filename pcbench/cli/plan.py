@@ -1,5 +1,7 @@
 """`pcbench plan`"""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,9 +14,13 @@ from pcbench.kernels import compiling
 from pcbench.runs.options import Options
 
 if TYPE_CHECKING:
+    from pcbench.bench.store import Store
     from pcbench.instances.instance import Instance
     from pcbench.instances.source import Source
+    from pcbench.output.table import Table
     from pcbench.planning.design import Design
+    from pcbench.planning.plan import Alternative
+    from pcbench.solving.result import Result
 
 
 @click.command()
@@ -47,15 +53,9 @@ def plan(
     **options: Any,
 ) -> int:
     """Choose the number of centers, weighing distance against cost (Shih 2005)."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    from pcbench.atomic import write_atomically
     from pcbench.bench.ranges import parse_p
-    from pcbench.cli.output import print_table, say, write_table
-    from pcbench.cli.running import new_folder
+    from pcbench.cli.output import say
     from pcbench.instances.source import Source
-    from pcbench.output.figures import rendered
     from pcbench.solving import registry
     from pcbench.solving.settling import settle
 
@@ -78,30 +78,87 @@ def plan(
         if not all(isinstance(each, int) and fewest <= each <= most for each in ps):
             raise InputError(f"-p {p}: each p must be from {fewest} to {most}")
     _say_reading(instance)
+    return _choose(source, instance, ps, strategy, settings, out, form)
 
-    from pcbench.bench.plan_records import store_plan
-    from pcbench.planning.design import Economics
-    from pcbench.planning.plan import make_plan
-    from pcbench.planning.plot import plan_figure
-    from pcbench.planning.tables import allocation_table, plan_table, recommendation, recommended
 
-    folder, console = out or new_folder(), Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-        bar = progress.add_task("Solving each p", total=len(ps))
-        alternatives = make_plan(instance, ps, strategy, settings, lambda _: progress.advance(bar))
+def _choose(
+    source: "Source",
+    instance: "Instance",
+    ps: Sequence[Any],
+    strategy: str,
+    settings: Options,
+    out: Path | None,
+    form: str,
+) -> int:
+    """Solve each p, storing it as it is done, and then write and print the plan."""
+    from rich.console import Console
+    from rich.progress import Progress
 
-    table, best = plan_table(instance, alternatives), recommended(alternatives)
-    store_plan(folder, source, instance, settings, alternatives)
-    write_table(table, folder, "plan")
-    write_atomically(folder / "plan.png", rendered(plan_figure(instance, alternatives), "png"))
-    if best is not None and best.design is not None:
-        title = f"The allocation for p = {best.p}"
-        write_table(allocation_table(Economics(instance), best.design, title), folder, "allocation")
-    say(f"Tables and plot: {folder}")
+    from pcbench.bench.outputs import output_folder
+    from pcbench.bench.plan_records import store_alternative
+    from pcbench.cli.output import print_table, say, table_file_names, table_files
+    from pcbench.cli.running import open_store, say_what_is_outdated
+    from pcbench.planning.plan import Alternative, make_plan, ranked
+    from pcbench.planning.tables import plan_table, recommendation
+
+    outputs = [*table_file_names("plan"), *table_file_names("allocation"), "plan.png"]
+    outputs += table_file_names("plan-so-far")
+    console, done = Console(stderr=True), []
+    progress = Progress(console=console, transient=True, disable=not console.is_terminal)
+    bar = progress.add_task("Solving each p", total=len(ps))
+    with open_store(out, outputs) as store:
+        say_what_is_outdated(store, [(source.spec, instance.name, instance.checksum)])
+
+        def keep(alternative: Alternative) -> None:
+            done.append(alternative)
+            store_alternative(store, source, instance, settings, alternative)
+            progress.advance(bar)
+
+        def keep_unfinished(p: int, result: "Result") -> None:
+            unfinished = Alternative(p, result, None)
+            store_alternative(store, source, instance, settings, unfinished, is_interrupted=True)
+
+        try:
+            with progress:
+                alternatives = make_plan(instance, ps, strategy, settings, keep, keep_unfinished)
+        except (KeyboardInterrupt, OSError):
+            if done:
+                so_far = f"Interrupted after {len(done)} of {len(ps)} values of p."
+                table = plan_table(instance, ranked(done))
+                table = replace(table, title=f"{table.title}. {so_far}")
+                output_folder(store.folder).write(table_files(table, "plan-so-far"))
+                say(f"{so_far} Their records and table are in {store.folder}.")
+            raise
+        table = _write_plan(store.folder, instance, alternatives)
+        output_folder(store.folder).set_aside(lambda name: name.startswith("plan-so-far."))
+    say(f"Tables and plot: {store.folder}")
     print_table(table, form)
     if form == "csv":
         say(recommendation(instance, alternatives))
     return int(any(each.result.status == "error" for each in alternatives))
+
+
+def _write_plan(
+    folder: Path, instance: "Instance", alternatives: Sequence["Alternative"]
+) -> "Table":
+    """Write the plan's table, its plot and the recommended allocation. Returns the table."""
+    from pcbench.bench.outputs import output_folder
+    from pcbench.cli.output import table_files
+    from pcbench.output.figures import rendered
+    from pcbench.planning.design import Economics
+    from pcbench.planning.plot import plan_figure
+    from pcbench.planning.tables import allocation_table, plan_table, recommended
+
+    table, best = plan_table(instance, alternatives), recommended(alternatives)
+    files = table_files(table, "plan")
+    files["plan.png"] = rendered(plan_figure(instance, alternatives), "png")
+    if best is not None and best.design is not None:
+        title = f"The allocation for p = {best.p}"
+        files |= table_files(
+            allocation_table(Economics(instance), best.design, title), "allocation"
+        )
+    output_folder(folder).write(files)
+    return table
 
 
 def _say_reading(instance: "Instance") -> None:
@@ -121,7 +178,9 @@ def _evaluate(
 ) -> int:
     import numpy as np
 
-    from pcbench.cli.output import print_table, say, write_table
+    from pcbench.bench.outputs import output_folder
+    from pcbench.cli.output import print_table, say, table_files
+    from pcbench.cli.running import open_store
     from pcbench.instances.readers.extras import sites_named
     from pcbench.planning.design import Economics
     from pcbench.planning.standing import standing
@@ -135,32 +194,35 @@ def _evaluate(
     economics = Economics(instance)
     nearest, cheapest = economics.nearest(sites), economics.least_cost(sites)
     summary = standing(economics, nearest, settings)
+    allocations = {
+        "allocation-nearest": allocation_table(
+            economics, nearest, "Each client to its nearest center"
+        ),
+        "allocation": allocation_table(economics, cheapest, "At least cost within the same radius"),
+    }
+    if out is not None:
+        files = table_files(summary, "standing")
+        for stem, table in allocations.items():
+            files |= table_files(table, stem)
+        with open_store(out, files) as store:
+            _store(store, source, instance, cheapest)
+            output_folder(out).write(files)
     if form == "csv":  # programs read the allocations there
         for row in summary.rows:
             say("{}: {}, the best possible {}, above it {}.".format(*row))
     else:
         print_table(summary, form)
-    if out is not None:
-        write_table(summary, out, "standing")
-        _store(out, source, instance, cheapest)
-    for stem, design, title in (
-        ("allocation-nearest", nearest, "Each client to its nearest center"),
-        ("allocation", cheapest, "At least cost within the same radius"),
-    ):
-        table = allocation_table(economics, design, title)
+    for table in allocations.values():
         print_table(table, form)
-        if out is not None:
-            write_table(table, out, stem)
     return 0
 
 
-def _store(folder: Path, source: "Source", instance: "Instance", design: "Design") -> None:
+def _store(store: "Store", source: "Source", instance: "Instance", design: "Design") -> None:
     """As the run in which just these sites are open."""
     import csv
     import io
-    from dataclasses import replace
 
-    from pcbench.bench.plan_records import store_plan
+    from pcbench.bench.plan_records import store_alternative
     from pcbench.planning.plan import Alternative
     from pcbench.solving.execute import solve_here
 
@@ -168,6 +230,5 @@ def _store(folder: Path, source: "Source", instance: "Instance", design: "Design
     csv.writer(names, lineterminator="").writerow(map(instance.site_label, design.centers))
     source, options = replace(source, open=names.getvalue()), Options(len(design.centers))
     fixed = source.load()
-    store_plan(
-        folder, source, fixed, options, [Alternative(options.p, solve_here(fixed, options), design)]
-    )
+    alternative = Alternative(options.p, solve_here(fixed, options), design)
+    store_alternative(store, source, fixed, options, alternative)

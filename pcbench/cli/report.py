@@ -47,10 +47,10 @@ def report(
     form: str,
 ) -> None:
     """Compare stored runs: statistics, tables, figures and report.html."""
-    from pcbench.atomic import write_atomically
+    from pcbench.bench.outputs import output_folder
     from pcbench.bench.store import finished_records, folder_of
     from pcbench.checks.faults import new_bests
-    from pcbench.cli.output import print_table, say, write_table
+    from pcbench.cli.output import print_table, say, table_files
     from pcbench.output.figures import rendered
     from pcbench.published.reference import with_reference
     from pcbench.report.comparison import compare
@@ -78,18 +78,21 @@ def report(
     }
     if (repetitions := spread(comparison)).rows:
         tables["spread"] = repetitions
+
+    folder, pngs = out or folder_of(folders[0]), {}
+    files: dict[str, str | bytes] = {}
+    for name, table in tables.items():
+        files |= table_files(table, f"report-{name}")
+    for name, draw in FIGURES.items():
+        figure = draw(comparison)
+        files[f"report-{name}.png"] = pngs[name] = rendered(figure, "png")
+        files[f"report-{name}.pdf"] = rendered(figure, "pdf")
+    files["report.html"] = page(comparison, list(tables.values()), pngs)
+    output_folder(folder).write(files)
     for name in [printed] if printed else ["summary"] + ["results"] * (form == "table"):
         notes = [note for note in tables[name].notes if not note.startswith("Warning")]
         print_table(replace(tables[name], notes=notes), form)
 
-    folder, pngs = out or folder_of(folders[0]), {}
-    for name, table in tables.items():
-        write_table(table, folder, f"report-{name}")
-    for name, draw in FIGURES.items():
-        pngs[name] = rendered(figure := draw(comparison), "png")
-        write_atomically(folder / f"report-{name}.png", pngs[name])
-        write_atomically(folder / f"report-{name}.pdf", rendered(figure, "pdf"))
-    write_atomically(folder / "report.html", page(comparison, list(tables.values()), pngs))
     say(f"Report: {folder / 'report.html'}")
 
 

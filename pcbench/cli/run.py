@@ -12,6 +12,7 @@ from pcbench.cli.flags import (
     named_values,
     problem_flag,
     reference_flag,
+    resume_flag,
     scheduler_flag,
     settings_flag,
     take_loading,
@@ -48,8 +49,10 @@ from pcbench.solving import registry
 @click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
-    help="The run folder; runs finished there are not repeated. Default: new, under results/.",
+    help="The run folder. Built-in methods are not run again where it has their result. "
+    "Default: a new one under results/.",
 )
+@resume_flag
 @format_flag
 def run(
     specs: tuple[str, ...],
@@ -63,6 +66,7 @@ def run(
     jobs: int | None,
     scheduler: str | None,
     out: Path | None,
+    resume: bool,
     form: str,
     **options: Any,
 ) -> int:
@@ -85,9 +89,9 @@ def run(
             pool.preload(problem, ours[0])
 
         from pcbench.bench.jobs import InstanceCache
+        from pcbench.bench.outputs import SUMMARY
         from pcbench.bench.planning import largest_first, plan
         from pcbench.bench.ranges import parse_p, parse_radii
-        from pcbench.bench.store import Store
         from pcbench.instances.suites import cases_of
         from pcbench.published.reference import with_reference
 
@@ -103,7 +107,8 @@ def run(
         if scheduler is None:
             jobs = jobs or 1
             running.warn_if_crowded(jobs, options["threads"])
-        with Store(out or running.new_folder()) as store:
+        with running.open_store(out, [SUMMARY], resume) as store:
+            running.prepare_folder(store, planned, resume)
             running.run_missing(
                 planned if jobs == 1 else largest_first(planned), cache, store, pool
             )

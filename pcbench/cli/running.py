@@ -1,6 +1,9 @@
 """What the commands that solve have in common: workers, a run folder and progress."""
 
 import math
+import os
+import shlex
+import subprocess
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager, closing
@@ -8,6 +11,8 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+import click
 
 from pcbench.bench.pool import LocalPool
 from pcbench.errors import InputError, warn
@@ -44,6 +49,19 @@ def say_how_files_were_read(jobs: Iterable["Job"]) -> None:
         say(f"{reading}.")
 
 
+def open_store(out: Path | None, outputs: Iterable[str], resume: bool = False) -> "Store":
+    """Return the run folder `out`, or a new one. Raises InputError if one of the files that the
+    command will write, `outputs`, would replace a file of the user's."""
+    from pcbench.bench.outputs import output_folder
+    from pcbench.bench.store import Store
+
+    if out is not None:
+        output_folder(out).claim(outputs)
+    elif resume:
+        raise InputError("--resume needs --out, the folder to go on from")
+    return Store(out or new_folder())
+
+
 def new_folder() -> Path:
     stem = time.strftime("run-%Y%m%d-%H%M%S")
     for attempt in count(1):
@@ -56,6 +74,43 @@ def new_folder() -> Path:
             raise InputError(f"{folder}: {error.strerror}; choose a folder with --out") from None
         break
     return folder
+
+
+def prepare_folder(store: "Store", jobs: Sequence["Job"], resume: bool) -> None:
+    """See to it that nothing in the run folder passes for a result that it may no longer be."""
+    from pcbench.cli.output import say
+
+    say_what_is_outdated(store, {(job.source.spec, job.name, job.checksum) for job in jobs})
+    if resume:
+        return
+    users_runs = list({job.id for job in jobs if job.users})
+    if finished := sum(map(store.is_finished, users_runs)):
+        say(
+            f"{finished} of the runs in {store.folder} used your own code, which may have changed, "
+            "so they are made again; --resume would keep them."
+        )
+    store.mark_stale(users_runs)
+
+
+def say_what_is_outdated(store: "Store", inputs: Iterable[tuple[str, str, str]]) -> None:
+    """Set aside the maps, assignments and reports of inputs that have changed, and say so."""
+    from pcbench.bench.outputs import set_outdated_aside
+    from pcbench.cli.output import say
+
+    if moved := set_outdated_aside(store, inputs):
+        folders = ", ".join(sorted({str(path.parent) for path in moved}))
+        say(f"The input has changed, so what was made from it before is moved to {folders}.")
+
+
+def command_to_resume(folder: Path) -> str:
+    """Return the command that is running, with the options that make it go on in `folder`."""
+    context = click.get_current_context()
+    words = ["pcbench", *context.obj]
+    if context.params["out"] is None:
+        words += ["--out", str(folder)]
+    if not context.params["resume"]:
+        words.append("--resume")
+    return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
 
 
 def run_missing(
@@ -78,13 +133,13 @@ def run_missing(
     except (KeyboardInterrupt, OSError) as error:
         more = ", and the best solution of each other" * isinstance(error, KeyboardInterrupt)
         say(f"Finished runs are kept{more}.")
-        say(f"To go on, give the same command with --out {store.folder}")
+        say(f"To go on: {command_to_resume(store.folder)}")
         raise
 
 
 def present(store: "Store", run_ids: list[str], form: str, known: "BestKnown") -> int:
     """Prints the runs, and returns the exit status."""
-    from pcbench.atomic import write_atomically
+    from pcbench.bench.outputs import SUMMARY, output_folder
     from pcbench.bench.record import run_name
     from pcbench.checks.faults import faults, new_bests
     from pcbench.cli.output import print_json, print_table, say
@@ -97,8 +152,8 @@ def present(store: "Store", run_ids: list[str], form: str, known: "BestKnown") -
         print_json(records())
     else:
         print_table(flat if form == "csv" else runs_for_people(records(), known), form)
-    write_atomically(store.folder / "summary.csv", to_csv(flat))
-    say(f"Records: {store.path}")
+    output_folder(store.folder).write({SUMMARY: to_csv(flat)})
+    say(f"Records: {store.folder / store.path.name}")
     for news in new_bests(records(), known):
         say(news)
     failed = faults(records, known)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from pcbench.cli.flags import MAX_JOBS, flags_of
+from pcbench.cli.flags import MAX_JOBS, flags_of, resume_flag
 from pcbench.errors import InputError, warn
 from pcbench.runs.options import Options
 
@@ -41,6 +41,7 @@ if TYPE_CHECKING:
 @click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), help="Give it again to resume."
 )
+@resume_flag
 @click.option("--format", "form", type=click.Choice(["table", "md", "csv", "tex"]), default="table")
 @click.option("--dry-run", is_flag=True, help="Check the tables and state the time; run nothing.")
 def table(
@@ -50,6 +51,7 @@ def table(
     jobs: int | None,
     scheduler: str | None,
     out: Path | None,
+    resume: bool,
     form: str,
     dry_run: bool,
     **given: Any,
@@ -60,13 +62,12 @@ def table(
     the path of your own TOML file. Exit 1 if a row differs from the printed one for no documented
     reason.
     """
-    from pcbench.atomic import write_atomically
     from pcbench.bench.jobs import InstanceCache
     from pcbench.bench.machine import core_count
-    from pcbench.bench.store import Store
+    from pcbench.bench.outputs import output_folder
     from pcbench.checks.faults import new_bests
     from pcbench.cli import running
-    from pcbench.cli.output import print_table, say, write_table
+    from pcbench.cli.output import print_table, say, table_file_names, table_files
     from pcbench.report.runs import machines
     from pcbench.tables.config import Config
     from pcbench.tables.estimate import estimate, start_within
@@ -118,9 +119,15 @@ def table(
         threads = [job.options.threads for _, rows in planned for job in in_running_order(rows)]
         running.warn_if_crowded(workers, max(threads, default=1))
     at_once = jobs if scheduler else workers
-    with running.open_pool(at_once, scheduler) as pool, Store(out or running.new_folder()) as store:
-        wanted = (job.id for _, rows in planned for job in in_running_order(rows))
-        finished = store.records(list(filter(store.is_finished, wanted)))
+    names = [name for config, _ in planned for name in table_file_names(f"table-{config.id}")]
+    with (
+        running.open_pool(at_once, scheduler) as pool,
+        running.open_store(out, [*names, "verdicts.md", "tables.html"], resume) as store,
+    ):
+        wanted = [job for _, rows in planned for job in in_running_order(rows)]
+        running.prepare_folder(store, wanted, resume)
+        folder = output_folder(store.folder)
+        finished = store.records([job.id for job in wanted if store.is_finished(job.id)])
         announce({record["id"]: record for record in finished})
         for config, rows in planned:
             stored = _run(rows, cache, store, pool, start_within(config, budget, workers))
@@ -131,7 +138,7 @@ def table(
                 from pcbench.tables.analysis import analyse
 
                 done.append(analyse(config, budget, rows, stored))
-            write_table(done[-1].table, store.folder, f"table-{config.id}")
+            folder.write(table_files(done[-1].table, f"table-{config.id}"))
             print_table(done[-1].table, form)
             for news in new_bests(stored.values()):
                 say(news)
@@ -144,10 +151,8 @@ def table(
             "Each table is in table-ID.md, .csv and .tex, and all are in tables.html, with the "
             "reason for each difference."
         )
-        write_atomically(store.folder / "verdicts.md", overview_page(done, notes))
-        write_atomically(
-            store.folder / "tables.html", page(replace(overview(done), notes=notes), done)
-        )
+        html = page(replace(overview(done), notes=notes), done)
+        folder.write({"verdicts.md": overview_page(done, notes), "tables.html": html})
     if len(done) > 1 and form == "table":
         print_table(overview_in_words(done))
     say(f"Tables and records: {store.folder}")

@@ -16,11 +16,14 @@ def verify(folder: Path, strict: bool) -> int:
     """
     from pcbench.bench.record import case_name, given_text, p_text, run_name
     from pcbench.bench.store import folder_of, read_records
+    from pcbench.checks.stored import current_records
     from pcbench.checks.verify import verify_all
     from pcbench.cli.output import print_table
     from pcbench.output.table import Table
 
     records = read_records(folder)
+    if not strict:
+        records = current_records(records, folder_of(folder))
     findings = verify_all(records, folder_of(folder))
     rows, notes = [], []
     for record, finding in zip(records, findings, strict=True):

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from pcbench.bench.jobs import InstanceCache
 from pcbench.bench.record import Record, options_of, p_text, run_name, solution_of
@@ -25,7 +26,7 @@ class Solved:
 
 
 def solutions(
-    records: Sequence[Record], only: str = "", positions: Sequence[str] = ()
+    records: Sequence[Record], run_folder: Path, only: str = "", positions: Sequence[str] = ()
 ) -> Iterator[Solved]:
     """Those whose file name holds `only`. `positions` takes the place of the runs' own."""
     records = [record for record in records if record["objective"] is not None]
@@ -47,7 +48,7 @@ def solutions(
         if uses[stem.lower()] > 1:
             stem += f"-{file_stem(record['id'].removeprefix('plan-')[:8])}"
         try:
-            instance = stored_instance(record, cache)
+            instance = stored_instance(record, cache, run_folder)
             check_solution(record, instance)
         except WrongSolution as objection:
             raise InputError(f"{run_name(record)}: {objection}") from None

@@ -29,22 +29,33 @@ def make_plan(
     strategy: str,
     options: Options,
     on_done: Callable[[Alternative], None] = lambda alternative: None,
+    on_interrupt: Callable[[int, Result], None] = lambda p, result: None,
 ) -> list[Alternative]:
+    """Return the cheapest optimal design for each p, ranked.
+
+    `on_done` gets each as it is found. After Ctrl-C, `on_interrupt` gets the best of the p in hand.
+    """
     economics, alternatives = Economics(instance), []
-    for p, result in sweep(instance, ps, strategy, options):
+    for p, result in sweep(instance, ps, strategy, options, on_interrupt):
         design = None
-        if result.objective is not None:
-            design = cheapest_within(economics, p, np.array(result.centers), options.time_limit)
+        try:
+            if result.objective is not None:
+                design = cheapest_within(economics, p, np.array(result.centers), options.time_limit)
+        except KeyboardInterrupt:
+            on_interrupt(p, result)
+            raise
         alternatives.append(Alternative(p, result, design))
         on_done(alternatives[-1])
-    return _ranked(sorted(alternatives, key=lambda alternative: alternative.p))
+    return ranked(alternatives)
 
 
-def _ranked(alternatives: list[Alternative]) -> list[Alternative]:
-    """As Shih does, leave out a p at which a service index is zero: it would win on that alone.
+def ranked(alternatives: list[Alternative]) -> list[Alternative]:
+    """Return the alternatives in the order of p, each with its assessment and rank.
 
+    As Shih does, leave out a p at which a service index is zero: it would win on that alone.
     If that leaves too few, compare all with a positive radius, on the indices that none has zero.
     """
+    alternatives = sorted(alternatives, key=lambda alternative: alternative.p)
     designs = {each.p: each.design.indices for each in alternatives if each.design is not None}
     compared = {p: indices for p, indices in designs.items() if indices[:5].all()}
     if len(compared) < 2:

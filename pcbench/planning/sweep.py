@@ -1,15 +1,17 @@
 """Solve the p-center problem for many p, passing bounds along (Shih, section 5)."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from pcbench.instances.instance import Instance
 from pcbench.problems.center.task import Task
+from pcbench.runs.events import Bound, Event, Incumbent
 from pcbench.runs.options import Options
-from pcbench.solving.execute import solve_here
-from pcbench.solving.result import Result
+from pcbench.solving.execute import execute
+from pcbench.solving.result import Result, conclude
+from pcbench.solving.settling import settle
 
 
 def in_order(ps: Sequence[int], strategy: str) -> list[int]:
@@ -21,9 +23,16 @@ def in_order(ps: Sequence[int], strategy: str) -> list[int]:
 
 
 def sweep(
-    instance: Instance, ps: Sequence[int], strategy: str, options: Options
+    instance: Instance,
+    ps: Sequence[int],
+    strategy: str,
+    options: Options,
+    on_interrupt: Callable[[int, Result], None] = lambda p, result: None,
 ) -> Iterator[tuple[int, Result]]:
-    """A solution for a smaller p is one for this p, and a bound for a larger p holds for it too."""
+    """Yield each p with its result. After Ctrl-C, `on_interrupt` gets the best of the current p.
+
+    A solution for a smaller p is one for this p, and a bound for a larger p holds for it too.
+    """
     solved: dict[int, Result] = {}
 
     def pass_on(task: Task) -> None:
@@ -36,5 +45,12 @@ def sweep(
         task.run.checkpoint()
 
     for p in in_order(ps, strategy):
-        solved[p] = solve_here(instance, replace(options, p=p), on_task=pass_on)
+        own, events = settle(instance, replace(options, p=p)), list[Event]()
+        try:
+            seconds = execute(instance, own, events.append, on_task=pass_on)
+        except KeyboardInterrupt:
+            if times := [event.at for event in events if isinstance(event, Incumbent | Bound)]:
+                on_interrupt(p, conclude(instance, own, events, max(times)))
+            raise
+        solved[p] = conclude(instance, own, events, seconds)
         yield p, solved[p]

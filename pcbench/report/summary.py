@@ -37,7 +37,6 @@ _SHOWN = {
 
 def summary(comparison: Comparison, baseline: int, shift: float) -> Table:
     columns = _proofs(comparison, baseline, shift) | _solutions(comparison, baseline)
-    columns["hits"] = columns["best value"]  # the old name stays for programs that read it
     flat = Table(list(columns), list(zip(*columns.values(), strict=True)))
     for name in _TIMES_TO_SOLVE:  # of a method that solves nothing, they only repeat its limit
         pairs = zip(columns[name], columns["solved"], strict=True)
@@ -81,7 +80,7 @@ def _proofs(comparison: Comparison, baseline: int, shift: float) -> Columns:
         "method": [*comparison.methods, "virtual best"],
         "cases": list(map(len, own)),
         "solved": [*comparison.solved.sum(axis=0).tolist(), int(np.isfinite(fastest).sum())],
-        "best value": [*hits.sum(axis=0).tolist(), int(hits.any(axis=1).sum())],
+        "hits": [*hits.sum(axis=0).tolist(), int(hits.any(axis=1).sum())],
         "fastest": [
             *(comparison.solved & (solving == fastest[:, None])).sum(axis=0).tolist(),
             None,

@@ -57,21 +57,24 @@ def test_a_signal_loses_nothing_and_leaves_no_process(command, held, tmp_path, n
     assert "Traceback" not in held.communicate(timeout=60)[1]
     assert held.returncode == status
     wait_until(lambda: all(map(is_gone, family)))
-    assert "7 of 12 runs are already in out" in command(*CAMPAIGN).stderr
+    assert "7 of 12 runs are already in out" in command(*CAMPAIGN, "--resume").stderr
     after = stored(tmp_path / "out")
     assert after[:7] == before
     assert len({record["id"] for record in after}) == len(after) == 12
 
 
-def test_ctrl_c_keeps_the_best_solution_for_maps_and_not_for_comparisons(command, tmp_path):
+@pytest.mark.parametrize("number", ["SIGINT", "SIGHUP"])
+def test_a_signal_keeps_the_best_solution_for_maps_and_not_for_comparisons(
+    command, tmp_path, number
+):
     (tmp_path / "slow.py").write_text(SLOW)
     (tmp_path / "hold").touch()
     arguments = "run", "example20", "--algo", "gonzalez,slow.py", "--out", "out"
     process = command.start(*arguments, env={"FORCE_COLOR": "1", "TERM": "xterm"})
     for progress in "1 of 2 runs done", "bounds 0 to 54":
         wait_until(lambda progress=progress: progress in process.stderr.readline())
-    process.send_signal(unix_signal("SIGINT"))
-    process.communicate(timeout=60)
+    process.send_signal(unix_signal(number))
+    assert f"To go on: pcbench {' '.join(arguments)} --resume" in process.communicate(timeout=60)[1]
     kept = stored(tmp_path / "out")[-1]
     assert (kept["interrupted"], kept["status"], kept["objective"]) == (True, "feasible", 54)
     assert "2 of 2 records verified" in command("verify", "out").stdout
@@ -103,7 +106,7 @@ def test_a_crash_costs_one_record_which_is_tried_again(command, held, tmp_path):
     assert held.wait(timeout=60) == 1
     assert [r["p"] for r in stored(tmp_path / "out") if r["status"] == "error"] == [4]
     wait_until(lambda: is_gone(child))
-    assert "11 of 12 runs are already" in command(*CAMPAIGN).stderr
+    assert "11 of 12 runs are already" in command(*CAMPAIGN, "--resume").stderr
 
 
 def test_a_worker_inside_a_solver_does_not_outlive_its_parent(command):

@@ -74,7 +74,9 @@ def test_a_damaged_cache_is_replaced_but_a_users_file_is_not(server, tmp_path):
     for folder in "cache", "data/deep":
         (tmp_path / folder).mkdir(parents=True)
     (tmp_path / "cache" / "toy1.txt").write_text(TEXT[:-3])
-    assert pcbench.load("toy1").matrix[0, 2] == 7
+    with pytest.warns(UserWarning, match="downloaded again"):
+        assert pcbench.load("toy1").matrix[0, 2] == 7
+    assert [path.read_text() for path in tmp_path.glob("cache/*.changed")] == [TEXT[:-3]]
     (tmp_path / "data" / "deep" / "toy1.txt").write_text(TEXT.replace("4", "5"))
     with pytest.raises(InputError, match=r"deep.toy1\.txt: its checksum"):
         pcbench.load("toy1")

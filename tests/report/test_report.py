@@ -180,7 +180,7 @@ def test_a_heuristic_gets_its_gaps_hits_and_real_times():
         "10.00",
         "20.00",
     ]
-    assert (row["mean objective"], row["best value"]) == ("11.00", 1)
+    assert (row["mean objective"], row["hits"]) == ("11.00", 1)
     assert (row["real s"], row["s to best"]) == ("2.0000", "1.6667")
     # Two of two differences, and three of three, have one sign: 2 / 2**2 and 2 / 2**3.
     assert (row["p of gap"], row["p of time"]) == ("0.5000", "0.2500")

@@ -93,7 +93,7 @@ def test_a_users_no_is_that_solvers_word(command, code):
     for record in command.records("euc100", "--algo", algorithms, "--solver", solver, "--out", "o"):
         assert (record["status"], record["solver"]) == ("optimal", solver)
         assert record["objective"] == pcbench.solve(pcbench.load("euc100")).objective
-        assert record["message"] == f"the lower bound is the word of {solver}"
+        assert record["message"] == "the lower bound is the word of mine.py:solve"
     assert "the user's solver's word" in command("verify", "o", "--strict", status=1).stdout
     assert "auto cannot use" in command.refusal("run", "euc100", "--solver", solver)
 

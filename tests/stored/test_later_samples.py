@@ -1,9 +1,12 @@
-"""The samples of release 0.2 and of table configs 2. They too are never rewritten."""
+"""The samples of releases 0.2 and 0.3 and of table configs 2. They too are never rewritten."""
 
 import shutil
 from pathlib import Path
 
+import pytest
 from conftest import stored
+
+import pcbench
 
 HERE = Path(__file__).parent
 
@@ -25,3 +28,27 @@ def test_a_version_2_table_config_opens_whole(command, tmp_path):
     header = (tmp_path / "o" / "table-table.csv").read_text().splitlines()[0]
     assert "DBR2 s,DBR2 s (built-in),SBsearch s,Opt" in header
     assert len(stored(tmp_path / "o")) == 12
+
+
+@pytest.mark.parametrize("folder", ["runs", "plan"])
+def test_a_folder_of_release_0_3_on_a_users_own_files_opens_whole(command, tmp_path, folder):
+    shutil.copytree(HERE / "release-0.3", tmp_path, dirs_exist_ok=True)
+    records = stored(tmp_path / folder)
+    solved = sum(record["objective"] is not None for record in records)
+    assert f"{len(records)} of {len(records)} records verified" in command("verify", folder).stdout
+    assert len(command("export", folder, "--format", "csv").stdout.split()) == solved
+    assert "0 failed, 0 skipped" in command("check", folder).stdout
+    assert command("plot", folder, "--only", "towns-p2-auto", "--format", "svg").stdout
+    assert len(pcbench.read_runs(tmp_path / folder)) == len(records)
+
+
+def test_the_outputs_of_release_0_3_are_known_as_ours_without_a_ledger(command, tmp_path):
+    shutil.copytree(HERE / "release-0.3", tmp_path, dirs_exist_ok=True)
+    command("run", "towns.csv", "-p", 4, "--out", "runs")
+    assert (tmp_path / "runs" / "summary.csv").read_text().splitlines()[1].startswith("towns,")
+    command("plan", "towns.csv", "-p", "1-4", "--out", "plan")
+    assert len((tmp_path / "plan" / "plan.csv").read_text().splitlines()) == 5
+    (tmp_path / "runs" / "plan.csv").write_text("mine")
+    assert (
+        "not written by pcbench" in command("plan", "towns.csv", "--out", "runs", status=2).stderr
+    )

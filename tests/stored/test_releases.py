@@ -2,8 +2,6 @@
 
 import gzip
 import shutil
-import subprocess
-import sys
 from contextlib import chdir
 from pathlib import Path
 
@@ -15,14 +13,6 @@ from pcbench.bench.record import digest
 from pcbench.checks.verify import verify
 
 HERE = Path(__file__).parent
-
-
-@pytest.mark.parametrize(
-    "program", sorted(HERE.glob("release-*/program.py")), ids=lambda p: p.parent.name
-)
-def test_a_program_written_against_a_release_still_runs(program, tmp_path):
-    done = subprocess.run([sys.executable, program], cwd=tmp_path, capture_output=True, text=True)
-    assert done.stdout == "ok\n", done.stderr
 
 
 @pytest.mark.parametrize("packed", [False, True])

@@ -1,10 +1,11 @@
 """Find a library file on disk, or download it."""
 
 import os
+import uuid
 from collections.abc import Container, Iterator
 from pathlib import Path
 
-from pcbench.errors import InputError
+from pcbench.errors import InputError, warn
 from pcbench.instances.library import catalog
 from pcbench.instances.library.catalog import Entry
 from pcbench.instances.readers import files
@@ -47,6 +48,9 @@ def obtain(entry: Entry) -> tuple[Path, str]:
             raise InputError(
                 f"{path}: {cause}; delete it to get a new copy, or give its path to use it as it is"
             )
+        # It may be the user's own edit, so the download must not replace it.
+        kept = path.rename(path.with_name(f"{path.name}.{uuid.uuid4().hex[:8]}.changed"))
+        warn(f"{path}: {cause}, so it is downloaded again; the file is kept as {kept.name}")
     if _offline():
         raise InputError(f"{entry.name}: not on disk, and PCBENCH_OFFLINE is set; {_advice(entry)}")
     return _download(entry)
