@@ -29,9 +29,15 @@ def print_table(table: Table, form: str = "table") -> None:
     if form != "table":
         sys.stdout.write(WRITERS[form](table))
         return
-    has_width = sys.stdout.isatty() or os.environ.get("COLUMNS", "").isdigit()
+    print_lines(partial(to_lines, table))
+
+
+def print_lines(lines: Callable[[float, bool], Iterable[str]]) -> None:
+    """Print what `lines` yields when it is given the terminal's width, and whether to use bold."""
+    is_terminal = sys.stdout.isatty()
+    has_width = is_terminal or os.environ.get("COLUMNS", "").isdigit()
     width = shutil.get_terminal_size().columns if has_width else math.inf
-    click.echo("\n".join(to_lines(table, width, partial(click.style, bold=True))))
+    click.echo("\n".join(lines(width, is_terminal)))
 
 
 def print_json(rows: Iterable[dict[str, Any]]) -> None:

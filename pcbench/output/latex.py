@@ -1,17 +1,18 @@
-"""A table as LaTeX, in 8-point type that fits the `article` class and breaks across pages."""
+"""A table as LaTeX that fits the `article` class. The markup is in the template table.tex."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from typing import Any, NamedTuple
 
 from pcbench.output.panels import Ruler, panels
-from pcbench.output.table import Best, Cell, Table, show
+from pcbench.output.table import Best, Cell, Printed, Table, show
 
-_OPENING = r"""% Needs \usepackage{booktabs}, and \usepackage{longtable} to break across pages.
-\begingroup\footnotesize\setlength{\tabcolsep}{3.5pt}
-\ifdefined\endhead\setlength{\LTcapwidth}{\textwidth}\else
-\newenvironment{longtable}[1]{\par\medskip\noindent\tabular{#1}}{\bottomrule\endtabular\par}
-\def\caption[#1]#2{\omit\refstepcounter{table}\rlap{\parbox[b]{\textwidth}{Table \thetable: #2}}}
-\def\endfirsthead#1\endfoot{}\fi"""
+# In characters of 8-point type, which take up to 4.9 points as bold figures. The page has 345.
+_RULER = Ruler(len, gap=1.5, page=72)
+_NARROWEST_PARAGRAPH = 8  # characters
+_MOST_ROWS_ON_A_PAGE = 56  # in 7-point type, with the caption and the notes
 
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
@@ -25,97 +26,107 @@ _LATEX = str.maketrans(
         "[": "{[}",
         "]": "{]}",
         "*": "{*}",
+        "\N{EN DASH}": "--",
+        "\N{DAGGER}": r"$^\dagger$",
     }
 )
+_STYLES: dict[type, str] = {Best: "textbf", Printed: "textit"}
+
+
+class _Grid(NamedTuple):
+    """The cells of a table or of one of its panels, in LaTeX."""
+
+    section: str
+    alignment: str
+    groups: list[tuple[str, range]]
+    headers: list[str]
+    rows: list[list[str]]
+    summary: list[list[str]]
+
+
+def to_latex(table: Table) -> str:
+    """Return a table of any size: cut into panels if it is wide, and breaking across pages."""
+    grids = [_grid(panel, _fitted_alignment(panel)) for panel in panels(table, _RULER)]
+    lead, notes = (list(map(_breakable, texts)) for texts in (table.lead, table.notes))
+    title = latex_text(table.title or "Results")
+    return _with_font_note(_templates().across_pages(title, lead, _label(table), grids, notes))
+
+
+def to_latex_page(table: Table) -> str:
+    """Return a table as one float, which LaTeX turns or shrinks to fit a page if it must.
+
+    A table with too many rows for that breaks across pages.
+    """
+    if len(table.rows) + len(table.summary) > _MOST_ROWS_ON_A_PAGE:
+        return to_latex(table)
+    grid, notes = _grid(table, _alignment(table)), list(map(_breakable, table.notes))
+    title = latex_text(table.title)
+    return _with_font_note(_templates().on_one_page(title, _label(table), grid, notes))
 
 
 def latex_text(cell: Cell) -> str:
     text = show(cell).translate(_LATEX)
-    return rf"\textbf{{{text}}}" if isinstance(cell, Best) else text
+    style = _STYLES.get(type(cell))
+    return rf"\{style}{{{text}}}" if style and text else text
 
 
-def _points(text: str) -> float:
-    """No less than Computer Modern takes at 8 points, with figures in bold."""
-    narrow, usual = (len(re.findall(each, text)) for each in (r"[ .,:;()\[\]fijlrt-]", "[a-z0-9]"))
-    usual -= len(re.findall("[fijlrtmw]", text))
-    return (
-        3.2 * narrow
-        + 4.9 * usual
-        + 7.1 * (len(text) - narrow - usual)
-        + 2 * len(re.findall("[MW]", text))
-    )
+@cache
+def _templates() -> Any:
+    from jinja2 import Environment, StrictUndefined
+
+    marks = "<%", "%>", "<<", ">>", "<#", "#>"
+    environment = Environment(*marks, trim_blocks=True, undefined=StrictUndefined)
+    source = (files("pcbench.output") / "table.tex").read_text(encoding="utf-8")
+    return environment.from_string(source).module
 
 
-_RULER = Ruler(_points, gap=7, page=345)
+def _with_font_note(text: str) -> str:
+    if max(text) <= "\xff":
+        return text
+    return "% Names in other scripts need XeLaTeX or LuaLaTeX, and a font that has them.\n" + text
 
 
-def to_latex(table: Table) -> str:
-    lines = [_OPENING]
-    for number, panel in enumerate(panels(table, _RULER)):
-        if number:
-            lines.append(r"\addtocounter{table}{-1}")
-        lines += _longtable(panel, _caption(table, panel, is_first=not number))
-    lines += (rf"\par{{\raggedright {_breakable(note)}\par}}" for note in table.notes)
-    text = "\n".join([*lines, r"\endgroup"]) + "\n"
-    if max(text) > "\xff":
-        text = (
-            "% Names in other scripts need XeLaTeX or LuaLaTeX, and a font that has them.\n" + text
-        )
-    return text
+def _label(table: Table) -> str:
+    name = table.label or table.title or "Results"
+    return re.sub(r"[^a-z0-9.]+", "-", name.lower()).strip("-")
 
 
 def _breakable(text: str) -> str:
-    """A path may be longer than a line."""
+    """Return the text in LaTeX, where a line may break inside a long path."""
     return re.sub(r"(?<=[^ ]{12}/)", r"\\allowbreak{}", latex_text(text))
 
 
-def _caption(table: Table, panel: Table, is_first: bool) -> str:
-    title = latex_text(table.title or "Results")
-    section = [f"{latex_text(panel.title.removesuffix(', continued'))}."] * bool(panel.title)
-    if not is_first:
-        return rf"\caption[]{{{' '.join(['(continued)', *section])}}}\\"
-    label = re.sub(r"[^a-z0-9.]+", "-", (table.label or title).lower()).strip("-")
-    between = r"\newline " if table.lead else " "
-    text = between.join([f"{title}.", *map(_breakable, table.lead), *section])
-    return rf"\caption[{{{title}}}]{{\rightskip=0pt plus 6em\relax {text}}}\label{{tab:{label}}}\\"
-
-
-def _longtable(panel: Table, caption: str) -> Iterator[str]:
-    kinds = _alignment(panel)
-
-    def line(cells: Sequence[Cell]) -> str:
+def _grid(table: Table, kinds: Sequence[str]) -> _Grid:
+    def line(cells: Sequence[Cell]) -> list[str]:
         ragged = r"\rightskip=0pt plus 1fil\relax "
-        texts = (
-            ragged + _breakable(show(cell)) if kind[0] == "p" else latex_text(cell)
+        return [
+            ragged + _breakable(show(cell)) if kind.startswith("p") else latex_text(cell)
             for kind, cell in zip(kinds, cells, strict=True)
-        )
-        return " & ".join(texts) + r" \\"
+        ]
 
-    head = [r"\toprule", *_groups(panel), line(panel.headers), r"\midrule"]
-    yield rf"\begin{{longtable}}{{@{{}}{''.join(kinds)}@{{}}}}"
-    yield from (caption, *head, r"\endfirsthead", *head, r"\endhead")
-    yield from (r"\bottomrule", r"\endfoot", *map(line, panel.rows))
-    if panel.summary:
-        yield from (r"\midrule", *map(line, panel.summary))
-    yield r"\end{longtable}"
-
-
-def _groups(panel: Table) -> Iterator[str]:
-    if panel.groups:
-        spans = panel.spans()
-        cells = (rf"\multicolumn{{{len(s)}}}{{c}}{{{latex_text(g)}}}" * bool(g) for g, s in spans)
-        yield " & ".join(cells) + r" \\"
-        yield "".join(rf"\cmidrule(l){{{s[0] + 1}-{s[-1] + 1}}}" for group, s in spans if group)
+    groups = [(latex_text(name), columns) for name, columns in table.spans()]
+    return _Grid(
+        latex_text(table.title.removesuffix(", continued")),
+        "".join(kinds),
+        groups if any(table.groups) else [],
+        line(table.headers),
+        list(map(line, table.rows)),
+        list(map(line, table.summary)),
+    )
 
 
-def _alignment(panel: Table) -> list[str]:
-    """If it is still too wide, its widest columns of text become paragraphs."""
-    widths = _RULER.widths(panel)
-    kinds = ["r" if panel.is_numeric(k) else "l" for k in range(len(widths))]
+def _alignment(table: Table) -> list[str]:
+    return ["r" if table.is_numeric(k) else "l" for k in range(len(table.headers))]
+
+
+def _fitted_alignment(panel: Table) -> list[str]:
+    """Return the kind of each column. If the panel is too wide, its widest texts are paragraphs."""
+    widths, kinds = _RULER.widths(panel), _alignment(panel)
     texts = sorted((k for k, kind in enumerate(kinds) if kind == "l"), key=widths.__getitem__)
     room = _RULER.page - _RULER.total(widths) + sum(widths[k] for k in texts)
     for done, k in enumerate(texts):
-        if widths[k] > (share := max(room / (len(texts) - done), 40)):
-            kinds[k], widths[k] = f"p{{{int(share)}pt}}", share
+        share = max(room / (len(texts) - done), _NARROWEST_PARAGRAPH)
+        if widths[k] > share:
+            kinds[k], widths[k] = rf"p{{{share / _RULER.page:.2f}\textwidth}}", share
         room -= widths[k]
     return kinds

@@ -6,21 +6,27 @@ from dataclasses import replace
 from urllib.parse import quote
 
 from pcbench.output.panels import Ruler, panels
-from pcbench.output.table import Best, Cell, Figure, Link, Table, show
+from pcbench.output.table import Best, Cell, Figure, Printed, Table, show
 
 # About what a page on a code host shows without scrolling. Only tables with sections are split.
 _RULER = Ruler(len, gap=3, page=130)
+WIDE = Ruler(len, gap=3, page=200)
+"""For a table that must stay in one piece, and may scroll a little."""
 
 
 def markdown_text(cell: Cell) -> str:
     if isinstance(cell, Best):
         return f"**{cell}**"
-    if isinstance(cell, Link):
-        return f"[{markdown_text(str(cell))}]({quote(cell.target)})"
+    if isinstance(cell, Printed) and cell.strip():
+        return "*{}*".format(cell.strip().replace("*", r"\*").replace("<", "&lt;"))
     if not isinstance(cell, str) or isinstance(cell, Figure):
         return show(cell)
     text = show(cell).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
     return re.sub(r"([\\`*_\[\]|~$])", r"\\\1", text)
+
+
+def link(text: str, target: str) -> str:
+    return f"[{markdown_text(text)}]({quote(target)})"
 
 
 def to_markdown(table: Table) -> str:
@@ -49,5 +55,6 @@ def _grid(table: Table) -> Iterator[str]:
     )
     yield "|" + "".join("---:|" if table.is_numeric(k) else "---|" for k in range(len(headers)))
     if any(table.groups):
-        yield line(f"*{headers[k]}*" if group else "" for group, span in spans for k in span)
+        italic = [header if header.startswith("*") else f"*{header}*" for header in headers]
+        yield line(italic[k] if group else "" for group, span in spans for k in span)
     yield from (line(map(markdown_text, row)) for row in (*table.rows, *table.summary))

@@ -6,7 +6,7 @@ from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 
-from pcbench.output.table import Best, show
+from pcbench.output.table import Best, Printed, show
 
 
 def render_page(package: str, **values: Any) -> str:
@@ -15,5 +15,6 @@ def render_page(package: str, **values: Any) -> str:
     environment.filters["show"] = show
     environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
     environment.tests["best"] = lambda cell: isinstance(cell, Best)
+    environment.tests["printed"] = lambda cell: isinstance(cell, Printed)
     template = (files(package) / "page.html").read_text(encoding="utf-8")
     return environment.from_string(template).render(**values)

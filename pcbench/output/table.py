@@ -18,15 +18,8 @@ class Best(Figure):
     """One that is set in bold."""
 
 
-class Link(str):
-    """Text that in Markdown leads to a file."""
-
-    target: str
-
-    def __new__(cls, text: str, target: str) -> "Link":
-        link = super().__new__(cls, text)
-        link.target = target
-        return link
+class Printed(Figure):
+    """A figure from a paper, which is set apart from ours."""
 
 
 @dataclass(frozen=True)
