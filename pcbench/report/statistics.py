@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,66 @@ SAME_VALUE = 1e-9
 def shifted_geometric_mean(times: ArrayLike, shift: float) -> float:
     """exp(mean(log(t + shift))) - shift (Achterberg 2007)."""
     return float(np.exp(np.log(np.maximum(times, LEAST_SECONDS) + shift).mean()) - shift)
+
+
+class PairedRatio(NamedTuple):
+    """How many times greater a rival's figures are than one's own, on the same cases."""
+
+    mean: float
+    low: float
+    high: float
+    """With `low`, the 95% interval of the mean."""
+    wins: int
+    losses: int
+
+    def inverted(self) -> "PairedRatio":
+        """Return the same comparison from the rival's side."""
+        high = 1 / self.low if self.low else math.inf
+        return PairedRatio(1 / self.mean, 1 / self.high, high, self.losses, self.wins)
+
+    @property
+    def mean_text(self) -> str:
+        return _ratio_text(self.mean)
+
+    @property
+    def interval_text(self) -> str:
+        return f"[{_ratio_text(self.low)}, {_ratio_text(self.high)}]"
+
+
+def _ratio_text(ratio: float) -> str:
+    """Return a ratio with two digits, or near 1, where the side matters, with two decimals."""
+    if 0.1 <= ratio < 1.995:
+        return f"{ratio:.2f}"
+    return f"{ratio:.0f}" if ratio >= 10 else f"{ratio:#.2g}"
+
+
+def paired_ratio(own: Floats, theirs: Floats) -> PairedRatio:
+    """Return the geometric mean of `theirs / own`, with Student's interval on the logarithms.
+
+    Unlike a bootstrap, that interval is not too narrow on a handful of cases.
+    """
+    from scipy.stats import sem, t
+
+    logs = np.log(np.maximum(theirs, LEAST_SECONDS) / np.maximum(own, LEAST_SECONDS))
+    margin = t.ppf(0.975, len(logs) - 1) * sem(logs) if len(logs) > 1 else math.inf
+    with np.errstate(over="ignore"):
+        mean, low, high = np.exp(logs.mean() + np.array([0, -margin, margin])).tolist()
+    return PairedRatio(mean, low, high, int((logs > 0).sum()), int((logs < 0).sum()))
+
+
+def variation_ratio(own: Floats, theirs: Floats) -> PairedRatio:
+    """Return the rival's coefficient of variation over one's own, with a bootstrap interval."""
+    from scipy.stats import bootstrap, variation
+
+    def ratio(a: Floats, b: Floats, axis: int = -1) -> Floats:
+        tiny = 1e-12  # a resample may hold one case alone
+        return np.asarray((variation(b, axis) + tiny) / (variation(a, axis) + tiny))
+
+    samples = np.maximum(own, LEAST_SECONDS), np.maximum(theirs, LEAST_SECONDS)
+    low, high = bootstrap(
+        samples, ratio, paired=True, n_resamples=2000, method="percentile", rng=0
+    ).confidence_interval
+    return PairedRatio(float(ratio(*samples)), float(low), float(high), 0, 0)
 
 
 def performance_ratios(times: Floats) -> Floats:

@@ -9,7 +9,12 @@ from pcbench.arrays import Floats
 from pcbench.output.table import Cell, Figure, Table
 from pcbench.report.comparison import Comparison
 from pcbench.report.comparison_tables import digits, fixed
-from pcbench.report.statistics import LEAST_SECONDS, shifted_geometric_mean, wilcoxon_p
+from pcbench.report.statistics import (
+    LEAST_SECONDS,
+    paired_ratio,
+    shifted_geometric_mean,
+    wilcoxon_p,
+)
 
 Columns = dict[str, list[Cell]]
 """By their names in CSV. The last entry of each is for the virtual best."""
@@ -30,6 +35,10 @@ _SHOWN = {
         n: (_PROOFS, "", n)
         for n in ("cases", "solved", "fastest", *_TIMES_TO_SOLVE, "primal integral")
     },
+    "wins": (_TESTS, "cases", "won"),
+    "losses": (_TESTS, "cases", "lost"),
+    "time ratio": (_TESTS, "times as fast", "mean"),
+    "time ratio interval": (_TESTS, "times as fast", "95% interval"),
     "p of gap": (_TESTS, "Wilcoxon p", "gap"),
     "p of time": (_TESTS, "Wilcoxon p", "time"),
 }
@@ -37,6 +46,7 @@ _SHOWN = {
 
 def summary(comparison: Comparison, baseline: int, shift: float) -> Table:
     columns = _proofs(comparison, baseline, shift) | _solutions(comparison, baseline)
+    columns |= _paired_times(comparison, baseline)
     flat = Table(list(columns), list(zip(*columns.values(), strict=True)))
     for name in _TIMES_TO_SOLVE:  # of a method that solves nothing, they only repeat its limit
         pairs = zip(columns[name], columns["solved"], strict=True)
@@ -51,6 +61,8 @@ def summary(comparison: Comparison, baseline: int, shift: float) -> Table:
         "unsolved run counts at its time limit, or without one at the longest time on its case.",
         f"SGM: the geometric mean of those times, shifted by {shift:g} s. Speed-up: the SGM of the "
         f"baseline, {comparison.methods[baseline]}, over the method's.",
+        "Won, lost and times as fast: by those times, paired by case with the baseline's. The mean "
+        "of the ratios is geometric.",
         "Wilcoxon p: of the two-sided signed-rank test against the baseline, paired by case.",
         *_only_ours(comparison),
         *_unanswered(comparison),
@@ -90,6 +102,24 @@ def _proofs(comparison: Comparison, baseline: int, shift: float) -> Columns:
         "speed-up": [digits(speed_up(times)) for times in seconds],
         "primal integral": list(map(_mean, integrals)),
     }
+
+
+def _paired_times(comparison: Comparison, baseline: int) -> Columns:
+    """Return each method's wins, losses and mean ratio of times against the baseline."""
+    seconds, solving = comparison.seconds, comparison.solving_seconds
+    rows: list[list[Cell]] = []
+    for method in range(len(comparison.methods)):
+        is_shared = ~np.isnan(seconds[:, method] + seconds[:, baseline])
+        own, theirs = solving[is_shared, method], solving[is_shared, baseline]
+        if method == baseline or not np.isfinite(np.minimum(own, theirs)).any():
+            rows.append([None] * 4)
+            continue
+        ratio = paired_ratio(seconds[is_shared, method], seconds[is_shared, baseline])
+        interval = Figure(ratio.interval_text) if is_shared.sum() > 1 else None
+        figures = [Figure(ratio.mean_text), interval] if np.isfinite(own).any() else [None, None]
+        rows.append([int((own < theirs).sum()), int((theirs < own).sum()), *figures])
+    names = "wins", "losses", "time ratio", "time ratio interval"
+    return {name: [*(row[k] for row in rows), None] for k, name in enumerate(names)}
 
 
 def _solutions(comparison: Comparison, baseline: int) -> Columns:
