@@ -45,9 +45,8 @@ regression: $(READY)  ## A few minutes' subset of the tables, gated on values on
 
 results: $(READY)  ## Bring results/ up to date; delete results/runs.jsonl.gz to redo every run
 	$(BIN)/pcbench table all --out results
-	$(call pack,results)
-
-pack = gzip --force --no-name --best $(1)/runs.jsonl && mv $(1)/verdicts.md $(1)/README.md
+	gzip --force --no-name --best results/runs.jsonl
+	mv results/verdicts.md results/README.md
 
 install: $(READY)
 

@@ -51,7 +51,7 @@ def test_a_table_without_printed_values_is_not_comparable(command, tmp_path):
     blocks = BLOCK.findall((ROOT / "docs" / "own-table.md").read_text("utf-8"))
     (example,) = (text for _, title, text in blocks if title == "mine.toml")
     (tmp_path / "mine.toml").write_text(example)
-    assert "not comparable: 6 of 6" in command("table", "mine.toml").stdout
+    assert "the values are not comparable" in command("table", "mine.toml").stdout
 
 
 def test_links_lead_somewhere():

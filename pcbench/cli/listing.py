@@ -51,7 +51,8 @@ def _algorithms() -> None:
 
 
 def _tables() -> None:
-    from pcbench.tables.reading import built_in, folder, read_config
+    from pcbench.tables.names import built_in, folder
+    from pcbench.tables.reading import read_config
 
     click.secho("Tables", bold=True)
     for table_id in built_in():

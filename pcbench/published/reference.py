@@ -1,14 +1,12 @@
 """`--reference`: a user's own best known values, as a CSV of instance, p, lower and upper."""
 
-import csv
-import io
 import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
 
 from pcbench.errors import InputError, about
-from pcbench.instances.readers.files import read_text
+from pcbench.instances.readers.named_rows import named_rows
 from pcbench.instances.readers.numbers import NUMBER
 from pcbench.published.best import BEST_KNOWN, BestKnown, ReferenceKey
 from pcbench.published.known import Known, KnownBound, tightest
@@ -21,28 +19,11 @@ def with_reference(path: Path | None) -> BestKnown:
         return BEST_KNOWN
     values: dict[ReferenceKey, Known] = {}
     with about(path):
-        for line, row in _rows(read_text(path)).items():
+        for line, row in named_rows(path, _COLUMNS).items():
             with about(f"line {line}"):
                 key = _key(row)
                 values[key] = _checked(tightest([values.get(key, Known()), _known(row, path)]))
     return BestKnown(reference=values)
-
-
-def _rows(text: str) -> dict[int, dict[str, str]]:
-    reader, rows = csv.reader(io.StringIO(text), strict=True), {}
-    try:
-        for cells in reader:
-            if any(cells := [cell.strip() for cell in cells]):
-                rows[reader.line_num] = cells
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: {error}") from None
-    header = [name.lower() for name in rows.pop(min(rows, default=0), [])]
-    if missing := [name for name in _COLUMNS if header.count(name) != 1]:
-        raise InputError(f"the header must have {','.join(_COLUMNS)} once each; see {missing[0]}")
-    for line, cells in rows.items():
-        if len(cells) != len(header):
-            raise InputError(f"line {line}: expected {len(header)} cells, not {len(cells)}")
-    return {line: dict(zip(header, cells, strict=True)) for line, cells in rows.items()}
 
 
 def _key(row: Mapping[str, str]) -> ReferenceKey:

@@ -8,14 +8,16 @@ from pcbench.output.table import Figure
 from pcbench.planning.tables import rounded
 from pcbench.tables.analyses import ANALYSES, Line, Lines
 from pcbench.tables.cells import Value
-from pcbench.tables.comparing import Sample, Span
-from pcbench.tables.config import Config, Finding
-from pcbench.tables.findings import Conclusion, Setup, Side, conclude, side_name
-from pcbench.tables.layout import Reproduction
+from pcbench.tables.config import Config
+from pcbench.tables.findings import Conclusion, Sample, Setup, Side, Span, conclude, side_name
+from pcbench.tables.headline import result_sentence
 from pcbench.tables.notes import finished_runs, on_the_runs, tally
+from pcbench.tables.pieces import Heading, piece_of
+from pcbench.tables.reproduction import Reproduction
 from pcbench.tables.rows import Row
+from pcbench.tables.schema import Finding
 from pcbench.tables.setting import VALUES, VERDICTS, Series, set_table
-from pcbench.tables.verdict import Kind, RowVerdict, agreement, agrees, difference
+from pcbench.tables.verdict import Kind, RowVerdict, agreement, agrees, difference, printed_number
 
 
 def analyse(
@@ -34,7 +36,9 @@ def analyse(
         for column, value in {**line.judged, **line.shown}.items():
             cells[column] = _value(value)
             if column in config.printed[0]:
-                cells[f"{column} printed"] = Value(Figure(theirs.get(column, "")))
+                cells[f"{column} printed"] = Value(
+                    Figure(theirs.get(column, "")), printed_number(theirs, (column,))
+                )
         verdicts.append(_verdict(config, name, line, theirs))
         named_cells.append(cells | {"verdict": Value(verdicts[-1].text)})
     columns = [
@@ -46,7 +50,7 @@ def analyse(
     notes = [
         *(f"{key} {cells[key].cell}: {own.reason}" for cells, own in reasons if own.reason),
         *([f"Not comparable: {config.not_comparable}"] if config.not_comparable else []),
-        *config.notes,
+        *filter(None, [config.legend, *config.notes]),
     ]
     records = [row.records(stored) for row in rows]
     series = [
@@ -62,7 +66,12 @@ def analyse(
     lead = [*map(str, conclusions), tally(verdicts)]
     table = set_table(config.title, config.id, series, lead, notes)
     finished = finished_runs(rows, records) if rows else ""
-    return Reproduction(config.id, table, verdicts, conclusions, finished)
+    names = [f"{key} = {cells[key].cell}" for cells in named_cells]
+    piece = piece_of(series, "", Heading(config.title, config.id, legend=config.legend))
+    result = result_sentence(config, names, verdicts)
+    return Reproduction(
+        config.id, config.title, result, [piece], [table], verdicts, conclusions, finished
+    )
 
 
 def _value(figure: float | str | None) -> Value:

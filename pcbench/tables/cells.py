@@ -22,6 +22,10 @@ class Value:
     timed_out: bool = False
     is_start: bool = False
     """Whether it rests on a run's first solution, as it timed out with no better one."""
+    bounds: tuple[float, float] | None = None
+    """For the time of a run that timed out: the bounds that it reached."""
+    marked: str | None = None
+    """For a printed value that its paper marks as not proved: the text with that mark."""
 
 
 def joint_bounds(records: Iterable[Record]) -> tuple[float, float]:
@@ -56,11 +60,16 @@ def _plain(side: int) -> Callable[[list[Record], list[Record]], Value]:
 
 
 def _seconds(own: list[Record], row: list[Record]) -> Value:
-    total = sum(record["seconds"] for record in own)
+    """Return the time of the runs. One that timed out counts at its time limit, if it has one."""
+    total = sum(
+        (record.get("timed_out") and record.get("options", {}).get("time_limit"))
+        or record["seconds"]
+        for record in own
+    )
     if not _timed_out(own):
         return Value(seconds(total), total)
-    lower, upper = map(show, joint_bounds(own))
-    return Value(Figure(f">{total:.0f} [{lower}, {upper}]"), total, True)
+    lower, upper = bounds = joint_bounds(own)
+    return Value(Figure(f">{total:.0f} [{show(lower)}, {show(upper)}]"), total, True, bounds=bounds)
 
 
 def _reduction_seconds(own: list[Record], row: list[Record]) -> Value:

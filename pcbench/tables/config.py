@@ -1,10 +1,10 @@
-"""What a table is made of. docs/own-table.md describes the format."""
+"""What a table is made of, once its file has been read."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
-BUDGETS = ("quick", "laptop", "paper")
-SUMMARIES = ("maximum", "average", "cv")
+from pcbench.tables.schema import Column, Difference, Finding
 
 Settings = dict[str, dict[str, Any]]
 """The options of `pcbench run`, for each budget."""
@@ -15,6 +15,8 @@ class RowSpec:
     spec: str
     p: Any
     settings: Settings
+    is_detail: bool = False
+    """Whether the row serves only a finding, and is not one of the paper's."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class RunSpec:
     algorithm: str
     label: str
     solvers: tuple[str, ...]
-    """Those of the table's that it runs on. None named means all."""
+    """The table's solvers that it runs on. None named means all."""
     settings: Settings
 
 
@@ -30,16 +32,6 @@ class RunSpec:
 class SolverSpec:
     budgets: tuple[str, ...]
     settings: Settings
-
-
-@dataclass(frozen=True)
-class Column:
-    header: str
-    show: str | None
-    run: str | None
-    printed: tuple[str, ...]
-    must_equal: bool
-    printed_summary: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -54,55 +46,22 @@ class Claim:
 
 
 @dataclass(frozen=True)
-class Finding:
-    """A conclusion of the paper, as a test: `show` is less for `runs` on `rows` than for `than` on
-    `than_rows`, or else is at most `at_most`."""
-
-    claim: str
-    show: str
-    runs: tuple[str, ...]
-    rows: str
-    than: tuple[str, ...]
-    than_rows: str | None
-    at_most: float | None
-    share: float | None
-    """Of the rows, on which that must be so. None compares the statistic."""
-    statistic: str = "mean"
-    factor: float = 1
-    """How many times less it must be."""
-    section: str | None = None
-    """Of the paper, if the claim is a paper's."""
-    cause: dict[str, str] = field(default_factory=dict)
-    """Why it fails, by solver; under "" for any."""
-    measure: str | None = None
-    sides: tuple[str, ...] = ()
-    """What to call the figure, and `rows` and `than_rows`."""
-
-
-@dataclass(frozen=True)
-class Difference:
-    """A printed value that is known to be wrong. It excuses only the value that we expect."""
-
-    instance: str
-    p: int | None
-    expected: float
-    reason: str
-
-
-@dataclass(frozen=True)
 class Config:
     id: str
     title: str
     analysis: str | None
     notes: tuple[str, ...]
+    legend: str
+    """What a reader needs under the short form to understand its columns."""
     printed: list[dict[str, str]]
     printed_on: str
     not_comparable: str | None
     arithmetic: bool
-    """What is judged follows from printed figures alone."""
+    """Whether all that is judged follows from printed figures alone."""
     summary: tuple[str, ...]
     laptop_core_minutes: float | None
-    usual_core_minutes: float | None
+    usual_core_minutes: dict[str, float]
+    """What the table usually adds to those before it, for each budget where that is known."""
     quick: tuple[str, ...]
     """The rows of the quick budget, as `--only` names them."""
     solvers: dict[str, SolverSpec]
@@ -118,3 +77,18 @@ class Config:
     def methods(self) -> list[str]:
         """The runs that the table is about: all but those of `auto`."""
         return [name for name, run in self.runs.items() if run.algorithm != "auto"]
+
+    def with_only(self, methods: Collection[str]) -> Self:
+        """Return the table with just the runs that have one of these names or algorithms, and
+        without the columns and findings that need another."""
+        runs = {
+            name: run
+            for name, run in self.runs.items()
+            if name in methods or run.algorithm in methods
+        }
+        return replace(
+            self,
+            runs=runs,
+            columns=[each for each in self.columns if each.run is None or each.run in runs],
+            findings=[each for each in self.findings if {*each.runs, *each.than} <= runs.keys()],
+        )

@@ -1,12 +1,12 @@
 """How long some tables will take."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from pcbench.bench.jobs import Job
 from pcbench.bench.record import Record
 from pcbench.tables.config import Config
-from pcbench.tables.rows import Row, in_running_order
+from pcbench.tables.rows import Row, Selection, in_running_order
 
 
 def estimate(
@@ -14,27 +14,40 @@ def estimate(
     budget: str,
     workers: int,
     finished: Mapping[str, Record],
-    is_usual: bool,
-) -> Iterator[str]:
-    """A line for each table, and the total. `is_usual` says that no option changes the runs."""
-    counted, total, usual = set[str](), 0.0, 0.0
+    has_usual_limits: bool,
+) -> list[str]:
+    """Return a line on the time of all the tables, and if there are several, a line on each."""
+    lines, counted, usual_total, worst_total = [], set[str](), 0.0, 0.0
     for config, rows in planned:
-        jobs = in_running_order(rows, finished)
-        left = [job for job in jobs if job.id not in counted and job.id not in finished]
-        counted.update(job.id for job in left)
+        jobs = [job for job in in_running_order(rows, finished) if job.id not in counted]
+        left = [job for job in jobs if job.id not in finished]
+        counted.update(job.id for job in jobs)
         worst = worst_case_seconds(left, workers, start_within(config, budget, workers))
-        total += worst
+        usual = 0.0
         if left:
-            usual += 60 * (config.usual_core_minutes or math.inf) / workers
-        to_do = f"{len(left)} runs to do, {workers} at once"
-        yield f"Table {config.id}: {to_do}; worst case: {_duration(worst)}"
-    if len(planned) > 1:
-        is_known = is_usual and budget == "laptop" and usual < total
-        line = f"In all: {len(counted)} runs to do; worst case: {_duration(total)}"
-        yield line + (f"; from scratch usually {_duration(usual)}" if is_known else "")
+            share = len(left) / len(jobs) * len(rows) / _row_count(config, budget)
+            minutes = config.usual_core_minutes.get(budget) if has_usual_limits else None
+            usual = math.inf if minutes is None else min(60 * minutes * share / workers, worst)
+        usual_total, worst_total = usual_total + usual, worst_total + worst
+        lines.append(f"Table {config.id}: {_times(usual, worst, len(left))}")
+    if len(planned) == 1:
+        return lines
+    total = _times(usual_total, worst_total, len(counted - finished.keys()))
+    return [f"In all, with {workers} at once: {total}", *lines]
+
+
+def _row_count(config: Config, budget: str) -> int:
+    picked = Selection.parse(config.quick if budget == "quick" else [])
+    return sum(picked.may_take_spec(k, spec) for k, spec in enumerate(config.rows, start=1))
+
+
+def _times(usual: float, worst: float, runs: int) -> str:
+    text = f"{runs} runs to do; worst case: {_duration(worst)}"
+    return f"usually {_duration(usual)}; {text}" if runs and usual < math.inf else text
 
 
 def start_within(config: Config, budget: str, workers: int) -> float:
+    """Return the seconds after which a table starts no further run."""
     minutes = config.laptop_core_minutes if budget != "paper" else None
     return math.inf if minutes is None else 60 * minutes / workers
 
@@ -44,11 +57,9 @@ def worst_case_seconds(jobs: Sequence[Job], workers: int, start_within: float) -
     if not limits:
         return 0.0
     longest = max(limits)
-    return (
-        longest
-        if longest == math.inf
-        else min((sum(limits) - longest) / workers, start_within) + longest
-    )
+    if longest == math.inf:
+        return longest
+    return min((sum(limits) - longest) / workers, start_within) + longest
 
 
 def _duration(seconds: float) -> str:
@@ -56,4 +67,6 @@ def _duration(seconds: float) -> str:
         return "no bound, since a run has no time limit"
     if seconds > 7200:
         return f"{seconds / 3600:.1f} hours"
-    return f"{math.ceil(seconds / 60)} minutes" if seconds > 120 else f"{seconds:.0f} seconds"
+    if seconds > 120:
+        return f"{math.ceil(seconds / 60)} minutes"
+    return f"{max(2, math.ceil(seconds))} seconds"

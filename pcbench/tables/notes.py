@@ -9,6 +9,7 @@ from pcbench.output.table import show
 from pcbench.report.runs import machines
 from pcbench.runs.options import BUILT_IN, Options
 from pcbench.solving import registry
+from pcbench.tables.cells import same_question
 from pcbench.tables.config import Config
 from pcbench.tables.findings import Setup, listed
 from pcbench.tables.rows import Row, RowRecords, Slot, series_of
@@ -45,12 +46,34 @@ def finished_runs(rows: Sequence[Row], records: Records) -> str:
 
 
 def proved_rows(config: Config, rows: Sequence[Row], records: Records) -> str:
-    counts = []
+    """Return a sentence on how many rows the table's methods prove, unless they prove them all."""
+    counts = {}
     for slots in _by_solver(config, rows):
         if all(setup_of(rows, [slot]).solver for slot in slots):
-            proved = sum(any(is_proved(row[s]) for s in slots if s in row) for row in records)
-            counts.append(f"{proved}{setup_of(rows, slots).on}")
-    return f"The paper's methods prove {listed(counts)}." if counts else ""
+            counts[setup_of(rows, slots).on] = sum(is_proved_by(slots, row) for row in records)
+    if all(count == len(rows) for count in counts.values()):
+        return ""
+    whose = "the paper's" if config.printed else "these"
+    proved = listed([f"{count}{on}" for on, count in counts.items()])
+    return f"Within our time limits, {whose} methods prove {proved}."
+
+
+def is_proved_by(slots: Sequence[Slot], records: RowRecords) -> bool:
+    """Return whether one of these runs proves the row's optimum."""
+    own = same_question(records)
+    return any(is_proved(own[slot]) for slot in slots if slot in own)
+
+
+def conditions(rows: Sequence[Row], slots: Sequence[Slot]) -> str:
+    """Return a short sentence with the solver and the limits of these runs."""
+    options = [row.jobs[slot].options for row in rows for slot in slots if slot in row.jobs]
+    setup, limits = setup_of(rows, slots), []
+    for name, of in ("time_limit", "a run"), ("subproblem_limit", "a subproblem"):
+        if values := sorted({getattr(each, name) for each in options} - {None}):
+            ends = dict.fromkeys(f"{value:g}" for value in (values[0], values[-1]))
+            limits.append(f"{' or '.join(ends)} s {of}")
+    solver = f"On {setup}. " if setup.solver else ""
+    return f"{solver}Times in seconds" + (f"; limits: {', '.join(limits)}." if limits else ".")
 
 
 def _by_solver(config: Config, rows: Sequence[Row]) -> list[list[Slot]]:
@@ -76,7 +99,7 @@ def on_the_runs(config: Config, budget: str, rows: Sequence[Row], records: Recor
     if timed_out := sum(bool(record.get("timed_out")) for record in flat):
         notes.append(
             f"{timed_out} of {len(flat)} runs timed out; their bounds show as [lower, upper]. "
-            "A mean counts each at the time that it used, so one marked > is too low."
+            "A mean counts each at its time limit, so one marked > is too low."
         )
     if skipped := sum(len(row.skipped) for row in rows):
         notes.append(f"{skipped} cells are not run at the {budget} budget.")

@@ -5,26 +5,29 @@ from collections.abc import Sequence
 import numpy as np
 
 from pcbench.output.pages import render_page
-from pcbench.output.panels import Ruler, panels
-from pcbench.output.table import Table, show
-from pcbench.tables.layout import Reproduction
+from pcbench.output.panels import Ruler
+from pcbench.output.table import show
 from pcbench.tables.overview import HEADING, HOW_TO_READ
+from pcbench.tables.reproduction import Reproduction
 from pcbench.tables.setting import TIMES
 
-_RULER = Ruler(len, gap=2.5, page=140)
+_RULER = Ruler(len, gap=2, page=200)  # characters; a wider table would scroll
 _LEAST_SECONDS = 1e-3
 
 
-def page(overview: Table, reproductions: Sequence[Reproduction]) -> str:
-    parts = [(each, panels(each.table, _RULER), times_plot(each)) for each in reproductions]
+def page(reproductions: Sequence[Reproduction], command: str) -> str:
+    parts = [
+        (each, [piece.within(_RULER) for piece in each.pieces], times_plot(each))
+        for each in reproductions
+    ]
     return render_page(
-        "pcbench.tables", heading=HEADING, how_to_read=HOW_TO_READ, overview=overview, parts=parts
+        "pcbench.tables", heading=HEADING, how_to_read=HOW_TO_READ, command=command, parts=parts
     )
 
 
 def time_pairs(reproduction: Reproduction) -> dict[str, list[tuple[float, float, bool]]]:
     """For each column that has both: the paper's time, ours, and whether ours was cut short."""
-    times = [each for each in reproduction.columns if each.section == TIMES]
+    times = [each for each in reproduction.columns if each.section == TIMES and not each.is_detail]
     printed = {each.header: each.values for each in times if each.is_printed}
     pairs = {
         each.header.removesuffix(" s") + f", {each.made_by}" * bool(each.solver): [

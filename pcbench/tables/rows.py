@@ -46,6 +46,7 @@ class Row:
     """Runs that the config leaves out at this budget."""
     unshown: frozenset[str] = frozenset()
     """Runs that have no column, and serve only a finding."""
+    is_detail: bool = False
 
     def records(self, stored: Mapping[str, Record]) -> RowRecords:
         return {slot: stored[job.id] for slot, job in self.jobs.items() if job.id in stored}
@@ -130,7 +131,7 @@ def _row(
         # `auto` is there for the row's value, not to be compared, so it keeps its own solver.
         given = {k: v for k, v in overrides.items() if run.algorithm != "auto" or k != "solver"}
         for solver in _solvers(config, budget, run, overrides.get("solver")):
-            settings = _settings(config, budget, spec, run, solver) | given
+            settings = _overridden(_settings(config, budget, spec, run, solver), given)
             if name in settings.pop("skip", ()):
                 skipped.append(Slot(name, solver))
             for repetition in range(settings.pop("repeat", 1)):
@@ -143,7 +144,18 @@ def _row(
     printed = printed_row(config.printed, job.name, n, p, job.options.gamma)
     to_run = {slot: each for slot, each in jobs.items() if Slot(*slot[:2]) not in skipped}
     unshown = frozenset(config.methods) - {column.run for column in config.columns}
-    return Row(job.name, n, p, to_run, printed, number, spec.spec, tuple(skipped), unshown)
+    return Row(
+        job.name, n, p, to_run, printed, number, spec.spec, tuple(skipped), unshown, spec.is_detail
+    )
+
+
+def _overridden(settings: dict[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the settings with the user's. A new time limit takes the subproblem limit along, or
+    else a run would give up early and yet count at the new limit."""
+    limit, subproblem_limit = settings.get("time_limit"), settings.get("subproblem_limit")
+    if "time_limit" in given and limit and subproblem_limit:
+        settings = settings | {"subproblem_limit": subproblem_limit * given["time_limit"] / limit}
+    return settings | dict(given)
 
 
 def _solvers(config: Config, budget: str, run: RunSpec, chosen: str | None) -> list[str]:
@@ -194,14 +206,19 @@ def cannot_use(config: Config, budget: str, solver: str) -> list[str]:
 def printed_row(
     rows: Sequence[dict[str, str]], name: str, n: int, p: Any, gamma: float | None = None
 ) -> dict[str, str]:
-    key = {"p": str(p_text(p)), "gamma": f"{gamma or 0:g}"}
+    """Return the printed row with this instance (or, without that column, this n) and p."""
+    spellings = {"p": [str(p_text(p))], "gamma": [f"{gamma or 0:g}"]}
     if rows and "instance" in rows[0]:
-        key["instance"] = name.lower().partition(":")[0]
+        spellings["instance"] = [name.lower(), name.lower().partition(":")[0]]
     else:
-        key["n"] = str(n)
-    return next(
-        (row for row in rows if all(row.get(k, v).lower() == v for k, v in key.items())), {}
-    )
+        spellings["n"] = [str(n)]
+    fitting = [
+        row
+        for row in rows
+        if all(row[key].lower() in texts for key, texts in spellings.items() if key in row)
+    ]
+    best = max(fitting, key=lambda row: row.get("n") == str(n), default={})
+    return dict(best)
 
 
 def in_running_order(rows: Sequence[Row], stored: Mapping[str, Record] | None = None) -> list[Job]:

@@ -33,6 +33,15 @@ class Series:
     is_further: bool = False
     """For a solver after the first, whose column alone keeps the plain header in CSV."""
     is_summarised: bool = False
+    label: str | None = None
+    """Its heading in the paper, if that is not the header."""
+    group: str = ""
+    is_detail: bool = False
+    run: str | None = None
+    shows_bounds: bool = False
+    """Whether it shows a bound of its run."""
+    is_joint: bool = False
+    """Whether it shows the bounds that all of a row's runs prove together."""
     printed_summary: Mapping[str, str] = field(default_factory=dict)
 
     @property
@@ -49,9 +58,7 @@ def set_table(
     title: str, label: str, columns: Sequence[Series], lead: Sequence[str], notes: Sequence[str]
 ) -> Table:
     paired = {each.header for each in columns if each.is_printed or each.solver}
-    times = [v.number for c in columns if c.section == TIMES and not c.is_printed for v in c.values]
-    time_decimals = 3 if min(filter(None, times), default=1) < 0.01 else 2
-    cells = [_evened(each, time_decimals) for each in columns]
+    cells = [evened(each, time_decimals(columns)) for each in columns]
     notes = [_BOLD, *notes] if _embolden(columns, cells) else notes
     notes = [_START, *notes] if _mark_starts(columns, cells) else notes
     if any(each.made_by != each.solver for each in columns):
@@ -77,7 +84,14 @@ def _subheader(column: Series) -> str:
     return "paper" if column.is_printed else column.made_by or "ours"
 
 
-def _evened(column: Series, time_decimals: int) -> list[Cell]:
+def time_decimals(columns: Sequence[Series]) -> int:
+    """Return how many decimals our times need, so that hardly any shows as 0."""
+    ours = (each for each in columns if each.section == TIMES and not each.is_printed)
+    times = [value.number for column in ours for value in column.values if value.number]
+    return 3 if min(times, default=1) < 0.005 else 2
+
+
+def evened(column: Series, time_decimals: int) -> list[Cell]:
     """With the same number of decimals all the way down. A printed time loses none, and a
     printed value stays as it is, since it may have been cut short."""
     cells = [value.cell for value in column.values]

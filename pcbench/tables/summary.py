@@ -20,13 +20,16 @@ def summarised(config: Config, columns: Sequence[Series]) -> tuple[list[Series],
     deciding = [each for each in filled if not each.printed_summary]
     common = [k for k in range(count) if all(c.values[k].number is not None for c in deciding)]
     notes = []
+    is_whole = count == sum(not row.is_detail for row in config.rows)
+    # On some of the rows, the largest figure and the variation say little.
+    kinds = [kind for kind in config.summary if is_whole or kind == "average"]
     if config.summary and len(common) < count:
         notes.append(f"The summary is over the {len(common)} rows with a figure in every column.")
-    done = [replace(columns[0], summary=[Value(_NAMES[kind]) for kind in config.summary])]
+    done = [replace(columns[0], summary=[Value(_NAMES[kind]) for kind in kinds])]
     for column in columns[1:]:
         values = [column.values[k] for k in common] * column.is_summarised
-        lines = {kind: summary(kind, values) for kind in config.summary}
-        if column.printed_summary and len(common) == len(config.rows):
+        lines = {kind: summary(kind, values) for kind in kinds}
+        if column.printed_summary and is_whole and len(common) == count:
             notes += _discrepancies(column, lines)
             lines |= {k: Value(Figure(v)) for k, v in column.printed_summary.items() if k in lines}
         elif len(_numbers(values)) < len(common):

@@ -7,6 +7,7 @@ from enum import StrEnum
 
 from pcbench.bench.record import question_of
 from pcbench.checks.faults import fault, is_proved, passes
+from pcbench.instances.readers.numbers import NUMBER
 from pcbench.output.table import show
 from pcbench.published.best import PUBLISHED
 from pcbench.published.known import KnownBound
@@ -105,8 +106,8 @@ def _proved_by(config: Config, records: RowRecords) -> str:
 
 def printed_number(printed: Mapping[str, str], names: tuple[str, ...]) -> float | None:
     """The first of these printed cells that holds a number."""
-    texts = (printed.get(name, "") for name in names)
-    return next((float(text) for text in texts if text[:1].isdigit()), None)
+    texts = (printed.get(name.lower(), "") for name in names)
+    return next((float(text) for text in texts if NUMBER.fullmatch(text)), None)
 
 
 def _on_claims(config: Config, row: Row, records: RowRecords) -> Iterator[RowVerdict]:
@@ -173,7 +174,7 @@ def _on_columns(config: Config, row: Row, records: RowRecords) -> Iterator[RowVe
             ours = value_of(column.show, slot, records)
             if ours.number is None:
                 continue  # a run that did not get that far says nothing
-            if not agrees(ours.number, row.printed[column.printed[0]]):
+            if not agrees(ours.number, row.printed[column.printed[0].lower()]):
                 if ours.timed_out and (ours.number < printed) == (column.show == "lower_bound"):
                     yield RowVerdict(Kind.CONTAINS)
                 else:

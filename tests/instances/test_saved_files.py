@@ -338,7 +338,9 @@ def test_one_of_several_sheets_must_be_picked(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "content", [b"0," * 9000, gzip.compress(b"0," * 9000), workbook([["0"] * 300])], ids=len
+    "content",
+    [b"0," * 9000, gzip.compress(b"0," * 9000), workbook([["0"] * 300])],
+    ids=["plain", "gzip", "xlsx"],
 )
 def test_the_size_limit_holds_packed_or_not(tmp_path, monkeypatch, content):
     for module in "files", "workbook":

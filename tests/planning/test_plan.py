@@ -79,8 +79,8 @@ def test_given_centers_are_evaluated(command):
 
 def test_the_analysis_tables(command, tmp_path):
     tables = *(f"shih-{k}" for k in range(6, 11)), *(f"robust-{k}" for k in (2, 3, 4))
-    shown = command("table", *tables).stdout
-    shown += command("table", "robust-6", "--repeat", 1, "--out", "out").stdout
+    shown = command("table", *tables, "--details").stdout
+    shown += command("table", "robust-6", "--repeat", 1, "--out", "out", "--details").stdout
     assert re.findall(r"Verdicts\. (.*)\.", shown) == [
         "matches: 4 of 4",
         "matches: 4 of 4",

@@ -1,4 +1,4 @@
-"""The samples of releases 0.2 and 0.3 and of table configs 2. They too are never rewritten."""
+"""The samples of releases 0.2 and 0.3 and of table configs 2 and 3. Never rewrite them."""
 
 import shutil
 from pathlib import Path
@@ -21,9 +21,10 @@ def test_a_folder_of_release_0_2_opens_whole(command, tmp_path):
 
 
 def test_a_version_2_table_config_opens_whole(command, tmp_path):
-    shown = command("table", HERE / "table-2" / "table.toml", "--out", "o", "--format", "md").stdout
+    config = HERE / "table-2" / "table.toml"
+    shown = command("table", config, "--out", "o", "--format", "md", "--details").stdout
     assert "holds on SCIP with warm start. DBR2 proves every row (section 1)" in shown
-    assert "cannot tell on the built-in solver. Three centers halve" in shown
+    assert "reversed on the built-in solver. Three centers halve" in shown
     assert "the warm start decided" in shown and "matches: 2 of 2" in shown
     header = (tmp_path / "o" / "table-table.csv").read_text().splitlines()[0]
     assert "DBR2 s,DBR2 s (built-in),SBsearch s,Opt" in header
@@ -52,3 +53,10 @@ def test_the_outputs_of_release_0_3_are_known_as_ours_without_a_ledger(command, 
     assert (
         "not written by pcbench" in command("plan", "towns.csv", "--out", "runs", status=2).stderr
     )
+
+
+def test_a_version_3_table_config_opens_whole(command, tmp_path):
+    shown = command("table", HERE / "table-3" / "table.toml", "--out", "o").stdout
+    assert "DBR2 proves every row: holds on SCIP (4 of 4 rows)." in shown
+    assert "35* (30\N{EN DASH}35)" in shown and "A star: not proved." in shown
+    assert "Further rows" in (tmp_path / "o" / "table-table-details.md").read_text()

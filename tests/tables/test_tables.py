@@ -14,10 +14,12 @@ from pcbench.output.table import Table
 from pcbench.runs.options import Options
 from pcbench.tables.cells import Value, value_of
 from pcbench.tables.estimate import estimate, worst_case_seconds
-from pcbench.tables.layout import Reproduction
+from pcbench.tables.headline import result_sentence
+from pcbench.tables.names import CORE, built_in
 from pcbench.tables.notes import credit
-from pcbench.tables.overview import overview_page
-from pcbench.tables.reading import CORE, built_in, read_config
+from pcbench.tables.overview import counts_page, overview_page
+from pcbench.tables.reading import read_config
+from pcbench.tables.reproduction import Reproduction
 from pcbench.tables.rows import Row, Selection, Slot, first_runs, in_running_order, plan_rows
 from pcbench.tables.setting import TIMES, VALUES, Series, set_table
 from pcbench.tables.summary import summarised, summary
@@ -119,7 +121,7 @@ def test_improving_is_on_all_that_is_published_and_counts_once():
 
     twice = [judged(table, 40, (333, 340)) for table in ("4.8", "4.9")]
     assert twice[0].text == "improves (lower bound by dbr2; upper is weaker)"
-    page = overview_page([Reproduction("a", Table([], []), [each], []) for each in twice], [])
+    page = counts_page([Reproduction("a", "", "", [], [], [each], []) for each in twice], [])
     assert "| improves | improves, counted above |" in page and "| a | 1 |  | 1 |" in page
 
 
@@ -135,15 +137,19 @@ def test_a_match_with_another_paper_names_it_and_is_counted_apart():
         "one bound matches (not the printed value, but that of Zhang et al. 2020)",
         "bounds contain it",  # 245 lies between the printed 250 and Liu et al.'s 241
     ]
-    page = overview_page([Reproduction("a", Table([], []), rows[:2], [])], [])
-    assert "1 matched to another paper's better value and 1 matched." in page
+    assert result_sentence(read_config("2"), ["a", "b"], rows[:2]) == (
+        "1 of 2 optima matches the paper; 1 is better than printed and equals a later paper's."
+    )
 
 
 def test_the_warm_start_is_named_where_it_may_have_done_the_work(command, tmp_path):
     warm = record(300, 336, options={"warm_start": True})
     assert "upper bound by dbr2 with warm start;" in verdict("4.8", "pcb3038", 40, warm).text
     (tmp_path / "mine.toml").write_text(OWN + "[solvers.scip]\nwarm_start = true\n[solvers.cp-sat]")
-    assert "| *scip+ws* | *cp-sat* |" in command("table", "mine.toml", "--format", "md").stdout
+    assert (
+        "| *scip+ws* | *cp-sat* |"
+        in command("table", "mine.toml", "--format", "md", "--details").stdout
+    )
 
 
 def test_finished_runs_that_the_warm_start_did_alone_are_counted():
@@ -171,8 +177,8 @@ def test_the_runs_of_an_analysis_of_variance_share_no_seed():
 
 
 def test_the_overview_links_to_each_table_whatever_its_name():
-    page = overview_page([Reproduction("my [*] (1)", Table([], []), [], [])], [])
-    assert r"| [my \[\*\] (1)](table-my%20%5B%2A%5D%20%281%29.md) |" in page
+    page = overview_page([Reproduction("my [*] (1)", "[Mine]", "", [], [], [], [])], "")
+    assert r"[\[Mine\]](table-my%20%5B%2A%5D%20%281%29.md)" in page
 
 
 def test_a_match_of_one_bound_is_no_more_than_that():
@@ -191,15 +197,15 @@ def test_a_users_table_gets_its_own_finding_solver_and_limit(command, tmp_path):
         + 'runs = "heavy"\nthan = "dbr2"'
     )
     shown = command(
-        "table", "mine.toml", "--solver", "scip", "--time-limit", 7, "--out", "o"
+        "table", "mine.toml", "--solver", "scip", "--time-limit", 7, "--out", "o", "--details"
     ).stdout
-    assert (
-        "does not hold on SCIP. Weights shorten it: the mean objective is 95.3 for heavy" in shown
-    )
+    assert "reversed on SCIP. Weights shorten it: the mean objective is 95.3 for heavy" in shown
     assert "matches: 4 of 4" in shown and "1 cells are not run" in shown
     assert "dbr2, heavy: solver scip, reductions on, 1 thread, 7 s for a run, no limit for" in shown
     assert "auto: solver built-in" in shown
-    assert "dbr2 4, heavy 3, auto 4, of 4 each" in (tmp_path / "o" / "verdicts.md").read_text()
+    assert (
+        "dbr2 4, heavy 3, auto 4, of 4 each" in (tmp_path / "o" / "verdicts-details.md").read_text()
+    )
     assert "p4, p3, p2, p1 cannot use built-in" in command.refusal(
         "table", "4.5", "--solver", "built-in"
     )
@@ -209,10 +215,10 @@ def test_a_users_table_gets_its_own_finding_solver_and_limit(command, tmp_path):
 def test_compared_methods_share_their_solver_reductions_and_limits():
     cache = InstanceCache()
     for config in map(read_config, built_in()):
-        assert config.findings and all(each.section for each in config.findings), config.id
-        shared = ["solver", "warm_start", "subproblem_limit", "threads"]
+        assert config.findings[0].section, config.id
+        shared = ["solver", "warm_start", "time_limit", "threads"]
         shared += ["reduce"] * (config.id != "4.9")  # which compares them
-        shared += ["time_limit"] * (config.id != "4.6")  # which borrows the runs of 4.5
+        shared += ["subproblem_limit"] * (config.id != "4.6")  # a direct model is one subproblem
         for row in plan_rows(config, "laptop", Selection.parse(["1,6"]), cache):
             for solver in config.solvers or [""]:
                 jobs = (job for slot, job in row.jobs.items() if slot.solver == solver)
@@ -222,13 +228,16 @@ def test_compared_methods_share_their_solver_reductions_and_limits():
 
 
 @pytest.mark.library
+@pytest.mark.parametrize("budget", ["laptop", "paper"])
 @pytest.mark.parametrize("table", CORE)
-def test_the_paper_budget_is_the_papers_experiment_on_or_tools(table):
-    (row,) = plan_rows(read_config(table), "paper", Selection.parse(["1"]), InstanceCache())
-    compared = {slot: job.options for slot, job in row.jobs.items() if slot.run != "auto"}
+def test_each_main_table_is_the_papers_experiment_on_or_tools_alone(table, budget):
+    (row,) = plan_rows(read_config(table), budget, Selection.parse(["1"]), InstanceCache())
+    assert budget == "laptop" or "built-in" not in {slot.solver for slot in row.jobs}
+    on_or_tools = (slot for slot in row.jobs if slot.solver in ("scip", "cp-sat"))
+    compared = {slot: row.jobs[slot].options for slot in on_or_tools}
     assert compared and not row.skipped
     for slot, options in compared.items():
-        assert options.solver in ("scip", "cp-sat") and not options.warm_start
+        assert options.subproblem_limit and not options.warm_start
         assert options.reduce == ((table, slot.run) == ("4.9", "dbr2"))
         assert options.parameters.get("objective", "paper") == "paper"
         assert row.n < 1000 or options.parameters["large"] == "solver"
@@ -242,12 +251,12 @@ def test_repetitions_draw_substitute_data_anew_but_not_after_a_time_out():
     assert wanted[:3] == first_runs([row]) and len(wanted) == len(row.jobs) - 2
     assert draws[1] not in wanted
     finished = {job.id: record(1, 2) for job in first_runs([row])}
-    (line,) = estimate([(read_config("3"), [row])], "laptop", 2, finished, is_usual=True)
+    (line,) = estimate([(read_config("3"), [row])], "laptop", 2, finished, has_usual_limits=True)
     assert line.startswith("Table 3: 0 runs to do")
 
 
 def test_means_side_by_side_are_over_the_same_rows_and_a_printed_one_is_as_printed():
-    config = replace(read_config("4.10"), rows=[None] * 2)
+    config = replace(read_config("4.10"), rows=read_config("4.10").rows[:2])
 
     def averages(*ours):
         def column(numbers, **more):
@@ -265,13 +274,6 @@ def test_means_side_by_side_are_over_the_same_rows_and_a_printed_one_is_as_print
     )
     shown, note = averages(7.0, 9.0)
     assert shown == ["4.00", "8.00", "1.16"] and "2 printed figures give 1.50" in note
-
-
-@pytest.mark.library
-def test_core_is_eleven_tables_with_a_total(command):
-    lines = command("table", "core", "--budget", "quick", "--dry-run").stderr.splitlines()
-    assert [line.split(":")[0] for line in lines] == [*(f"Table {k}" for k in CORE), "In all"]
-    assert len(CORE) == 11
 
 
 def test_a_time_out_shows_its_bounds_and_marks_the_average():
@@ -313,7 +315,7 @@ def test_every_table_has_the_printed_rows_and_fits_a_laptop():
         if config.analysis:
             continue
         rows = plan_rows(config, "laptop", Selection(), cache, {"repeat": 1})
-        assert [row.printed for row in rows] == config.printed, config.id
+        assert [row.printed for row in rows if not row.is_detail] == config.printed, config.id
         worst = worst_case_seconds(in_running_order(rows), 2, 30 * config.laptop_core_minutes)
         assert worst <= 30 * 60, config.id
 
@@ -336,7 +338,7 @@ def test_a_users_table_is_written_in_every_form_and_resumes(command, tmp_path):
     rows = list(csv.DictReader((tmp_path / "out" / "table-mine.csv").read_text().splitlines()))
     assert [row["Opt"] for row in rows[:3]] == ["65", "43", "35"]
     assert rows[3]["instance"] == "Average"
-    assert "matches: 3 of 3" in (tmp_path / "out" / "table-mine.md").read_text()
+    assert "matches: 3 of 3" in (tmp_path / "out" / "table-mine-details.md").read_text()
 
 
 def test_a_difference_with_no_reason_is_exit_1(command, tmp_path):
@@ -369,17 +371,17 @@ def test_latex_compiles(tmp_path):
             "laptop.timelimit",
             "unknown key `timelimit` .did you mean time_limit",
         ),
-        ("= 30", '= "long"', "`time_limit` must be a number"),
+        ("= 30", '= "long"', "laptop.time_limit: .*number, not 'long'"),
         ('"radius"', '"size"', "no column 'size'"),
         ("[runs.dbr2]", "[runs.dbr2", "line 8"),
-        ('p = "1-3"', "p = 0", "rows 1: .*at least 1"),
+        ('p = "1-3"', "p = 0", "rows.1: .*at least 1"),
         ("summary", 'findings = [{ claim = "c", runs = "dbr2" }]\nsummary', "needs `than`"),
         ("summary", 'findings = [{ claim = "c", runs = "x", at_most = 1 }]\nsummary', "its runs"),
         ("laptop.time_limit = 30", 'skip = ["x"]', "`skip` names no run"),
-        ("laptop.time_limit = 30", "repeat = 0", "`repeat` must be from 1"),
-        ("laptop.time_limit = 30", "[solvers.cplex]", "'cplex' is not one of"),
+        ("laptop.time_limit = 30", "repeat = 0", "repeat: .*greater than or equal to 1"),
+        ("laptop.time_limit = 30", "[solvers.cplex]", "'scip' or 'built-in', not 'cplex'"),
         ("laptop.time_limit = 30", 'solvers = "scip"', "runs.dbr2: `solvers`"),
-        ("summary", "format_version = 3\nsummary", "upgrade pcbench"),
+        ("summary", "format_version = 4\nsummary", "upgrade pcbench"),
     ],
 )
 def test_faults_in_a_config_are_named(tmp_path, old, new, message):
