@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -27,7 +28,7 @@ def records(folder):
 
 def test_says_what_each_bound_rests_on_and_uses_no_solver(folder):
     arguments = [sys.executable, "-X", "importtime", "-m", "pcbench", "verify", folder]
-    done = subprocess.run(arguments, capture_output=True, text=True, check=True)
+    done = subprocess.run(arguments, capture_output=True, text=True, check=True, env=os.environ)
     rp3, dbr2 = done.stdout.splitlines()[2:4]
     assert rp3.split()[-2:] == ["ok", "certified"]
     assert "the solver's word" in dbr2

@@ -93,7 +93,8 @@ def test_the_analysis_tables(command, tmp_path):
         "arithmetic redone: 10 of 11; differs, documented: 1 of 11",
     ]
     assert shown.count("matches (radius only)") == 18
-    assert "| 10 | differs, documented |" in (tmp_path / "out" / "table-robust-6.md").read_text()
+    details = (tmp_path / "out" / "table-robust-6-details.md").read_text()
+    assert "| 10 | differs, documented |" in details
 
 
 def test_the_contributions_are_weights_that_make_an_efficient_p_the_best():
