@@ -18,7 +18,7 @@ from pcbench.solving.execute import solve_here
 from pcbench.solving.result import Result, conclude
 from pcbench.solving.service import Service
 from pcbench.solving.settling import settle
-from pcbench.solving.unused import warn_of_ignored
+from pcbench.solving.unused import check_columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,7 +55,7 @@ def solve(
     asked = Options(p, problem, algorithm, time_limit=time_limit, **options)
     asked = BEST_KNOWN.aimed(instance, asked)
     settled = settle(instance, asked)
-    warn_of_ignored(instance, settled)
+    check_columns(instance, settled)
     users = registry.users_code(settled)
     if not (settled.time_limit or settled.memory_limit or users):
         return solve_here(instance, asked)
@@ -92,7 +92,9 @@ def evaluate(
 
     sites = sorted({*instance.sites_of(centers), *instance.open_sites})
     p = len(sites) if needs_p({"problem": problem, **options}) else None
-    return worth(instance, Options(options.pop("p", p), problem, **options), sites)
+    asked = Options(options.pop("p", p), problem, **options)
+    check_columns(instance, asked)
+    return worth(instance, asked, sites)
 
 
 def plot(

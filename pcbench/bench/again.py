@@ -5,9 +5,8 @@ from contextlib import chdir
 from pathlib import Path
 
 from pcbench.bench.jobs import InstanceCache, Job
-from pcbench.bench.record import Record, options_of, places_of, run_name
+from pcbench.bench.record import Record, options_of, places_of, run_name, source_of
 from pcbench.errors import InputError, about
-from pcbench.instances.source import Source
 from pcbench.solving.settling import settle
 
 
@@ -29,7 +28,7 @@ def _jobs(records: Sequence[Record]) -> tuple[InstanceCache, list[Job]]:
     for record in records:
         with about(run_name(record)):
             try:
-                source, options = Source(**record["source"]), options_of(record)
+                source, options = source_of(record), options_of(record)
             except (KeyError, TypeError) as error:
                 raise InputError(f"the record does not say how to run it: {error}") from None
             instance = cache.get(source)

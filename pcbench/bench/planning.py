@@ -17,7 +17,7 @@ from pcbench.runs.options import Options, needs_p
 from pcbench.runs.spec import Algorithm
 from pcbench.solving import registry
 from pcbench.solving.settling import settle
-from pcbench.solving.unused import warn_of_ignored
+from pcbench.solving.unused import check_columns
 
 _SLOW_REQUEST_PAIRS = 25 * 10**6  # from here, writing the matrix as JSON takes some ten seconds
 
@@ -61,7 +61,7 @@ def plan(
                         job = replace(first, options=replace(options, seed=seed))
                         jobs[job.id] = job
             _warn_of_commands(methods, source, instance)
-        warn_of_ignored(instance, options)
+            check_columns(instance, options)
     return list(jobs.values())
 
 

@@ -14,6 +14,7 @@ from pcbench.bench import machine
 from pcbench.bench.jobs import Job
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
+from pcbench.instances.source import Source
 from pcbench.runs.events import Certificate, EdgePoint, Share, Solution
 from pcbench.runs.options import METHOD_DEFAULTS, VARIANT_DEFAULTS, Options
 from pcbench.solving.plugins.words import short_name
@@ -78,8 +79,10 @@ def make_record(
         "source": {
             name: _without_working_folder(value) if isinstance(value, str) else value
             for name, value in asdict(job.source).items()
+            if name != "read_as"
         },
         "reading": instance.reading and _without_working_folder(instance.reading),
+        **({"read_as": instance.read_as} if instance.read_as else {}),
         "folder": _working_folder(run_folder) if job.source.reads_files or job.users else None,
         "checksum": instance.checksum,
         "benchmark": instance.benchmark,
@@ -168,6 +171,12 @@ def p_text(p: int | list[int] | tuple[int, ...] | None) -> int | str | None:
 
 def options_of(record: Record) -> Options:
     return Options(**record["options"] | {"p": record["p"], "problem": record["problem"]})
+
+
+def source_of(record: Record) -> Source:
+    """Return what loads the record's instance again, read as it was then if the record says how."""
+    read_as = record.get("read_as")
+    return Source(**record["source"], read_as=json.dumps(read_as) if read_as else None)
 
 
 def question_of(record: Record) -> str:

@@ -1,15 +1,17 @@
 """Load again the instance that a record was made from."""
 
 import os
+import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import chdir, suppress
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
 
 from pcbench.bench.jobs import InstanceCache
-from pcbench.bench.record import Record, places_of
+from pcbench.bench.record import Record, places_of, source_of
+from pcbench.checks.older_readings import older_readings
 from pcbench.errors import InputError, WrongSolution, warn
 from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
@@ -17,11 +19,6 @@ from pcbench.instances.source import Source
 
 def is_from_release_0_1(record: Record) -> bool:
     return "layout" not in record["source"]
-
-
-def _is_from_a_release(record: Record) -> bool:
-    """0.1 or 0.2."""
-    return is_from_release_0_1(record) or "encoding" not in record["source"]
 
 
 def stored_instance(record: Record, cache: InstanceCache, run_folder: Path) -> Instance:
@@ -74,7 +71,7 @@ def _has_changed(record: Record, cache: InstanceCache, run_folder: Path) -> bool
 
 
 def _from_here(record: Record, cache: InstanceCache) -> Instance:
-    source = Source(**record["source"])
+    source = source_of(record)
     if source.positions:  # they are only for maps, so a record stands without them
         with suppress(InputError, WrongSolution):
             return _checked(record, source, cache)
@@ -85,29 +82,28 @@ def _from_here(record: Record, cache: InstanceCache) -> Instance:
 
 
 def _checked(record: Record, source: Source, cache: InstanceCache) -> Instance:
+    """Return the instance of the first possible reading that has the record's checksum."""
     here = str(Path.cwd()) if record.get("folder") else ""
-    try:
-        instance = cache.get(source, here)
-    except InputError as error:
-        if not _is_from_a_release(record) or source.layout:
-            raise
-        # Those took for a matrix some tables of which we now ask what they are.
+    readings = [source.read_as, None] if source.read_as else [None]
+    if not source.read_as and source.reads_files:
+        readings = [*older_readings(record), None]
+    failures = []
+    for read_as in readings:
         try:
-            instance = cache.get(replace(source, layout="matrix"), here)
-        except InputError:
-            raise error from None
-    if instance.checksum == record["checksum"]:
-        return instance
-    if not is_from_release_0_1(record):
-        misread = ": it has changed, or pcbench 0.2 misread it; run it again"
-        cause = misread * (_is_from_a_release(record) and source.reads_files)
-        raise WrongSolution(f"{source.spec} is no longer the instance that was solved{cause}")
-    # It skipped CVRPLIB's demands and capacity, which --attributes could then give.
-    for demands, capacities in product((None, instance.demands), (None, instance.capacities)):
-        older = replace(instance, demands=demands, capacities=capacities)
-        if older.checksum == record["checksum"]:
-            return older
-    raise WrongSolution(
-        f"{source.spec} is no longer the instance that was solved: it has changed, or pcbench 0.1 "
-        "misread it as a matrix; run it again"
-    )
+            with warnings.catch_warnings(action="ignore"):  # they were given when it was solved
+                instance = cache.get(replace(source, read_as=read_as), here)
+        except InputError as failure:
+            failures.append(failure)
+            continue
+        for each in _with_or_without_loads(instance) if is_from_release_0_1(record) else [instance]:
+            if each.checksum == record["checksum"]:
+                return each
+    if len(failures) == len(readings):
+        raise failures[-1]
+    raise WrongSolution(f"{source.spec} is no longer the instance that was solved; run it again")
+
+
+def _with_or_without_loads(instance: Instance) -> Iterator[Instance]:
+    """pcbench 0.1 skipped CVRPLIB's demands and capacity, which --attributes could then give."""
+    for demands, capacities in product((instance.demands, None), (instance.capacities, None)):
+        yield replace(instance, demands=demands, capacities=capacities)

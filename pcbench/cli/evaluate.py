@@ -6,13 +6,17 @@ from typing import Any
 import click
 
 from pcbench.cli.flags import format_flag, reference_flag, take_loading, variant_flags
-from pcbench.errors import about
+from pcbench.errors import InputError, about
 
 
 @click.command()
 @click.argument("spec")
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
-@click.option("-p", type=int, help="The most centers allowed. Default: as many as FILE has.")
+@click.option(
+    "-p",
+    type=int,
+    help="The most centers allowed. Default: the instance's own, or else any number.",
+)
 @click.option("--radius", type=float, help="For cover and max-cover.")
 @click.option("--from-zero", is_flag=True, help="FILE numbers the sites from 0.")
 @variant_flags
@@ -42,16 +46,27 @@ def evaluate(
     from pcbench.report.known import evaluated_table
     from pcbench.runs.options import Options, needs_p
     from pcbench.solving.given import sites_in, worth
-    from pcbench.solving.unused import warn_of_ignored
+    from pcbench.solving.unused import check_columns
 
-    instance, best_known = Source(spec, **take_loading(options)).load(), with_reference(reference)
+    instance, reading = Source(spec, **take_loading(options)).load_with_reading()
+    best_known = with_reference(reference)
     with about(file):
-        sites = sites_in(read_text(file), instance, from_zero)
+        sites = sites_in(read_text(file), instance, reading, from_zero)
+        if (
+            p is None
+            and needs_p(options)
+            and isinstance(instance.p, int)
+            and len(sites) > instance.p
+        ):
+            raise InputError(
+                f"it lists {len(sites)} centers, and the instance's p is {instance.p}; remove a "
+                f"count if it starts with one, or else give -p {len(sites)}"
+            )
         asked = Options(len(sites) if p is None and needs_p(options) else p, **options)
         objective = worth(instance, asked, sites)
     if instance.reading:
         say(f"{instance.reading}.")
-    warn_of_ignored(instance, asked)
+    check_columns(instance, asked)
     case = case_of(instance, asked)
     known = best_known.of(case)
     row = {

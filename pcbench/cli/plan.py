@@ -14,6 +14,7 @@ from pcbench.kernels import compiling
 from pcbench.runs.options import Options
 
 if TYPE_CHECKING:
+    from pcbench.arrays import Ints
     from pcbench.bench.store import Store
     from pcbench.instances.instance import Instance
     from pcbench.instances.source import Source
@@ -55,12 +56,13 @@ def plan(
     """Choose the number of centers, weighing distance against cost (Shih 2005)."""
     from pcbench.bench.ranges import parse_p
     from pcbench.cli.output import say
+    from pcbench.instances.side_files.sites import sites_named
     from pcbench.instances.source import Source
     from pcbench.solving import registry
     from pcbench.solving.settling import settle
 
     source = Source(spec, **take_loading(options))
-    instance = source.load()
+    instance, reading = source.load_with_reading()
     compiling.state.listener = lambda: say(compiling.NOTICE)
     fewest, most = max(1, len(instance.open_sites)), instance.site_count
     with about(spec):
@@ -73,7 +75,9 @@ def plan(
         if centers is not None:
             if p is not None:
                 raise InputError("--centers fixes p, so it takes no -p")
-            return _evaluate(source, instance, centers, settings, out, form)
+            with about("--centers"):
+                sites = sites_named(instance, centers, reading)
+            return _evaluate(source, instance, sites, settings, out, form)
         ps = range(fewest, most + 1) if p is None else parse_p(p)
         if not all(isinstance(each, int) and fewest <= each <= most for each in ps):
             raise InputError(f"-p {p}: each p must be from {fewest} to {most}")
@@ -171,7 +175,7 @@ def _say_reading(instance: "Instance") -> None:
 def _evaluate(
     source: "Source",
     instance: "Instance",
-    centers: str,
+    centers: "Ints",
     settings: "Options",
     out: Path | None,
     form: str,
@@ -181,13 +185,12 @@ def _evaluate(
     from pcbench.bench.outputs import output_folder
     from pcbench.cli.output import print_table, say, table_files
     from pcbench.cli.running import open_store
-    from pcbench.instances.readers.extras import sites_named
     from pcbench.planning.design import Economics
     from pcbench.planning.standing import standing
     from pcbench.planning.tables import allocation_table
 
     with about("--centers"):
-        sites = np.union1d(sites_named(instance, centers), np.array(instance.open_sites, np.int64))
+        sites = np.union1d(centers, np.array(instance.open_sites, np.int64))
         if np.isinf(reach := instance.distances.nearest(sites)[0]).any():
             raise InputError(f"client {instance.client_label(int(reach.argmax()))} reaches none")
     _say_reading(instance)

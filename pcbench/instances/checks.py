@@ -48,20 +48,21 @@ def refuse(name: str, numbers: Floats, wrong: ArrayLike, cause: str) -> None:
         raise InputError(f"{name}[{', '.join(map(str, place))}] = {numbers[place]:g} {cause}")
 
 
-class _Checked(tuple[int | str, ...]):
+class CheckedLabels(tuple[int | str, ...]):
     """An instance is copied at each change, and a million labels are slow to check again."""
 
 
 def checked_labels(name: str, labels: Iterable[Any], count: int) -> tuple[int | str, ...]:
-    if isinstance(labels, _Checked) and len(labels) == count:
+    if isinstance(labels, CheckedLabels) and len(labels) == count:
         return labels
-    plain = _Checked(
-        int(label) if not isinstance(label, str) and isinstance(label, Integral) else str(label)
-        for label in labels
-    )
+    plain = CheckedLabels(labels)
+    if not (are_text := set(map(type, plain)) == {str}):
+        plain = CheckedLabels(
+            int(each) if isinstance(each, Integral) else str(each) for each in plain
+        )
     if len(plain) != count:
         raise InputError(f"{name} must be {count} labels, not {len(plain)}")
-    if len(set(map(str, plain))) < count:
+    if len(set(plain if are_text else map(str, plain))) < count:
         raise InputError(
             f"{name}: {Counter(map(str, plain)).most_common(1)[0][0]!r} is a duplicate"
         )

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from pcbench.arrays import Floats
-from pcbench.errors import InputError, about, warn
+from pcbench.arrays import Floats, Ints
+from pcbench.errors import InputError, about
 from pcbench.instances import systems
 from pcbench.instances.checks import checked_numbers, checked_table, refuse
 from pcbench.instances.distances.base import Points
@@ -14,12 +14,20 @@ from pcbench.instances.distances.network import Network
 from pcbench.instances.names import (
     ATTRIBUTES,
     CLIENT_ATTRIBUTES,
+    EARTH,
     LABELS,
+    ONE_WAY_HEADERS,
+    OPEN_HEADERS,
+    PAIR,
+    PLANE,
     SITE_ATTRIBUTES,
     column_name,
+    squeezed,
 )
+from pcbench.instances.readers.cells import FLAGS, flags_in
 from pcbench.instances.readers.labels import told_apart
-from pcbench.instances.readers.reading import EARTH, PAIR, PLANE, Reading
+from pcbench.instances.readers.reading import Reading
+from pcbench.instances.ways import ONE_WAY, network_of
 
 Fields = dict[str, Any]
 
@@ -58,8 +66,14 @@ def points_and_fields(
     candidates, site_metric, site_labels, site_fields = _places("sites", sites, metric, earlier)
     if site_metric != own_metric or candidates.shape[1] != clients.shape[1]:
         raise InputError("the sites and the points must have the same kind of coordinates")
-    fields = {name: value for name, value in fields.items() if name in CLIENT_ATTRIBUTES}
-    fields |= {name: value for name, value in site_fields.items() if name in SITE_ATTRIBUTES}
+    fields = {
+        name: value for name, value in fields.items() if name in (*CLIENT_ATTRIBUTES, "lone_column")
+    }
+    fields |= {
+        name: value
+        for name, value in site_fields.items()
+        if name in (*SITE_ATTRIBUTES, "open_sites")
+    }
     fields |= {"client_labels": labels, "site_labels": site_labels or range(1, len(candidates) + 1)}
     return Points(clients, candidates, own_metric, rounding), fields
 
@@ -89,6 +103,10 @@ def _columns_of(
     named = next((key for key in LABELS if key in columns), None)
     labels = _labels(table.index) if named is None else list(told_apart(list(columns.pop(named))))
     fields = {field: columns.pop(key) for key, field in ATTRIBUTES.items() if key in columns}
+    for key in [key for key in columns if squeezed(key) in OPEN_HEADERS][:1]:
+        fields["open_sites"] = _flags(name, table, key, columns.pop(key)) == 1
+    if len(lone := {"weights", "demands"} & fields.keys()) == 1:
+        fields["lone_column"] = lone.pop().removesuffix("s")
     roles = Reading("points").roles(list(map(str, table.columns)))
     kinds = [kind for kind in (EARTH, PLANE) if roles.keys() >= set(kind)]
     if len(kinds) > 1:
@@ -101,13 +119,23 @@ def _columns_of(
     else:
         axes, on_earth = list(columns.values()), False
         if len(axes) > 2:
-            warn(f"{name}: all of the columns {', '.join(columns)} are taken for coordinates")
+            raise InputError(
+                f"{name}: name the coordinates among {', '.join(columns)} x and y, or give just "
+                "those as an array"
+            )
     return (
         list(zip(*axes, strict=True)),
         metric or ("great-circle" if on_earth else None),
         labels,
         fields,
     )
+
+
+def _flags(name: str, table: Any, header: str, values: Any, words: dict[str, int] = FLAGS) -> Ints:
+    """Return a DataFrame's column of yes and no as 1 and 0. A missing value is a no."""
+    cells = np.array(["" if each is None or each != each else str(each) for each in values], object)
+    with about(name):
+        return flags_in(cells, np.arange(1, len(table) + 1), header, words)
 
 
 def _geometry(name: str, table: Any, earlier: list[Any]) -> tuple[list[Any], bool]:
@@ -118,19 +146,24 @@ def _geometry(name: str, table: Any, earlier: list[Any]) -> tuple[list[Any], boo
         )
     xy = np.column_stack([table.geometry.x, table.geometry.y]).astype(np.float64)
     if table.crs is None:
-        warn(f"{name} has no crs, so its points are read as a plane; for degrees, use `set_crs`")
+        if (np.abs(xy) <= [180, 90]).all():
+            raise InputError(
+                f"{name} has no crs, and its points may be degrees; use `set_crs`, or for a plane "
+                "give `get_coordinates()`"
+            )
         return list(xy.T), False
     with about(name):
         xy, is_on_earth, _ = systems.located(xy, table.crs, earlier)
     return list(xy.T[::-1] if is_on_earth else xy.T), is_on_earth
 
 
-def network_and_labels(edges: Any, directed: bool) -> tuple[Network, list[Any]]:
-    shortest = False
+def network_and_labels(edges: Any, directed: bool | None) -> tuple[Network, list[Any]]:
+    one_way = None
     if hasattr(edges, "columns"):
         roles = Reading("edges").roles(list(map(str, edges.columns)))
         known = [roles[role] for role in (*PAIR, "length") if role in roles]
-        shortest = {"u", "v", "key"} <= set(edges.columns)  # OSMnx's parallel roads
+        for header in [each for each in edges.columns if squeezed(each) in ONE_WAY_HEADERS][:1]:
+            one_way = _flags("edges", edges, header, edges[header], ONE_WAY)
         places = known if len(known) == 3 else range(len(edges.columns))
         edges = zip(*(edges.iloc[:, k] for k in places), strict=True)
     rows = [tuple(row) for row in edges]
@@ -143,7 +176,7 @@ def network_and_labels(edges: Any, directed: bool) -> tuple[Network, list[Any]]:
     labels = [
         int(node) if isinstance(node, float) and node.is_integer() else node for node in index
     ]
-    return Network.from_edges(len(index), ends, lengths, directed, shortest), labels
+    return network_of(len(index), ends, lengths, directed, one_way), labels
 
 
 def as_text(table: Any) -> str:

@@ -13,7 +13,8 @@ from pcbench.arrays import Floats, Ints
 from pcbench.errors import InputError
 from pcbench.instances import frames
 from pcbench.instances.checks import checked_attribute, checked_labels
-from pcbench.instances.distances.base import Distances, Matrix, Points
+from pcbench.instances.distances.base import ALL, Distances, Matrix, Points
+from pcbench.instances.distances.network import Network
 from pcbench.instances.names import CLIENT_ATTRIBUTES, SITE_ATTRIBUTES
 
 Label = int | str
@@ -44,6 +45,10 @@ class Instance:
     """The library data and distance convention, when they are exactly a published one's."""
     reading: str | None = None
     """For a user's own files, how they were read."""
+    read_as: dict[str, dict[str, Any]] | None = field(default=None, repr=False)
+    """Every decision that was made in reading those files, so that a record can repeat them."""
+    lone_column: str | None = None
+    """`weight` or `demand`, if a table gave one and the user said nothing of the other."""
     positions: Points | None = field(default=None, repr=False)
     """Where maps put the clients and sites, in place of any coordinates that the distances have."""
     file: Path | None = field(default=None, init=False, repr=False)
@@ -54,8 +59,9 @@ class Instance:
             if (values := getattr(self, name)) is not None:
                 count = self.n if name in CLIENT_ATTRIBUTES else self.site_count
                 object.__setattr__(self, name, checked_attribute(name, values, count))
+        are_shared = self.site_labels is self.client_labels  # so one check serves both
         for name, count in ("client_labels", self.n), ("site_labels", self.site_count):
-            if (labels := getattr(self, name)) is not None:
+            if (labels := self.client_labels if are_shared else getattr(self, name)) is not None:
                 object.__setattr__(self, name, checked_labels(name, labels, count))
         object.__setattr__(self, "open_sites", self.sites_of(self.open_sites))
 
@@ -116,8 +122,14 @@ class Instance:
         return cls(points, **frames.aligned(fields | attributes))
 
     @classmethod
-    def from_edges(cls, edges: Any, *, directed: bool = False, **attributes: Any) -> "Instance":
-        """Rows of (from, to, length). The nodes are labels, in the order that they first appear."""
+    def from_edges(
+        cls, edges: Any, *, directed: bool | None = None, **attributes: Any
+    ) -> "Instance":
+        """Rows of (from, to, length). The nodes are labels, in the order that they first appear.
+
+        Edges are two-way unless `directed` is True or a column `oneway` says otherwise. A list
+        whose two directions differ needs `directed` as True or False.
+        """
         network, labels = frames.network_and_labels(edges, directed)
         return cls(
             network, **frames.aligned({"client_labels": labels, "site_labels": labels} | attributes)
@@ -174,11 +186,36 @@ class Instance:
             raise InputError(f"cannot take the first {count} nodes of {size}")
         per_node = (*CLIENT_ATTRIBUTES, *SITE_ATTRIBUTES, "client_labels", "site_labels")
         kept = {name: v[:count] for name in per_node if (v := getattr(self, name)) is not None}
+        kept["open_sites"] = (
+            tuple(site in self.open_sites for site in range(count)) if self.open_sites else ()
+        )
         if (places := self.positions) is not None:
             kept["positions"] = Points(
                 places.clients[:count], places.site_points[:count], places.metric
             )
         return self.with_distances(lambda distances: distances.head(count), **kept)
+
+    def with_only_sites(self, sites: Ints) -> "Instance":
+        """Return the instance in which only these sites may be centers."""
+
+        def narrowed(distances: Distances) -> Distances:
+            if isinstance(distances, Network):
+                return replace(distances, site_nodes=distances.site_nodes[sites])
+            if isinstance(distances, Points) and distances.metric != "geo":
+                return replace(distances, sites=distances.site_points[sites])
+            return Matrix(np.ascontiguousarray(distances.block(ALL, sites)))
+
+        if left_out := set(self.open_sites) - set(sites.tolist()):
+            raise InputError(f"the open site {self.site_label(min(left_out))!r} is not among them")
+        if not len(sites):
+            raise InputError("no site is marked as a candidate")
+        given = (name for name in SITE_ATTRIBUTES if getattr(self, name) is not None)
+        return self.with_distances(
+            narrowed,
+            site_labels=tuple(map(self.site_label, sites)),
+            open_sites=tuple(np.isin(sites, self.open_sites)),
+            **{name: getattr(self, name)[sites] for name in given},
+        )
 
     def with_distances(self, change: Callable[[Distances], Distances], **others: Any) -> "Instance":
         first, *rest = map(change, (self.distances, *self.other_types))

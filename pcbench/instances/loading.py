@@ -48,12 +48,17 @@ class Loading:
         None, str, "What your table is; od has a row for each client and site.", choices=_LAYOUTS
     )
     columns: str | None = option(
-        None, str, "Such as lat=Y,lon=X,weight=#4.", "ROLE=HEADER,...", check=_columns
+        None,
+        str,
+        "Such as lat=Y,lon=X,weight=#4, or demand=none.",
+        "ROLE=HEADER,...",
+        check=_columns,
     )
     encoding: str | None = option(
         None, str, "Of your files, such as cp949. Default: Unicode.", "NAME", check=_encoding
     )
     directed: bool = option(False, bool, "Edges are one-way; clients travel to the site.")
+    undirected: bool = option(False, bool, "Every edge is two-way, whatever the file suggests.")
     attributes: str | None = option(
         None, str, "A table of weights, demands and so on.", "FILE", check=_path
     )
@@ -81,3 +86,5 @@ class Loading:
 
     def __post_init__(self) -> None:
         check_declared(self)
+        if self.directed and self.undirected:
+            raise InputError("give --directed or --undirected, not both")

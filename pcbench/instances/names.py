@@ -1,10 +1,12 @@
 """The names of columns, and of the Instance fields that they fill."""
 
 import re
+from collections.abc import Mapping
 
 CLIENT_ATTRIBUTES = ("weights", "demands", "deviations")
 SITE_ATTRIBUTES = ("capacities", "setup_costs", "construction_costs", "transport_costs")
 
+PLANE, EARTH, PAIR = ("x", "y"), ("lat", "lon"), ("from", "to")
 LABELS = ("name", "id", "site")
 ATTRIBUTES = {
     "weight": "weights",
@@ -33,7 +35,19 @@ _SQUEEZED = {name.replace("_", ""): name for name in KNOWN} | {
 }
 
 
-ROLES = ("label", "x", "y", "lat", "lon", "from", "to", "length", *ATTRIBUTES)
+ROLES = (
+    "label",
+    *PLANE,
+    "z",
+    *EARTH,
+    *PAIR,
+    "length",
+    "reverse",
+    "oneway",
+    "open",
+    "candidate",
+    *ATTRIBUTES,
+)
 
 # Headers that other tools write, as `squeezed` gives them. They count only where ours are absent.
 PLANE_HEADERS = (
@@ -64,30 +78,35 @@ TRIP_HEADERS = (
     ("startvid", "endvid"),  # pgRouting
     ("origin", "destination"),
 )
-WITHOUT_OWN_TRIPS = {("inputid", "targetid"): "QGIS", ("startvid", "endvid"): "pgRouting"}
-"""The tools that leave out the trip from a place to itself."""
 ROAD_HEADERS = (
     ("u", "v"),  # OSMnx
     ("fromnode", "tonode"),
     ("fromnodeid", "tonodeid"),  # GMNS and SNAP
     ("node1", "node2"),
 )
+_OTHER_HEADERS = {PLANE: PLANE_HEADERS, EARTH: EARTH_HEADERS, PAIR: TRIP_HEADERS + ROAD_HEADERS}
+ONE_WAY_HEADERS = "oneway", "directed", "isdirected"
+OPEN_HEADERS = "open", "isopen", "alreadyopen", "opened", "existing"
+CANDIDATE_HEADERS = "candidate", "iscandidate", "eligible"
+UNCLEAR_FLAG_HEADERS = (
+    "exists",
+    "fixed",
+    "built",
+    "required",
+    "mandatory",
+    "closed",
+    "forbidden",
+    "exclude",
+    "excluded",
+)
+"""Of columns of yes and no that say something about sites, but not surely what."""
 _COST = re.compile(
     r"total(cost|time|traveltime|distance|length|minutes|miles|kilometers)|traveltime(p0?50)?"
     r"|duration|time|minutes|seconds|(agg)?cost|dist|km"
 )
 _IDENTIFIER = re.compile(
-    r"(.*[\W_])?(id|fid|oid|vid|code)|(?-i:.*[a-z]I[Dd])|objectid|geoid\d*|osmid|key|.*rank|zone|taz"
-    r"|tract|district|zip(code)?|post(al)?code|fips|origin|destination|place|town|city",
-    re.IGNORECASE,
+    r".*(id|code|rank)\d*|key|zone|taz|tract|district|zip|fips|origin|destination|place|town|city"
 )
-_SURELY_IDENTIFIER = re.compile(
-    r"(.*[\W_])?(id|fid|oid|vid|code)|(?-i:.*[a-z]I[Dd])|objectid|geoid\d*|osmid|index"
-    r"|unnamed: \d+",
-    re.IGNORECASE,
-)
-_PEOPLE = re.compile(r"(tot(al)?_?)?pop(ulation)?[\d_]*|inhabitants|residents|households|einwohner")
-_AXIS = re.compile(r"(.*[\W_])?(?:(x|lon|lng|long|longitude)|(y|lat|latitude))([\W_].*|\d)?")
 
 
 def squeezed(header: object) -> str:
@@ -101,25 +120,16 @@ def column_name(header: object) -> str:
 
 
 def names_identifiers(header: str) -> bool:
-    return bool(_IDENTIFIER.fullmatch(header.strip()))
-
-
-def names_people(header: str) -> bool:
-    return bool(_PEOPLE.fullmatch(column_name(header)))
-
-
-def names_no_site(header: str) -> bool:
-    """Whether it is rather that of an identifier, an attribute or a total."""
-    is_attribute = column_name(header) in (*ATTRIBUTES, "lat", "lon", "length", "total", "sum")
-    is_figure = is_attribute or names_people(header) or names_a_cost(header)
-    return is_figure or bool(_SURELY_IDENTIFIER.fullmatch(header.strip()))
-
-
-def axis_of(header: str) -> int | None:
-    """0 for such as `home_lon` and `x1`, and 1 for their other axes."""
-    match = _AXIS.fullmatch(header.strip().lower())
-    return match and int(not match[2])
+    """Return whether the header is one of identifiers, such as `node_id`, and not of figures."""
+    return bool(_IDENTIFIER.fullmatch(squeezed(header)))
 
 
 def names_a_cost(header: str) -> bool:
     return bool(_COST.fullmatch(squeezed(header)))
+
+
+def other_headers(headers: Mapping[int, str], kind: tuple[str, str]) -> tuple[int, int] | None:
+    """Return the two columns that other tools' headers name for x, y or lat, lon or from, to."""
+    column = {squeezed(header): k for k, header in headers.items()}
+    pairs = ((column[a], column[b]) for a, b in _OTHER_HEADERS[kind] if {a, b} <= column.keys())
+    return next(pairs, None)

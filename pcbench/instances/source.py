@@ -1,5 +1,6 @@
 """A spec together with the options that shape its instance."""
 
+import json
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,8 +14,10 @@ from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
 from pcbench.instances.library import generators
 from pcbench.instances.loading import Loading
-from pcbench.instances.readers import extras
-from pcbench.instances.readers.reading import Reading
+from pcbench.instances.readers.reading import Reading, parse_columns
+from pcbench.instances.side_files.attributes import with_attributes
+from pcbench.instances.side_files.positions import with_positions
+from pcbench.instances.side_files.sites import with_open_sites, with_sites
 from pcbench.instances.specs import expand, is_file
 
 __all__ = ["Source", "expand"]
@@ -28,6 +31,8 @@ class Source(Loading):
 
     spec: str
     seed: int = 0
+    read_as: str | None = None
+    """The decisions of an earlier loading as JSON, if they are to be followed."""
 
     @property
     def reads_files(self) -> bool:
@@ -44,11 +49,17 @@ class Source(Loading):
         return match[1], head, p
 
     def load(self, table: str | None = None) -> Instance:
-        """From the text of a `table`, if one is given."""
+        """Return the instance, from the text of a `table` if one is given."""
+        return self.load_with_reading(table)[0]
+
+    def load_with_reading(self, table: str | None = None) -> tuple[Instance, Reading]:
+        """Return the instance, and what was noted in reading its files."""
         if not isinstance(self.seed, int | np.integer) or self.seed < 0:
             raise InputError(f"the seed must be a whole number from 0 up, not {self.seed!r}")
         base, head, p = self._parts()
-        reading = Reading.parse(self.layout, self.columns, self.directed, self.encoding)
+        directed = None if self.directed == self.undirected else self.directed
+        stored = json.loads(self.read_as or "{}")
+        reading = Reading(self.layout, parse_columns(self.columns), directed, self.encoding, stored)
         if table is None:
             whole = specs.open_spec(base, self.seed, reading)
         else:
@@ -58,16 +69,21 @@ class Source(Loading):
             instance = whole if head is None else _first_nodes(whole, head)
             if p is not None:
                 instance = generators.with_capacities(instance, p, self._stream(2))
-            instance = self._with_users_parts(
-                self._with_drawn_values(instance), whole, replace(reading, layout=None)
-            )
+            instance = self._with_users_parts(self._with_drawn_values(instance), whole, reading)
             reading.refuse_unused()
             instance = instance.with_distances(self._in_convention)
         except InputError as error:
             raise InputError(f"{self.spec}: {error}") from None
         is_changed = head or p or self.weights or self.deviations or self.truncate_coordinates
-        instance = replace(instance, benchmark=self._benchmark(instance, whole))
-        return instance.held_in(None if is_changed else whole.file)
+        instance = replace(
+            instance,
+            benchmark=self._benchmark(instance, whole),
+            read_as=reading.notes or None,
+            lone_column=_lone_column(reading)
+            if instance.weights is None or instance.demands is None
+            else None,
+        )
+        return instance.held_in(None if is_changed else whole.file), reading
 
     def _check_that_options_apply(self, instance: Instance) -> None:
         if self.layout and not instance.reading:
@@ -80,6 +96,8 @@ class Source(Loading):
             has_arcs or (instance.reading and isinstance(instance.distances, Matrix))
         ):
             raise InputError("--directed is for an edge list, and this is none")
+        if self.undirected and (not is_network or getattr(instance.distances, "directed", False)):
+            raise InputError("--undirected is for an edge list, and this is none")
 
     def _stream(self, number: int) -> np.random.Generator:
         """Each kind of value has its own, so that drawing one does not change another."""
@@ -94,19 +112,18 @@ class Source(Loading):
 
     def _with_users_parts(self, instance: Instance, whole: Instance, reading: Reading) -> Instance:
         if self.sites is not None:
-            instance = extras.with_sites(instance, Path(self.sites), reading)
+            instance = with_sites(instance, Path(self.sites), reading.of("sites"))
         if self.attributes is not None:
             drawn = [name for name in ("weights", "deviations") if getattr(self, name)]
-            instance = extras.with_attributes(
-                instance, Path(self.attributes), whole, drawn, reading
+            instance = with_attributes(
+                instance, Path(self.attributes), whole, drawn, reading.of("attributes")
             )
         if self.positions is not None:
-            from pcbench.instances.readers.positions import with_positions
-
             instance = with_positions(instance, self.positions, reading)
-        return (
-            instance if self.open is None else extras.with_open_sites(instance, self.open, reading)
-        )
+        if self.open is None:
+            return instance
+        own = reading.of("open") if is_file(self.open) else reading
+        return with_open_sites(instance, self.open, own)
 
     def _in_convention(self, distances: Distances) -> Distances:
         if self.euclidean:
@@ -127,6 +144,15 @@ class Source(Loading):
         if instance.distances.metric != getattr(as_read.distances, "metric", None):
             changes += " euclidean"
         return f"{instance.benchmark} {instance.distances.rounding}{changes}"
+
+
+def _lone_column(reading: Reading) -> str | None:
+    """Return `weight` or `demand` if a table has that column, and the other was not declined."""
+    roles = {role for notes in reading.notes.values() for role in notes.get("columns", ())}
+    for role, other in ("weight", "demand"), ("demand", "weight"):
+        if role in roles and not reading.declines(other):
+            return role
+    return None
 
 
 def _as_points(distances: Distances, flag: str) -> Points:

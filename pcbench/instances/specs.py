@@ -4,7 +4,6 @@ import os
 import re
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,6 @@ from pcbench.errors import InputError, about, did_you_mean
 from pcbench.instances.instance import Instance
 from pcbench.instances.library import catalog, generators, local
 from pcbench.instances.readers import arrays, capacitated, detect, files
-from pcbench.instances.readers.hints import with_hints
 from pcbench.instances.readers.reading import Reading
 from pcbench.limits import check_node_count
 
@@ -63,7 +61,11 @@ def open_spec(spec: str, seed: int, reading: Reading) -> Instance:
     if entry := catalog.entries().get(name):
         path, text = local.obtain(entry)
         with about(path):
-            named = replace(detect.parse(text, entry.part), name=entry.name, benchmark=entry.name)
+            named = replace(
+                detect.parse(detect.Content(text, Reading(), entry.part)),
+                name=entry.name,
+                benchmark=entry.name,
+            )
         return named.held_in(None if entry.part else path)
     if match := _GENERATED.fullmatch(name):
         check_node_count(int(match[2]), spec)
@@ -81,15 +83,18 @@ def _open_file(spec: str, reading: Reading) -> Instance:
     path, part = (_locate(picked[1]), int(picked[2])) if picked else (_locate(spec), None)
     name = _stem(path) if part is None else f"{_stem(path)}#{part}"
     with about(path):
-        content, entry = files.read_bytes(path), None
-        if content.startswith(arrays.NPY_MARK) and part is None:
-            instance = with_hints(partial(arrays.npy, content), reading)
+        data, entry, reading = files.read_bytes(path), None, reading.of("spec")
+        if data.startswith(arrays.NPY_MARK) and part is None:
+            instance = arrays.npy(data, reading)
         else:
-            text, part = files.as_text(content, path, part, reading.encoding)
-            del content  # a large one should not be held twice
-            instance = detect.parse(text, part, files.is_named_as_table(path), reading)
-            entry = catalog.identify(text, part)
+            content = detect.Content(data, reading, part)
+            del data  # a large one should not be held twice
+            is_table = path.name.lower().removesuffix(".gz").endswith((".csv", ".tsv", ".xlsx"))
+            instance = detect.parse(content, is_table)
+            entry = catalog.identify(content.text, content.part)
     told = instance.reading and f"{path} is read as {instance.reading}"
+    if told and reading.notes[reading.part].get("encoding") == "cp1252":
+        told = f"{path}, in Windows-1252, is read as {instance.reading}"
     benchmark = entry.name if entry and not told else None
     named = replace(instance, name=name, benchmark=benchmark, reading=told)
     return named.held_in(None if picked else path)
@@ -97,7 +102,7 @@ def _open_file(spec: str, reading: Reading) -> Instance:
 
 def open_table(text: str, reading: Reading) -> Instance:
     """A DataFrame's CSV."""
-    instance = detect.parse(text, tabular=True, reading=reading)
+    instance = detect.parse(detect.Content(text, reading.of("spec")), is_named_as_table=True)
     return replace(instance, name="table", reading=f"the DataFrame is read as {instance.reading}")
 
 

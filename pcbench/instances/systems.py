@@ -27,8 +27,12 @@ class Located(NamedTuple):
         return ("lon", "lat") if self.is_on_earth else ("x", "y")
 
 
-def located(xy: Floats, system: Any, earlier: list[Any]) -> Located:
-    """`earlier` holds the system of the instance's clients, or gets this one."""
+def located(xy: Floats, system: Any, earlier: list[Any], may_be_unknown: bool = False) -> Located:
+    """Return the points as they are to be measured.
+
+    `earlier` holds the system of the instance's clients, or gets this one. If the system
+    `may_be_unknown`, such a one is taken for a plane.
+    """
     if system == DEGREES and earlier in ([], [DEGREES]):  # spares the import
         earlier[:] = [DEGREES]
         return Located(xy, True)
@@ -39,8 +43,12 @@ def located(xy: Floats, system: Any, earlier: list[Any]) -> Located:
     except pyproj.exceptions.CRSError:
         if is_on_earth := bool(getattr(system, "is_geographic", False)):
             return Located(xy, is_on_earth)
-        warn(f"the coordinate system {str(system)[:60]!r} is unknown, so it is taken for a plane")
-        return Located(xy, False)
+        if may_be_unknown:
+            return Located(xy, False)
+        raise InputError(
+            f"the coordinate system {str(system)[:60]!r} is unknown; save the points as degrees, "
+            "or give --layout points to take them for a plane"
+        ) from None
     if own.is_geocentric:
         raise InputError(f"{own.name} is centred on the earth's middle; save the points as degrees")
     wanted = pyproj.CRS(earlier[0]) if earlier else _measured_in(own, xy)

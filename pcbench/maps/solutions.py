@@ -11,8 +11,8 @@ from pcbench.checks.stored import stored_instance
 from pcbench.checks.verify import check_solution
 from pcbench.errors import InputError, WrongSolution
 from pcbench.instances.instance import Instance
-from pcbench.instances.readers.positions import with_positions
 from pcbench.instances.readers.reading import Reading
+from pcbench.instances.side_files.positions import with_positions
 from pcbench.output.names import file_stem
 from pcbench.solving.service import Service
 

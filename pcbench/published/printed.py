@@ -5,7 +5,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from pcbench.errors import InputError, about
-from pcbench.instances.readers.named_rows import named_rows
+from pcbench.published.named_rows import named_rows
 
 _KEYS = "instance", "n", "p", "gamma"
 

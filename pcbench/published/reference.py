@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from pcbench.errors import InputError, about
-from pcbench.instances.readers.named_rows import named_rows
 from pcbench.instances.readers.numbers import NUMBER
 from pcbench.published.best import BEST_KNOWN, BestKnown, ReferenceKey
 from pcbench.published.known import Known, KnownBound, tightest
+from pcbench.published.named_rows import named_rows
 
 _COLUMNS = "instance", "p", "lower", "upper"
 

@@ -1,9 +1,12 @@
 """What a set of centers that the user gives is worth."""
 
+import re
 from collections.abc import Sequence
 
 from pcbench.errors import InputError, WrongSolution
 from pcbench.instances.instance import Instance
+from pcbench.instances.readers.reading import Reading
+from pcbench.instances.side_files.joining import refuse_row_numbers
 from pcbench.instances.site_lists import SiteLists
 from pcbench.runs.options import Options
 from pcbench.solving import registry
@@ -11,7 +14,13 @@ from pcbench.solving.plugins.answer import is_by_centers_alone, read_answer
 from pcbench.solving.settling import check_problem
 
 
-def sites_in(text: str, instance: Instance, from_zero: bool = False) -> list[int]:
+def sites_in(text: str, instance: Instance, reading: Reading, from_zero: bool = False) -> list[int]:
+    """Return the sites that a text lists, as labels or as a Python or JSON list of them."""
+    listed = re.fullmatch(r"\s*[\[({](.*)[\])}]\s*", text, re.DOTALL)
+    if listed and text.strip() not in (instance.site_labels or ()):
+        text = re.sub(r"(^|,\s*)'([^']*)'", r'\1"\2"', listed[1])
+    if not from_zero:
+        refuse_row_numbers(text.replace(",", " ").split(), reading)
     numbers = range(instance.site_count + 1)
     lists = SiteLists(numbers[:-1] if from_zero else instance.site_labels or numbers[1:])
     sites = []

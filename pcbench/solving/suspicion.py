@@ -24,7 +24,22 @@ def suspicions(instance: Instance, served: Callable[[], Service]) -> list[str]:
     if instance.benchmark or instance.other_types:
         return []
     find = _at_zero if isinstance(instance.distances, Points) else _stand_in
-    return list(filter(None, [find(instance, served)]))
+    return list(filter(None, [find(instance, served), _at_zero_from_all(instance, served)]))
+
+
+def _at_zero_from_all(instance: Instance, served: Callable[[], Service]) -> str | None:
+    """Return a warning if a center is at 0 from every client, as some routers write "no route"."""
+    if not isinstance(instance.distances, Matrix) or instance.n < 3:
+        return None
+    values = instance.distances.values
+    sites = np.flatnonzero(values[0] == 0)
+    sites = sites[~values[:, sites].any(axis=0)]
+    if not len(sites) or not values[np.isfinite(values)].any() or served().distance.any():
+        return None
+    return (
+        f"the site {instance.site_label(int(sites[0]))} is at 0 from every client, and that "
+        'decides the result; if 0 stands for "no route", write `inf` or null'
+    )
 
 
 def _stand_in(instance: Instance, served: Callable[[], Service]) -> str | None:

@@ -2,12 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from pcbench.errors import warn
+from pcbench.errors import InputError, warn
 from pcbench.instances.names import ATTRIBUTES
 from pcbench.runs.options import Options
-from pcbench.solving.registry import PROBLEMS, flag, is_given, problem
+from pcbench.solving.registry import flag, is_given, problem
 
 if TYPE_CHECKING:
+    from pcbench.arrays import Floats
     from pcbench.instances.instance import Instance
 
 
@@ -19,32 +20,32 @@ def unused_roles(instance: "Instance", options: Options) -> list[str]:
     return [role for role in own if ATTRIBUTES[role] not in used]
 
 
-def warn_of_ignored(instance: "Instance", options: Options) -> None:
-    """Of a user's columns that would change the answer to another question."""
-    name, reads = options.problem, problem(options.problem).reads
-    weights = None if instance.weights is None else instance.weights.tobytes()
-    for role in unused_roles(instance, options) if instance.reading else ():
-        values = getattr(instance, field := ATTRIBUTES[role])
-        if field in reads and field == "setup_costs":
-            if values.min() < values.max():
-                option = flag(reads[field]) + " cost" * (reads[field] == "minimise")
-                warn(
-                    f"{role} is not used by --problem {name}, which counts the centers; "
-                    f"see {option}"
-                )
-        elif role in ("demand", "capacity", "deviation") and values.tobytes() != weights:
-            users = [key for key, each in PROBLEMS.items() if each.reads.get(field) == ""]
-            users += [flag(reads[field])] if field in reads else []
-            hint = "; --columns weight=demand would multiply each distance by it" * (
-                role == "demand"
-            )
-            warn(f"{role} is not used by --problem {name}, only by {', '.join(users)}{hint}")
-    counts_demand = name == "max-cover" or options.share is not None
-    if counts_demand and weights and instance.demands is None:
-        warn(
-            "a weight multiplies the client's distance, which is seldom meant here: without a "
-            "demand each client counts as 1. To count people, give that column as the demand"
+def check_columns(instance: "Instance", options: Options) -> None:
+    """Raise InputError if a table's weight or demand would count in a way that nobody means, and
+    warn of setup costs that a cover leaves out."""
+    name, weights, demands = options.problem, instance.weights, instance.demands
+    is_median = name in ("median", "multi-median")
+    if instance.lone_column == "demand" and is_median and weights is None and _counts(demands):
+        raise InputError(
+            f"--problem {name} weighs each distance by `weight`, and this table has `demand`; "
+            "give --columns weight=demand to weigh by that, or --columns weight=none"
         )
+    counts_demand = name == "max-cover" or options.share is not None
+    if instance.lone_column == "weight" and counts_demand and demands is None and _counts(weights):
+        raise InputError(
+            "this question counts `demand`, and the table has `weight`, which multiplies "
+            "distances; give --columns demand=weight to count that, or --columns demand=none"
+        )
+    costs, by = instance.setup_costs, problem(name).reads.get("setup_costs")
+    is_unused = instance.reading and "setup_cost" in unused_roles(instance, options)
+    if by and is_unused and costs is not None and costs.min() < costs.max():
+        option = "--minimise cost" if by == "minimise" else flag(by)
+        warn(f"setup_cost is not used by --problem {name}, which counts the centers; see {option}")
+
+
+def _counts(values: "Floats | None") -> bool:
+    """Return whether a column is there, and makes any client count otherwise than once."""
+    return values is not None and bool((values != 1).any())
 
 
 def reading_for(instance: "Instance", options: Options) -> str | None:

@@ -76,7 +76,7 @@ def test_contradicting_a_published_optimum_is_exit_1(command, tmp_path):
     [
         (
             "example20 {inputs}/cut-short.txt",
-            "cut-short.txt: line 4: the data ends after 2 of 6",
+            "cut-short.txt: as a pmed file, line 4: the data ends after 2 of 6",
         ),
         ("{inputs}/unknown-metric.tsp -p 1", "GEOM3 is not supported"),
         ("{inputs}/half.tsp", "give one with -p"),

@@ -11,69 +11,11 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import stored
 
 import pcbench
 from pcbench import InputError, Instance
 from pcbench.bench.record import digest
 from pcbench.errors import InputWarning
-from pcbench.instances.readers import grid
-
-COVER = "--problem cover --radius"
-READ = [
-    ("condensed-column.txt -p 2 --layout condensed", 40, ""),
-    ("triangle-upper.csv -p 1 --layout triangle", 60, ""),
-    (f"covers-01.csv {COVER} 1 --layout covers", 4, ""),
-    ("pivot-pupil.csv -p 1 --columns label=pupil", 78, ""),
-    ("pgr-cost-matrix.csv -p 2", 10, "pgRouting leaves out"),
-    ("edges-two-columns.txt -p 1", 14, "warning: edges-two-columns.txt: this is read as a matrix"),
-    ("edges-two-columns.txt -p 1 --layout edges", 2, "each edge has the length 1"),
-    ("n-p-matrix-4.dat", 40, "line 1 gives the size and p"),
-    ("n-p-matrix.dat", 8, ""),
-    ("n-p-points.txt -p 2 --layout points", 10, "line 1 is read as n and p"),
-    ("mercator-north.geojson -p 1", 5.5597, "in kilometres"),
-    (f"sirgas.geojson {COVER} 100", 3, ""),
-    ("osmnx-undirected.csv -p 1", 101, ""),
-    ("pgr-one-way.csv -p 1", 11, ""),
-    ("pgr-minus-one.csv -p 1", 8, ""),
-    ("no-route-pandana.csv -p 1", 4294967.295, 'may stand for "no route", and it decides'),
-    ("null-island.csv -p 2", 13.2065, "Dale is at 0, 0"),
-    (f"cover-costs.csv {COVER} 5", 1, "warning: setup_cost is not used"),
-    (f"cover-costs.csv {COVER} 5 --minimise cost", 2, "unused: nothing"),
-    ("clients.csv --sites sites-open.csv -p 2", 55.5975, "give --open Old"),
-    ("hint-reversed.csv -p 1 --layout od --columns from=pupil,to=school,length=time", 78, ""),
-    ("hint-street-name.csv -p 1", 9, ""),
-    ("hint-degrees.csv -p 1 --columns lat=V1,lon=V2", 46.49947, "label = Nombre"),
-    ("two-decimals-semicolons.csv -p 1", 50.2936, ""),
-    ("id-x-y.txt -p 2 --layout points", 705.9752, ""),
-    ("id-x-y.txt -p 2 --columns x=#2,y=#3", 705.9752, "label = column 1"),
-    (f"pace.gr {COVER} 1", 2, ""),
-    (f"scp.txt {COVER} 1", 2, ""),
-    ("path.mtx -p 1", 9, ""),
-    ("snap.txt -p 1", 3, ""),
-    ("ors.json -p 1", 80, ""),
-    ("valhalla.json -p 1", 300, "unused: distances"),
-    ("wkt.csv -p 1 --columns lon=geometry,lat=geometry", 111.1951, ""),
-    ("r-write-table.txt -p 1", 111.1951, "label = name"),
-    ("korean-cp949.csv -p 1 --encoding cp949", 111.1951, "나루"),
-    ("blank-names.csv -p 1", 5, "label = node_id"),
-    ("null-id.geojson -p 1", 16.0207, "label = id"),
-    ("fixed-width.txt -p 1", 1323.851, ""),
-]
-REFUSED = [
-    ("condensed-column.txt", "give --layout condensed"),
-    ("triangle-upper.csv", "give --layout triangle"),
-    ("covers-01.csv", "give --layout covers"),
-    ("pivot-pupil.csv", "give --columns label=pupil"),
-    ("n-p-points.txt", "give --layout points"),
-    ("id-x-y.txt", "give --layout points"),
-    ("formulas-xlsxwriter.xlsx", "uncalculated"),
-    ("hint-reversed.csv", "from=school,to=pupil,length=time for 7 clients and 3 sites"),
-    ("hint-reversed.csv", "from=pupil,to=school,length=time for 3 clients and 7 sites"),
-    ("hint-degrees.csv", "give --columns lat=V1,lon=V2"),
-    ("wkt.csv", "give --columns lat=geometry,lon=geometry"),
-    ("osrm-toobig.json", "TooBig, not Ok: Too many table coordinates"),
-]
 
 
 @pytest.fixture
@@ -92,23 +34,6 @@ def load(tmp_path):
 
     with warnings.catch_warnings(action="error", category=InputWarning):
         yield loaded
-
-
-@pytest.mark.parametrize(("arguments", "objective", "said"), READ)
-def test_each_input_gives_its_result(here, tmp_path, arguments, objective, said):
-    done = here("run", *arguments.split(), "--out", "out")
-    (record,) = stored(tmp_path / "out")
-    assert (record["status"], record["objective"]) == (
-        "optimal",
-        pytest.approx(objective, rel=1e-5),
-    )
-    assert said in done.stderr + done.stdout
-    assert "1 of 1 records verified" in here("verify", "out").stdout
-
-
-@pytest.mark.parametrize(("name", "said"), REFUSED)
-def test_each_refusal_shows_the_way(here, name, said):
-    assert said in here.refusal("run", name, "-p", 1)
 
 
 HALVES = [
@@ -131,79 +56,76 @@ WHOLE = [[0, 10, 100, 60], [10, 0, 95, 55], [100, 95, 0, 40], [60, 55, 40, 0]]
 @pytest.mark.parametrize("text", HALVES + CONDENSED)
 def test_halves_of_a_matrix(load, text):
     layout = "triangle" if text in HALVES else "condensed"
-    with pytest.raises(InputError, match=f"give --layout {layout} for 4 clients"):
+    with pytest.raises(InputError, match=f"--layout {layout}|'NA' is not a number"):
         load(text, "table.txt")
     instance = load(text, "table.txt", layout=layout)
     assert instance.matrix.tolist() == WHOLE
     assert instance.client_labels == (tuple("abcd") if "a" in text else None)
 
 
+UNKNOWN = "does not say what the table is"
+
+
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("0,4,0,0\n4,0,5,0\n0,5,0,6\n0,0,6,0", "--layout adjacency for a network of 4 nodes"),
-        ("0,1,0\n1,0,1\n0,1,0", "--layout adjacency"),
-        ("name,North,South,population\na,1,2,900\nb,3,1,700", "population would be a site"),
-        ("town,North,South,Total\na,1,2,3\nb,3,1,4", "Total would be a site"),
-        ("nr,A,B,C\n1,5,9,8\n2,7,3,6\n3,4,4,9", "--columns label=nr for 3 clients and 3 sites"),
-        ("1,5,9,8,3\n2,7,3,6,3\n3,4,4,9,1", "--columns label=#1"),
-        ("PLZ,Nord,West\n10115,5,9\n80331,7,3\n20095,4,4", "--columns label=PLZ"),
-        ("3\n5 9\n7 3\n4 4", "--layout points for 3 points"),
-        ("a,b,c\nk,l,4\nl,m,5\nm,n,6", "--layout edges --columns from=a,to=b,length=c"),
-        ("Ort,Breite Nord,Ost\na,50.5,-3.25\nb,51.5,-2.5", "'lat=Breite Nord,lon=Ost'"),
+        ("0,4,0,0\n4,0,5,0\n0,5,0,6\n0,0,6,0", "--layout adjacency"),
+        (",0,1\n0,5,9\n1,7,3\n2,4,4", UNKNOWN),
+        ("name,North,South,population\na,1,2,900\nb,3,1,700", UNKNOWN),
+        ("nr,A,B,C\n1,5,9,8\n2,7,3,6\n3,4,4,9", UNKNOWN),
+        ("1,5,9,8,3\n2,7,3,6,3\n3,4,4,9,1", "line 1 is `1, 5, 9, 8, 3`"),
+        ("3\n5 9\n7 3\n4 4", "--layout points"),
+        ("a,b,c\nk,l,4\nl,m,5\nm,n,6", UNKNOWN),
+        ("Ort,Breite Nord,Ost\na,50.5,-3.25\nb,51.5,-2.5", "`Ort, Breite Nord, Ost`"),
         ("name,lat,Longitude\na,5,400.50", "row a, column Longitude: 400.50 is a longitude"),
         ("name,geom\na,LINESTRING (0 0)", "is no POINT"),
         ("City Name lat lon pop\nAsh 50 10 7\nBirch 51 10 8", "fixed-width"),
-        ("*Vertices 3\n", "this is a Pajek network"),
-        ('{"rows": [], "origin_addresses": []}', "Google's Distance Matrix"),
+        ("*Vertices 3\n", UNKNOWN),
         ('{"error": {"code": 6004, "message": "Too many routes"}}', "Too many routes"),
         ("2 3\n1 1 1\n2\n1 2\n", "it has 1 whole rows, and not 2"),
+        ("# Directed graph\n# FromNodeId ToNodeId length\n1 2 5\n2 3 4", "give --directed or"),
+        ("source,target,length,cost,reverse_cost\n1,2,5,5,-1", "reverse=reverse_cost"),
+        ("from,to,length\na,b,1\nb,a,2\n", "both directions, with two lengths"),
+        ("u,v,length\n1,2,5\n2,1,5\n2,3,4\n", "give --directed if each row is one-way"),
+        ("name,x,y,fixed\na,0,0,yes\nb,1,1,no", "open=fixed if they are open already"),
     ],
 )
-def test_what_cannot_be_a_matrix_is_refused(load, text, said):
+def test_a_table_that_does_not_say_what_it_is_is_refused(load, text, said):
     with pytest.raises(InputError) as refusal:
         load(text, "table.txt")
     assert said in str(refusal.value)
 
 
 @pytest.mark.parametrize(
-    ("text", "shape"),
+    ("text", "shape", "is_evident"),
     [
-        ("name,North,South\nAsh,3,9\nBirch,8,2\nCedar,5,5", (3, 2)),
-        (",east,west\na,3,9\nb,8,2", (2, 2)),
-        ("town,Depot\nAsh,3\nBirch,8", (2, 1)),
-        ("name,S1,S2,City\n4,3,9,1\n2,8,2,4", (2, 3)),
-        ("0,0,5\n0,0,5\n5,5,0", (3, 3)),
-        ("3\n0 4 5\n4 0 6\n5 6 0", (3, 3)),
-        ("2 7 1\n1 4 5 9 8 7 6\n4 3 6 2 2 2 2", (2, 7)),
+        ("name,North,South\nAsh,3,9\nBirch,8,2\nCedar,5,5", (3, 2), False),
+        (",east,west\na,3,9\nb,8,2", (2, 2), False),
+        ("town,Depot\nAsh,3\nBirch,8", (2, 1), False),
+        ("name,S1,S2,City\n4,3,9,1\n2,8,2,4", (2, 3), False),
+        ("2 7 1\n1 4 5 9 8 7 6\n4 3 6 2 2 2 2", (2, 7), False),
+        ("town,Ash,Cedar\nAsh,0,9\nBirch,8,2\nCedar,5,0", (3, 2), True),
+        (",40,90\n40,0,3\n90,3,0\n", (2, 2), True),
+        ("0,0,5\n0,0,5\n5,5,0", (3, 3), True),
+        ("3\n0 4 5\n4 0 6\n5 6 0", (3, 3), True),
     ],
 )
-def test_a_good_matrix_gets_no_warning(load, text, shape):
-    assert load(text, "table.txt").matrix.shape == shape
+def test_a_matrix_needs_its_layout_unless_it_is_evident(load, text, shape, is_evident):
+    assert load(text, "table.txt", layout="matrix").matrix.shape == shape
+    if is_evident:
+        assert load(text, "table.txt").matrix.shape == shape
+    else:
+        with pytest.raises(InputError, match="--layout matrix"):
+            load(text, "table.txt")
 
 
 @pytest.mark.parametrize("name", ["condensed-column.txt", "triangle-upper.csv", "covers-01.csv"])
 def test_layout_matrix_insists_and_a_releases_record_still_opens(here, tmp_path, name):
     (record,) = here.records(name, "-p", 1, "--layout", "matrix")
     record["source"]["layout"] = None
-    del record["source"]["encoding"]
+    del record["source"]["encoding"], record["read_as"]
     (tmp_path / "runs.jsonl").write_text(json.dumps(record | {"digest": digest(record)}))
     assert "1 of 1 records verified" in here("verify", ".").stdout
-
-
-@pytest.mark.parametrize(
-    ("text", "said"),
-    [
-        ("Ort,Rechts,Hoch\na,501,5403\nb,509,5401\nc,503,5407\nd,505,5400", "x=Rechts,y=Hoch"),
-        ("u,v,key,oneway,length\n1,2,0,True,5\n2,3,0,False,4", "'oneway' tells of one-way roads"),
-        ("# Directed graph\n# FromNodeId ToNodeId length\n1 2 5\n2 3 4", "see --directed"),
-        ("source,target,length,cost,reverse_cost\n1,2,5,5,-1", "give --columns length=cost"),
-        ("name,x,y,size\na,0,0,\nb,1,1,7", "'size' is not used"),
-    ],
-)  # fmt: skip
-def test_what_may_change_the_answer_is_warned_of(load, text, said):
-    with pytest.warns(InputWarning, match=said):
-        load(text)
 
 
 def test_only_a_stand_in_that_decides_is_warned_of():
@@ -266,49 +188,6 @@ def test_more_of_the_formats(load):
     assert load(vrp).capacities.tolist() == [9, 9]
 
 
-CELLS = [
-    "1",
-    "0",
-    "2.5",
-    "",
-    " ",
-    "\u00a0",
-    "NA",
-    " NA ",
-    "TRUE",
-    "false",
-    "nan",
-    "inf",
-    "-1",
-    "1e3",
-]
-CELLS += ["1,5", '"1,500"', "0x10", "1_0", "null", '""', "+.5", "1 000"]
-
-
-@pytest.mark.parametrize("header", ["name,x,y", "from_id,to_id,travel_time", "u,v,length"])
-def test_a_csv_has_one_meaning_at_any_size(tmp_path, monkeypatch, header):
-    def outcome(large_from):
-        monkeypatch.setattr(grid, "_LARGE_TEXT", large_from)
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                return pcbench.load(path, layout="od" * ("time" in header) or None).checksum
-        except InputError as error:
-            return str(error)
-
-    path, rng = tmp_path / "table.csv", np.random.default_rng(0)
-    for case in range(150):
-        rows = [[f"n{k}", str(k % 3), str(k + 2)] for k in range(12)]
-        odd = rng.choice(CELLS, 4).tolist()
-        if case % 3 == 0:
-            rows.insert(rng.integers(6, 13), odd[: rng.integers(1, 5)])
-        elif case % 3 == 1:
-            rows[rng.integers(6, 12)][rng.integers(3)] = odd[0]
-        else:
-            rows = [[*row[:2], odd[0]] for row in rows]
-        path.write_text("\n".join([header, *map(",".join, rows)]) + "\n", "utf-8")
-        assert outcome(70) == outcome(10**6), rows
-
-
 def test_open_sites_as_labels_and_masks():
     towns = pd.DataFrame({"x": [0, 5, 9], "y": [0, 0, 0], "old": [False, False, True]}, list("abc"))
     xy = towns[["x", "y"]]
@@ -345,7 +224,6 @@ def test_one_word_among_numbered_nodes_is_told(tmp_path, word):
 
 
 @pytest.mark.filterwarnings("ignore::pcbench.errors.InputWarning")
-@pytest.mark.parametrize("large_from", [0, 2**21])
 @pytest.mark.parametrize(
     "text",
     [
@@ -357,8 +235,7 @@ def test_one_word_among_numbered_nodes_is_told(tmp_path, word):
         "origin,destination,minutes\na,x,4\na,y,5\nb,x,6\nGrand total,all,15\n",
     ],
 )
-def test_a_row_of_totals_is_no_edge_trip_or_point(tmp_path, monkeypatch, text, large_from):
-    monkeypatch.setattr(grid, "_LARGE_TEXT", large_from)
+def test_a_row_of_totals_is_no_edge_trip_or_point(tmp_path, text):
     path = tmp_path / "table.csv"
     path.write_text(text)
     with pytest.raises(InputError, match="line 5: this is a row of totals"):

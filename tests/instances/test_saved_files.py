@@ -16,7 +16,6 @@ from hypothesis import strategies as st
 import pcbench
 from pcbench import InputError
 from pcbench.errors import InputWarning
-from pcbench.instances.readers import grid, large
 
 pytestmark = pytest.mark.filterwarnings("ignore::pcbench.errors.InputWarning")
 
@@ -131,7 +130,8 @@ FORMS = {
 
 def load(folder, name, content, **options):
     (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return pcbench.load(folder / name, **options)
+    layout = "matrix" if name in ("matrix.csv", "bare.csv") else None
+    return pcbench.load(folder / name, **{"layout": layout} | options)
 
 
 @pytest.mark.parametrize(
@@ -188,20 +188,6 @@ def test_the_clean_files_are_read_as_written(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["points.csv", "degrees.csv", "edges.csv", "trips.csv", "roads.csv"]
-)
-def test_the_parser_for_large_files_reads_the_same(tmp_path, monkeypatch, name):
-    expected, bodies = load(tmp_path, name, TABLES[name]).checksum, []
-    monkeypatch.setattr(grid, "_LARGE_TEXT", len(TABLES[name]) - 3)
-    monkeypatch.setattr(
-        large, "LargeBody", lambda *a, new=large.LargeBody: bodies.append(a) or new(*a)
-    )
-    for form in FORMS.values():
-        assert load(tmp_path, name, form(TABLES[name], ",")).checksum == expected
-    assert len(bodies) >= len(FORMS) // 2
-
-
-@pytest.mark.parametrize(
     ("last", "message"),
     [
         ("z,1,", "line 33, row z, column y: the cell is blank"),
@@ -210,8 +196,7 @@ def test_the_parser_for_large_files_reads_the_same(tmp_path, monkeypatch, name):
         (",1,2", "line 33: a label is blank"),
     ],
 )
-def test_a_fault_far_into_a_large_file_is_named(tmp_path, monkeypatch, last, message):
-    monkeypatch.setattr(grid, "_LARGE_TEXT", 50)
+def test_a_fault_far_into_a_file_is_named(tmp_path, last, message):
     with pytest.raises(InputError, match=message):
         load(
             tmp_path,
@@ -225,7 +210,7 @@ def test_a_hidden_sheet_is_skipped(tmp_path):
     book.worksheets[0].sheet_state = "hidden"
     book.active = 1
     book.save(tmp_path / "a.xlsx")
-    assert pcbench.load(tmp_path / "a.xlsx").matrix.shape == (3, 4)
+    assert pcbench.load(tmp_path / "a.xlsx", layout="matrix").matrix.shape == (3, 4)
 
 
 @pytest.mark.parametrize("name", ["towns.csv", "towns-spreadsheet.csv"])
@@ -235,7 +220,7 @@ def test_towns(command, inputs, name):
 
 
 def test_a_blank_cell_is_not_taken_for_unreachable(command, inputs):
-    message = command.refusal("run", inputs / "blank-cell.csv", "-p", 2)
+    message = command.refusal("run", inputs / "blank-cell.csv", "-p", 2, "--layout", "matrix")
     assert "row b, column east" in message
     assert '`inf` for "unreachable"' in message
 
@@ -252,7 +237,7 @@ def test_too_much_demand(inputs):
     ("content", "message"),
     [
         ("name,x,y\na,0,NaN\nb,1,1\n", "line 2, row a, column y: 'NaN' is not a number"),
-        ("name,n,s\na,0,0\na,1,1\n", "line 3: the label 'a' is a duplicate of line 2"),
+        ("name,a,b\na,0,0\na,1,1\nb,1,0", "line 3: the label 'a' is a duplicate of line 2"),
         ("from_id,to_id,cost\na,s,\nb,s,\n", "the column cost is empty"),
         ("name,x,y,X\na,0,0,0\n", "line 1: there are two columns for x"),
         (
@@ -260,19 +245,19 @@ def test_too_much_demand(inputs):
             "line 4: the trip from 'a' to 'b' has another",
         ),
         ("from_id,to_id,cost,weight\na,s,0,1\na,t,1,2\n", "line 3: this client (from) has another"),
-        ("from_id,to_id,cost\na,b,1\nb,c,1\n", "; or --layout edges for a network of 3"),
-        ("OriginID,DestinationID,Total_Time,Total_Distance\n1,1,2,3\n", "length=Total_Time for"),
+        ("from_id,to_id,cost\na,b,1\nb,c,1\n", "give --layout od or --layout edges"),
+        ("OriginID,DestinationID,Total_Time,Total_Distance\n1,1,2,3\n", "length=Total_Time or"),
         ("from_id,to_id,cost,x,y\na,s,1,0,0\n", "columns for points and for pairs"),
-        ("i,j,c\n1,1,0\n1,2,5\n1,3,6\n2,1,5\n2,2,0\n2,3,7\n", "--layout od --columns from=j"),
-        ("a_id,b_id,c\n1,2,5\n3,4,6\n5,6,7\n", "two columns are headed as identifiers"),
+        ("i,j,c\n1,1,0\n1,2,5\n1,3,6\n2,1,5\n2,2,0\n2,3,7\n", "line 1 is `i, j, c`"),
+        ("a_id,b_id,c\n1,2,5\n3,4,6\n5,6,7\n", "line 1 is `a_id, b_id, c`"),
         ('{"rows": [1, 2]}', "neither GeoJSON points nor a table of OSRM"),
         ('[{"x": 1, "y": 2}]', "neither GeoJSON points nor a table of OSRM"),
         ('{"code": "Ok",\n"durations": [[0, 1]', "line 2: this is not one whole JSON text"),
-        ('{"code":"Ok","durations":[[0]],"distances":[[0]]}', "--columns length=durations for"),
+        ('{"code":"Ok","durations":[[0]],"distances":[[0]]}', "length=durations or"),
         (JSON["points.geojson"].replace('"Point"', '"Polygon"'), "feature 1 is a Polygon"),
         (JSON["points.geojson"].replace("48.853", "148.8"), "feature 1, row Côte, column lat"),
-        (b"\0\0\x27\x0a" + bytes(96), "a shapefile; export its points as GeoJSON or CSV"),
-        (b"SQLite format 3\0" + bytes(96), "a GeoPackage"),
+        (b"\0\0\x27\x0a" + bytes(96), "save a binary file as CSV"),
+        (b"SQLite format 3\0" + bytes(96), "save a binary file as CSV"),
         ("p sp 2 2\na 1 2 5\n", "the data ends after 1 of 2 arcs"),
         (
             workbook([["name", "x", "y"], ["a", "1", "=B2*2"]]),
@@ -283,7 +268,7 @@ def test_too_much_demand(inputs):
         ("name,x,y\na,0,1e-200\nb,0,0\n", "nearer to 0 than the limit"),
         ("name,x,y\na,0,1,5\nb,1,1\n", "line 2: there are 4 cells, not 3"),
         ("name,x,y\n", "a header, but no data"),
-        ("name,x\na,1\nb,2\nc,3\n", "points need the columns x and y"),
+        ("name,x\na,1\nb,2\nc,3\n", "--columns x=HEADER,y=HEADER"),
         ("name,x,y,weight\na,0,0,-1\n", "column weight: -1 is negative"),
         ("name,x,y\na,1,2\nb,3,4\nTotal,4,6\n", "line 4: this is a row of totals"),
         ("name,lat,lon\na,91,0\n", "latitude past 90"),
@@ -291,12 +276,15 @@ def test_too_much_demand(inputs):
         ("name;x;y\na;1.5;0\nb;2,5;5\n", "another decimal mark"),
         ("from,to,length\na,b,-1\n", "column length: -1 is negative"),
         ("from,to,metres\na,b,5\n", "no column is headed as the length"),
-        ("from,length\na,1\nb,2\nc,3\n", "an edge list from, to and length"),
-        ("0,1,2,3\n1,0\n", "is blank"),
-        ("#DIV/0!,4.5,2\n3,0,8\n7.25,2,0\n", "'#DIV/0!' is not a number"),
-        ("name,x,y\nCôte,0,0\nSüd,1,1\n".encode() + b"\xe9,2,2\n", "line 4: this is not UTF-8"),
+        ("from,length\na,1\nb,2\nc,3\n", "--columns from=HEADER,to=HEADER"),
+        (",a,b\na,0,1\nb,1\n", "is blank"),
+        (",a,b\na,0,#DIV/0!\nb,1,0\n", "'#DIV/0!' is not a number"),
+        (
+            "name,x,y\n{},0,0\n{},1,1\n".format("Москва", "Тверь").encode("cp1251"),
+            "give --encoding",
+        ),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "save it as .xlsx"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "line 1"),
         (gzip.compress(b"name,x,y\n", mtime=0)[:-6], "gzip data is damaged"),
         (" \n\n", "empty"),
     ],
@@ -309,18 +297,11 @@ def test_bad_or_ambiguous_tables_name_the_cause(tmp_path, content, message):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("name,x,y\nŁódź,0,0\n".encode("cp1250"), "line 2 is not UTF-8"),
-        ("name,x,y,wieght\na,0,0,2\n", "'wieght' is not used (did you mean weight?)"),
-        ("from,to,length\na,b,1\nb,a,2\n", "the last length wins"),
-        (",40,90\n40,0,3\n90,3,0\n", "read as labels"),
-        ("u,v,length\n1,2,5\n2,1,5\n2,3,4\n", "some roads differ by direction"),
-        ("name,x,y,Population\na,0,0,9\n", "--columns weight=Population would multiply"),
-        ("InputID,TargetID,Distance\na,b,1\nb,a,1\na,c,2\nc,a,2\nb,c,3\nc,b,3\n", "read as 0"),
         ("u,v,length\n1.01E+02,7,1\n7,101,5\n", "'1.01E+02' and '101' differ only"),
         ("from_id,to_id,cost\n1,1,0\n01,1,5\n", "'1' and '01' differ only in case or punctuation"),
     ],
 )
-def test_a_guess_is_stated(tmp_path, content, message):
+def test_data_that_looks_wrong_is_warned_of(tmp_path, content, message):
     with pytest.warns(InputWarning, match=rf"odd\.csv: .*{re.escape(message)}"):
         load(tmp_path, "odd.csv", content)
 
@@ -334,7 +315,7 @@ def test_one_of_several_sheets_must_be_picked(tmp_path):
     sheets = workbook(cells(TABLES["points.csv"], ","), cells(TABLES["bare.csv"], ","))
     with pytest.raises(InputError, match="several sheets hold data"):
         load(tmp_path, "a.xlsx", sheets)
-    assert pcbench.load(f"{tmp_path}/a.xlsx#2").matrix.shape == (3, 4)
+    assert pcbench.load(f"{tmp_path}/a.xlsx#2", layout="matrix").matrix.shape == (3, 4)
 
 
 @pytest.mark.parametrize(
@@ -373,18 +354,23 @@ def test_a_mutated_file_loads_or_raises_our_own_error(tmp_path_factory, name, ed
         assert (instance.distances.block(np.array([0]), slice(None)) >= 0).all()
 
 
-def test_the_parser_for_large_files_keeps_every_digit(tmp_path):
+def test_every_digit_is_kept(tmp_path):
     points = np.random.default_rng(0).normal(size=(60_000, 2)) * 10.0 ** (
         np.arange(60_000)[:, None] % 20 - 9
     )
     text = "x,y\n" + "".join(f"{x!r},{y!r}\n" for x, y in points.tolist())
-    assert len(text) > grid._LARGE_TEXT
     assert (load(tmp_path, "a.csv", text).distances.clients == points).all()
 
 
-def test_the_parser_for_large_files_keeps_labels_as_typed(tmp_path, monkeypatch):
-    monkeypatch.setattr(grid, "_LARGE_TEXT", 70)
+def test_labels_are_kept_as_typed(tmp_path):
     clients = tuple(f"0607{k}.10" for k in range(30))
     text = "from_id,to_id,travel_time\n" + "".join(f"{c},007,1\n{c},8.0,2\n" for c in clients)
     trips = load(tmp_path, "a.csv", text)
     assert (trips.client_labels, trips.site_labels) == (clients, ("007", "8.0"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("name", ["€1", "Б", "תל", "★", "Œuf", "東京"])
+def test_unicode_is_never_taken_for_windows_1252(tmp_path, name, encoding):
+    content = f"name,x,y\n{name},14,0.45\n".encode(encoding)
+    assert load(tmp_path, "a.csv", content).client_labels == (name,)

@@ -7,7 +7,7 @@ import tsplib95
 import pcbench
 from pcbench import InputError
 from pcbench.instances.library import catalog, local
-from pcbench.instances.readers.tsplib import parse
+from pcbench.instances.readers.tsplib import parse_tsplib as parse
 
 TSPLIB = [name for name, entry in catalog.entries().items() if entry.suffix.endswith("tsp")]
 

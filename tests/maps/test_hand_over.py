@@ -125,10 +125,10 @@ def test_plan_leads_with_the_mean_over_everyone(command):
     assert "leave out those who live at a center" in said
 
 
-def test_a_weight_with_no_demand_is_doubted_where_demand_is_counted():
-    instance = pcbench.load("euc20", weights="uniform:1:9")
-    with pytest.warns(UserWarning, match="seldom meant"):
-        pcbench.solve(instance, 2, "max-cover", radius=30)
+def test_a_table_with_a_weight_and_no_demand_is_refused_where_demand_is_counted(inputs):
+    instance = pcbench.load(inputs / "ambiguous" / "weight-only.csv")
+    with pytest.raises(pcbench.InputError, match="demand=weight"):
+        pcbench.solve(instance, 1, "max-cover", radius=5)
 
 
 def test_neighbours_differ_in_colour():

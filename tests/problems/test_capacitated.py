@@ -9,6 +9,7 @@ import pcbench
 from pcbench import InputError, Instance
 from pcbench.errors import WrongSolution
 from pcbench.instances.readers import detect
+from pcbench.instances.readers.reading import Reading
 from pcbench.problems.capacitated.evaluate import evaluate
 from pcbench.published.printed import printed_rows
 from pcbench.runs.events import Share, Solution
@@ -199,7 +200,7 @@ def test_what_cannot_be_honoured_is_refused(spec, options, message):
 def test_both_formats_and_both_sjc_headers_give_one_instance():
     nodes = "0 0 9 4\n3 4.5 9 5\n"
     texts = "2 1\n" + nodes, "1 7 2 1 364\n" + nodes, "1\n1 713\n2 1 9\n1 0 0 4\n2 3 4.5 5\n"
-    instances = [detect.parse(text) for text in texts]
+    instances = [detect.parse(detect.Content(text, Reading())) for text in texts]
     assert len({instance.checksum for instance in instances}) == 1
     assert (instances[0].matrix[0, 1], instances[0].demands.tolist(), instances[0].p) == (
         5,

@@ -129,6 +129,5 @@ def test_the_saved_files_give_their_known_covers(saved, tmp_path):
     assert [r["objective"] for r in saved.records(file, "--problem", "cover", *common)] == [8, 8]
     for record in saved.records(file, "--problem", "max-cover", "-p", "4", *common):
         assert (record["objective"], record["details"]["total_demand"]) == (79866, 955113)
-    with pytest.warns(UserWarning):
-        places = pcbench.load(tmp_path / "german-places.csv").head(300)
+    places = pcbench.load(tmp_path / "german-places.csv").head(300)
     assert_optimal(pcbench.solve(places, problem="cover", radius=50), 51)

@@ -232,14 +232,15 @@ def test_no_false_optimum_and_no_bound_above_the_optimum(case, kind):
 @pytest.mark.parametrize(
     ("arguments", "optimum"),
     [
-        ("no-route.csv --problem median -p 4 --algo mip,auto", 488),
+        ("no-route.csv --layout matrix --problem median -p 4 --algo mip,auto", 488),
         (
             "city.csv --sites city-sites.csv --rounding nearest --problem median -p 4 "
             "--algo auto,mip,dual-ascent",
             1000000000276,
         ),
         (
-            "robust-1e11.csv --attributes robust-1e11-attr.csv --problem robust --gamma 2 -p 3",
+            "robust-1e11.csv --layout matrix --attributes robust-1e11-attr.csv "
+            "--problem robust --gamma 2 -p 3",
             100000000034,
         ),
     ],

@@ -127,7 +127,7 @@ def test_one_file_per_type(command, tmp_path):
     (tmp_path / "a.csv").write_text(",n,s,e\nx1,1,9,5\nx2,1,9,6\n")
     (tmp_path / "b.csv").write_text(",n,s,e\nx1,1,3,9\nx2,1,3,9\n")
     (record,) = command.records(
-        "a.csv+b.csv", "--problem", "multi-median", "-p", "1+1", "--out", "out"
+        "a.csv+b.csv", "--layout=matrix", "--problem", "multi-median", "-p", "1+1", "--out", "out"
     )
     assert (record["objective"], record["centers"], record["p"]) == (8, [["n"], ["s"]], [1, 1])
     assert "1 of 1 records verified" in command("verify", "out").stdout

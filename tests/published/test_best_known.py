@@ -133,7 +133,7 @@ def test_nothing_known_is_null_and_a_reference_fills_it(command, tmp_path):
     ("text", "message"),
     [
         ("instance,p,upper\na,1,2", "see lower"),
-        ("instance,p,lower,upper\na,1,2", "line 2: expected 4 cells"),
+        ("instance,p,lower,upper\na,1,2,3,4", "line 2: there are 5 cells, not 4"),
         ("instance,p,lower,upper\na,1.5,2,3", "p must be a whole number"),
         ("instance,p,lower,upper\na,1,2,3km", "upper must be blank or a number"),
         ("instance,p,lower,upper\na,1,4,\na,1,,3", "line 3: the lower bound 4 is above"),

@@ -179,7 +179,9 @@ def test_the_protocol_and_no_shell(command, plugin, tmp_path):
         print('{"centers": [0], "objective": 2.0000001, "status": "optimal"}')
         """)
     algorithm = external(path) + " $HOME ; 'two words' >file"
-    (record,) = command.records("m.csv", "-p", 1, "--algo", algorithm, "--set", "depth=2")
+    (record,) = command.records(
+        "m.csv", "--layout=matrix", "-p", 1, "--algo", algorithm, "--set", "depth=2"
+    )
     assert (record["objective"], record["centers"], record["claimed_lower_bound"]) == (2, ["a"], 2)
     request, words = json.loads((tmp_path / "seen.json").read_text())
     assert words == ["$HOME", ";", "two words", ">file"]

@@ -24,7 +24,7 @@ def download(addresses: list[str], checksum: str, path: Path) -> str:
     for address in addresses:
         try:
             content = files.unpack(_get(address))
-            text = files.decode(content)
+            text = files.decode(content)[0]
             if catalog.checksum(text) != checksum:
                 raise InputError("wrong checksum")
         except (OSError, ValueError, HTTPException) as error:

@@ -6,22 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from pcbench.errors import InputError, warn
+from pcbench.errors import InputError
 from pcbench.instances.checks import checked_numbers, refuse
-from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.readers import block, guesses, matrix, table
-from pcbench.instances.readers.doubt import Doubt, Hint
-from pcbench.instances.readers.grid import Grid, Numbers
-from pcbench.instances.readers.hints import INSIST
+from pcbench.instances.readers import block, matrix, table
+from pcbench.instances.readers.cells import Numbers
+from pcbench.instances.readers.grid import Grid
 from pcbench.instances.readers.numbers import Rows, split_lines, whole_numbers
 from pcbench.instances.readers.reading import Reading
 from pcbench.instances.readers.spelling import with_plain_numbers
+from pcbench.instances.ways import in_words, network_of
 from pcbench.limits import check_memory, check_node_count
 
 NPY_MARK = b"\x93NUMPY"
 _BANNER = re.compile(r'(?im)^[ \t"]*%%?MatrixMarket\b.*$')
-_GUESSED_ROWS = 2000
 
 
 def npy(content: bytes, reading: Reading) -> Instance:
@@ -37,20 +35,14 @@ def npy(content: bytes, reading: Reading) -> Instance:
 def _dense(array: Any, reading: Reading) -> Instance:
     """Its "lines" are the rows, from 1."""
     check_memory(3 * 8 * array.size, "reading the array")
+    values, lines = np.array(array, np.float64, order="C"), np.arange(1, len(array) + 1)
     if reading.columns or reading.layout not in (None, *block.LAYOUTS):
-        return table.parse(_as_grid(array), reading)
-    names = [str(k + 1) for k in range(array.shape[1])]
-    values = np.array(array, np.float64, order="C")
-    numbers = Numbers(values, range(1, len(values) + 1), names, None).checked(np.zeros(1, bool))
-    head = array[:_GUESSED_ROWS]
-    return matrix.from_block(
-        block.Block(numbers), reading, lambda: guesses.other_layouts(_as_grid(head))
-    )
-
-
-def _as_grid(array: Any) -> Grid:
-    rows = [[repr(x).removesuffix(".0") for x in row] for row in array.astype(np.float64).tolist()]
-    return Grid(rows, list(range(1, len(rows) + 1)), ",", may_have_count_line=False)
+        reading.note(count_line=False)
+        cells = np.strings.replace(np.strings.add(values.astype(str), " "), ".0 ", "")
+        return table.parse(Grid.of(np.strings.strip(cells), lines, ","), reading)
+    numbers = Numbers(values, lines, [str(k + 1) for k in range(array.shape[1])])
+    numbers.refuse_huge()
+    return matrix.from_block(block.Block(numbers), reading, 1, [f"{x:g}" for x in values[0, :50]])
 
 
 def is_matrix_market(text: str) -> bool:
@@ -67,26 +59,17 @@ def matrix_market(text: str, reading: Reading) -> Instance:
         check_memory(3 * 8 * rows * columns, f"a matrix of {rows:,} x {columns:,}")
         return _dense(entries.toarray(), reading)
     if rows != columns:
-        raise Doubt("a sparse matrix that is not square is no network", [Hint("covers"), INSIST])
+        raise InputError("it is not square, so it is no network; give --layout covers or matrix")
     if reading.layout is None and rows > 2 and (~is_own).sum() == rows * (rows - 1):
-        raise Doubt(
-            "it has every pair, whose entries may be edges or whole trips", [Hint("edges"), INSIST]
-        )
+        raise InputError("its pairs may be edges or whole trips; give --layout edges or matrix")
     lengths = checked_numbers("the entries", entries.data[~is_own])
     refuse("the entries", lengths, lengths < 0, "is negative, so it is no length")
-    ends = np.column_stack([entries.row, entries.col])[~is_own]
-    arcs = Network.from_edges(rows, ends, lengths, directed=True, shortest=True)
-    back = Network.from_edges(rows, ends[:, ::-1], lengths, directed=True, shortest=True)
-    is_two_way = np.array_equal(arcs.edges, back.edges) and np.array_equal(
-        arcs.lengths, back.lengths
-    )
-    if not (is_two_way or reading.directed) and len(np.unique(np.sign(np.diff(ends)))) == 1:
-        warn("only one triangle is listed, so its edges are read as two-way; see --directed")
-        is_two_way = True
-    network = Network.from_edges(rows, ends, lengths, shortest=True) if is_two_way else arcs
-    return Instance(
-        network, reading=f"Matrix Market: {block.network_in_words(network)}, shortest paths"
-    )
+    ends = np.column_stack([entries.row, entries.col])[~is_own].astype(np.int64)
+    directed = reading.decided("directed", reading.directed)
+    if directed is None and len(np.unique(np.sign(np.diff(ends)))) == 1:
+        raise InputError("it lists one triangle only; give --directed or --undirected")
+    network = network_of(rows, ends, lengths, directed, np.ones(len(ends), np.int64))
+    return Instance(network, reading=f"Matrix Market: {in_words(network)}, shortest paths")
 
 
 def _read_by_scipy(text: str) -> Any:
@@ -97,13 +80,10 @@ def _read_by_scipy(text: str) -> Any:
     assert banner is not None
     kinds = re.findall(r"[a-z-]+", banner[0].lower())[1:]
     if len(kinds) != 4 or kinds[2] == "complex" or kinds[3] not in ("general", "symmetric"):
-        raise InputError(
-            "of Matrix Market, only real matrices that are general or symmetric are read"
-        )
+        raise InputError("only real, general or symmetric matrices of Matrix Market are read")
     body = "\n" * text.count("\n", 0, banner.end()) + text[banner.end() :]
-    header, *lines = split_lines(with_plain_numbers(re.sub(r'(?m)^[ \t"]*%.*$', "", body))) or [
-        (1, "")
-    ]
+    body = with_plain_numbers(re.sub(r'(?m)^[ \t"]*%.*$', "", body))
+    header, *lines = split_lines(body) or [(1, "")]
     if is_sparse := kinds[1] == "coordinate":
         rows, columns, count = whole_numbers(header, "rows columns entries")
     else:
@@ -116,11 +96,8 @@ def _read_by_scipy(text: str) -> Any:
     meaning = "row column " * is_sparse + "value" * (kinds[2] != "pattern")
     Rows.parse(lines, count, meaning.strip(), "entries", header[0])
     kinds[2] = "real" if kinds[2] == "integer" else kinds[2]
-    clean = [
-        f"%%MatrixMarket {' '.join(kinds)}",
-        *(" ".join(own.split()) for _, own in [header, *lines]),
-    ]
+    clean = "".join(" ".join(own.split()) + "\n" for _, own in [header, *lines])
     try:
-        return mmread(io.BytesIO("\n".join([*clean, ""]).encode()), spmatrix=False)
+        return mmread(io.StringIO(f"%%MatrixMarket {' '.join(kinds)}\n{clean}"), spmatrix=False)
     except (ValueError, OverflowError, RuntimeError) as error:
         raise InputError(f"SciPy cannot read it as Matrix Market: {error}") from None

@@ -8,11 +8,12 @@ import numpy as np
 
 from pcbench.arrays import Floats
 from pcbench.errors import InputError
-from pcbench.instances.distances.base import Matrix
+from pcbench.instances.distances.base import Distances, Matrix
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.readers.grid import Numbers
+from pcbench.instances.readers.cells import TOTAL, Numbers, rows_that_sum_the_others
 from pcbench.instances.readers.labels import warn_of_lookalikes
+from pcbench.instances.ways import in_words
 from pcbench.limits import check_memory
 
 Labels = tuple[str, ...] | None
@@ -24,7 +25,6 @@ class Block:
     """Blank cells are NaN."""
     rows: Labels = None
     columns: Labels = None
-    corner: str = ""
 
     @property
     def values(self) -> Floats:
@@ -40,6 +40,24 @@ class Block:
             return set(self.rows) == set(self.columns)
         return self.is_square and not self.values.diagonal().any()
 
+    def is_plain_matrix(self) -> bool:
+        """Return whether the labels or the diagonal are a matrix's, and the cells too.
+
+        A half-filled square may be a triangle, and one with many zeros an adjacency or a cover
+        matrix. A true distance of 0 makes two rows the same.
+        """
+        if not (self.same_nodes or (self.rows and self.columns)):
+            return False
+        if not self.same_nodes and self.rows and self.columns and self.columns[0] in ("0", "1"):
+            # pandas and R number the rows and the columns of any table
+            return not self.values[self.rows.index(self.columns[0]), 0]
+        values = self.aligned().values
+        is_empty = (values == 0) | np.isnan(values)
+        off_diagonal = int(is_empty.sum()) - min(values.shape)
+        if values.size <= 4 or 4 * off_diagonal <= values.size - min(values.shape):
+            return True
+        return self.same_nodes and np.array_equal(values[is_empty.argmax(axis=1)], values)
+
     def aligned(self) -> "Block":
         """Where the rows and the columns are the same nodes: in one order, and labelled alike."""
         if not self.same_nodes:
@@ -48,38 +66,39 @@ class Block:
         if self.rows and self.columns and self.rows != self.columns:
             position = {label: k for k, label in enumerate(self.columns)}
             values = np.ascontiguousarray(values[:, [position[label] for label in self.rows]])
-        return replace(
-            self, numbers=replace(self.numbers, values=values), rows=labels, columns=labels
-        )
+        return Block(replace(self.numbers, values=values), labels, labels)
 
     def size(self) -> str:
         return "{:,} clients (rows) and {:,} sites (columns)".format(*self.values.shape)
 
-    def told(self, what: str) -> str:
-        sides = ["the first column"] * bool(self.rows) + ["the first row"] * bool(self.columns)
+    def as_instance(
+        self, distances: Distances, what: str, rows: Labels, columns: Labels
+    ) -> Instance:
+        """Return the instance with these labels. `what` says how the block was read."""
+        named = {"the first column": self.rows, "the first row": self.columns}
+        sides = [side for side, labels in named.items() if labels]
         labels = f"labels from {' and '.join(sides)}" if sides else "no labels"
-        return f"{what}; {labels}; unused: nothing"
+        told = f"{what}; {labels}; unused: nothing"
+        return Instance(distances, client_labels=rows, site_labels=columns, reading=told)
 
 
 def as_matrix(block: Block) -> Instance:
     block.numbers.refuse(np.isnan(block.values), 'is blank; write `inf` for "unreachable"')
     block.numbers.refuse(block.values < 0, "is negative")
+    for column in rows_that_sum_the_others(block.values.T):
+        if block.columns and TOTAL.fullmatch(block.columns[column]):
+            raise InputError(f"the column {block.columns[column]} holds totals; remove it")
     own = block.aligned()
-    warn_of_lookalikes([*(own.rows or ()), *(own.columns or ())], "nodes")
-    told = block.told(f"a matrix of {block.size()}, in the cells' unit")
-    return Instance(
-        Matrix(own.values), client_labels=own.rows, site_labels=own.columns, reading=told
-    )
+    warn_of_lookalikes([*(own.rows or ()), *(own.columns or ())])
+    told = f"a matrix of {block.size()}, in the cells' unit"
+    return block.as_instance(Matrix(own.values), told, own.rows, own.columns)
 
 
 def as_covers(block: Block) -> Instance:
     values = np.nan_to_num(block.values)
     block.numbers.refuse((values != 0) & (values != 1), "is neither 0 nor 1")
     told = f"a cover of {block.size()}: a 1 is a distance of 0, and a 0 is no route"
-    distances = Matrix(np.where(values == 1, 0.0, np.inf))
-    return Instance(
-        distances, client_labels=block.rows, site_labels=block.columns, reading=block.told(told)
-    )
+    return block.as_instance(Matrix(np.where(values, 0.0, np.inf)), told, block.rows, block.columns)
 
 
 def as_adjacency(block: Block) -> Instance:
@@ -91,14 +110,8 @@ def as_adjacency(block: Block) -> Instance:
     lengths = np.nan_to_num(own.values, posinf=0)
     is_directed, ends = not np.array_equal(lengths, lengths.T), np.argwhere(lengths)
     network = Network.from_edges(len(lengths), ends, lengths[tuple(ends.T)], is_directed)
-    labels = own.rows or own.columns
-    told = block.told(f"{network_in_words(network)}, shortest paths; a 0 is no edge")
-    return Instance(network, client_labels=labels, site_labels=labels, reading=told)
-
-
-def network_in_words(network: Network) -> str:
-    ways = "one-way" if network.directed else "two-way"
-    return f"a network of {network.node_count:,} nodes and {len(network.edges):,} {ways} edges"
+    labels, told = own.rows or own.columns, f"{in_words(network)}, shortest paths; a 0 is no edge"
+    return block.as_instance(network, told, labels, labels)
 
 
 def as_condensed(block: Block) -> Instance:
@@ -112,9 +125,7 @@ def as_condensed(block: Block) -> Instance:
     if len(distances) > 1 and distances[0] == _nodes_with(len(distances) - 1):  # a count line
         distances = distances[1:]
     if (count := _nodes_with(len(distances))) is None:
-        raise InputError(
-            f"--layout condensed needs n (n - 1) / 2 distances, and no n gives {len(distances):,}"
-        )
+        raise InputError(f"--layout condensed: {len(distances):,} is not n (n - 1) / 2 for any n")
     check_memory(8 * count**2, f"a matrix of {count:,} nodes")
     told = f"one distance for each pair of {count:,} nodes, in the order 1-2, 1-3, ..., 2-3"
     return Instance(Matrix(squareform(distances, checks=False)), reading=f"{told}; no labels")
@@ -129,7 +140,7 @@ def as_triangle(block: Block) -> Instance:
     """Either half, with its diagonal or without. The other is blank, zero, or the same."""
     block.numbers.refuse(block.values < 0, "is negative")
     values, labels = _squared(block)
-    upper, lower = np.triu_indices(len(values), 1), np.tril_indices(len(values), -1)
+    upper = np.triu_indices(len(values), 1)
     halves = values[upper], values.T[upper]
     filled = [half for half in halves if np.nan_to_num(half, posinf=0).any()] or [halves[0]]
     if not np.array_equal(filled[0], filled[-1], equal_nan=True):
@@ -139,10 +150,9 @@ def as_triangle(block: Block) -> Instance:
         first, second = (labels[end] if labels else end + 1 for end in ends)
         raise InputError(f"the distance between {first} and {second} is blank")
     matrix = np.zeros_like(values)
-    matrix[upper] = filled[0]
-    matrix[lower] = matrix.T[lower]
-    told = block.told(f"half of a symmetric matrix of {len(matrix):,} nodes, in the cells' unit")
-    return Instance(Matrix(matrix), client_labels=labels, site_labels=labels, reading=told)
+    matrix[upper] = matrix.T[upper] = filled[0]
+    told = f"half of a symmetric matrix of {len(matrix):,} nodes, in the cells' unit"
+    return block.as_instance(Matrix(matrix), told, labels, labels)
 
 
 def _squared(block: Block) -> tuple[Floats, Labels]:
@@ -150,9 +160,8 @@ def _squared(block: Block) -> tuple[Floats, Labels]:
     values, rows, columns = block.values, block.rows, block.columns
     is_filled = ~np.isnan(values)
     if is_filled[:, 0].sum() > 1 and (np.diff(is_filled.sum(axis=1)) == -1).all():
-        values = np.array(
-            [np.roll(row, int(np.isnan(row).sum())) for row in values]
-        )  # set flush left
+        # The upper triangle is written flush left.
+        values = np.array([np.roll(row, int(np.isnan(row).sum())) for row in values])
     count = max(values.shape)
     values = np.pad(values, [(0, count - side) for side in values.shape], constant_values=np.nan)
     labels = max(rows or (), columns or (), key=len)
@@ -161,18 +170,13 @@ def _squared(block: Block) -> tuple[Floats, Labels]:
         values = np.pad(values, [(1, 0), (0, 1)][:: 1 if is_lower else -1], constant_values=np.nan)
         first, last = (columns, rows) if is_lower else (rows, columns)
         labels = (first[0], *last) if first and last else labels
-    if labels and not (
-        len(set(labels)) == len(values) and _fit(labels, rows) and _fit(labels, columns)
-    ):
+    sides_fit = all(side in (None, labels, labels[1:], labels[:-1]) for side in (rows, columns))
+    if labels and not (len(set(labels)) == len(values) and sides_fit):
         raise InputError(
             f"--layout triangle needs the labels of its {len(values)} nodes, in one order, "
             "and a diagonal of 0 or none"
         )
     return values, labels or None
-
-
-def _fit(labels: tuple[str, ...], side: Labels) -> bool:
-    return side in (None, labels, labels[1:], labels[:-1])
 
 
 LAYOUTS: dict[str, Callable[[Block], Instance]] = {

@@ -12,31 +12,17 @@ from pcbench.arrays import Floats
 from pcbench.errors import InputError
 from pcbench.instances.distances.base import Matrix, Points
 from pcbench.instances.instance import Instance
-from pcbench.instances.readers.numbers import (
-    NUMBER,
-    Line,
-    Rows,
-    first_lines,
-    split_lines,
-    whole_numbers,
-)
-from pcbench.limits import check_node_count
-
-
-def _first_widths(text: str) -> list[int]:
-    lines = [line.split() for _, line in split_lines(text[:2000])[:3]]
-    return [len(words) if all(map(NUMBER.fullmatch, words)) else 0 for words in lines]
+from pcbench.instances.readers import numbers
+from pcbench.instances.readers.numbers import Line, Rows, first_widths, split_lines, whole_numbers
 
 
 def is_pmedcap(text: str) -> bool:
-    return _first_widths(text) in ([1, 2, 3], [2, 3, 4])
+    return first_widths(text) in ([1, 2, 3], [2, 3, 4]) and text.lstrip()[0].isdecimal()
 
 
 def problem_count(text: str) -> int:
-    """Of a file that holds several; otherwise 0."""
-    if _first_widths(text) != [1, 2, 3]:
-        return 0
-    count = len(_problems(text))
+    """Return the number of problems in a pmedcap file that holds several, and otherwise 0."""
+    count = len(_problems(text)) if is_pmedcap(text) else 0
     return count if count > 1 else 0
 
 
@@ -52,25 +38,21 @@ def _problems(text: str) -> list[list[Line]]:
         problems.append(lines[start + 1 : None if last else start + 2 + n])
         start += 2 + n
     if len(problems) != count or not count:
-        raise InputError(
-            f"line {lines[-1][0]}: the data ends after {len(problems)} of {count} problems"
-        )
+        raise InputError(f"line {lines[-1][0]}: it ends after {len(problems)} of {count} problems")
     return problems
 
 
-def parse_pmedcap(text: str, part: int | None) -> Instance:
-    problems = _problems(text)
-    if part is None and len(problems) == 1:
-        part = 1
-    if part is None or not 1 <= part <= len(problems):
-        raise InputError(
-            f"it holds {len(problems)} problems; pick one by adding #1 to #{len(problems)}"
-        )
+def parse_pmedcap(text: str, part: int | None = None) -> Instance:
+    count = len(problems := _problems(text))
+    part = 1 if part is None and count == 1 else part
+    if part is None or not 1 <= part <= count:
+        raise InputError(f"it holds {count} problems; pick one by adding #1 to #{count}")
     header, *lines = problems[part - 1]
     sizes = Rows.parse([header], 1, "n p capacity", "headers", header[0])
     sizes.refuse(sizes.values < 0, "the capacity is negative")
     n, p = whole_numbers((header[0], " ".join(header[1].split()[:2])), "n p")
-    rows = _nodes(header, lines, n, p, "id x y demand")
+    numbers.check_size_and_p(header, n, p)
+    rows = Rows.parse(lines, n, "id x y demand", "nodes", header[0])
     return _instance(rows, rows.values[:, 1:3], np.full(n, sizes.values[0, 2]), p)
 
 
@@ -78,7 +60,8 @@ def parse_sjc(text: str) -> Instance:
     header, *lines = split_lines(text)
     words = header[1].split()
     n, p = whole_numbers((header[0], " ".join(words[2:4] if len(words) == 5 else words)), "n p")
-    rows = _nodes(header, lines, n, p, "x y capacity demand")
+    numbers.check_size_and_p(header, n, p)
+    rows = Rows.parse(lines, n, "x y capacity demand", "nodes", header[0])
     rows.refuse(rows.values[:, 2] < 0, "the capacity is negative")
     return _instance(rows, rows.values[:, :2], rows.values[:, 2], p)
 
@@ -95,21 +78,18 @@ def is_sjc(text: str) -> bool:
 
 def has_matrix(text: str) -> bool:
     """Whether it starts as S1 and S2 do. With four nodes, the count of rows tells it from SJC."""
-    header, second, third = [*(line.split() for line in first_lines(text[: 2**20], 3)), [], [], []][
-        :3
-    ]
-    if len(header) != 2 or header[0] != str(len(second)) or len(second) != len(third):
+    header, second, third = first_widths(text)
+    if header != 2 or second != third or text.split(maxsplit=1)[0] != str(second):
         return False
     rows = len(split_lines(text)) - 1
-    return rows != len(second) and (len(second) > 4 or rows == len(second) + 2)
+    return rows != second and (second > 4 or rows == second + 2)
 
 
 def parse_with_matrix(text: str) -> Instance:
     """The zeros of the diagonal tell the two orders apart."""
     header, *lines = split_lines(text)
     n, p = whole_numbers(header, "n p")
-    if p < 1:
-        raise InputError(f"line {header[0]}: p must be at least 1, not {p}")
+    numbers.check_size_and_p(header, n, p)
     if short := [line for line in lines if len(line[1].split()) != n]:
         raise InputError(f"line {short[0][0]}: expected {n} values, not {len(short[0][1].split())}")
     rows = Rows.parse(lines, n + 2, "value " * n, "rows", header[0])
@@ -120,17 +100,8 @@ def parse_with_matrix(text: str) -> Instance:
         raise InputError(
             f"the {n} rows of distances must come first or last, and only they have a diagonal of 0"
         )
-    matrix, (demands, capacities) = (
-        (values[:n], values[n:]) if first else (values[2:], values[1::-1])
-    )
-    return Instance(Matrix(matrix.copy()), p=p, demands=demands, capacities=capacities)
-
-
-def _nodes(header: Line, lines: list[Line], n: int, p: int, meaning: str) -> Rows:
-    check_node_count(n, f"line {header[0]}")
-    if p < 1:
-        raise InputError(f"line {header[0]}: p must be at least 1, not {p}")
-    return Rows.parse(lines, n, meaning, "nodes", header[0])
+    matrix, loads = (values[:n], values[n:]) if first else (values[2:], values[1::-1])
+    return Instance(Matrix(matrix.copy()), p=p, demands=loads[0], capacities=loads[1])
 
 
 def _instance(rows: Rows, points: Floats, capacities: Floats, p: int) -> Instance:

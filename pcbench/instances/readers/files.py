@@ -1,28 +1,21 @@
-"""From a file's bytes to its text: gzip, encodings and line ends."""
+"""From a file to its bytes, unpacked, and from those to text."""
 
-import codecs
 import gzip
 import io
-import re
 import zlib
 from pathlib import Path
 
-from pcbench.errors import InputError, warn
-from pcbench.instances.readers.not_read import refuse_by_name
+from pcbench.errors import InputError
 from pcbench.limits import MAX_FILE_BYTES, check_memory
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# The bytes, the text, and a copy while its line ends change.
-_COPIES = 3
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "cp1252"]
+_RANK = {"utf_8": 0, "cp1252": 1}  # by its own score, the library takes some UTF-8 for cp1252
+_MOST_CHAOS = 0.5  # that score was below 0.1 for German and French names, and above 0.5 for Russian
+_COPIES = 3  # in memory at once: the bytes, the text, and a copy while its line ends change
 
 
 def read_bytes(path: Path) -> bytes:
-    """The file's content, unpacked."""
+    """Return the file's content, unpacked if it is gzip."""
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
             raise InputError(f"the file is past the limit of {MAX_FILE_BYTES >> 20} MB")
@@ -47,75 +40,30 @@ def unpack(content: bytes) -> bytes:
         raise InputError(f"the gzip data is damaged: {error}") from None
 
 
-def decode(content: bytes, given: str | None = None) -> str:
-    """Text with \\n line ends. What is not Unicode is taken as Windows-1252, unless an encoding is
-    given. A byte-order mark goes before that."""
-    is_marked = content.startswith((codecs.BOM_UTF8, *(mark for mark, _ in _MARKS)))
-    for encoding in [given] if given and not is_marked else _encodings(content):
-        try:
-            text = content.decode(encoding)
-        except UnicodeError as error:
-            if encoding == given:
-                line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-                raise InputError(f"line {line} is not {given}, which --encoding says") from None
-            continue
-        if "\0" in text:
-            break
-        if encoding == "cp1252" != given:
-            _check_code_page(content)
-        text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-        if not text or text.isspace():
-            raise InputError("the file is empty")
-        return text
-    raise InputError(
-        "this is a binary file, not text in UTF-8, UTF-16 or Windows-1252; "
-        "if it is other text, give --encoding"
+def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
+    """Return the text, with \\n for its line ends, and the name of its encoding."""
+    from charset_normalizer import from_bytes
+
+    matches = from_bytes(content, cp_isolation=[encoding] if encoding else _ENCODINGS, threshold=99)
+    plausible = (
+        match
+        for match in sorted(matches, key=lambda each: _RANK.get(each.encoding, len(_RANK)))
+        if encoding or match.bom or match.encoding == "utf_8" or match.chaos < _MOST_CHAOS
     )
-
-
-def _check_code_page(content: bytes) -> None:
-    """Nothing in a file names its code page, so the guess is stated, or refused if it is poor."""
-    as_utf8 = content.decode(errors="replace")
-    wrong = as_utf8.count("\ufffd")
-    line = len(re.findall("\r\n?|\n", as_utf8.partition("\ufffd")[0])) + 1
-    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) >= 2 * wrong:
+    match = next((each for each in plausible if "\0" not in str(each)), None)
+    if match is None or ("\n" not in str(match) and content.count(b"\n") > 1 and not match.bom):
+        expected = encoding or "UTF-8, UTF-16 or Windows-1252"
         raise InputError(
-            f"line {line}: this is not UTF-8, as other text is; save all as UTF-8, "
-            "or give --encoding"
+            f"this is not text in {expected}; save a binary file as CSV, .xlsx or GeoJSON, and "
+            "for other text give --encoding"
         )
-    warn(
-        f"line {line} is not UTF-8, so the file is read as Windows-1252; "
-        "if names look wrong, give --encoding"
-    )
-
-
-def _encodings(content: bytes) -> tuple[str, ...]:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return (encoding,)
-    # Unmarked UTF-16 shows itself by a zero in every other byte.
-    start = content[:2000]
-    for zeros, encoding in (start[1::2], "utf-16-le"), (start[::2], "utf-16-be"):
-        if zeros.count(0) > 0.8 * len(zeros):
-            return (encoding,)
-    return "utf-8", "cp1252"
+    text = str(match)
+    text = text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return text, match.encoding
 
 
 def read_text(path: Path) -> str:
-    return decode(read_bytes(path))
-
-
-def as_text(
-    content: bytes, path: Path, part: int | None, encoding: str | None
-) -> tuple[str, int | None]:
-    """A workbook's sheet comes as tab-separated text, and uses up `part` to pick it."""
-    refuse_by_name(path, content)
-    if content.startswith(b"PK\x03\x04"):
-        from pcbench.instances.readers.workbook import sheet_as_text
-
-        return sheet_as_text(content, part), None
-    return decode(content, encoding), part
-
-
-def is_named_as_table(path: Path) -> bool:
-    return path.name.lower().removesuffix(".gz").endswith((".csv", ".tsv", ".xlsx"))
+    return decode(read_bytes(path))[0]

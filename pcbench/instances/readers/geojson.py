@@ -7,16 +7,16 @@ import numpy as np
 from pcbench.errors import InputError
 from pcbench.instances import systems
 from pcbench.instances.checks import checked_table
-from pcbench.instances.names import column_name
+from pcbench.instances.names import EARTH, PAIR, PLANE, column_name
 from pcbench.instances.readers.grid import Grid, clean_label
-from pcbench.instances.readers.reading import EARTH, PAIR, PLANE, Reading
+from pcbench.instances.readers.reading import Reading
 
 
 def is_geojson(content: dict[str, Any]) -> bool:
     return content.get("type") == "FeatureCollection" and isinstance(content.get("features"), list)
 
 
-def table(content: dict[str, Any], reading: Reading) -> Grid:
+def table_of_points(content: dict[str, Any], reading: Reading) -> Grid:
     """A row for each point, with its properties. Its "line" is the number of the feature."""
     if not is_geojson(content):
         raise InputError("this JSON is no FeatureCollection of GeoJSON")
@@ -24,24 +24,21 @@ def table(content: dict[str, Any], reading: Reading) -> Grid:
         raise InputError("the GeoJSON has no features")
     places = [_place(number, each) for number, each in enumerate(content["features"], start=1)]
     xy = checked_table("the coordinates", [at for at, _ in places])
-    located = systems.located(xy, _system(content.get("crs")), reading.systems)
-    keys = list(dict.fromkeys(key for _, own in places for key in own))
-    headers = [
-        f"property {key}" if column_name(key) in PLANE + EARTH + PAIR else key for key in keys
-    ]
+    is_told = bool(reading.layout or reading.stored)
+    located = systems.located(xy, _system(content.get("crs")), reading.systems, is_told)
+    keys, taken = list({key: 0 for _, own in places for key in own}), (*PLANE, *EARTH, *PAIR, "z")
+    headers = [f"property {key}" if column_name(key) in taken else key for key in keys]
     rows = [
         [*map(repr, at), *(_cell(own.get(key)) for key in keys)]
         for at, (_, own) in zip(np.asarray(located.xy).tolist(), places, strict=True)
     ]
-    lines = list(range(len(rows) + 1))
-    return Grid([[*located.headers, *headers], *rows], lines, ",", unit=located.unit)
+    return Grid.of([[*located.headers, *headers], *rows], range(len(rows) + 1), ",", located.unit)
 
 
 def _place(number: int, feature: Any) -> tuple[list[float], dict[str, Any]]:
     geometry = feature.get("geometry") if isinstance(feature, dict) else None
-    kind, at = (
-        map(geometry.get, ("type", "coordinates")) if isinstance(geometry, dict) else (None, None)
-    )
+    geometry = geometry if isinstance(geometry, dict) else {}
+    kind, at = geometry.get("type"), geometry.get("coordinates")
     if kind == "MultiPoint" and isinstance(at, list) and len(at) == 1:
         kind, at = "Point", at[0]
     if kind != "Point":

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
+from unicodedata import normalize
 
 from pcbench.errors import warn
 
@@ -25,19 +26,14 @@ def told_apart(labels: Sequence[Any]) -> tuple[Any, ...]:
             own = f"{label} ({seen[label]})"
         taken.add(own)
         result.append(own)
-    warn(
-        f"places share a name, so those are numbered in their order, as in '{next(iter(seen))} (2)'"
-    )
     return tuple(result)
 
 
-def warn_of_lookalikes(labels: Iterable[str], things: str) -> None:
-    distinct, first = dict.fromkeys(labels), dict[str, str]()
-    for label in distinct if len(distinct) <= _MOST_COMPARED else ():
-        if (other := first.setdefault(_skeleton(label), label)) != label:
-            warn(
-                f"{other!r} and {label!r} differ only in case or punctuation, and are two {things}"
-            )
+def warn_of_lookalikes(labels: Sequence[str]) -> None:
+    first: dict[str, str] = {}
+    for label in labels if len(labels) <= _MOST_COMPARED else ():
+        if (other := first.setdefault(_skeleton(normalize("NFKC", label)), label)) != label:
+            warn(f"{other!r} and {label!r} differ only in case or punctuation, and are two nodes")
             return
 
 

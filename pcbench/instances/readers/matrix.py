@@ -1,185 +1,178 @@
 """A table that is one block of numbers, with labels around it or a count line above."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
-from pcbench.errors import InputError, warn
+import numpy as np
+
+from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.instances.names import LABELS, column_name, names_identifiers
-from pcbench.instances.readers import evidence, guesses
 from pcbench.instances.readers.block import LAYOUTS, Block
-from pcbench.instances.readers.doubt import Doubt, Hint
-from pcbench.instances.readers.grid import NO_ROUTE, Grid, unique_labels
-from pcbench.instances.readers.hints import INSIST
+from pcbench.instances.readers.cells import NO_ROUTE, holds_text, numbers_in, unique_labels
+from pcbench.instances.readers.columns import header_in
+from pcbench.instances.readers.grid import Grid
 from pcbench.instances.readers.reading import Reading
 from pcbench.instances.readers.spelling import is_text, looks_numeric
 
+OPTIONS = (
+    "give --layout matrix, --layout points, --layout od (trips) or --layout edges, or for a "
+    "block --layout triangle, --layout condensed, --layout covers or --layout adjacency; name "
+    "columns by --columns x=HEADER,y=HEADER (or lat, lon) or "
+    "--columns from=HEADER,to=HEADER,length=HEADER"
+)
 _CORNERS = ("", *LABELS, "from", "to", "client", "node", "index")
-_MAX_TITLE_ROWS = 10
+_MOST_SHOWN = 100  # characters of a header
 
 
 def parse(grid: Grid, reading: Reading) -> Instance:
-    if reading.layout is None and not _counts(without_title(grid)):
-        evidence.refuse_other_tables(without_title(grid), _CORNERS)
-    grid = without_title(grid.whole())
-    counts = _counts(grid) if reading.layout != "condensed" else []
-    if not counts or is_triangle(grid.rows) or counts[0] != len(grid.rows) - 1:
-        return from_block(_block(grid, reading), reading, lambda: guesses.other_layouts(grid))
-    line, grid = grid.lines[0], grid.from_row(1)
-    block = _block(grid, reading)
+    """Return the block as the user's layout, or as a matrix if it evidently is one."""
+    whole = table = grid.without_title()
+    if reading.settled.get("has_header") is False and re.match("[#%] ", table.row(0)[0]):
+        whole = table = table.from_row(1)  # a comment that is as wide as the table
+    counts = counts_in(table)
+    is_short = 0 < len(counts) <= 3 and len(table) > 2 and len(counts) != table.widths[-1]
+    is_triangle = set(np.diff(table.widths)) in ({1}, {-1}) or reading.layout == "condensed"
+    fits = bool(is_short) and counts[0] == len(table) - 1 and not is_triangle
+    if has_counts := reading.decided("count_line", fits):
+        table = table.from_row(1)
+    if reading.layout is None and not _is_evident(table):
+        raise unknown_table(whole.lines[0], whole.row(0))
+    block = _block(table, reading)
+    instance = from_block(block, reading, whole.lines[0], whole.row(0))
+    if not has_counts:
+        return instance
     width = block.values.shape[1]
-    if reading.layout is None and width <= 3 and not block.same_nodes:
-        hints = [*guesses.other_layouts(grid), INSIST]
-        raise Doubt(f"line {line} counts the others, which may be points or a matrix", hints)
-    instance = from_block(block, reading, list)
-    p = counts[-1] if counts[1:] not in ([], [width]) else None
-    return with_count_line(instance, line, p)
+    if len(counts) == 3 and counts[1] != width and not reading.stored:
+        raise InputError(f"line {whole.lines[0]} is neither `n p` nor `n m p`, as m is {width}")
+    p = None if counts[1:] in ([], [width]) else counts[-1]
+    return with_count_line(instance, whole.lines[0], p)
+
+
+def from_block(block: Block, reading: Reading, line: int, first_row: Sequence[str]) -> Instance:
+    if reading.layout is None and not block.is_plain_matrix():
+        raise unknown_table(line, first_row)
+    reading.note(layout=reading.layout or "matrix")
+    return LAYOUTS[reading.layout or "matrix"](block)
+
+
+def unknown_table(line: int, first_row: Sequence[str]) -> InputError:
+    cause = f"line {line} is {shown(first_row)}, which does not say what the table is"
+    return InputError(f"{cause}; {OPTIONS}")
+
+
+def shown(row: Sequence[str]) -> str:
+    text = ", ".join(row)
+    return f"`{text}`" if len(text) <= _MOST_SHOWN else f"`{text[:_MOST_SHOWN]}...`"
+
+
+def counts_in(table: Grid) -> list[int]:
+    """Return the first row as whole numbers from 1 up, or nothing if it holds anything else."""
+    first = table.row(0)
+    are_counts = all(cell.isdecimal() and len(cell) < 10 and int(cell) for cell in first)
+    return list(map(int, first)) if are_counts else []
 
 
 def with_count_line(instance: Instance, line: int, p: int | None) -> Instance:
-    told = f"line {line} gives the size" + " and p" * bool(p)
+    told = f"line {line} gives the size and p" if p else f"line {line} gives the size"
     return replace(instance, p=p, reading=f"{instance.reading}; {told}")
 
 
-def is_triangle(rows: list[list[str]]) -> bool:
-    return {len(a) - len(b) for a, b in pairwise(rows)} in ({1}, {-1})
+def has_labelled_columns(table: Grid) -> bool:
+    """Return whether the labels in the header are all among those in the first column."""
+    corner, *sites = header_in(table, 0)
+    if not sites or looks_numeric(corner) or len(sites) >= len(table):
+        return False
+    clients = ("\0".join(table.column(0)) + "\0").casefold()  # quicker than a set of millions
+    return all(f"\0{site.casefold()}\0" in clients for site in sites)
 
 
-def _counts(grid: Grid) -> list[int]:
-    """The first row, if it could be `n`, `n p`, `n m` or `n m p`."""
-    first = grid.rows[0]
-    are_counts = all(cell.isdecimal() and len(cell) < 10 and int(cell) for cell in first)
-    is_short = len(grid.rows) > 2 and len(first) <= 3 and len(first) != len(grid.rows[-1])
-    return list(map(int, first)) if are_counts and is_short else []
+def _has_zero_diagonal(table: Grid, has_header: bool, has_labels: bool) -> bool:
+    """Return whether the cells beside such a header and labels are a square with 0 down it."""
+    cells = table.cells[has_header:, has_labels : table.widths.max()]
+    is_zero = (looks_numeric(cell) and not cell.strip("0.,+-") for cell in cells.diagonal())
+    return len(set(cells.shape)) == 1 and cells.size > 0 and all(is_zero)
 
 
-def from_block(block: Block, reading: Reading, guess: Callable[[], list[Hint]]) -> Instance:
-    """`guess` gives the readings as points or pairs, where there is a doubt."""
-    if reading.layout is not None:
-        return LAYOUTS[reading.layout](block)
-    evidence.refuse_other_blocks(block, guess)
-    instance = LAYOUTS["matrix"](block)
-    if doubt := evidence.doubt(block, guess):
-        reading.doubts.append(doubt)
-    return instance
+def _is_evident(table: Grid) -> bool:
+    """Return whether the table says by its labels, or by its diagonal, that it is a matrix."""
+    has_header, has_labels = holds_text(table.row(0)[1:]), holds_text(table.column(0)[1:])
+    is_square = _has_zero_diagonal(table, has_header, has_labels)
+    return has_labelled_columns(table) or (is_square and not (has_header and has_labels))
 
 
-def _block(grid: Grid, reading: Reading) -> Block:
-    grid = _with_nulls_unreachable(grid)
-    if reading.layout in (None, "triangle"):
-        grid = _with_blank_half(grid)
-    if reading.chosen(grid.rows[0]).get("label") == 0:
-        reading.use(grid.rows[0][:1], ["label"])
-        has_header = not reading.has_positions or not all(map(looks_numeric, grid.rows[0]))
-        header, has_row_labels = grid.rows[0][1:] if has_header else None, True
-    else:
-        header, has_row_labels = _matrix_layout(grid)
-    body = grid if header is None else grid.from_row(1)
-    width = max(map(len, body.rows)) if header is None else len(header) + has_row_labels
-    body = body.padded(width)
-    clients = unique_labels(body.cells(0), body.lines) if has_row_labels else None
-    sites = None if header is None else unique_labels(header, grid.lines[:1] * len(header))
-    names = header or [str(k + 1) for k in range(width - has_row_labels)]
-    if not names or not body.rows:
-        raise InputError(f"line {grid.lines[0]}: there are no numbers here, or in any known format")
-    numbers = body.numbers(range(has_row_labels, width), names, clients)
-    has_corner = header is not None and len(grid.rows[0]) > len(header)
-    return Block(numbers, clients, sites, grid.rows[0][0] * has_corner)
+def _block(table: Grid, reading: Reading) -> Block:
+    is_settled = "has_header" in reading.settled  # and with it the column of labels
+    has_header = reading.decided("has_header", is_settled or _has_header(table, reading))
+    headers, body = header_in(table, 0) if has_header else [], table.from_row(has_header)
+    if not len(body):
+        raise InputError(f"line {table.lines[0]}: there are no numbers here")
+    if has_header and (body.widths == len(headers) + 1).all() and holds_text(body.column(0)):
+        headers = ["", *headers]  # as R writes it
+    label = None if is_settled else _label_column(table, headers, reading)
+    label = reading.decided("label_column", label)
+    body = body.with_width(len(headers) or int(body.widths.max()))
+    columns = [k for k in range(body.cells.shape[1]) if k != label]
+    if not columns:
+        raise InputError(f"line {table.lines[0]}: there are no numbers here")
+    clients = None if label is None else unique_labels(body.column(label), body.lines)
+    names = [headers[k] if headers else str(k + (label is None)) for k in columns]
+    if clients and reading.decided("labels_in_any_case", True):
+        spellings = {client.casefold(): client for client in clients}
+        if len(spellings) == len(clients) and set(map(str.casefold, names)) <= spellings.keys():
+            names = [spellings[name.casefold()] for name in names]
+    sites = unique_labels(names, table.lines[[0] * len(names)]) if headers else None
+    # R and pandas write NA in the half that they leave out, and OSRM null for no route.
+    blanks = (*NO_ROUTE, "-") if reading.layout == "triangle" else ("null",)
+    numbers = numbers_in(body, columns, names, clients, blanks)
+    if reading.layout != "triangle" and (is_blank := np.isnan(numbers.values)).any():
+        numbers.values[is_blank & body.cells[:, columns].astype(bool)] = np.inf
+    return Block(replace(numbers, values=np.ascontiguousarray(numbers.values)), clients, sites)
 
 
-def _with_blank_half(grid: Grid) -> Grid:
-    """R and pandas write `NA` or `NaN` in the half that they leave out."""
-    marks = {*NO_ROUTE, "-"}
-    count = sum(cell in marks for row in grid.rows if not marks.isdisjoint(row) for cell in row[1:])
-    if 2 * count < (len(grid.rows) - 2) ** 2 or not count:
-        return grid
-    rows = [[cell * (cell not in marks) for cell in row] for row in grid.rows]
-    return replace(grid, rows=rows)
-
-
-def _with_nulls_unreachable(grid: Grid) -> Grid:
-    """`null` is how OSRM writes that there is no route."""
-    is_bare = all(looks_numeric(cell) or cell == "null" for cell in grid.rows[0])
-    rows = [
-        ["inf" if cell == "null" and (is_bare or (r and c)) else cell for c, cell in enumerate(row)]
-        if "null" in row
-        else row
-        for r, row in enumerate(grid.rows)
-    ]
-    return replace(grid, rows=rows)
-
-
-def without_title(grid: Grid) -> Grid:
-    """A title is text that is much narrower than the table."""
-    width, first = len(grid.rows[-1]), 0
-    for row, following in zip(grid.rows[:_MAX_TITLE_ROWS], grid.rows[1:], strict=False):
-        is_remark = row[0].startswith("#") and not any(map(looks_numeric, following))
-        is_remark |= row[0][:2] in ("# ", "% ") or (row[0] in ("#", "%") and grid.delimiter == " ")
-        narrow = len(row) == 1 < width and (
-            width > 2 or not looks_numeric(following[-1]) or looks_numeric(following[0])
-        )
-        is_remark |= (
-            grid.delimiter == " " and bool(_counts(grid.from_row(first + 1))) and len(row) != width
-        )
-        if looks_numeric(row[0]) or not (narrow or is_remark):
-            break
-        first += 1
-    return grid.from_row(first)
-
-
-def _matrix_layout(grid: Grid) -> tuple[list[str] | None, bool]:
-    """The site labels if there is a header, and whether the rows start with labels."""
-    first, rest, line = grid.rows[0], grid.rows[1:], grid.lines[0]
-    named_rows = bool(rest) and sum(is_text(row[0]) for row in rest) * 2 > len(rest)
-    named_sites = sum(map(is_text, first[1:])) * 2 >= max(1, len(first) - 1) or (
-        len(first) == 1 and is_text(first[0])
+def _has_header(table: Grid, reading: Reading) -> bool:
+    """Return whether the first row holds the sites' labels. Raises InputError if it may or not."""
+    corner, *rest = first = table.row(0)
+    label = reading.chosen(first).get("label")
+    if holds_text([cell for cell in rest if cell not in NO_ROUTE]) or not corner:
+        return True
+    is_corner = column_name(corner) in _CORNERS or has_labelled_columns(table)
+    if label is not None:  # it was named by its header, or else by its position
+        return is_corner or not reading.has_positions
+    if not is_text(corner):
+        numberings = ([str(k + start) for k in range(len(first))] for start in (0, 1))
+        if len(table) - 1 == len(first) > 2 and first in numberings:
+            raise InputError(
+                f"line {table.lines[0]}: this row could be site numbers or distances; "
+                "remove it if it is numbers, or else add a header of names"
+            )
+        return False
+    if is_corner or names_identifiers(corner) or not rest or not holds_text(table.column(0)[1:]):
+        return True
+    if reading.layout == "triangle" or _has_zero_diagonal(table, False, True):
+        return False
+    raise InputError(
+        f"line {table.lines[0]} is {shown(first)}, which may be a header or a client's row; give "
+        f"--columns label={corner} if it is a header, or else --columns label=#1"
     )
-    own_zeros = len(rest) == len(first) and all(
-        row[k : k + 1] == ["0"] for k, row in enumerate(rest)
+
+
+def _label_column(table: Grid, headers: Sequence[str], reading: Reading) -> int | None:
+    """Return the column of the clients' labels, if any. Raises InputError if the first may be."""
+    if (label := reading.chosen(headers or table.row(0)).get("label")) is not None:
+        reading.use(headers or table.row(0), ["label"])
+        return label
+    if reading.declines("label"):
+        return None
+    has_text = holds_text(list(set(table.column(0)[bool(headers) :]) - set(NO_ROUTE)))
+    if not headers:
+        return 0 if has_text else None
+    if has_text or column_name(headers[0]) in ("", *LABELS) or has_labelled_columns(table):
+        return 0
+    if len(headers) == 1 or _has_zero_diagonal(table, True, False):
+        return None
+    raise InputError(
+        f"the column {headers[0]} may be a site or hold the clients' labels; give --columns "
+        f"label={headers[0]} if it holds labels, or else --columns label=none"
     )
-    names_rows = names_identifiers(first[0]) and len(first) > 1 and not own_zeros
-    names_rows &= all(len(row) <= len(first) for row in rest) and not any(
-        map(names_identifiers, first[1:])
-    )
-    is_corner = (
-        column_name(first[0]) in _CORNERS
-        or names_rows
-        or (is_text(first[0]) and bool(rest) and not named_rows and not named_sites)
-    )
-    if not rest and (named_sites or is_corner):
-        raise InputError(f"line {line}: there are no numbers here, or in any known format")
-    if is_corner:
-        if not named_rows and not named_sites:
-            _check_numbers_as_labels(first, [row[0] for row in rest], line)
-        return first[1:], True
-    if named_sites:
-        no_corner = all(len(row) == len(first) + 1 for row in rest)  # as R writes it
-        repeats_header = [row[0] for row in rest] == first[1:]
-        labelled = named_rows or no_corner or repeats_header
-        return (first[1:] if labelled and not no_corner else first), labelled
-    if len(first) > 2 and first in _countings(len(first)) and len(rest) == len(first):
-        raise InputError(
-            f"line {line}: this row could be site numbers or distances; "
-            "remove it if it is numbers, or else add a header of names"
-        )
-    return None, named_rows or is_text(first[0])
-
-
-def _check_numbers_as_labels(first: list[str], clients: list[str], line: int) -> None:
-    """A bare matrix whose first cell is spoilt looks like one that has numbers for labels."""
-    corner, *sites = first
-    if sites in _countings(len(sites)) or clients in _countings(len(clients)):
-        return
-    if not all(label.isdecimal() or is_text(label) for label in sites + clients):
-        raise InputError(
-            f"line {line}, column 1: {corner[:40]!r} is not a number; "
-            "if the first row and column are labels, make them whole numbers or words"
-        )
-    if column_name(corner) not in _CORNERS[1:]:
-        message = "the first row and column are read as labels, since the first cell is no number"
-        warn(message)
-
-
-def _countings(count: int) -> list[list[str]]:
-    return [[str(k + start) for k in range(count)] for start in (0, 1)]

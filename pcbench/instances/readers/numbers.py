@@ -9,7 +9,7 @@ import numpy as np
 
 from pcbench.arrays import Array, Floats
 from pcbench.errors import InputError
-from pcbench.limits import LARGEST_NUMBER
+from pcbench.limits import LARGEST_NUMBER, check_node_count
 
 NUMBER = re.compile(r"[+-]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[+-]?[0-9]+)?|inf|infinity)", re.IGNORECASE)
 
@@ -21,9 +21,10 @@ def split_lines(text: str) -> list[Line]:
     return [line for line in enumerate(text.split("\n"), start=1) if line[1].strip()]
 
 
-def first_lines(text: str, count: int) -> list[str]:
-    """Of those that are not blank."""
-    return [found[0] for found in islice(re.finditer(r"\S[^\n]*", text), count)]
+def first_widths(text: str) -> list[int]:
+    """Return how many words each of the first three lines has that are not blank, or else 0."""
+    lines = islice(re.finditer(r"\S[^\n]*", text), 3)
+    return [*(len(line[0].split()) for line in lines), 0, 0, 0][:3]
 
 
 def refuse_non_numbers(lines: list[Line]) -> None:
@@ -43,6 +44,12 @@ def whole_numbers(line: Line, meaning: str) -> list[int]:
         found = " ".join(words)[:60]
         raise InputError(f"line {number}: expected the whole numbers `{meaning}`, not {found!r}")
     return [int(word) for word in words]
+
+
+def check_size_and_p(line: Line, n: int, p: int) -> None:
+    check_node_count(n, f"line {line[0]}")
+    if p < 1:
+        raise InputError(f"line {line[0]}: p must be at least 1, not {p}")
 
 
 @dataclass(frozen=True)
@@ -70,6 +77,7 @@ class Rows:
     def edges(self, n: int) -> tuple[Floats, Floats]:
         """From rows of two node numbers and a length: the nodes from 0, and the lengths."""
         ends, lengths = self.values[:, :2], self.values[:, 2]
+        self.refuse(ends == 0, "its nodes start at 0, and this format numbers them from 1")
         unknown = (ends < 1) | (ends > n) | (ends != np.floor(ends))
         self.refuse(unknown, f"a node number is not one of 1 to {n}")
         self.refuse(lengths < 0, "the length is negative")
@@ -83,20 +91,14 @@ class Rows:
 
 
 def _check_layout(lines: list[Line], count: int, meaning: str, things: str, after: int) -> None:
-    width = len(meaning.split())
-    for number, text in lines[:-1] if len(lines) <= count else lines:
+    width, last = len(meaning.split()), lines[-1][0] if lines else after
+    is_cut = 0 < len(lines) <= count and len(lines[-1][1].split()) < width  # within its last line
+    for number, text in lines[: len(lines) - is_cut]:
         if (found := len(text.split())) != width:
             raise InputError(f"line {number}: expected `{meaning}`, not {found} values")
     if len(lines) > count:
-        raise InputError(
-            f"line {lines[count][0]}: there are {len(lines)} {things}, but the header says {count}"
-        )
-    last, found = (lines[-1][0], len(lines[-1][1].split())) if lines else (after, width)
-    if found > width:
-        raise InputError(f"line {last}: expected `{meaning}`, not {found} values")
-    complete = len(lines) - (found < width)
-    if complete < count:
-        raise InputError(
-            f"line {last}: the data ends after {complete} of {count} {things}; "
-            f"{count - complete} missing"
-        )
+        cause = f"there are {len(lines)} {things}, but the header says {count}"
+        raise InputError(f"line {lines[count][0]}: {cause}")
+    if missing := count - (len(lines) - is_cut):
+        cause = f"the data ends after {count - missing} of {count} {things}"
+        raise InputError(f"line {last}: {cause}; {missing} missing")

@@ -31,9 +31,7 @@ def parse(text: str) -> Instance:
     if at > len(numbers) or len(sets) != rows:
         whole = len(sets) - (at > len(numbers))
         raise InputError(f"as a set cover of OR-Library it has {whole} whole rows, and not {rows}")
-    instance = from_lists(
-        sets, columns, "a set cover of OR-Library, with a setup_cost for each site"
-    )
+    instance = from_lists(sets, columns, "a set cover of OR-Library, with setup costs")
     return replace(instance, setup_costs=np.array(numbers[:columns], np.float64))
 
 

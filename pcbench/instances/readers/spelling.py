@@ -6,9 +6,7 @@ from collections.abc import Container, Iterable
 from pcbench.errors import InputError
 from pcbench.instances.readers.numbers import NUMBER
 
-_LOOKS_NUMERIC = re.compile(
-    r"[+-]?[0-9.,][0-9.,' ]*(e[+-]?[0-9]+)?|[+-]?inf(inity)?", re.IGNORECASE
-)
+_LOOKS_NUMERIC = re.compile(r"(?i)[+-]?[0-9.,][0-9.,' ]*(e[+-]?[0-9]+)?|[+-]?inf(inity)?")
 _ONE_GROUP = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _MARKS = ',;"\u2212'
 _MARK_AMONG_NUMBERS = re.compile(rf'^(?![ \t"]*[^\W\d_]).*[{_MARKS}]', re.MULTILINE)

@@ -1,12 +1,7 @@
-"""TSPLIB files (Reinelt 1991).
-
-tsplib95 skips what it does not understand and gives no line numbers, so the text is checked
-here first. That leaves the coordinates parsed, and only an explicit matrix is handed to it.
-"""
+"""TSPLIB files (Reinelt 1991), and CVRPLIB's with their demands."""
 
 import re
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -32,19 +27,7 @@ _METRICS = {
     "XRAY2": (3, "xray2", "nearest"),
 }
 
-# EDGE_WEIGHT_FORMAT: the triangle that the stream fills row by row, and its offset from the
-# diagonal. One triangle by columns is the other by rows.
-_TRIANGLES = {
-    "UPPER_ROW": ("upper", 1),
-    "LOWER_ROW": ("lower", 1),
-    "UPPER_DIAG_ROW": ("upper", 0),
-    "LOWER_DIAG_ROW": ("lower", 0),
-    "UPPER_COL": ("lower", 1),
-    "LOWER_COL": ("upper", 1),
-    "UPPER_DIAG_COL": ("lower", 0),
-    "LOWER_DIAG_COL": ("upper", 0),
-}
-
+_TRIANGLE = re.compile("(UPPER|LOWER)(_DIAG)?_(ROW|COL)")  # an EDGE_WEIGHT_FORMAT
 _KEYWORD = re.compile(
     r"^[^\S\n]*(NAME|TYPE|COMMENT|DIMENSION|CAPACITY|EDGE_WEIGHT_TYPE|EDGE_WEIGHT_FORMAT"
     r"|EDGE_DATA_FORMAT|NODE_COORD_TYPE|DISPLAY_DATA_TYPE|\w+_SECTION|EOF"
@@ -54,7 +37,7 @@ _KEYWORD = re.compile(
 _NODE_NUMBER = re.compile(r"\s*[0-9]{1,15}\s")
 
 
-def recognises(text: str) -> bool:
+def is_tsplib(text: str) -> bool:
     pattern = r"^[^\S\n]*(DIMENSION[^\S\n]*:|EDGE_WEIGHT_(TYPE|SECTION)\b|NODE_COORD_SECTION\b)"
     return bool(re.search(pattern, text[:20_000], re.IGNORECASE | re.MULTILINE))
 
@@ -76,8 +59,10 @@ class _Parts(dict[str, _Part]):
         raise InputError(f"the TSPLIB file has no {keyword}")
 
 
-def parse(text: str) -> Instance:
+def parse_tsplib(text: str) -> Instance:
     parts = _split(text)
+    if "TYPE" in parts and (kind := parts["TYPE"]).word in ("SOP", "HCP", "TOUR"):
+        raise InputError(f"line {kind.line}: a file of TYPE {kind.word} holds no distances")
     instance = _distances(parts)
     return _with_loads(instance, parts) if "DEMAND_SECTION" in parts else instance
 
@@ -128,45 +113,35 @@ def _split(text: str) -> _Parts:
     return parts
 
 
-def _parsed_by_tsplib95(keyword: str, lines: list[Line]) -> Any:
-    import tsplib95
-
-    body = "\n".join(" ".join(text.split()) for _, text in lines)
-    return tsplib95.parse(f"{keyword}\n{body}\nEOF\n")
-
-
 def _points(section: _Part, n: int, dimensions: int, metric: str, rounding: str) -> Instance:
     meaning = "node x y z" if dimensions == 3 else "node x y"
     rows = Rows.parse(section.values, n, meaning, "nodes", section.line)
     rows.refuse(np.isinf(rows.values), "a coordinate is not finite")
     not_whole = np.array([not _NODE_NUMBER.match(text) for _, text in section.values])
     rows.refuse(not_whole, "the node number is not a whole number")
-    repeated = np.ones(n, bool)
-    repeated[np.unique(rows.values[:, 0], return_index=True)[1]] = False
-    rows.refuse(repeated, "the node number is used twice")
-
-    in_order = rows.values[np.argsort(rows.values[:, 0])]
-    nodes, points = in_order[:, 0], np.ascontiguousarray(in_order[:, 1:])
+    nodes, order = np.unique(rows.values[:, 0], return_index=True)
+    rows.refuse(~np.isin(np.arange(n), order), "the node number is used twice")
+    points = np.ascontiguousarray(rows.values[order, 1:])
     labels = None if nodes[0] == 1 and nodes[-1] == n else tuple(map(int, nodes))
-    return Instance(
-        Points(points, None, metric, rounding), client_labels=labels, site_labels=labels
-    )
+    distances = Points(points, None, metric, rounding)
+    return Instance(distances, client_labels=labels, site_labels=labels)
 
 
 def _matrix(parts: _Parts, n: int) -> Floats:
     layout, section = parts["EDGE_WEIGHT_FORMAT"], parts["EDGE_WEIGHT_SECTION"]
     if layout.word == "FULL_MATRIX":
         matrix = _stream(section, n * n, layout.word).reshape(n, n)
-    elif layout.word in _TRIANGLES:
-        side, offset = _TRIANGLES[layout.word]
+    elif triangle := _TRIANGLE.fullmatch(layout.word):
+        is_upper = (triangle[1] == "UPPER") == (triangle[3] == "ROW")  # by columns it is mirrored
+        offset = 0 if triangle[2] else 1
         stream = _stream(section, n * (n + 1) // 2 - n * offset, layout.word)
         matrix = np.zeros((n, n))
-        cells = np.triu_indices(n, offset) if side == "upper" else np.tril_indices(n, -offset)
+        cells = np.triu_indices(n, offset) if is_upper else np.tril_indices(n, -offset)
         matrix[cells] = matrix.T[cells] = stream
     else:
         raise InputError(
             f"line {layout.line}: EDGE_WEIGHT_FORMAT {layout.word} is not supported; "
-            f"the supported layouts are FULL_MATRIX, {', '.join(_TRIANGLES)}"
+            "the supported ones are FULL_MATRIX and triangles such as UPPER_ROW and LOWER_DIAG_COL"
         )
     np.fill_diagonal(matrix, 0)
     if (matrix < 0).any():
@@ -179,13 +154,8 @@ def _matrix(parts: _Parts, n: int) -> Floats:
 def _stream(section: _Part, count: int, layout: str) -> Floats:
     """A matrix is a stream of numbers, whatever the line breaks."""
     refuse_non_numbers(section.values)
-    found = sum(len(text.split()) for _, text in section.values)
-    if found != count:
+    words = " ".join(text for _, text in section.values).split()
+    if len(words) != count:
         line = section.values[-1][0] if section.values else section.line
-        raise InputError(
-            f"line {line}: {layout} needs {count} distances for this DIMENSION, not {found}"
-        )
-    if not count:
-        return np.empty(0)
-    rows = _parsed_by_tsplib95("EDGE_WEIGHT_SECTION", section.values).edge_weights
-    return np.concatenate([np.array(row, np.float64) for row in rows])
+        raise InputError(f"line {line}: this {layout} needs {count} distances, not {len(words)}")
+    return np.array(words, np.float64)

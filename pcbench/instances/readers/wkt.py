@@ -1,15 +1,14 @@
 """A column of points as well-known text, such as `POINT (10 50)`, as GeoPandas and PostGIS save."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
 from pcbench.errors import InputError
 from pcbench.instances import systems
-from pcbench.instances.readers.doubt import Doubt, Hint
+from pcbench.instances.names import EARTH, PLANE
 from pcbench.instances.readers.grid import Grid
-from pcbench.instances.readers.reading import EARTH, PLANE, Reading
+from pcbench.instances.readers.reading import Reading, matches
 
 _NUMBER = r"[+-]?[0-9.]+(?:e[+-]?[0-9]+)?"
 _POINT = re.compile(
@@ -24,44 +23,37 @@ _WITHIN_ROWS = 30
 
 def with_axes(grid: Grid, reading: Reading) -> Grid | None:
     """With the first coordinate in that column, and the second in a new one at the end."""
-    cells = (
-        (r, c, cell)
-        for r, row in enumerate(grid.rows[1:_WITHIN_ROWS])
-        for c, cell in enumerate(row)
-    )
-    top, column = next(((r, c) for r, c, cell in cells if _GEOMETRY.match(cell)), (0, None))
-    if column is None or column >= len(header := grid.rows[top]):
+    head = np.ndenumerate(grid.cells[1:_WITHIN_ROWS])
+    top, column = next((place for place, cell in head if _GEOMETRY.match(cell)), (0, None))
+    if column is None or column >= len(header := grid.row(top)):
         return None
-    body = grid.whole().from_row(top + 1).padded(len(header))
-    found = [_point(row[column], line) for row, line in zip(body.rows, body.lines, strict=True)]
+    body = grid.from_row(top + 1).with_width(len(header))
+    found = list(map(_point, body.column(column), body.lines))
     if len({match[1] for match in found}) > 1:
         raise InputError(f"the column {header[column]} has points of more than one SRID")
     try:
         xy = np.array([match.groups()[1:] for match in found], np.float64)
     except ValueError as error:
         raise InputError(f"the column {header[column]}: {error}") from None
-    told = {role for role, k in reading.chosen(header).items() if k == column}
+    told = {role for role, wanted in reading.columns if matches(wanted, header) == [column]}
     reading.use(header, list(told))
     if found[0][1]:
         located = systems.located(xy, f"EPSG:{found[0][1]}", reading.systems)
     elif told & {*EARTH, *PLANE} or (np.abs(xy) > [180, 90]).any():
         located = systems.Located(xy, bool(told & {*EARTH}), "the unit of the coordinates")
     else:
-        hints = [Hint.of(None, header, dict.fromkeys(axes, column)) for axes in (EARTH, PLANE)]
-        raise Doubt(
-            f"the column {header[column]} does not say whether its points are degrees", hints
+        name = header[column]
+        raise InputError(
+            f"the column {name} does not say whether its points are degrees; give --columns "
+            f"lat={name},lon={name} if they are, or else --columns x={name},y={name}"
         )
-    new = [located.headers, *(tuple(map(repr, point)) for point in located.xy.tolist())]
-    rows = [
-        [*row[:column], first, *row[column + 1 :], second]
-        for row, (first, second) in zip([header, *body.rows], new, strict=True)
-    ]
-    return replace(body, rows=rows, lines=[grid.lines[top], *body.lines], unit=located.unit)
+    axes = np.vstack([located.headers, located.xy.astype(str)]).astype(object)
+    cells = np.column_stack([grid.from_row(top).with_width(len(header)).cells, axes[:, 1]])
+    cells[:, column] = axes[:, 0]
+    return Grid(cells, grid.lines[top:], ",", located.unit)
 
 
 def _point(cell: str, line: int) -> re.Match[str]:
     if (match := _POINT.fullmatch(cell)) is None:
-        raise InputError(
-            f"line {line}: {cell[:40]!r} is no POINT; make points first, as `centroid` does"
-        )
+        raise InputError(f"line {line}: {cell[:40]!r} is no POINT; make points, as `centroid` does")
     return match

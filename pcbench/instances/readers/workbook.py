@@ -1,91 +1,70 @@
-"""One sheet of an .xlsx file, as tab-separated text with a line for each row."""
+"""One sheet of an .xlsx file as a grid, by pandas."""
 
-import csv
 import io
 import re
 import warnings
 import zipfile
-from functools import partial
 from typing import Any
 
-import openpyxl
+import numpy as np
+import pandas as pd
 
+from pcbench.arrays import Array
 from pcbench.errors import InputError
-from pcbench.instances.readers.grid import UNCALCULATED
+from pcbench.instances.readers.cells import UNCALCULATED
+from pcbench.instances.readers.grid import Grid, clean_label
 from pcbench.limits import MAX_FILE_BYTES
 
-_FORMULA = re.compile(rb"<(\w+:)?f[ >]")
-_NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
-
-def sheet_as_text(content: bytes, number: int | None) -> str:
-    """A hidden sheet is read only if `number` picks it."""
+def read_sheet(content: bytes, number: int | None) -> Grid:
+    """Return the one visible sheet that holds data, or the sheet with this number."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
                 raise InputError(f"unpacked, it is past the limit of {MAX_FILE_BYTES >> 20} MB")
-            sheets = (name for name in archive.namelist() if "worksheets/" in name)
-            has_formulas = any(_FORMULA.search(archive.read(name)) for name in sheets)
-            book = (name for name in archive.namelist() if name.endswith("workbook.xml"))
-            is_stale = any(_NEVER_CALCULATED.search(archive.read(name)) for name in book)
-        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-            values = _sheets(content, data_only=True)
-            if number is not None and not 1 <= number <= len(values):
-                raise InputError(f"there is no sheet {number}; it has {len(values)}")
-            formulas = _sheets(content, data_only=False) if has_formulas else None
-            texts = {
-                f"#{k + 1} for {sheet.title}": _text(sheet, formulas and formulas[k], is_stale)
-                for k, sheet in enumerate(values)
-                if (sheet.sheet_state == "visible" if number is None else k + 1 == number)
-            }
+            xml = b"".join(archive.read(name) for name in archive.namelist() if "xl/work" in name)
+        sheets = _sheets(content, number, with_values=True)
+        if re.search(rb"<(\w+:)?f[ >]", xml):
+            may_store_zeros = bool(re.search(rb"""fullCalcOnLoad=["'](1|true)""", xml))
+            for name, formulas in _sheets(content, number, with_values=False).items():
+                sheets[name] = _with_uncalculated(sheets[name], formulas, may_store_zeros)
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl has no one class for a damaged file
         raise InputError(f"this is a zip file, but no .xlsx that can be read ({error})") from None
-    filled = {name: text for name, text in texts.items() if text.strip()}
+    filled = {name: cells for name, cells in sheets.items() if cells.astype(bool).any()}
     if len(filled) > 1:
         raise InputError(f"several sheets hold data; add to the file's name {', '.join(filled)}")
-    if not filled:
-        raise InputError("the sheet is empty")
-    return next(iter(filled.values()))
+    cells = next(iter(filled.values()), np.empty((0, 0), object))
+    return Grid.of(cells, np.arange(1, len(cells) + 1))
 
 
-def _sheets(content: bytes, data_only: bool) -> list[Any]:
-    book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # a sheet may claim any size
-    return list(book.worksheets)
+def _sheets(content: bytes, number: int | None, with_values: bool) -> dict[str, Array]:
+    """Return the cells of each wanted sheet as text: the formulas' values, or the formulas."""
+    how = {"engine": "openpyxl", "engine_kwargs": {"data_only": with_values}}
+    with warnings.catch_warnings(action="ignore"), pd.ExcelFile(io.BytesIO(content), **how) as file:
+        every = dict(enumerate(file.book.worksheets, start=1))
+        if number is not None and number not in every:
+            raise InputError(f"there is no sheet {number}; it has {len(every)}")
+        wanted = [number] if number else [k for k in every if every[k].sheet_state == "visible"]
+        names = [every[k].title for k in wanted]
+        frames = pd.read_excel(file, names, header=None, dtype=object, na_filter=False)
+    return {
+        f"#{k} for {name}": np.frompyfunc(_text, 1, 1)(frames[name].to_numpy(object))
+        for k, name in zip(wanted, names, strict=True)
+    }
 
 
-def _text(sheet: Any, formulas: Any, is_stale: bool) -> str:
-    output = io.StringIO()
-    writer = csv.writer(output, delimiter="\t", lineterminator="\n")
-    rows = sheet.iter_rows(values_only=True)
-    if formulas is not None:
-        stored = partial(_stored, _only_zeros(sheet, formulas) if is_stale else set())
-        rows = (
-            map(stored, *pair) for pair in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True)
-        )
-    for number, row in enumerate(rows):
-        writer.writerow(row)
-        if output.tell() > MAX_FILE_BYTES or number > 2**20:
-            raise InputError("the sheet is larger than a spreadsheet can be")
-    return output.getvalue()
+def _text(value: Any) -> str:
+    """Return a cell as text. pandas gives NaN for an error such as #DIV/0!."""
+    return "#ERROR" if value != value else clean_label(str(value))
 
 
-def _only_zeros(sheet: Any, formulas: Any) -> set[int]:
-    """The columns in which no formula has another value. XlsxWriter stores 0 for each."""
-    has_values: dict[int, bool] = {}
-    for pair in zip(sheet.iter_rows(), formulas.iter_rows(), strict=True):
-        for cell, written in zip(*pair, strict=False):
-            if written.data_type == "f":
-                has_values[written.column] = has_values.get(written.column) or bool(cell.value)
-    return {column for column, has_one in has_values.items() if not has_one}
-
-
-def _stored(only_zeros: set[int], cell: Any, written: Any) -> Any:
-    """A formula whose result is empty text has the type of text."""
-    if written.data_type != "f":
-        return cell.value
-    has_no_value = cell.value is None and cell.data_type == "n"
-    return UNCALCULATED if has_no_value or written.column in only_zeros else cell.value
+def _with_uncalculated(values: Array, formulas: Array, may_store_zeros: bool) -> Array:
+    """Mark the formulas of each column in which none has a value. XlsxWriter stores 0 for each."""
+    cells = np.full(formulas.shape, "", object)
+    cells[: values.shape[0], : values.shape[1]] = values
+    is_formula = (formulas.astype("U1") == "=") & (formulas != cells)
+    has_value = is_formula & ~np.isin(cells, ["", "0"] if may_store_zeros else [""])
+    cells[is_formula & ~has_value.any(axis=0)] = UNCALCULATED
+    return cells

@@ -10,11 +10,11 @@ from pcbench.arrays import Floats
 from pcbench.errors import InputError, about
 from pcbench.instances.distances.base import Points
 from pcbench.instances.instance import Instance
+from pcbench.instances.names import EARTH, PLANE
 from pcbench.instances.readers import table
-from pcbench.instances.readers.columns import Columns
-from pcbench.instances.readers.extras import grid_of, labels_of
-from pcbench.instances.readers.grid import unique_labels
-from pcbench.instances.readers.reading import EARTH, PLANE, Reading
+from pcbench.instances.readers.cells import unique_labels
+from pcbench.instances.readers.reading import Reading
+from pcbench.instances.side_files.joining import grid_of, labels_of
 
 _Places = dict[str, Floats]
 
@@ -23,7 +23,7 @@ def with_positions(instance: Instance, paths: Sequence[str], reading: Reading) -
     """Clients are looked for in the first file first, and sites in the last."""
     clients, sites = labels_of(instance)
     own = tuple(pair for pair in reading.columns if pair[0] in (*EARTH, *PLANE))
-    reading = replace(reading, columns=own)
+    reading = replace(reading, layout=None, columns=own, stored={}, notes={})
     read = [_read(Path(path), {*clients, *sites}, reading) for path in paths]
     if len({on_earth for _, on_earth in read}) > 1:
         raise InputError("--positions: the files must both have x and y, or both lat and lon")
@@ -35,20 +35,19 @@ def with_positions(instance: Instance, paths: Sequence[str], reading: Reading) -
 def _read(path: Path, wanted: set[str], reading: Reading) -> tuple[_Places, bool]:
     """The labels are in the column that holds the most of those wanted."""
     with about(f"--positions {path}"):
-        header = table.points_header(grid_of(path, reading), reading)
-        if header is None:
+        columns = table.with_coordinates(grid_of(path, reading), reading)
+        if columns is None:
             raise InputError(
                 "there are no columns lat and lon, or x and y; name them by --columns lat=Y,lon=X"
             )
-        columns = Columns(header, reading)
         roles = list(EARTH if columns.roles.keys() >= set(EARTH) else PLANE)
         others = set(range(len(columns.headers))) - {columns.roles[role] for role in roles}
-        matches = {k: len(wanted.intersection(columns.body.cells(k))) for k in sorted(others)}
+        matches = {k: len(wanted.intersection(columns.body.column(k))) for k in sorted(others)}
         if not any(matches.values()):
             raise InputError(f"no column holds the instance's labels, such as {min(wanted)!r}")
-        named = columns.label_column()
-        best = max(matches, key=lambda k: (matches[k], k == named))
-        labels = unique_labels(columns.body.cells(best), columns.body.lines)
+        columns.take_label()
+        best = max(matches, key=lambda k: (matches[k], k == columns.roles.get("label")))
+        labels = unique_labels(columns.body.column(best), columns.body.lines)
         reading.use(columns.headers, roles)
         at = columns.numbers(roles, labels).values
         return dict(zip(labels, at, strict=True)), roles == list(EARTH)

@@ -1,0 +1,1 @@
+"""What --sites, --open, --attributes and --positions join to an instance, by its labels."""
