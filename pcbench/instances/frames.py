@@ -15,6 +15,7 @@ from pcbench.instances.names import (
     ATTRIBUTES,
     CLIENT_ATTRIBUTES,
     EARTH,
+    FLAGS,
     LABELS,
     ONE_WAY_HEADERS,
     OPEN_HEADERS,
@@ -24,7 +25,7 @@ from pcbench.instances.names import (
     column_name,
     squeezed,
 )
-from pcbench.instances.readers.cells import FLAGS, flags_in
+from pcbench.instances.readers.cells import flags_in
 from pcbench.instances.readers.labels import told_apart
 from pcbench.instances.readers.reading import Reading
 from pcbench.instances.ways import ONE_WAY, network_of

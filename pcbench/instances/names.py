@@ -85,7 +85,7 @@ ROAD_HEADERS = (
     ("node1", "node2"),
 )
 _OTHER_HEADERS = {PLANE: PLANE_HEADERS, EARTH: EARTH_HEADERS, PAIR: TRIP_HEADERS + ROAD_HEADERS}
-ONE_WAY_HEADERS = "oneway", "directed", "isdirected"
+ONE_WAY_HEADERS = "oneway", "isoneway", "directed", "isdirected"
 OPEN_HEADERS = "open", "isopen", "alreadyopen", "opened", "existing"
 CANDIDATE_HEADERS = "candidate", "iscandidate", "eligible"
 UNCLEAR_FLAG_HEADERS = (
@@ -100,6 +100,15 @@ UNCLEAR_FLAG_HEADERS = (
     "excluded",
 )
 """Of columns of yes and no that say something about sites, but not surely what."""
+_YES = "1 1.0 x y yes t true open ja wahr waar oui vrai si sí sì verdadero vero"
+_NO = "0 0.0 n no f false closed nein nee falsch onwaar non faux falso"
+FLAGS = {"": 0} | dict.fromkeys(_YES.split(), 1) | dict.fromkeys(_NO.split(), 0)
+"""The cells of a column of yes and no, as spreadsheets in several languages write them."""
+TOTAL = re.compile(
+    r"(?i)((grand |eind)?tota(ls?|le|al)( g[eé]n[eé]ral| complessivo)?|all|sum|summe|somme|suma"
+    r"|gesamt(ergebnis)?):?"
+)
+_SUMMARY = re.compile(r"(?i)max(imum)?|min(imum)?|mean|average|population")
 _COST = re.compile(
     r"total(cost|time|traveltime|distance|length|minutes|miles|kilometers)|traveltime(p0?50)?"
     r"|duration|time|minutes|seconds|(agg)?cost|dist|km"
@@ -122,6 +131,11 @@ def column_name(header: object) -> str:
 def names_identifiers(header: str) -> bool:
     """Return whether the header is one of identifiers, such as `node_id`, and not of figures."""
     return bool(_IDENTIFIER.fullmatch(squeezed(header)))
+
+
+def names_a_figure(label: str) -> bool:
+    """Return whether a matrix's label is that of an attribute or a summary, and not of a place."""
+    return column_name(label) in ATTRIBUTES or bool(_SUMMARY.fullmatch(label))
 
 
 def names_a_cost(header: str) -> bool:

@@ -5,7 +5,7 @@ import numpy as np
 from pcbench.arrays import Floats, Ints
 from pcbench.errors import InputError
 from pcbench.instances.distances.network import Network
-from pcbench.instances.readers.cells import FLAGS
+from pcbench.instances.names import FLAGS
 
 ONE_WAY = FLAGS | {"-1": -1, "reverse": -1}
 """The values of a column `oneway`. As in OpenStreetMap, -1 runs against the row's direction."""

@@ -87,6 +87,14 @@ UNKNOWN = "does not say what the table is"
         ("source,target,length,cost,reverse_cost\n1,2,5,5,-1", "reverse=reverse_cost"),
         ("from,to,length\na,b,1\nb,a,2\n", "both directions, with two lengths"),
         ("u,v,length\n1,2,5\n2,1,5\n2,3,4\n", "give --directed if each row is one-way"),
+        (",A,B,C\nA,0,0,0\nB,5,0,0\nC,9,7,0", "many of its cells are 0"),
+        (",A,B,C\nA,0,1,0\nB,1,0,1\nC,0,1,0", "--layout adjacency"),
+        (",A,B,C\nA,0,5,9\nB,5,0,7\nC,9,7,0\nAll,14,12,16", "a row of totals"),
+        (",A,B,C\nA,0,5,9\nB,5,0,7\nC,9,7,0\ndemand,100,200,50", "demand is no place"),
+        ("name;x;y\nA;0;1\nB;3;4\nC;6;8\nGesamtergebnis;9;13", "a row of totals"),
+        ("name,x,y,open\nA,0,0,tak\nB,3,4,nie", "'tak' is neither yes nor no"),
+        ("source,target,cost,rcost\n1,2,5,50\n2,3,7,7", "reverse=rcost"),
+        ("Source,Target,Type,Weight\n1,2,Directed,5\n2,3,Directed,7", "give --directed or"),
         ("name,x,y,fixed\na,0,0,yes\nb,1,1,no", "open=fixed if they are open already"),
     ],
 )
@@ -126,6 +134,53 @@ def test_layout_matrix_insists_and_a_releases_record_still_opens(here, tmp_path,
     del record["source"]["encoding"], record["read_as"]
     (tmp_path / "runs.jsonl").write_text(json.dumps(record | {"digest": digest(record)}))
     assert "1 of 1 records verified" in here("verify", ".").stdout
+
+
+def test_yes_and_no_in_a_spreadsheets_own_language(load):
+    assert load("name;x;y;open\nA;0;0;FALSCH\nB;3;4;WAHR").open_sites == (1,)
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        ("Sum of time,Column Labels,\nRow Labels,S,T\nA,4,5\nB,6,3", None),
+        (",zone,S,T\n0,A,4,5\n1,B,6,3", "label=zone"),
+    ],
+)
+def test_what_surrounds_a_pivot_table_is_no_site(load, text, columns):
+    pivot = load(text, layout="matrix", columns=columns)
+    assert (pivot.site_labels, pivot.matrix.tolist()) == (("S", "T"), [[4, 5], [6, 3]])
+
+
+def test_pandas_numbering_of_columns_is_no_client(load):
+    with pytest.raises(InputError, match="may be site numbers"):
+        load("0,1,2\n4,5,8\n6,3,2\n9,7,1\n5,5,5", layout="matrix")
+
+
+def test_undirected_reads_no_column_of_directions(load):
+    roads = load("from,to,length,oneway\nA,B,5,F\nB,C,7,B", undirected=True)
+    assert roads.matrix[2].tolist() == [12, 7, 0]
+
+
+def test_the_nodes_of_osmnx_keep_their_ids(load):
+    nodes = load("osmid,y,x,geometry\n11,520,130,POINT (130 520)\n12,526,135,POINT (135 526)")
+    assert nodes.client_labels == ("11", "12")
+
+
+def test_side_files_are_matched_by_the_right_column(load, tmp_path):
+    def with_side_file(option, text, **more):
+        (tmp_path / "side.csv").write_text(text)
+        return load("id,x,y\n3,0,0\n1,3,4\n2,6,8", **{option: tmp_path / "side.csv"}, **more)
+
+    numbered = ",id,weight\n1,3,30\n2,1,10\n3,2,20"
+    with pytest.raises(InputError, match="label=id or label=#1"):
+        with_side_file("attributes", numbered)
+    weighted = with_side_file("attributes", numbered, columns="label=id")
+    assert weighted.weights.tolist() == [30, 10, 20]
+    assert with_side_file("attributes", "id,open\n1,no\n2,yes\n3,no").open_sites == (2,)
+    assert with_side_file("open", ",name\n0,1\n1,2").open_sites == (1, 2)
+    with pytest.raises(InputError, match="give --columns open=status"):
+        with_side_file("open", "name,status\n1,built\n2,planned")
 
 
 def test_only_a_stand_in_that_decides_is_warned_of():

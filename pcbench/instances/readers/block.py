@@ -11,7 +11,8 @@ from pcbench.errors import InputError
 from pcbench.instances.distances.base import Distances, Matrix
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.instances.readers.cells import TOTAL, Numbers, rows_that_sum_the_others
+from pcbench.instances.names import TOTAL
+from pcbench.instances.readers.cells import Numbers, rows_that_sum_the_others
 from pcbench.instances.readers.labels import warn_of_lookalikes
 from pcbench.instances.ways import in_words
 from pcbench.limits import check_memory
@@ -56,7 +57,9 @@ class Block:
         off_diagonal = int(is_empty.sum()) - min(values.shape)
         if values.size <= 4 or 4 * off_diagonal <= values.size - min(values.shape):
             return True
-        return self.same_nodes and np.array_equal(values[is_empty.argmax(axis=1)], values)
+        twins = np.unique(values, axis=0, return_inverse=True)[1].ravel()
+        are_twins = self.same_nodes and (twins[:, None] == twins)[is_empty].all()
+        return bool(are_twins) and not np.isin(values, [0, 1]).all()
 
     def aligned(self) -> "Block":
         """Where the rows and the columns are the same nodes: in one order, and labelled alike."""

@@ -1,6 +1,5 @@
 """Take numbers, labels and flags from a grid's cells, with errors that name the line and cell."""
 
-import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -9,6 +8,7 @@ import numpy as np
 
 from pcbench.arrays import Array, Floats, Ints
 from pcbench.errors import InputError
+from pcbench.instances.names import FLAGS, TOTAL
 from pcbench.instances.readers.grid import Grid
 from pcbench.instances.readers.spelling import decimal_mark, is_text, plain_number
 from pcbench.limits import LARGEST_NUMBER
@@ -17,9 +17,7 @@ NO_ROUTE = ("null", "NULL", "Null", "None", "NA", "N/A", "NaN", "nan", "<Null>")
 """What tools write for the cost of a pair that has no route."""
 UNCALCULATED = "#UNCALCULATED"
 """Stands for a workbook's formula that has no stored value."""
-FLAGS = dict.fromkeys(("1", "1.0", "x", "y", "yes", "t", "true"), 1)
-FLAGS |= dict.fromkeys(("", "0", "0.0", "n", "no", "f", "false"), 0)
-TOTAL = re.compile(r"(?i)(grand )?(totals?|totale?|totaal|sum|summe|somme|suma|gesamt):?")
+_FORMULA = "the cell is an uncalculated formula; open the workbook, recalculate it, and save it"
 _SAMPLE_CELLS = 50_000  # enough to show that times to two decimals repeat
 
 
@@ -119,9 +117,9 @@ def _spelt_numbers(
     mark = decimal_mark(zip(lines, distinct, strict=True), separator, degrees)
     spelt = ["nan" if not cell or cell in blanks else plain_number(cell, mark) for cell in distinct]
     if None in spelt:
-        wrong = spelt.index(None)
-        _refuse_formula(distinct[wrong], place := numbers.place(rows[wrong], columns[wrong]))
-        raise InputError(f"{place}: {distinct[wrong][:40]!r} is not a number")
+        cell = distinct[wrong := spelt.index(None)]
+        cause = _FORMULA if cell == UNCALCULATED else f"{cell[:40]!r} is not a number"
+        raise InputError(f"{numbers.place(rows[wrong], columns[wrong])}: {cause}")
     return np.array(spelt, np.float64)[codes].reshape(written.shape)
 
 
@@ -153,19 +151,10 @@ def flags_in(cells: Array, lines: Ints, header: str, words: dict[str, int] = FLA
     return np.array([words[cell.lower()] for cell in distinct])[codes]
 
 
-def _refuse_formula(cell: str, place: str) -> None:
-    if cell == UNCALCULATED:
-        raise InputError(
-            f"{place}: the cell is an uncalculated formula; open the workbook in a "
-            "spreadsheet program, recalculate it, and save it"
-        )
-
-
 def refuse_blank_labels(labels: Sequence[str], lines: Ints) -> None:
-    for wrong in "", UNCALCULATED:
+    for wrong, cause in ("", "a label is blank"), (UNCALCULATED, _FORMULA):
         if wrong in labels:
-            _refuse_formula(wrong, place := f"line {lines[labels.index(wrong)]}")
-            raise InputError(f"{place}: a label is blank")
+            raise InputError(f"line {lines[labels.index(wrong)]}: {cause}")
 
 
 def unique_labels(labels: Sequence[str], lines: Ints) -> tuple[str, ...]:

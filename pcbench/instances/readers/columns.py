@@ -10,14 +10,14 @@ import numpy as np
 from pcbench.arrays import Array, Floats, Ints
 from pcbench.errors import InputError, did_you_mean
 from pcbench.instances import names
-from pcbench.instances.names import ATTRIBUTES, EARTH, LABELS, PAIR, column_name, squeezed
-from pcbench.instances.readers import cells
-from pcbench.instances.readers.cells import FLAGS, NO_ROUTE, Numbers, holds_text, numbers_in
+from pcbench.instances.names import ATTRIBUTES, EARTH, FLAGS, LABELS, PAIR, column_name, squeezed
+from pcbench.instances.readers.cells import NO_ROUTE, Numbers, flags_in, holds_text, numbers_in
 from pcbench.instances.readers.grid import Grid
 from pcbench.instances.readers.reading import Reading, Roles, matches
 from pcbench.instances.readers.spelling import is_text, looks_numeric
 
 _HEADER_WITHIN_ROWS = 30
+_NO_LABELS = {*names.KNOWN, "geometry", "geom", "wkt"}
 _NUMERIC_ROLES = {*names.PLANE, *EARTH, "z", "length", "reverse", *ATTRIBUTES}
 
 
@@ -87,11 +87,11 @@ class Columns:
         """Return the labels: of the column `name`, `id` or `site`, or else of a column of text."""
         cells_of, own = self.body.column, {k: column_name(self.headers[k]) for k in self.free}
         if self.may_take("label"):
-            named = [k for label in LABELS for k in own if own[k] == label]
+            named = [k for label in (*LABELS, "osmid") for k in own if own[k] == label]
             if len(named) == 1 and all(cells_of(named[0])):
                 self.roles["label"] = named[0]
                 return cells_of(named[0])
-            others = [k for k in own if own[k] not in names.KNOWN and holds_text(cells_of(k))]
+            others = [k for k in own if own[k] not in _NO_LABELS and holds_text(cells_of(k))]
             if self.headers[0] == "#1" and 0 in own and all(map(str.isdecimal, cells_of(0))):
                 others.append(0)
             identifiers = [k for k in own if named and names.names_identifiers(self.headers[k])]
@@ -112,7 +112,7 @@ class Columns:
 
     def flags(self, role: str, words: dict[str, int] = FLAGS) -> Ints:
         column, body = self.roles[role], self.body
-        return cells.flags_in(body.cells[:, column], body.lines, self.headers[column], words)
+        return flags_in(body.cells[:, column], body.lines, self.headers[column], words)
 
     def numbers(
         self, roles: Sequence[str], labels: Sequence[str] | None = None, blanks: bool = False

@@ -19,7 +19,7 @@ def edges(columns: Columns, ends: Ints, labels: list[str]) -> Instance:
     codes, order = coded(ends.ravel())  # number the nodes as they appear, row by row
     ends, nodes = codes.reshape(-1, 2), tuple(labels[int(k)] for k in order)
     directed = reading.decided("directed", reading.directed)
-    columns.take_named("oneway", names.ONE_WAY_HEADERS)
+    columns.take_named("oneway", () if directed is False else names.ONE_WAY_HEADERS)
     if "length" in roles:  # pgRouting's `reverse_cost` is the way back of its `cost`
         columns.take_named("reverse", ["reverse" + squeezed(headers[roles["length"]])])
     if "reverse" in roles:
@@ -28,7 +28,7 @@ def edges(columns: Columns, ends: Ints, labels: list[str]) -> Instance:
         lengths[lengths < 0] = np.inf  # a negative cost is no arc
         network = network_of(len(nodes), arcs, lengths, directed, np.ones(len(arcs), np.int64))
     else:
-        if directed is None and "oneway" not in roles:
+        if directed is None:
             _refuse_unread_directions(columns)
         network = _network(columns, ends, len(nodes), directed)
     unit = f"in the unit of {headers[roles['length']]}" if "length" in roles else "in edges"
@@ -49,9 +49,10 @@ def _network(columns: Columns, ends: Ints, node_count: int, directed: bool | Non
 def _refuse_unread_directions(columns: Columns) -> None:
     """Raise InputError if the title or an unused column tells of directions."""
     flags = "give --directed or --undirected"
-    if "Directed graph" in columns.title:
-        raise InputError(f"its title calls the graph directed, as some two-way ones do; {flags}")
+    cells = {"Directed", "directed"} & set(columns.body.cells[:100, columns.free].ravel())
+    if ("Directed graph" in columns.title or cells) and "oneway" not in columns.roles:
+        raise InputError(f"it calls its edges directed, as some two-way lists do; {flags}")
     for header in columns.headers if columns.may_take("reverse") else ():
-        if squeezed(header).startswith("reverse") and squeezed(header) != "reversed":
+        if squeezed(header).startswith(("reverse", "rcost")) and squeezed(header) != "reversed":
             how = f"name both ways with --columns length=HEADER,reverse={header}, or {flags}"
             raise InputError(f"the column {header} is not the way back of the length; {how}")

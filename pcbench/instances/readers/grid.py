@@ -22,6 +22,7 @@ _INVISIBLE = {"\ufeff": "", "\u200b": "", "\u00a0": " ", "\u202f": " "}
 _SAMPLE_CHARACTERS, _SAMPLE_LINES = 2**20, 60  # of the start, from which the separator is chosen
 _BYTES_PER_CELL = 80
 _MOST_TITLE_ROWS = 30
+_ABOVE_A_PIVOT = re.compile("(?i)column labels|spaltenbeschriftungen|de colonnes|de columna")
 _GAP = re.compile(" {2,}")
 
 
@@ -90,6 +91,8 @@ class Grid:
         if looks_numeric(row[0]) or not row[0]:
             return False
         if re.match("[#%]( |$)", row[0]) and (self.separator == " " or len(row) != width):
+            return True
+        if len(row) == 2 < width and _ABOVE_A_PIVOT.search(row[1]):
             return True
         if self.separator != " " or len(row) == 1:
             return len(row) == 1 and (width > 1 or not looks_numeric(following[0]))

@@ -57,8 +57,6 @@ def parse(text: str, reading: Reading) -> Instance:
 
 def _of_a_router(content: dict[str, Any], reading: Reading) -> Instance:
     _refuse_errors(content)
-    if not content.keys() & {*_TABLES, _VALHALLA}:
-        raise InputError(_OTHER_JSON)
     if _VALHALLA in content:
         router, tables, unit = "Valhalla", _of_valhalla(content[_VALHALLA]), content.get("units")
     elif "code" in content:
@@ -67,7 +65,7 @@ def _of_a_router(content: dict[str, Any], reading: Reading) -> Instance:
         router, tables = "openrouteservice", content
         unit = _within(content, "metadata", "query", "units")
     if not (names := [name for name in _TABLES if name in tables]):
-        raise InputError(f"this answer of {router} has neither durations nor distances")
+        raise InputError(_OTHER_JSON)
     # Valhalla gives both unasked, and its routes are the quickest.
     chosen = reading.chosen(names).get("length")
     if chosen is None and len(names) > 1 and router != "Valhalla":

@@ -8,7 +8,7 @@ import numpy as np
 
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
-from pcbench.instances.names import LABELS, column_name, names_identifiers
+from pcbench.instances.names import LABELS, column_name, names_a_figure, names_identifiers
 from pcbench.instances.readers.block import LAYOUTS, Block
 from pcbench.instances.readers.cells import NO_ROUTE, holds_text, numbers_in, unique_labels
 from pcbench.instances.readers.columns import header_in
@@ -52,14 +52,18 @@ def parse(grid: Grid, reading: Reading) -> Instance:
 
 def from_block(block: Block, reading: Reading, line: int, first_row: Sequence[str]) -> Instance:
     if reading.layout is None and not block.is_plain_matrix():
-        raise unknown_table(line, first_row)
+        why = ", as many of its cells are 0 or blank" * block.same_nodes
+        raise unknown_table(line, first_row, why)
+    labels = () if reading.stored else (*(block.rows or ()), *(block.columns or ()))
+    if figure := next(filter(names_a_figure, labels), None):
+        raise InputError(f"{figure} is no place; move it to a file for --attributes, or rename it")
     reading.note(layout=reading.layout or "matrix")
     return LAYOUTS[reading.layout or "matrix"](block)
 
 
-def unknown_table(line: int, first_row: Sequence[str]) -> InputError:
+def unknown_table(line: int, first_row: Sequence[str], why: str = "") -> InputError:
     cause = f"line {line} is {shown(first_row)}, which does not say what the table is"
-    return InputError(f"{cause}; {OPTIONS}")
+    return InputError(f"{cause}{why}; {OPTIONS}")
 
 
 def shown(row: Sequence[str]) -> str:
@@ -113,7 +117,8 @@ def _block(table: Grid, reading: Reading) -> Block:
     label = None if is_settled else _label_column(table, headers, reading)
     label = reading.decided("label_column", label)
     body = body.with_width(len(headers) or int(body.widths.max()))
-    columns = [k for k in range(body.cells.shape[1]) if k != label]
+    first = int(bool(label and headers and not headers[0]))  # pandas' row numbers are no site
+    columns = [k for k in range(first, body.cells.shape[1]) if k != label]
     if not columns:
         raise InputError(f"line {table.lines[0]}: there are no numbers here")
     clients = None if label is None else unique_labels(body.column(label), body.lines)
@@ -141,11 +146,11 @@ def _has_header(table: Grid, reading: Reading) -> bool:
     if label is not None:  # it was named by its header, or else by its position
         return is_corner or not reading.has_positions
     if not is_text(corner):
-        numberings = ([str(k + start) for k in range(len(first))] for start in (0, 1))
-        if len(table) - 1 == len(first) > 2 and first in numberings:
+        starts = (0, 1) if len(table) - 1 == len(first) else (0,) * (reading.layout == "matrix")
+        numberings = ([str(k + start) for k in range(len(first))] for start in starts)
+        if len(first) > 2 and first in numberings and not _has_zero_diagonal(table, False, False):
             raise InputError(
-                f"line {table.lines[0]}: this row could be site numbers or distances; "
-                "remove it if it is numbers, or else add a header of names"
+                f"line {table.lines[0]} may be site numbers: remove it, or add a header of names"
             )
         return False
     if is_corner or names_identifiers(corner) or not rest or not holds_text(table.column(0)[1:]):

@@ -11,8 +11,8 @@ from pcbench.instances import names
 from pcbench.instances.checks import CheckedLabels
 from pcbench.instances.distances.base import Points
 from pcbench.instances.instance import Instance
-from pcbench.instances.names import ATTRIBUTES, EARTH, PLANE, squeezed
-from pcbench.instances.readers.cells import FLAGS, refuse_blank_labels
+from pcbench.instances.names import ATTRIBUTES, EARTH, FLAGS, PLANE, squeezed
+from pcbench.instances.readers.cells import refuse_blank_labels
 from pcbench.instances.readers.columns import Columns, attributes_of
 from pcbench.instances.readers.labels import told_apart, warn_of_lookalikes
 from pcbench.instances.systems import DEGREES
@@ -67,7 +67,7 @@ def take_site_flags(columns: Columns) -> None:
     for role, headers in ("open", names.OPEN_HEADERS), ("candidate", names.CANDIDATE_HEADERS):
         named = [k for k in columns.free if squeezed(columns.headers[k]) in headers]
         cells = {cell.lower() for k in named for cell in set(columns.body.column(k))}
-        if cells & FLAGS.keys() - {""}:  # and not opening hours, say
+        if cells & FLAGS.keys() - {""} or 0 < len(cells - {""}) <= 2:  # and not opening hours, say
             columns.take_named(role, headers)
     for k in columns.free if columns.may_take("open") and not columns.reading.stored else ():
         if squeezed(columns.headers[k]) in names.UNCLEAR_FLAG_HEADERS and columns.has_flags(k):

@@ -11,13 +11,18 @@ from pcbench.errors import InputError, about
 from pcbench.instances.instance import Instance
 from pcbench.instances.names import (
     ATTRIBUTES,
+    CANDIDATE_HEADERS,
     CLIENT_ATTRIBUTES,
+    LABELS,
+    OPEN_HEADERS,
+    column_name,
+    squeezed,
 )
 from pcbench.instances.readers import table
 from pcbench.instances.readers.cells import unique_labels
 from pcbench.instances.readers.columns import Columns
 from pcbench.instances.readers.points import SITE_FLAGS, take_site_flags, with_site_flags
-from pcbench.instances.readers.reading import Reading
+from pcbench.instances.readers.reading import Reading, Roles
 from pcbench.instances.side_files.joining import grid_of, labels_of, refuse_row_numbers, with_told
 
 
@@ -30,7 +35,7 @@ def with_attributes(
     """
     with about(path):
         grid = grid_of(path, reading)
-        columns = Columns.find(grid, reading, lambda roles, _: roles.keys() & ATTRIBUTES.keys())
+        columns = Columns.find(grid, reading, _has_attributes)
         if columns is None:
             raise InputError(
                 f"there is no header with any of the columns {', '.join(ATTRIBUTES)}; "
@@ -40,6 +45,7 @@ def with_attributes(
         take_site_flags(columns)
         if table.has_coordinates(columns.roles) and 0 in columns.roles.values():
             columns.take_label()
+        _refuse_two_columns_of_labels(columns, whole)
         if columns.roles.setdefault("label", 0) in map(columns.roles.get, roles):
             raise InputError("the first column must hold the nodes' labels; see --columns label=")
         labels = unique_labels(columns.body.column(columns.roles["label"]), lines)
@@ -70,3 +76,21 @@ def with_attributes(
             instance = with_site_flags(instance, columns, rows_for("yes or no", sites))
         used = columns.account(["label", *roles, *SITE_FLAGS])
         return with_told(instance, path, f"attributes of {len(labels):,} nodes; {used}")
+
+
+def _has_attributes(roles: Roles, headers: Sequence[str]) -> bool:
+    flags = {*OPEN_HEADERS, *CANDIDATE_HEADERS}.intersection(map(squeezed, headers[1:]))
+    return bool(flags or roles.keys() & {*ATTRIBUTES, *SITE_FLAGS})
+
+
+def _refuse_two_columns_of_labels(columns: Columns, instance: Instance) -> None:
+    """Raise InputError if the first column may only number the rows, beside one of labels."""
+    named = [k for k in columns.free if column_name(columns.headers[k]) in LABELS]
+    if named and named[0] and columns.may_take("label") and not columns.reading.stored:
+        cells, known = columns.body.column(named[0]), set().union(*labels_of(instance))
+        if known.issuperset(cells) and cells != columns.body.column(0):
+            first, other = columns.name_of(0), columns.name_of(named[0])
+            raise InputError(
+                f"the first column and {other} could both hold the nodes' labels; give --columns "
+                f"label={other} or label={first}"
+            )

@@ -21,7 +21,7 @@ from pcbench.instances.names import (
     squeezed,
 )
 from pcbench.instances.readers import table
-from pcbench.instances.readers.cells import unique_labels
+from pcbench.instances.readers.cells import holds_text, unique_labels
 from pcbench.instances.readers.columns import Columns, attributes_of
 from pcbench.instances.readers.grid import Grid, clean_label
 from pcbench.instances.readers.points import SITE_FLAGS, points, take_site_flags, with_site_flags
@@ -50,7 +50,9 @@ def _open_in(grid: Grid, reading: Reading) -> list[str]:
     if columns is None:
         return list(labels)
     for k in columns.free if columns.may_take("open") and not reading.stored else ():
-        if columns.has_flags(k) and not set(columns.body.column(k)) <= {"1"}:
+        cells = set(columns.body.column(k))
+        is_two_words = len(cells) == 2 and holds_text(list(cells))
+        if columns.headers[k] and cells != {"1"} and (columns.has_flags(k) or is_two_words):
             how = f"give --columns open={columns.name_of(k)} if it does, or else open=none"
             raise InputError(f"the column {columns.headers[k]} may mark the open sites; {how}")
     columns.account(["label", "open"])
@@ -116,7 +118,7 @@ def _with_new_sites(instance: Instance, sites: Instance) -> Instance:
     assert isinstance(ours, Points) and isinstance(theirs, Points)
     kinds = {(each.metric == "great-circle", each.clients.shape[1]) for each in (ours, theirs)}
     if len(kinds) > 1 or instance.other_types:
-        raise InputError("the sites and the clients must both have x and y, or both lat and lon")
+        raise InputError("sites and clients need the same columns: x and y, also z, or lat and lon")
     if instance.open_sites:
         raise InputError("the clients' file marks open sites, but these sites take their place")
     return replace(
