@@ -78,7 +78,7 @@ def _kinds(methods: Mapping[str, Algorithm]) -> set[str]:
 def _warn_of_unused(methods: Mapping[str, Algorithm], options: Mapping[str, Any]) -> None:
     if options.get("solver") and not any(each.solvers for each in methods.values()):
         warn(f"--solver changes nothing, since {', '.join(methods)} calls no integer solver")
-    for name in "answer", "from_zero":
+    for name in "answer", "from_zero", "from_one":
         if options.get(name) and "cmd" not in _kinds(methods):
             warn(f"--{name.replace('_', '-')} changes nothing here: it is for cmd:")
 

@@ -61,6 +61,10 @@ class WorkerProcess:
         self._outbox.put(order)
 
     @property
+    def pid(self) -> int:
+        return self._popen.pid
+
+    @property
     def alive(self) -> bool:
         return self._popen.poll() is None
 
@@ -71,7 +75,7 @@ class WorkerProcess:
     def cpu_seconds(self) -> float:
         return self._over_family(lambda member: sum(member.cpu_times()[:2]))
 
-    def _family(self) -> list[psutil.Process]:
+    def family(self) -> list[psutil.Process]:
         """With those that it started. In a Windows venv it is only a launcher that waits."""
         with suppress(psutil.Error):
             worker = psutil.Process(self._popen.pid)
@@ -80,7 +84,7 @@ class WorkerProcess:
 
     def _over_family(self, measure: Callable[[psutil.Process], float]) -> float:
         total = 0.0
-        for member in self._family():
+        for member in self.family():
             with suppress(psutil.Error):
                 total += measure(member)
         return total
@@ -91,7 +95,7 @@ class WorkerProcess:
             with suppress(OSError):
                 os.killpg(self._popen.pid, signal.SIGKILL)
         elif self.alive:
-            for member in self._family():
+            for member in self.family():
                 with suppress(psutil.Error):
                     member.kill()
         with suppress(OSError):

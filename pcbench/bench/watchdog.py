@@ -6,14 +6,15 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from pcbench.bench.process import WorkerProcess
+from pcbench.bench.usage import Samples
+from pcbench.runs.deadline import MOST_HANDOVER_SECONDS
 
 if TYPE_CHECKING:
     from pcbench.runs.options import Options
 
 LOOK_EVERY_SECONDS = 0.05
 _LOOKS_PER_CPU_READING = 5  # finding its children takes a pass over all processes
-GRACE_SECONDS = 0.5
-"""For a solver that does stop at the limit to hand in what it found."""
+_CHECKING_SECONDS = 0.25  # for us to check a plug-in's answer that came just in time
 IMPORT_SECONDS = 30.0
 """What a plug-in may take to load, beyond the time limit."""
 STALL_SECONDS = 20.0
@@ -31,10 +32,11 @@ class Watchdog:
         self._process, self._options, self._is_plugin = process, options, is_plugin
         self._time_limit = options.time_limit or math.inf
         self._deadline, self._at_deadline = math.inf, Ending()
-        self._is_compiling = False
+        self._is_compiling, self._is_paused = False, True
         self._start: float | None = None
         self._last_look = time.perf_counter()
         self._cpu_seconds, self._idle_looks = 0.0, 0
+        self.samples, self._looks = Samples(), 0
 
     def importing(self) -> None:
         allowed = self._time_limit + IMPORT_SECONDS
@@ -47,12 +49,15 @@ class Watchdog:
 
     def pause(self) -> None:
         """For work of ours that is outside a plug-in's clock."""
-        self._deadline = math.inf
+        self._deadline, self._is_paused = math.inf, True
 
     def start(self, seconds_used: float = 0.0) -> None:
         self._start, self._is_compiling = time.perf_counter() - seconds_used, False
-        self._deadline = self._start + self._time_limit + GRACE_SECONDS
+        grace = MOST_HANDOVER_SECONDS + _CHECKING_SECONDS * self._is_plugin
+        self._deadline = self._start + self._time_limit + grace
         self._at_deadline = Ending()
+        self._is_paused = False
+        self.samples.start(self._process.pid)
 
     @property
     def elapsed(self) -> float:
@@ -64,7 +69,9 @@ class Watchdog:
             return self._at_deadline
         if now - self._last_look < LOOK_EVERY_SECONDS:
             return None
-        self._last_look = now
+        self._last_look, self._looks = now, self._looks + 1
+        if not self._is_paused and (self._is_plugin or not self._looks % _LOOKS_PER_CPU_READING):
+            self.samples.take(self._process.family())
         return None if self._is_compiling else self._past_memory() or self._stalled()
 
     def _past_memory(self) -> Ending | None:

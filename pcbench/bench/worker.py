@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from pcbench.instances.instance import Instance
     from pcbench.runs.events import Event
     from pcbench.runs.options import Options
+    from pcbench.runs.usage import Usage
 
 _LAST_WORDS_SECONDS = 2.0
 
@@ -62,6 +63,11 @@ class Worker:
             process = self._running(users)
         watchdog = Watchdog(process, options, bool(users))
         events: list[Event] = []
+
+        def add_usage(own: "Usage | None" = None) -> None:
+            if usage := watchdog.samples.with_own(own, process.pid):
+                events.append(usage)
+
         try:
             unsent = None if instance is process.instance else instance
             process.send("run", unsent, options, users, scratch)
@@ -84,17 +90,22 @@ class Worker:
                 elif kind == "event":
                     events.append(value)
                     on_event(value)
+                elif kind == "usage":
+                    add_usage(value)
                 elif kind == "done":
                     return Report(events, value)
                 elif kind == "error":
                     return Report(events, watchdog.elapsed, value)
                 else:
+                    add_usage()
                     self._discard(users)
                     return Report(events, watchdog.elapsed, _cause_of_death(value))
         except BaseException:
             self._discard(users)
             raise
         seconds = watchdog.elapsed
+        watchdog.samples.take(process.family())
+        add_usage()
         self._discard(users)
         return _with_last_words(Report(events, seconds, ending.error), process)
 

@@ -40,11 +40,22 @@ def main() -> None:
     gc.set_threshold(200_000)  # importing numba makes many objects, and none is garbage
     if "--guard" not in sys.argv:  # a plug-in's warnings keep their file and line
         warnings.formatwarning = lambda message, *where, **more: f"pcbench: warning: {message}\n"
+    from pcbench.bench.usage import OwnMeter
     from pcbench.kernels import compiling
     from pcbench.runs.events import Compiling
     from pcbench.solving.execute import execute, preload
 
     compiling.state.listener = partial(send, "compiling", Compiling())
+
+    meter = OwnMeter()
+
+    def on_start(seconds_used: float = 0.0) -> None:
+        send("start", seconds_used)
+        meter.start()
+
+    def on_pause() -> None:
+        meter.pause()
+        send("pause")
 
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(orders, inbox), daemon=True).start()
@@ -57,20 +68,22 @@ def main() -> None:
             continue
         sent, options, users, scratch = order
         instance = sent or instance
-        report, on_start = partial(send, "event"), partial(send, "start")
+        report = partial(send, "event")
+        meter.new_run()
         try:
             if not users:
-                send("done", execute(instance, options, report, on_start=on_start, scratch=scratch))
+                seconds = execute(instance, options, report, on_start=on_start, scratch=scratch)
             else:
                 from pcbench.solving.plugins.execute import Signals, execute_users
 
-                signals = Signals(
-                    report, partial(send, "importing"), partial(send, "pause"), on_start
-                )
-                send("done", execute_users(instance, options, users, signals, scratch))
+                signals = Signals(report, partial(send, "importing"), on_pause, on_start)
+                seconds = execute_users(instance, options, users, signals, scratch)
+            send("usage", meter.usage())
+            send("done", seconds)
         except (Exception, SystemExit, KeyboardInterrupt) as error:
             if os.environ.get("PCBENCH_DEBUG"):
                 traceback.print_exc()
+            send("usage", meter.usage())
             send("error", _described(error, users))
 
 

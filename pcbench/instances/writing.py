@@ -44,6 +44,19 @@ def write_instance(instance: Instance, p: int, folder: Path) -> Path:
     return path
 
 
+def write_matrix(instance: Instance, p: int, folder: Path) -> Path:
+    """Write the line `n p`, and then each client's distances to the sites, times its weight."""
+    with writing(path := folder / "matrix.txt"), path.open("w") as file:
+        file.write(f"{instance.n} {p}\n")
+        for clients in pieces(*instance.distances.shape):
+            rows = instance.distances.block(clients, ALL)
+            if instance.weights is not None:  # a client of weight 0 still needs a route
+                weighted = np.nan_to_num(rows, posinf=0) * instance.weights[clients, None]
+                rows = np.where(np.isinf(rows), np.inf, weighted)
+            _write_rows(file, rows)
+    return path
+
+
 def _write_pmed(file: TextIO, instance: Instance, p: int) -> None:
     network = instance.distances
     assert isinstance(network, Network)

@@ -1,7 +1,7 @@
 """What an algorithm reports as it goes. A Result is made from these alone, so a run that is
 ended from outside loses nothing that it had found."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from pcbench.arrays import Floats, Ints
 from pcbench.refutation import Refutation
 from pcbench.runs.route import Route
+from pcbench.runs.usage import Usage
 from pcbench.work import Work
 
 
@@ -129,6 +130,14 @@ class Effort:
     """What the solvers did in all. A run that is ended from outside has none."""
 
     work: Work
+    statistics: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class OwnFigures:
+    """The numbers that a plug-in gives of itself. They replace earlier ones of the same names."""
+
+    statistics: Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -136,4 +145,17 @@ class Compiling:
     """The run waits for kernels that are not in the cache yet."""
 
 
-Event = Incumbent | Bound | Subproblem | Note | Claim | Doubt | Remark | Effort | Compiling | Route
+Event = (
+    Incumbent
+    | Bound
+    | Subproblem
+    | Note
+    | Claim
+    | Doubt
+    | Remark
+    | Effort
+    | OwnFigures
+    | Usage
+    | Compiling
+    | Route
+)

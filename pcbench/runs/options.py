@@ -139,6 +139,7 @@ class Options:
         None, str, "For cmd: its first group holds the labels.", "REGEX", check=_pattern
     )
     from_zero: bool = _method(False, bool, "For cmd: the program numbers the sites from 0.")
+    from_one: bool = option(False, bool, "For cmd: it surely gives the instance's own labels.")
     share: float | None = _variant(
         None, float, "For center and cover: of the demand, that must be served.", "S", check=_share
     )
@@ -168,6 +169,8 @@ class Options:
             p = _whole("p", self.p)
         object.__setattr__(self, "p", p)
         check_declared(self)
+        if self.from_zero and self.from_one:
+            raise InputError("give --from-zero or --from-one, not both")
 
     def chosen(self) -> dict[str, object]:
         """Those that are not at their default, so that a new option changes no run's identity."""

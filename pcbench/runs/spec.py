@@ -37,8 +37,12 @@ class Plugin:
     source: bytes = b""
     keywords: frozenset[str] | None = None
     """The settings that it takes, if they are known."""
-    asks_covers: bool = False
-    """Whether its function has the argument `covering`."""
+    services: frozenset[str] = frozenset()
+    """Which of the arguments `covering` and `solver` its function has."""
+
+    def services_for(self, settings: Mapping[str, Parameter]) -> frozenset[str]:
+        """Return the services that it gets. A setting of the same name takes one's place."""
+        return self.services.difference(settings)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from pcbench.runs.run import Run
 from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model
 from pcbench.solvers.tuning import Settings
+from pcbench.work import note_statistic
 
 # Up to this, a solver's tolerances cannot confuse one whole number with the next.
 _LARGEST_SAFE = 10**5
@@ -50,6 +51,8 @@ class Levels:
         outcome = solve(model, settings)
         if outcome.values is not None:
             offer(outcome.values)
+        if outcome.root_bound is not None:
+            note_statistic("root_bound", np.interp(outcome.root_bound, self.whole, self.radii))
         level = np.searchsorted(self.whole, outcome.bound - 0.01)
         run.prove(self.radii[level] if level < len(self.radii) else math.inf)
         log("whole-model", None, size, outcome.verdict)

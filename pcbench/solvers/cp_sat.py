@@ -13,7 +13,7 @@ from ortools.sat.python import cp_model
 from pcbench.solvers.model import Model
 from pcbench.solvers.outcome import Outcome, SolverError
 from pcbench.solvers.tuning import Settings, for_cp_sat
-from pcbench.work import count_work
+from pcbench.work import count_model, count_statistics, count_work
 
 _LARGEST = 2**15  # of any number in the model
 _NO_BOUND = 2**58  # beyond the activity of a row of such numbers
@@ -36,6 +36,7 @@ def solve_cover(model: Model, settings: Settings) -> Outcome:
     solver.solve(program)
     response = solver.response_proto
     count_work(response.deterministic_time, "cp-sat")
+    count_statistics(nodes=response.num_branches, lp_iterations=response.num_lp_iterations)
     if response.status == cp_model.INFEASIBLE:
         return Outcome(infeasible=True, bound=math.inf)
     if response.status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -50,6 +51,7 @@ def solve_cover(model: Model, settings: Settings) -> Outcome:
 def _fill(proto: Any, model: Model) -> None:
     """Write the model into CP-SAT's protocol buffer, which takes a whole row at a time."""
     rows, variables, values = model.entries()
+    count_model(len(model.cost), len(model.row_lower), len(values))
     starts = np.searchsorted(rows, np.arange(len(model.row_lower) + 1))
     for domain in _whole(np.column_stack([model.lower, model.upper])):
         proto.variables.add().domain.extend(domain)

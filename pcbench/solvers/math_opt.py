@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from pcbench.arrays import Floats
 from pcbench.solvers.model import Model
 from pcbench.solvers.outcome import Outcome, SolverError
 from pcbench.solvers.tuning import Settings, for_cp_sat, for_scip
-from pcbench.work import count_work
+from pcbench.work import count_model, count_statistics, count_work
 
 _SOLVER_TYPES = {
     "cp-sat": mathopt.SolverType.CP_SAT,
@@ -20,6 +21,8 @@ _SOLVER_TYPES = {
     "glop": mathopt.SolverType.GLOP,
 }
 _Reason = mathopt.TerminationReason
+_CP_SAT_FIGURES = "deterministic_time: ", "branches: ", "lp_iterations: "
+_SCIP_INFINITY = 1e20
 _LONGEST_SECONDS = 1e9  # a time limit must fit a protocol buffer
 
 
@@ -31,13 +34,14 @@ def solve_by_math_opt(model: Model, settings: Settings) -> Outcome:
         reduced_costs_filter=mathopt.VariableFilter(filtered_items=()),
     )
     result = run_solver(as_math_opt(model), settings, parameters(settings), model_params=wanted)
-    return outcome_of(result, model, settings)
+    return replace(outcome_of(result, model, settings), root_bound=root_bound(result))
 
 
 def as_math_opt(model: Model) -> Any:
     """Return the model as a `mathopt.Model`, whose variables' ids are their indices."""
     proto = model_pb2.ModelProto()
     rows, variables, values = model.entries()
+    count_model(len(model.cost), len(model.row_lower), len(values))
     proto.variables.ids.extend(range(len(model.cost)))
     proto.variables.lower_bounds.extend(model.lower.tolist())
     proto.variables.upper_bounds.extend(model.upper.tolist())
@@ -87,17 +91,29 @@ def run_solver(program: Any, settings: Settings, params: Any, **keywords: Any) -
         if error.__context__ is None:
             raise
         raise SolverError(f"{solver} failed: {error.__context__}") from None
-    count_work(_work_done(solver, result.solve_stats, log), solver)
+    _count(solver, result.solve_stats, log)
     return result
 
 
-def _work_done(solver: str, statistics: Any, log: list[str]) -> float:
-    """Return CP-SAT's deterministic time, which only its log gives; or, for SCIP and GLOP, the
-    simplex iterations and nodes, and 1 for the call."""
-    if solver != "cp-sat":
-        return float(1 + statistics.simplex_iterations + statistics.node_count)
-    times = (line.partition(": ")[2] for line in log if line.startswith("deterministic_time: "))
-    return sum(map(float, times))
+def _count(solver: str, statistics: Any, log: list[str]) -> None:
+    """Count a call's work and statistics. CP-SAT gives its figures only in its log."""
+    if solver == "cp-sat":
+        said = dict(line.split(": ", 1) for line in log if line.startswith(_CP_SAT_FIGURES))
+        work, nodes, iterations = (float(said.get(each[:-2], 0)) for each in _CP_SAT_FIGURES)
+    else:
+        nodes, iterations = statistics.node_count, statistics.simplex_iterations
+        work = float(1 + iterations + nodes)
+    count_work(work, solver)
+    count_statistics(lp_iterations=iterations, **({} if solver == "glop" else {"nodes": nodes}))
+
+
+def root_bound(result: Any) -> float | None:
+    """Return the bound of a minimisation at the end of its root node. Only SCIP tells it."""
+    if (output := result.gscip_specific_output) is None:
+        return None
+    # If presolving or the root settles the model, the root's bound is given as infinite.
+    bound = min(output.stats.root_node_bound, result.termination.objective_bounds.dual_bound)
+    return float(bound) if abs(bound) < _SCIP_INFINITY else None
 
 
 def outcome_of(result: Any, model: Model, settings: Settings) -> Outcome:

@@ -51,4 +51,7 @@ def minimise(model: Model, settings: Settings, ceiling: float, must_be_exact: bo
     finally:
         model.cost, model.upper = true_costs, true_upper
     bound = outcome.bound / scale - error
-    return replace(outcome, bound=float(np.ceil(bound - 0.01)) if whole else bound)
+    bound = float(np.ceil(bound - 0.01)) if whole else bound
+    return replace(
+        outcome, bound=bound, root_bound=outcome.root_bound and outcome.root_bound / scale
+    )

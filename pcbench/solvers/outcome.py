@@ -20,6 +20,7 @@ class Outcome:
     bound: float = -math.inf
     duals: Floats | None = None
     unbounded: bool = False
+    root_bound: float | None = None
 
     @property
     def verdict(self) -> str:

@@ -55,7 +55,7 @@ def execute(
 
     on_start()
     run, task = Run(options, report, route, tunings, scratch, users_solver), None
-    with counting() as work:
+    with counting() as tally:
         with suppress(Finished):
             on_task(task := prepare(instance, run))
             algorithm(task)
@@ -63,7 +63,7 @@ def execute(
             task.run = run.backing()
             with suppress(Finished):
                 back_up(task, run.lower)
-    report(Effort(dict(work)))
+    report(Effort(dict(tally.work), tally.statistics))
     return run.elapsed
 
 

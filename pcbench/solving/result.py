@@ -8,6 +8,7 @@ from typing import Any
 
 from pcbench.errors import WrongSolution, warn
 from pcbench.instances.instance import Instance
+from pcbench.runs.deadline import deadline, too_late
 from pcbench.runs.events import (
     Bound,
     Certificate,
@@ -18,6 +19,7 @@ from pcbench.runs.events import (
     Event,
     Incumbent,
     Note,
+    OwnFigures,
     Proof,
     Remark,
     Share,
@@ -25,6 +27,7 @@ from pcbench.runs.events import (
 )
 from pcbench.runs.options import USERS_SOLVER, Options
 from pcbench.runs.route import Route
+from pcbench.runs.usage import Usage
 from pcbench.solving import registry
 from pcbench.solving.service import Service
 from pcbench.solving.suspicion import suspicions
@@ -67,6 +70,11 @@ class Result:
     """What each solver did, in its own deterministic unit."""
     options: Options | None = field(default=None, repr=False, compare=False)
     """That it answers."""
+    statistics: Mapping[str, float] = field(default_factory=dict)
+    """Nodes, the root bound, the model's size and so on, as far as the solver tells them."""
+    cpu_seconds: float | None = field(default=None, compare=False)
+    peak_mb: float | None = field(default=None, compare=False)
+    """Both are measured where a run has a process of its own."""
 
     def __post_init__(self) -> None:
         bounds_meet = self.objective is not None and self.objective == self.lower_bound
@@ -102,6 +110,8 @@ def conclude(
         options=options,
         route=next((e.value for e in events if isinstance(e, Route)), None),
         work=next((e.work for e in events if isinstance(e, Effort)), {}),
+        statistics=_statistics(events),
+        **next((vars(e) for e in events if isinstance(e, Usage)), {}),
     )
     try:
         if incumbent is not None:
@@ -121,6 +131,11 @@ def conclude(
         doubt = next((e.reason for e in reversed(events) if isinstance(e, Doubt)), None)
         result = replace(result, message="; ".join(filter(None, [result.message, doubt])) or None)
     remarks = [e.text for e in events if isinstance(e, Remark)] + _on_whose_word(result, options)
+    if incumbent is not None and incumbent.at > deadline(options.time_limit):
+        remarks.append(too_late(incumbent.value, incumbent.at, options.time_limit))
+    is_cut_off = seconds > deadline(options.time_limit) and result.status == "unknown"
+    if is_cut_off and not remarks and not result.message:
+        remarks.append("it had given no answer when it was ended, just after the time limit")
     if remarks:
         result = replace(result, message="; ".join(filter(None, [*remarks, result.message])))
     result = replace(result, timed_out=_timed_out(result, options))
@@ -128,6 +143,13 @@ def conclude(
         backed = float(result.proof.bound) if result.proof else 0.0
         result = replace(result, lower_bound=min(backed, result.lower_bound or 0.0))
     return result
+
+
+def _statistics(events: Sequence[Event]) -> dict[str, float]:
+    """Return the solvers' statistics, and over them those that a plug-in gives of itself."""
+    told = [e for kind in (Effort, OwnFigures) for e in events if isinstance(e, kind)]
+    merged = {name: value for event in told for name, value in event.statistics.items()}
+    return {name: float(value) for name, value in merged.items() if math.isfinite(value)}
 
 
 def best_proof(events: Sequence[Event]) -> Proof | None:

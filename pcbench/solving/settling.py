@@ -65,7 +65,7 @@ def settle(instance: "Instance", options: Options) -> Options:
     if method.plugin is not None:
         _check_plugin(method.plugin, instance, settled)
     if method.plugin is None or method.plugin.kind != "cmd":
-        return replace(settled, answer=None, from_zero=False)
+        return replace(settled, answer=None, from_zero=False, from_one=False)
     return settled
 
 
@@ -74,7 +74,7 @@ def _check_plugin(plugin: Plugin, instance: "Instance", options: Options) -> Non
         from pcbench.solving.plugins.cmd import check_program
 
         check_program(plugin, instance, options)
-    if plugin.asks_covers and name_of(options) != "center":
+    if "covering" in plugin.services_for(options.parameters) and name_of(options) != "center":
         raise InputError("the argument `covering` is for --problem center, in its plain form")
 
 
@@ -98,7 +98,7 @@ def check_problem(instance: "Instance", options: Options) -> None:
 
 
 def _solver(options: Options, method: Algorithm) -> str | None:
-    if not method.solvers:
+    if not method.solvers or (method.plugin and not method.plugin.services_for(options.parameters)):
         return None
     if options.solver is None:
         splitting = options.allocation == "multiple" and method.splitting_solver

@@ -19,6 +19,7 @@ from pcbench.cover.branch_and_cut.trail import Trail, WrittenTrail
 from pcbench.cover.branch_and_cut.zero_half import CutTuning, find_cuts
 from pcbench.cover.reduce import undominated_clients
 from pcbench.refutation import StepLog
+from pcbench.work import count_statistics
 
 _CUT, _KEPT = -1, -2
 _WORK_PER_ENTRY = 20  # of an LP that is made anew
@@ -105,6 +106,7 @@ class BranchAndCut:
             self._open += successors
             self._busy -= 1
             self.nodes += 2 * (len(successors) == 2)
+            count_statistics(nodes=2 * (len(successors) == 2))
             self.progress += node.share * (not successors)
             if not self._open and not self._busy and self.answer is None:
                 self.answer = Answer(Verdict.NO, steps=self._log.finish() if self._log else None)

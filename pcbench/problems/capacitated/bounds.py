@@ -8,6 +8,7 @@ from pcbench.arrays import Floats
 from pcbench.problems.capacitated.task import Task, Within
 from pcbench.problems.center.double_bound import dbr2
 from pcbench.problems.center.nested import solve_center
+from pcbench.work import note_statistic
 
 
 def candidate_radii(task: Task) -> Floats:
@@ -18,6 +19,7 @@ def candidate_radii(task: Task) -> Floats:
     run = task.run
     solve_center(task.instance, run.part(bounds_count=True, parameters={"bounds": "quick"}), dbr2)
     run.note("start_lower", run.lower)
+    note_statistic("root_bound", run.lower)
     run.checkpoint()
     upper = _largest_sites_by_flow(task) if task.may_split else _single_allocation_bound(task)
     run.note("start_upper", upper)

@@ -6,6 +6,7 @@ from pcbench.problems.capacitated_median.task import Bounds, Task
 from pcbench.search.levels import check_model_size
 from pcbench.solvers.model import Model
 from pcbench.solvers.objective import minimise
+from pcbench.work import note_statistic
 
 
 def mip(task: Task) -> None:
@@ -27,6 +28,7 @@ def mip(task: Task) -> None:
         log, ceiling = run.stopwatch(), bounds.best
         must_be_exact = bounds.resolution.must_be_exact(ceiling)
         outcome = minimise(model, run.solver_settings(), ceiling, must_be_exact)
+        note_statistic("root_bound", outcome.root_bound)
         if outcome.values is not None:
             task.offer(sites[outcome.values[x] > 0.5])
         bounds.prove(outcome.bound)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pcbench.problems.center.bounds import ub2
 from pcbench.problems.center.question import lp_bracket
 from pcbench.problems.center.task import Task
+from pcbench.work import note_statistic
 
 
 def rp3(task: Task) -> None:
@@ -26,4 +27,5 @@ def start_bounds(task: Task) -> None:
     }
     methods[run.options.parameters["bounds"]](task)
     run.note("start_lower", run.lower)
+    note_statistic("root_bound", run.lower)
     run.note("start_upper", run.upper)

@@ -6,6 +6,7 @@ from pcbench.problems.cover.task import Task
 from pcbench.search.levels import check_model_size
 from pcbench.solvers.model import Model
 from pcbench.solvers.objective import minimise
+from pcbench.work import note_statistic
 
 
 def mip(task: Task) -> None:
@@ -17,6 +18,7 @@ def mip(task: Task) -> None:
     y = model.add_variables(task.m, cost=1)
     model.add_rows(len(task.clients), (lists.rows, y[lists.indices], 1), lower=1)
     outcome = minimise(model, task.run.solver_settings(), np.inf, must_be_exact=True)
+    note_statistic("root_bound", outcome.root_bound)
     if outcome.values is not None:
         task.offer(np.flatnonzero(outcome.values > 0.5))
     task.prove(outcome.bound)

@@ -20,7 +20,7 @@ from pcbench.problems.median.relaxation import (
     relax,
 )
 from pcbench.problems.median.task import DenseTask, Subject
-from pcbench.work import count_work
+from pcbench.work import count_statistics, count_work
 
 _LARGE_LISTS = 200_000  # pairs; a copy of fewer costs next to nothing
 
@@ -138,6 +138,7 @@ class Tree(Generic[S]):
         while self.open and self.nodes < last and not task.run.finished:
             node = self.open.pop()
             self.nodes += 1
+            count_statistics(nodes=1)
             if node.bound <= task.cutoff and prune(task, node) and self.bounder(task, node):
                 column = self.choose(node)
                 self.open += [node.child(column, CLOSED), node.child(column, OPEN)]

@@ -12,7 +12,7 @@ from pcbench.errors import WrongSolution
 from pcbench.runs.events import EdgePoint, Share, Solution
 from pcbench.solving import registry
 
-_KEYS = ("centers", "assignment", "objective", "lower_bound", "status")
+_KEYS = ("centers", "assignment", "objective", "lower_bound", "status", "statistics")
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Answer:
     objective: float | None = None
     lower_bound: float | None = None
     status: str | None = None
+    statistics: Mapping[str, float] | None = None
 
 
 def is_by_centers_alone(problem: str) -> bool:
@@ -49,7 +50,22 @@ def read_answer(answer: Any, problem: str) -> Answer:
         for key in ("objective", "lower_bound")
     )
     status = None if parts["status"] is None else str(parts["status"]).lower()
-    return Answer(solution, objective, lower, status)
+    return Answer(solution, objective, lower, status, _figures(answer, parts["statistics"]))
+
+
+def _figures(answer: Any, statistics: Any) -> dict[str, float]:
+    """Return the numbers under `statistics`, and those under keys that mean nothing else to us."""
+    if not isinstance(statistics, Mapping | None):
+        raise WrongSolution(f"statistics must be names with numbers, not {_short(statistics)}")
+    others = (
+        {k: v for k, v in answer.items() if k not in _KEYS} if isinstance(answer, Mapping) else {}
+    )
+    figures = {str(name): float(value) for name, value in others.items() if isinstance(value, Real)}
+    for name, value in (statistics or {}).items():
+        if value is not None and not isinstance(value, Real):
+            raise WrongSolution(f"the statistic {name} must be a number, not {_short(value)}")
+        figures[str(name)] = math.nan if value is None else float(value)
+    return figures
 
 
 def _center(center: Any, problem: str) -> int | tuple[int, ...] | EdgePoint:

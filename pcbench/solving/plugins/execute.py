@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,7 +17,7 @@ from pcbench.atomic import writing
 from pcbench.errors import WrongSolution
 from pcbench.instances.distances.base import Distances
 from pcbench.instances.instance import Instance
-from pcbench.runs.events import Effort, Event, Remark
+from pcbench.runs.events import Effort, Event
 from pcbench.runs.options import Options
 from pcbench.runs.route import Route, choose_route
 from pcbench.runs.run import Finished, Run
@@ -26,6 +27,7 @@ from pcbench.solving.execute import execute, modules_for, on_route, preload
 from pcbench.solving.plugins import command, function
 from pcbench.solving.plugins.cmd import ProgramRun
 from pcbench.solving.plugins.judging import Judge
+from pcbench.solving.plugins.miscounting import note_the_gain_of_a_shift
 from pcbench.work import counting
 
 if TYPE_CHECKING:
@@ -96,21 +98,23 @@ def _algorithm(
     # Its own copy, so that nothing it changes reaches the check or a later run.
     own = replace(copy.deepcopy(instance), p=options.p)
     own = on_route(own, choose_route(instance, options, WITHOUT_LISTS))
-    asks_covers = plugin.asks_covers and "covering" not in options.parameters
-    if asks_covers:
+    services = plugin.services_for(options.parameters)
+    if "covering" in services:
         covering = "pcbench.solving.plugins.covering"
         preload("center", "question:", covering, *modules_for(instance, options, Route.DENSE))
         instance = on_route(instance, Route.DENSE)
+    if "solver" in services:
+        import_module("pcbench.solving.plugins.formulation")
     signals.importing()
     solve = function.load(plugin)
     run = _started(options, signals, scratch=scratch, users_solver=solver)
     for distances in own.distances, *own.other_types:
         _keep_matrix_off_the_clock(distances, run, signals)
-    with counting() as work, suppress(Finished):
-        more = {"covering": _covering(instance, run)} if asks_covers else {}
+    with counting() as tally, suppress(Finished):
+        more = {name: _SERVICES[name](instance, run) for name in services}
         _judged(function.answers(solve, own, without_target, **more), instance, run, signals)
-    if asks_covers:
-        signals.report(Effort(dict(work)))
+    if services:
+        signals.report(Effort(dict(tally.work), tally.statistics))
     return run.elapsed
 
 
@@ -128,6 +132,15 @@ def _covering(instance: Instance, run: Run) -> object:
     from pcbench.solving.plugins.covering import Covering
 
     return Covering(prepare(instance, run))
+
+
+def _model_solver(instance: Instance, run: Run) -> object:
+    from pcbench.solving.plugins.formulation import ModelSolver
+
+    return ModelSolver(run, instance.distances.shape)
+
+
+_SERVICES = {"covering": _covering, "solver": _model_solver}
 
 
 def _keep_matrix_off_the_clock(distances: Distances, run: Run, signals: Signals) -> None:
@@ -164,11 +177,11 @@ def _program(program: ProgramRun, instance: Instance, options: Options, signals:
                 judge.take(said.sites, said.at)
             if judge.is_satisfied:
                 return said.at
+    seconds = program.ended_at or run.elapsed
+    signals.pause()
     if run.solution and len(run.solution.centers) == 1 < min(_count(options), instance.site_count):
-        signals.report(
-            Remark(
-                "its best answer is a line with one label; if that is no answer, see --answer "
-                "and {solution}"
-            )
-        )
-    return program.ended_at or run.elapsed
+        hint = program.hint() or "if that is no answer, see --answer and {solution}"
+        run.remark(f"its best answer is a line with one label; {hint}")
+    elif run.solution and program.may_count_from_zero:
+        note_the_gain_of_a_shift(instance, run, run.solution.centers)
+    return seconds

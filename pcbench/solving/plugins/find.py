@@ -22,6 +22,7 @@ GROUP = "pcbench.algorithms"
 COMMAND_PREFIX = "exec:"
 OFFERED = ("time_limit", "seed", "threads", "options")
 """The keywords that a function gets if it names them."""
+_SERVICES = "covering", "solver"
 _MODELS = "model", "model.mps", "model.lp", "model.wcnf"
 
 
@@ -42,7 +43,7 @@ def find(name: str) -> Algorithm | None:
     if entry := installed().get(name):
         package = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.module
         plugin = Plugin("entry point", (entry.value,), f"{entry.value} from {package}")
-        plugin = replace(plugin, asks_covers=_entry_asks_covers(entry))
+        plugin = replace(plugin, services=_services_of_entry(entry))
         return _as_algorithm(plugin, f"Plug-in from {package}")
     return None
 
@@ -60,7 +61,9 @@ def find_solver(name: str) -> Plugin:
 
 
 def _as_algorithm(plugin: Plugin, summary: str) -> Algorithm:
-    if plugin.asks_covers:
+    if "solver" in plugin.services:
+        return Algorithm("", summary, SOLVERS, plugin=plugin)
+    if plugin.services:
         solvers = *SOLVERS, BUILT_IN
         return Algorithm("", summary, solvers, plugin=plugin, takes_users_solver=True)
     return Algorithm("", summary, (), routes=WITHOUT_LISTS, plugin=plugin)
@@ -116,7 +119,7 @@ def _inspected(path: str, function: str, source: bytes, arguments: str) -> Plugi
     fingerprint = hashlib.sha256(source).hexdigest()[:20]
     definition = _definition(tree, function)
     keywords = None if definition is None else _keywords(definition, arguments)
-    return Plugin("file", (path, function), fingerprint, source, keywords, _asks_covers(definition))
+    return Plugin("file", (path, function), fingerprint, source, keywords, _services(definition))
 
 
 def _bound_names(tree: ast.Module) -> set[str]:
@@ -147,23 +150,25 @@ def _keywords(node: ast.FunctionDef, arguments: str) -> frozenset[str] | None:
     return frozenset(named - set(OFFERED))
 
 
-def _asks_covers(node: ast.FunctionDef | None) -> bool:
-    """With a default other than None, `covering` is a setting of the plug-in's own."""
+def _services(node: ast.FunctionDef | None) -> frozenset[str]:
+    """Return the services that a function names. With a default other than None, such a name is
+    a setting of the plug-in's own."""
     if node is None:
-        return False
+        return frozenset()
     own = node.args
     defaults = [None] * (len(own.args) - len(own.defaults)) + own.defaults + own.kw_defaults
-    return any(
-        each.arg == "covering" and (default is None or ast.unparse(default) == "None")
+    return frozenset(
+        each.arg
         for each, default in zip([*own.args, *own.kwonlyargs], defaults, strict=False)
+        if each.arg in _SERVICES and (default is None or ast.unparse(default) == "None")
     )
 
 
-def _entry_asks_covers(entry: EntryPoint) -> bool:
+def _services_of_entry(entry: EntryPoint) -> frozenset[str]:
     search = None
     with suppress(AttributeError, OSError, SyntaxError, TypeError, ValueError):
         for part in entry.module.split("."):
             spec: Any = find_spec(part) if search is None else PathFinder.find_spec(part, search)
             search = spec.submodule_search_locations
-        return _asks_covers(_definition(ast.parse(Path(spec.origin).read_bytes()), entry.attr))
-    return False
+        return _services(_definition(ast.parse(Path(spec.origin).read_bytes()), entry.attr))
+    return frozenset()

@@ -6,7 +6,8 @@ from typing import Any
 
 from pcbench.errors import WrongSolution
 from pcbench.instances.instance import Instance
-from pcbench.runs.events import Claim, Event
+from pcbench.runs.deadline import deadline, too_late
+from pcbench.runs.events import Claim, Event, OwnFigures
 from pcbench.runs.run import Run
 from pcbench.solving import registry
 from pcbench.solving.plugins.answer import Answer, read_answer
@@ -18,7 +19,7 @@ class Judge:
         self._instance, self._run, self._report = instance, run, report
         self._claimed = 0.0
         self._gained_at = 0.0
-        self._late_by: float | None = None
+        self._was_late = False
 
     @property
     def is_satisfied(self) -> bool:
@@ -31,12 +32,13 @@ class Judge:
         run = self._run
         answer = read_answer(said, run.options.problem)
         value = self._worth(answer)
-        if (late_by := at - (run.options.time_limit or math.inf)) > 0:
-            if value < run.upper and self._late_by is None:
-                self._late_by = late_by
-                run.remark(
-                    f"an answer came {late_by:.2g} s after the time limit, and does not count"
-                )
+        if answer.statistics:
+            self._report(OwnFigures(answer.statistics))
+        if at > deadline(run.options.time_limit):
+            if value < run.upper and not self._was_late:
+                self._was_late = True
+                run.note("late_answer_seconds", at)
+                run.remark(too_late(value, at, run.options.time_limit))
             return
         if answer.solution is not None and value < run.upper:
             self._gained_at = max(self._gained_at, at)
