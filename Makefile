@@ -41,7 +41,7 @@ regression: $(READY)  ## A few minutes' subset of the tables, gated on values on
 	$(BIN)/pcbench table 4.1 4.2 4.3 --out build/regression --only pmed1-20
 	$(BIN)/pcbench table 1 4.6 4.10 --out build/regression --only pmed4-5,pmed10 --repeat 1
 	$(BIN)/pcbench table 2 4.7 --out build/regression --only p=120 --solver built-in
-	$(BIN)/pcbench check build/regression --against results --values-only
+	$(BIN)/pcbench check build/regression --against results --values-only --allow-missing
 
 results: $(READY)  ## Bring results/ up to date; delete results/runs.jsonl.gz to redo every run
 	$(BIN)/pcbench table all --out results

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from pcbench.bench.worker import borrowed
 from pcbench.errors import InputError
@@ -106,6 +106,7 @@ def plot(
     """The map of `pcbench plot`, as a Matplotlib figure. With a `path` it is written there too, as
     png, svg, pdf or html by its ending. For html, `tiles` is "default" or an address, as for
     `--tiles`."""
+    from pcbench.bench.record import Record
     from pcbench.maps.drawing import drawn
     from pcbench.maps.solution_plot import solution_figure
     from pcbench.maps.solutions import Solved
@@ -117,7 +118,7 @@ def plot(
     record["open_sites"] = len(instance.open_sites)
     if options.radius is None:
         del record["radius"]
-    solved = Solved(record, instance, service, "")
+    solved = Solved(cast(Record, record), instance, service, "")
     if path is not None:
         file = Path(path)
         content = drawn(solved, file.suffix.lower().removeprefix("."), tiles)

@@ -10,7 +10,8 @@ import numpy as np
 
 from pcbench.atomic import atomically
 from pcbench.bench.jobs import Job
-from pcbench.bench.record import Record, plain
+from pcbench.bench.record import plain
+from pcbench.bench.record_type import StoredProof
 from pcbench.output.names import file_stem
 from pcbench.refutation import ByTree, ByWeights
 from pcbench.runs.events import Proof
@@ -19,7 +20,7 @@ PROOFS = "proofs"
 _VERSION = 1
 
 
-def write_proof(folder: Path, job: Job, proof: Proof) -> Record:
+def write_proof(folder: Path, job: Job, proof: Proof) -> StoredProof:
     """Returns what the run's record says of it."""
     options, refutation = job.options, proof.refutation
     name = f"{file_stem(job.name)}-p{options.p}-{options.algorithm}-{job.id[:8]}.jsonl.gz"

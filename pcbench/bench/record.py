@@ -5,6 +5,7 @@ import json
 import math
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import asdict
 from fractions import Fraction
 from pathlib import Path
@@ -12,10 +13,12 @@ from typing import Any
 
 from pcbench.bench import machine
 from pcbench.bench.jobs import Job
+from pcbench.bench.record_type import Record as Record
+from pcbench.bench.record_type import StoredCertificate, StoredProof, StoredSubproblem
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
-from pcbench.runs.events import Certificate, EdgePoint, Share, Solution
+from pcbench.runs.events import Certificate, EdgePoint, Share, Solution, Subproblem
 from pcbench.runs.options import METHOD_DEFAULTS, VARIANT_DEFAULTS, Options
 from pcbench.solving.plugins.words import short_name
 from pcbench.solving.registry import PROBLEMS, problem_of
@@ -23,23 +26,21 @@ from pcbench.solving.result import Result
 
 FORMAT_VERSION = 1
 
-Record = dict[str, Any]
-
 
 def make_record(
     job: Job,
     instance: Instance,
     result: Result,
     run_folder: Path,
-    environment: Record | None = None,
-    proof: Record | None = None,
+    environment: dict[str, Any] | None = None,
+    proof: StoredProof | None = None,
 ) -> Record:
     """Return the record of a run that is to be stored in `run_folder`.
 
     Records are shared and committed, so they do not hold the path of the working folder.
     """
     options = job.options
-    record = {
+    record: Record = {
         "format_version": FORMAT_VERSION,
         "id": job.id,
         "instance": instance.name,
@@ -49,31 +50,23 @@ def make_record(
         "route": result.route,
         "n": instance.n,
         "p": list(options.p) if isinstance(options.p, tuple) else options.p,
-        **({} if options.radius is None else {"radius": plain(options.radius)}),
-        **({"open_sites": len(instance.open_sites)} if instance.open_sites else {}),
         "seed": options.seed,
         "status": result.status,
         "objective": plain(result.objective),
         "lower_bound": plain(result.lower_bound),
         "centers": list(result.labels),
         "seconds": round(result.seconds, 6),
-        "work": {solver: plain(round(done, 6)) for solver, done in sorted(result.work.items())},
-        **_more_of_solution(instance, result),
-        **_of_plugin(job, result),
+        "cpu_seconds": result.cpu_seconds and round(result.cpu_seconds, 4),
+        "peak_mb": result.peak_mb and round(result.peak_mb, 1),
+        "statistics": _finite(result.statistics),
+        "work": {
+            solver: plain(round(done, 6)) or 0 for solver, done in sorted(result.work.items())
+        },
         "timed_out": result.timed_out,
-        "details": {name: plain(value) for name, value in result.details.items()},
+        "details": _finite(result.details),
         "message": result.message and _without_working_folder(result.message),
         "certificate": _certificate(instance, result.certificate),
-        **({"proof": proof} if options.proof else {}),
-        "subproblems": [
-            {
-                **vars(subproblem),
-                "radius": plain(subproblem.radius),
-                "seconds": round(subproblem.seconds, 6),
-                "reduction_seconds": round(subproblem.reduction_seconds, 6),
-            }
-            for subproblem in result.subproblems
-        ],
+        "subproblems": list(map(_subproblem, result.subproblems)),
         "trace": [[round(at, 6), plain(lower), plain(upper)] for at, lower, upper in result.trace],
         "options": asdict(options),
         "source": {
@@ -82,12 +75,21 @@ def make_record(
             if name != "read_as"
         },
         "reading": instance.reading and _without_working_folder(instance.reading),
-        **({"read_as": instance.read_as} if instance.read_as else {}),
         "folder": _working_folder(run_folder) if job.source.reads_files or job.users else None,
         "checksum": instance.checksum,
         "benchmark": instance.benchmark,
         "environment": environment or machine.describe(),
     }
+    if options.radius is not None:
+        record["radius"] = plain(options.radius)
+    if instance.open_sites:
+        record["open_sites"] = len(instance.open_sites)
+    if options.proof:
+        record["proof"] = proof
+    if instance.read_as:
+        record["read_as"] = instance.read_as
+    _add_more_of_solution(record, instance, result)
+    _add_users_code(record, job, result)
     return signed(record)
 
 
@@ -106,11 +108,10 @@ def best_of(earlier: Record, later: Record) -> Record:
         key=lambda each: math.inf if each["objective"] is None else each["objective"],
     )
     by_bound = max(earlier, later, key=lambda each: each["lower_bound"] or 0)
-    joined = by_solution | {
-        field: by_bound[field]
-        for field in ("lower_bound", "certificate", "proof")
-        if field in by_bound
-    }
+    joined = by_solution | {"lower_bound": by_bound["lower_bound"]}
+    joined["certificate"] = by_bound["certificate"]
+    if "proof" in by_bound:
+        joined["proof"] = by_bound["proof"]
     if joined["objective"] is not None and joined["objective"] == joined["lower_bound"]:
         joined |= {"status": "optimal", "timed_out": False, "message": None}
     return signed(joined)
@@ -134,13 +135,13 @@ def places_of(record: Record, run_folder: Path) -> list[Path]:
 
     Up to pcbench 0.3 the record's `folder` is absolute, and joining leaves it so.
     """
-    made_in = [run_folder.resolve() / record["folder"]] if record.get("folder") else []
+    made_in = [run_folder.resolve() / folder] if (folder := record.get("folder")) else []
     return [*(place.resolve() for place in made_in if place.is_dir()), Path.cwd()]
 
 
 def run_name(record: Record) -> str:
     case = case_name(record["instance"], record["p"], record.get("radius"))
-    return f"{case} {short_name(record['algorithm'])}"
+    return f"{case} {short_name(record['algorithm'])}" + " (imported)" * ("imported" in record)
 
 
 def case_name(instance: str, p: Any, radius: float | None) -> str:
@@ -170,13 +171,24 @@ def p_text(p: int | list[int] | tuple[int, ...] | None) -> int | str | None:
 
 
 def options_of(record: Record) -> Options:
-    return Options(**record["options"] | {"p": record["p"], "problem": record["problem"]})
+    own: dict[str, Any] = {"p": record["p"], "problem": record["problem"]}
+    return Options(**record["options"] | own)
+
+
+def single_p(record: Record) -> int:
+    """Return the p of a problem with one type of center, and 0 for a cover, which has none."""
+    return record["p"] if isinstance(record["p"], int) else 0
 
 
 def source_of(record: Record) -> Source:
     """Return what loads the record's instance again, read as it was then if the record says how."""
     read_as = record.get("read_as")
     return Source(**record["source"], read_as=json.dumps(read_as) if read_as else None)
+
+
+def is_unchecked(record: Record) -> bool:
+    """Return whether the record's objective is an imported figure that no centers back."""
+    return "imported" in record and not record["centers"]
 
 
 def question_of(record: Record) -> str:
@@ -193,6 +205,8 @@ def method_of(record: Record) -> dict[str, Any]:
     options, name = record.get("options", {}), record["algorithm"]
     method = {name: options.get(name, default) for name, default in METHOD_DEFAULTS.items()}
     method["parameters"] = options.get("parameters")
+    if "imported" in record:  # its name may be that of one of ours
+        return {"algorithm": name, "solver": None, **method, "imported": True}
     problem = (
         problem_of({**options, "problem": record["problem"]})
         if record["problem"] in PROBLEMS
@@ -223,28 +237,44 @@ def solution_of(record: Record, instance: Instance) -> Solution:
     return Solution(tuple(instance.find_sites(centers).tolist()), assignment)
 
 
-def _more_of_solution(instance: Instance, result: Result) -> Record:
-    if result.centers and isinstance(result.centers[0], EdgePoint):
-        return {"exact_offsets": [str(center.offset) for center in result.centers]}
-    if result.assignment is None:
-        return {}
-    entries = (
-        {"client": instance.client_label(i), "site": instance.site_label(j), "share": plain(share)}
-        for i, j, share in result.assignment
-    )
-    return {"assignment": list(entries)}
+def _finite(figures: Mapping[str, float]) -> dict[str, float]:
+    """Return the figures that JSON can hold."""
+    return {name: own for name, value in figures.items() if (own := plain(value)) is not None}
 
 
-def _of_plugin(job: Job, result: Result) -> Record:
-    algorithm, solver = job.users.algorithm, job.users.solver
-    of_solver = {"solver_plugin": solver.fingerprint} if solver else {}
-    if algorithm is None:
-        return of_solver
-    return of_solver | {
-        "plugin": algorithm.fingerprint,
-        "claimed_lower_bound": plain(result.claimed_lower_bound),
-        "claimed_infeasible": result.claimed_lower_bound == math.inf,
+def _subproblem(each: Subproblem) -> StoredSubproblem:
+    return {
+        "method": each.method,
+        "radius": plain(each.radius),
+        "clients": each.clients,
+        "sites": each.sites,
+        "verdict": each.verdict,
+        "seconds": round(each.seconds, 6),
+        "reduction_seconds": round(each.reduction_seconds, 6),
     }
+
+
+def _add_more_of_solution(record: Record, instance: Instance, result: Result) -> None:
+    client, site = instance.client_label, instance.site_label
+    if result.centers and isinstance(result.centers[0], EdgePoint):
+        record["exact_offsets"] = [str(center.offset) for center in result.centers]
+    elif result.assignment is not None:
+        record["assignment"] = [
+            {"client": client(i), "site": site(j), "share": plain(share) or 0}
+            for i, j, share in result.assignment
+        ]
+
+
+def _add_users_code(record: Record, job: Job, result: Result) -> None:
+    """Add the checksums of the user's code, and what it or an imported result claims."""
+    algorithm, solver = job.users.algorithm, job.users.solver
+    if solver is not None:
+        record["solver_plugin"] = solver.fingerprint
+    if algorithm is not None:
+        record["plugin"] = algorithm.fingerprint
+    if algorithm is not None or result.claimed_lower_bound is not None:
+        record["claimed_lower_bound"] = plain(result.claimed_lower_bound)
+        record["claimed_infeasible"] = result.claimed_lower_bound == math.inf
 
 
 def digest(record: Record) -> str:
@@ -260,7 +290,7 @@ def plain(number: float | None) -> int | float | None:
     return int(number) if float(number).is_integer() and abs(number) <= 2**53 else float(number)
 
 
-def _certificate(instance: Instance, certificate: Certificate | None) -> Record | None:
+def _certificate(instance: Instance, certificate: Certificate | None) -> StoredCertificate | None:
     if certificate is None:
         return None
     divisor = math.gcd(*certificate.weights)

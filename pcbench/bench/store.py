@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from types import TracebackType
-from typing import BinaryIO, Self
+from typing import BinaryIO, Self, cast
 
 from filelock import FileLock, Timeout
 
@@ -109,7 +109,7 @@ def _scan(file: BinaryIO, path: Path) -> Iterator[tuple[int, int, Record]]:
             raise InputError(f"{path}: line {number} has an id that is not text")
         if missing := [field for field in _REQUIRED if field not in record]:
             raise InputError(f"{path}: line {number} has no {missing[0]}")
-        yield start, end, record
+        yield start, end, cast(Record, record)
 
 
 def _is_torn_record(line: bytes) -> bool:
@@ -187,7 +187,7 @@ class Store:
         else:
             self._failed.discard(run_id)
         if "source" in record:
-            self._latest_checksums[record["source"].get("spec")] = record.get("checksum", "")
+            self._latest_checksums[record["source"].get("spec", "")] = record.get("checksum", "")
 
     def is_finished(self, run_id: str) -> bool:
         """Return whether the run is done. An error or an interrupted run is not."""

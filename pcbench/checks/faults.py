@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable, Iterable
+from itertools import filterfalse
 
-from pcbench.bench.record import Record, question_of, run_name
+from pcbench.bench.record import Record, is_unchecked, question_of, run_name
+from pcbench.checks.miscounting import Miscounts
 from pcbench.output.table import show
 from pcbench.published.best import BEST_KNOWN, PUBLISHED, BestKnown
 from pcbench.published.known import KnownBound
@@ -57,7 +59,7 @@ def new_bests(records: Iterable[Record], best_known: BestKnown = BEST_KNOWN) -> 
     """An announcement for each known bound that a run beats, of the run that does so most."""
     gains: dict[tuple[str, str], tuple[float, str]] = {}
     for record in records:
-        if fault(record, best_known):
+        if fault(record, best_known) or is_unchecked(record):
             continue
         known = best_known.of(record)
         for kind, own, beaten, is_beaten in (
@@ -78,7 +80,7 @@ class BestSolutions:
 
     def __init__(self, records: Iterable[Record]) -> None:
         self._best: dict[str, tuple[float, str]] = {}
-        for record in records:
+        for record in filterfalse(is_unchecked, records):
             question, own = question_of(record), (found(record), run_name(record))
             self._best[question] = min(self._best.get(question, own), own)
 
@@ -99,7 +101,10 @@ class BestSolutions:
 def faults(
     records: Callable[[], Iterable[Record]], best_known: BestKnown = BEST_KNOWN
 ) -> list[tuple[Record, str]]:
-    """`records` is called twice, so that they need not all be in memory."""
-    best = BestSolutions(records())
-    causes = ((each, fault(each, best_known) or best.refutation(each)) for each in records())
+    """`records` is called several times, so that they need not all be in memory."""
+    best, miscounts = BestSolutions(records()), Miscounts(records())
+    causes = (
+        (each, fault(each, best_known) or best.refutation(each) or miscounts.objection(each))
+        for each in records()
+    )
     return [(record, cause) for record, cause in causes if cause]

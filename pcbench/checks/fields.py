@@ -17,17 +17,18 @@ def check_fields(record: Record) -> None:
     if status not in _STATUSES:
         raise WrongSolution(f"the status {status!r} is not one of {', '.join(_STATUSES)}")
     for name in "objective", "lower_bound", "claimed_lower_bound":
-        if record.get(name) is not None:
-            check_number(name.replace("_", " "), record[name])
-    check_number("time", record["seconds"])
+        if (value := record.get(name)) is not None:
+            check_number(name.replace("_", " "), value)
+    if record["seconds"] is not None or "imported" not in record:
+        check_number("time", record["seconds"])
     if status != "error" and (objective is not None) != (status in _WITH_A_SOLUTION):
         raise WrongSolution(f"the status is {status}, but the objective is {objective}")
     if status != "error" and (lower is None) != (status == "infeasible"):
         raise WrongSolution(f"the status is {status}, but the lower bound is {lower}")
     if objective is None and record.get("centers"):
         raise WrongSolution("there are centers, but no objective")
-    both = objective is not None and lower is not None
-    if both and (lower > objective or (status == "optimal" and lower < objective)):
+    least, most = lower or 0, math.inf if objective is None else objective
+    if least > most or (status == "optimal" and least < most):
         raise WrongSolution(f"the status is {status}, but the bounds are {lower} and {objective}")
     if record["problem"] not in PROBLEMS:
         raise WrongSolution(f"there is no problem {record['problem']!r}")
@@ -53,6 +54,6 @@ def check_identity(record: Record, instance: Instance) -> None:
     is_ours = record["algorithm"] in PROBLEMS[record["problem"]].algorithms
     if is_ours and record.get("plugin"):
         raise WrongSolution(f"it is marked as a plug-in's, but {record['algorithm']} is built in")
-    can_only_claim = record.get("plugin") and not record["solver"]  # `covering` gives it a solver
+    can_only_claim = "imported" in record or (record.get("plugin") and not record["solver"])
     if can_only_claim and (record["lower_bound"] or record["status"] == "infeasible"):
         raise WrongSolution("a plug-in can claim a bound, but this is given as proved")

@@ -1,16 +1,16 @@
-"""The CI gate: wrong values, lost proofs and slowdowns."""
+"""The CI gate: wrong values, missing runs, and how its cases are told."""
 
 import json
-import statistics
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from xml.etree import ElementTree
 
 from pcbench.bench.jobs import InstanceCache
 from pcbench.bench.record import Record, method_of, question_of, run_name
-from pcbench.checks.faults import BestSolutions, fault, is_proved
+from pcbench.checks.faults import BestSolutions, fault
+from pcbench.checks.miscounting import Miscounts
 from pcbench.checks.stored import stored_instance
 from pcbench.checks.verify import check_solution
 from pcbench.errors import InputError, WrongSolution
@@ -27,22 +27,6 @@ class Case:
     skipped: str | None = None
 
 
-@dataclass(frozen=True)
-class Allowance:
-    """A run is too slow past ratio x (its old time) + noise."""
-
-    ratio: float
-    noise_seconds: float
-
-    def objection(self, before: float, now: float) -> list[str]:
-        if now <= self.ratio * before + self.noise_seconds:
-            return []
-        return [
-            f"slowdown: {now:.2f} s against {before:.2f} s, "
-            f"past {self.ratio:g} times that plus {self.noise_seconds:g} s"
-        ]
-
-
 def seeded_name(record: Record) -> str:
     return f"{run_name(record)} seed={record.get('seed')}"
 
@@ -55,11 +39,11 @@ def check_values(
 ) -> list[Case]:
     best, new_best = BestSolutions([*records, *baseline]), BestSolutions(records)
     refuted = {question_of(old): why for old in baseline if (why := new_best.refutation(old))}
-    cache, cases = InstanceCache(), []
+    cache, miscounts, cases = InstanceCache(), Miscounts(records), []
     for record in records:
-        case = Case("values", seeded_name(record), record["seconds"])
+        case = Case("values", seeded_name(record), record["seconds"] or 0)
         objections = fault(record, known), best.refutation(record), refuted.get(question_of(record))
-        case.failures += filter(None, objections)
+        case.failures += filter(None, [*objections, miscounts.objection(record)])
         try:
             check_solution(record, stored_instance(record, cache, folder))
         except WrongSolution as objection:
@@ -67,35 +51,27 @@ def check_values(
         except (InputError, KeyError, TypeError) as error:
             case.skipped = f"the solution was not recomputed: {error}"
         cases.append(case)
+    if all(case.skipped for case in cases):
+        failure = "nothing could be checked: no run's solution was recomputed"
+        cases.append(Case("values", "all runs together", failures=[failure]))
     return cases
 
 
-def compare(
-    records: Sequence[Record], baseline: Sequence[Record], allowance: Allowance
-) -> list[Case]:
-    """Runs pair up by instance, problem and method. Repetitions count by their median time."""
-    now, before = by_method(records), by_method(baseline)
-    if not now.keys() & before.keys():
-        raise InputError("the two folders have no run in common, so nothing can be compared")
-    cases, total_before, total_now = [], 0.0, 0.0
+def missing(records: Sequence[Record], baseline: Sequence[Record], is_allowed: bool) -> list[Case]:
+    """Return a case for each run of the baseline that is absent, or has fewer repetitions."""
+    now, before, cases = by_method(records), by_method(baseline), []
     for key, old in before.items():
-        case = Case("against", run_name(old[0]))
-        cases.append(case)
-        if key not in now:
-            case.skipped = "only the baseline has this run"
-        elif all(map(is_proved, old)) and not all(map(is_proved, now[key])):
-            case.failures.append("lost proof: the baseline proved this run")
-        elif not any(record.get("timed_out") for record in old):
-            was, case.seconds = (
-                statistics.median(r["seconds"] for r in runs) for runs in (old, now[key])
+        if (count := len(now.get(key, ()))) < len(old):
+            why = f"missing: only {count} of the baseline's {len(old)} runs are here"
+            why = why if count else "missing: only the baseline has this run"
+            case = Case("against", run_name(old[0]), skipped=why if is_allowed else None)
+            cases.append(
+                case if is_allowed else replace(case, failures=[f"{why}; see --allow-missing"])
             )
-            case.failures += allowance.objection(was, case.seconds)
-            total_before, total_now = total_before + was, total_now + case.seconds
-    # Many quick runs can each hide in the noise, but not their sum.
-    return [
-        *cases,
-        Case("against", "all runs together", 0, allowance.objection(total_before, total_now)),
-    ]
+    if not now.keys() & before.keys():
+        failure = "nothing could be compared: the two folders have no run in common"
+        cases.append(Case("against", "all runs together", failures=[failure]))
+    return cases
 
 
 def by_method(records: Sequence[Record]) -> dict[str, list[Record]]:

@@ -1,4 +1,4 @@
-"""The CI gate on what the machine's load cannot change: objectives and work."""
+"""The CI gate where the user sets the tolerance: on objectives, gaps and work."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -36,10 +36,10 @@ def _worse(pair: Pair, allowed: float) -> str | None:
     return _excess(found(pair[0]), max(map(found, pair[1])), "the baseline's", allowed)
 
 
-def worse_objectives(pairs: Sequence[Pair], allowed: float | None) -> Iterator[str]:
+def worse_objectives(pairs: Sequence[Pair], allowed: float) -> Iterator[str]:
     """Those that `objectives` lets pass."""
     for pair in pairs:
-        if (text := _worse(pair, 0)) and (allowed is None or not _worse(pair, allowed)):
+        if (text := _worse(pair, 0)) and not _worse(pair, allowed):
             yield f"Worse: {seeded_name(pair[0])}: {text}."
 
 
@@ -47,8 +47,8 @@ def objectives(pairs: Sequence[Pair], allowed: float) -> list[Case]:
     cases = [Case("objective", seeded_name(record)) for record, _ in pairs]
     for case, pair in zip(cases, pairs, strict=True):
         if text := _worse(pair, allowed):
-            case.failures.append(f"worse: {text}, past --max-worse {allowed:g}")
-    return _not_all_skipped(cases, "--max-worse: the two folders have no run in common")
+            case.failures.append(f"worse: {text}, past --max-worse {100 * allowed:g}%")
+    return cases
 
 
 def gaps(records: Sequence[Record], allowed: float, best_known: BestKnown) -> list[Case]:
@@ -59,7 +59,7 @@ def gaps(records: Sequence[Record], allowed: float, best_known: BestKnown) -> li
         if known.best is None:
             case.skipped = "no best value is known"
         elif text := _excess(known.levelled(found(record)), known.best, "the best known", allowed):
-            case.failures.append(f"gap: {text}, past --max-gap {allowed:g}")
+            case.failures.append(f"gap: {text}, past --max-gap {100 * allowed:g}%")
     return _not_all_skipped(cases, "--max-gap: no run has a best known value; give --reference")
 
 

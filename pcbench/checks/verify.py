@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pcbench.bench.jobs import InstanceCache
-from pcbench.bench.record import Record, digest, options_of, solution_of
+from pcbench.bench.record import Record, digest, is_unchecked, options_of, solution_of
 from pcbench.checks.bounds import check_bound
 from pcbench.checks.faults import BestSolutions, fault
 from pcbench.checks.fields import check_fields, check_identity
@@ -75,7 +75,7 @@ def _check_fit(record: Record, instance: Instance) -> None:
 
 
 def _check_objective(record: Record, instance: Instance) -> None:
-    if (objective := record["objective"]) is None:
+    if (objective := record["objective"]) is None or is_unchecked(record):
         return
     options = options_of(record)
     try:

@@ -5,7 +5,7 @@ from itertools import islice
 from pathlib import Path
 
 from pcbench.bench.jobs import InstanceCache
-from pcbench.bench.record import Record, run_name
+from pcbench.bench.record import Record, run_name, single_p
 from pcbench.checks.bounds import checked_proof, proof_path
 from pcbench.checks.proof.file import cover_of, lines
 from pcbench.checks.stored import stored_instance
@@ -42,7 +42,7 @@ def export_vipr(
             steps = islice(lines(proof), 1, None)
             write_vipr(
                 file,
-                *cover_of(proof, instance, record["problem"], record["p"]),
+                *cover_of(proof, instance, record["problem"], single_p(record)),
                 steps,
                 [title, REDUCTIONS],
             )

@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -9,9 +10,20 @@ from pcbench.cli.flags import reference_flag
 from pcbench.cli.report import report
 from pcbench.errors import InputError
 
+if TYPE_CHECKING:
+    from pcbench.bench.record import Record
+
 _FOLDER = click.Path(exists=True, path_type=Path)
 _FROM_ZERO = click.FloatRange(0)
 _FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+def _fraction(text: str) -> float:
+    """Return a number from 0 up, which may be written as a percentage."""
+    number = float(text.strip().removesuffix("%")) / (100 if text.strip().endswith("%") else 1)
+    if not number >= 0:
+        raise ValueError(f"{text} is not a number from 0 up, such as 0.02 or 2%")
+    return number
 
 
 @click.command()
@@ -26,13 +38,16 @@ _FILE = click.Path(dir_okay=False, path_type=Path)
 @click.option("--values-only", is_flag=True, help="With --against: compare no proofs and no times.")
 @click.option(
     "--max-worse",
-    type=_FROM_ZERO,
+    type=_fraction,
     metavar="F",
-    help="With --against: 0.01 allows objectives 1% worse.",
+    help="With --against: 1% or 0.01 allows each objective and bound to be that much worse.",
 )
-@click.option("--max-gap", type=_FROM_ZERO, metavar="F", help="Likewise, above the best known.")
+@click.option("--max-gap", type=_fraction, metavar="F", help="Likewise, above the best known.")
 @click.option(
     "--max-work", type=_FROM_ZERO, metavar="R", help="With --against: the ratio of `work` allowed."
+)
+@click.option(
+    "--allow-missing", is_flag=True, help="Pass although runs of the baseline are absent."
 )
 @reference_flag
 @click.option("--report", "with_report", is_flag=True, help="Write DIR's report too.")
@@ -47,6 +62,7 @@ def check(
     max_worse: float | None,
     max_gap: float | None,
     max_work: float | None,
+    allow_missing: bool,
     reference: Path | None,
     with_report: bool,
     junit: Path | None,
@@ -54,12 +70,11 @@ def check(
 ) -> int:
     """The CI gate: exit 1 on a wrong or contradictory value.
 
-    With --against, also on a lost proof or a slowdown; and on what passes --max-worse, --max-gap
-    or --max-work.
+    With --against, also on a worse objective or bound, a missing run, a lost proof or a slowdown.
     """
     from pcbench.bench.outputs import output_folder
     from pcbench.bench.store import finished_records, folder_of
-    from pcbench.checks import gate, quality
+    from pcbench.checks import gate, quality, regressions, timing
     from pcbench.checks.faults import new_bests
     from pcbench.checks.stored import current_records
     from pcbench.cli.output import print_table
@@ -73,19 +88,31 @@ def check(
         if value is not None and against is None and flag != "gap":
             raise InputError(f"--max-{flag} needs --against")
     beside, known = folder_of(folder), with_reference(reference)
-    records = current_records(finished_records(folder), beside)
-    baseline = [] if against is None else finished_records(against)
+    records = _runs_of(current_records(finished_records(folder), beside))
+    baseline = [] if against is None else _runs_of(finished_records(against))
     cases, notes = gate.check_values(records, beside, baseline, known), new_bests(records, known)
+    pairs = quality.paired(records, baseline)
+    if against is not None:
+        cases += gate.missing(records, baseline, allow_missing)
+        notes += timing.ratio_of_times(records, baseline)
     if baseline and not values_only:
-        cases += gate.compare(records, baseline, gate.Allowance(max_slowdown, noise))
+        cases += timing.compare(records, baseline, timing.Allowance(max_slowdown, noise))
         notes.append(
             f"A slowdown is a time past {max_slowdown:g} times the old one plus {noise:g} s."
         )
         if machines(records) != machines(baseline):
             notes.append("The two folders come from different machines or versions.")
-    pairs = quality.paired(records, baseline)
-    notes += quality.worse_objectives(pairs, max_worse)
-    cases += [] if max_worse is None else quality.objectives(pairs, max_worse)
+    if max_worse is None:
+        objectives = regressions.judged(pairs, "objective", regressions.objective_loss)
+    else:
+        objectives = (
+            quality.objectives(pairs, max_worse),
+            [*quality.worse_objectives(pairs, max_worse)],
+        )
+    bounds = regressions.judged(
+        pairs, "bound", regressions.bound_loss, max_worse or 0, with_the_clocked=not values_only
+    )
+    cases, notes = cases + objectives[0] + bounds[0], notes + objectives[1] + bounds[1]
     cases += [] if max_gap is None else quality.gaps(records, max_gap, known)
     cases += [] if max_work is None else quality.work(pairs, max_work)
     if with_report:
@@ -98,3 +125,8 @@ def check(
         output_folder(path.parent).write({path.name: content})
     print_table(table)
     return int(any(case.failures for case in cases))
+
+
+def _runs_of(records: list["Record"]) -> list["Record"]:
+    """Return the records without the imported ones, which no change of the code can affect."""
+    return [record for record in records if "imported" not in record]

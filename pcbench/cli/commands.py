@@ -11,6 +11,7 @@ from pcbench.cli.check import check
 from pcbench.cli.evaluate import evaluate
 from pcbench.cli.export import export
 from pcbench.cli.fetch import fetch
+from pcbench.cli.importing import import_results
 from pcbench.cli.listing import listing
 from pcbench.cli.model import model
 from pcbench.cli.plan import plan
@@ -35,7 +36,7 @@ def cli() -> None:
 
 for command in (
     *(run, rerun, plan, table, best, evaluate, model),
-    *(report, check, verify, plot, export, listing, fetch),
+    *(import_results, report, check, verify, plot, export, listing, fetch),
 ):
     cli.add_command(command)
 

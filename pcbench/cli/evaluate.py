@@ -1,7 +1,7 @@
 """`pcbench evaluate`"""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import click
 
@@ -35,7 +35,7 @@ def evaluate(
 
     Exit 1 if that is below a known lower bound.
     """
-    from pcbench.bench.record import plain
+    from pcbench.bench.record import Record, plain
     from pcbench.checks.faults import fault, new_bests
     from pcbench.cli.output import print_rows, say
     from pcbench.instances.readers.files import read_text
@@ -80,7 +80,8 @@ def evaluate(
         "centers": list(map(instance.site_label, sites)),
     }
     print_rows([row], evaluated_table(row), form)
-    as_a_run = {"algorithm": file.name, "status": "feasible", "lower_bound": 0, **case, **row}
+    outcome = {"algorithm": file.name, "status": "feasible", "lower_bound": 0}
+    as_a_run = cast(Record, {**outcome, **case, **row})  # as much of one as is judged here
     for news in new_bests([as_a_run], best_known):
         say(news)
     if cause := fault(as_a_run, best_known):

@@ -5,7 +5,7 @@ import math
 import os
 import shutil
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -40,7 +40,7 @@ def print_lines(lines: Callable[[float, bool], Iterable[str]]) -> None:
     click.echo("\n".join(lines(width, is_terminal)))
 
 
-def print_json(rows: Iterable[dict[str, Any]]) -> None:
+def print_json(rows: Iterable[Mapping[str, Any]]) -> None:
     """One array, with a line for each row."""
     sys.stdout.write("[")
     for number, row in enumerate(rows):

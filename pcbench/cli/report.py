@@ -24,11 +24,17 @@ from pcbench.errors import InputError, warn
 @click.option(
     "--rename", multiple=True, metavar="METHOD=NAME", help="Its name in tables and plots."
 )
+@click.option(
+    "--show",
+    metavar="A,B",
+    help="The results table's columns: of best, mean, hits, to_target, ert, gap, seconds, bound, "
+    "final_gap, root_gap, cpu_seconds, peak_mb, nodes and any other statistic.",
+)
 @reference_flag
 @click.option(
     "--table",
     "printed",
-    type=click.Choice(["results", "summary"]),
+    type=click.Choice(["results", "summary", "effort"]),
     help="The one to print. Default: the summary, and in a terminal's form the results too.",
 )
 @click.option("--shift", default=1.0, metavar="SECONDS", help="Of the geometric means (1).")
@@ -40,6 +46,7 @@ def report(
     folders: tuple[Path, ...],
     baseline: str | None,
     rename: tuple[str, ...],
+    show: str | None,
     reference: Path | None,
     printed: str | None,
     shift: float,
@@ -56,8 +63,9 @@ def report(
     from pcbench.report.comparison import compare
     from pcbench.report.comparison_plots import FIGURES
     from pcbench.report.comparison_tables import by_case, spread, values
+    from pcbench.report.measures import USUAL, measures_named
     from pcbench.report.page import page
-    from pcbench.report.results import results
+    from pcbench.report.results import effort, results
     from pcbench.report.summary import summary
 
     if not 0 <= shift < math.inf:
@@ -66,13 +74,16 @@ def report(
     records = {name: finished_records(path) for name, path in _named(folders).items()}
     comparison = compare(records, known).renamed(names)
     base = 0 if baseline is None else comparison.method_named(names.get(baseline, baseline))
+    shown = USUAL if show is None else [name.strip() for name in show.split(",")]
+    measures = measures_named(shown, comparison)
     for warning in comparison.warnings:
         warn(warning)
     for news in new_bests(comparison.runs.record, known):
         say(news)
     tables = {
         "summary": summary(comparison, base, shift),
-        "results": results(comparison),
+        "results": results(comparison, measures),
+        "effort": effort(comparison),
         "values": values(comparison),
         "cases": by_case(comparison),
     }

@@ -41,7 +41,10 @@ def rerun(
     for record in current_records(read_records(folder), folder_of(folder)):
         if record.get("id", "").startswith("plan-"):
             raise InputError(f"{folder} holds a plan; give its `pcbench plan` command again")
-        by_folder[record.get("folder")].append(record)
+        if "imported" not in record:
+            by_folder[record.get("folder")].append(record)
+    if not by_folder:
+        raise InputError(f"{folder} holds only imported results, which cannot be run")
     groups = [jobs_again(records, folder_of(folder)) for records in by_folder.values()]
     planned = [job for _, _, own in groups for job in own]
     running.say_how_files_were_read(planned)

@@ -33,7 +33,7 @@ def verify(folder: Path, strict: bool) -> int:
         status = record["status"]
         if not finding.faults and (given := given_text(record)):
             status += f", given {given}"
-        row = [record["instance"], size, record["algorithm"], status]
+        row: list[object] = [record["instance"], size, record["algorithm"], status]
         verdict = "FAILED" if finding.faults else "ok"
         row += [record["objective"], record["lower_bound"], verdict, finding.bound]
         rows.append(

@@ -3,6 +3,7 @@
 import math
 
 from pcbench.bench.record import given_text, run_name
+from pcbench.checks.faults import found
 from pcbench.maps.solutions import Solved
 from pcbench.output.table import show
 from pcbench.solving import registry
@@ -22,13 +23,17 @@ def title_lines(solved: Solved) -> list[str]:
 
 def _worth(solved: Solved) -> str:
     record, instance = solved.record, solved.instance
-    problem, objective, details = record["problem"], record["objective"], record.get("details", {})
+    problem, objective, details = record["problem"], found(record), record.get("details", {})
     weighted = "weighted " * (instance.weights is not None or problem == "robust")
     km = " km" * instance.distances.is_on_earth
     unit = f" (weight \u00d7{km})" if weighted and km else km
     if registry.problem(problem).is_sum:
         weights = instance.n if instance.weights is None else instance.weights.sum()
-        mean = objective / (weights or 1) / (len(record["p"]) if problem == "multi-median" else 1)
+        mean = (
+            objective
+            / (weights or 1)
+            / (len(record["p"]) if isinstance(record["p"], list | tuple) else 1)
+        )
         mean = float(f"{mean:.4g}")
         return f"mean trip {mean:g}{km}, total {weighted}distance {objective:.7g}{unit}"
     if "radius" not in record:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pcbench.bench.jobs import InstanceCache
-from pcbench.bench.record import Record, options_of, p_text, run_name, solution_of
+from pcbench.bench.record import Record, is_unchecked, options_of, p_text, run_name, solution_of
+from pcbench.checks.faults import found
 from pcbench.checks.stored import stored_instance
 from pcbench.checks.verify import check_solution
 from pcbench.errors import InputError, WrongSolution
@@ -29,7 +30,9 @@ def solutions(
     records: Sequence[Record], run_folder: Path, only: str = "", positions: Sequence[str] = ()
 ) -> Iterator[Solved]:
     """Those whose file name holds `only`. `positions` takes the place of the runs' own."""
-    records = [record for record in records if record["objective"] is not None]
+    records = [
+        record for record in records if record["objective"] is not None and not is_unchecked(record)
+    ]
     if not records:
         raise InputError("no run here has a solution")
     stems = [
@@ -55,5 +58,5 @@ def solutions(
         if positions:
             instance = with_positions(instance, positions, Reading())
         solution = solution_of(record, instance)
-        service = Service.of(instance, solution, options_of(record), record["objective"])
+        service = Service.of(instance, solution, options_of(record), found(record))
         yield Solved(record, instance, service, stem)

@@ -3,11 +3,13 @@
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Literal
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from pcbench.bench.record import Record, given_text, method_of, question_of
+from pcbench.bench.record import Record, given_text, method_of, question_of, single_p
+from pcbench.checks.faults import found
 from pcbench.output.figures import new_figure, series_style
 from pcbench.output.names import file_stem
 from pcbench.output.table import show
@@ -36,29 +38,31 @@ def trade_offs(records: Sequence[Record], only: str = "") -> Iterator[tuple[str,
 
 def _figure(records: list[Record]) -> Figure:
     first = records[0]
-    along, beside = ("p", "radius") if len({each["p"] for each in records}) > 1 else ("radius", "p")
+    along = "p" if len({each["p"] for each in records}) > 1 else "radius"
+    beside = "radius" if along == "p" else "p"
     curves: dict[float | None, dict[float, Record]] = defaultdict(dict)
-    for record in sorted(records, key=lambda each: -each["objective"]):  # the best of repetitions
-        curves[record.get(beside)][record[along] or 0] = record
+    for record in sorted(records, key=found, reverse=True):  # the best of repetitions
+        place = {"p": single_p(record) or None, "radius": record.get("radius")}
+        curves[place[beside]][place[along] or 0] = record
     with new_figure() as figure:
         axes = figure.subplots()
         for number, (fixed, curve) in enumerate(
             sorted(curves.items(), key=lambda each: each[0] or 0)
         ):
             places, style = sorted(curve), series_style(number)
-            found, bounds = (
+            values, bounds = (
                 [_shown(curve[at], key) for at in places] for key in ("objective", "lower_bound")
             )
             axes.plot(
                 places,
-                found,
+                values,
                 label="best found" if fixed is None else f"{beside} {show(fixed)}",
                 **style,
             )
-            if found != bounds:
+            if values != bounds:
                 label = None if number else "the optimum lies here"
                 axes.fill_between(
-                    places, found, bounds, color=style["color"], alpha=0.15, label=label
+                    places, values, bounds, color=style["color"], alpha=0.15, label=label
                 )
         is_proved = all(record["status"] == "optimal" for record in records)
         given = given_text(first)
@@ -86,7 +90,7 @@ def _measure(record: Record) -> str:
     return "total distance" if registry.problem(record["problem"]).is_sum else "radius"
 
 
-def _shown(record: Record, key: str) -> float:
+def _shown(record: Record, key: Literal["objective", "lower_bound"]) -> float:
     value = float(record[key] or 0)
     if record["problem"] != "max-cover":
         return value

@@ -1,11 +1,13 @@
 """A small table of the user's that is no instance, such as known values, as rows of named cells."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from pcbench.errors import InputError
 from pcbench.instances.readers.detect import Content
 from pcbench.instances.readers.files import read_bytes
+from pcbench.instances.readers.numbers import NUMBER
 from pcbench.instances.readers.reading import Reading
 from pcbench.instances.readers.spelling import decimal_mark, plain_number
 
@@ -33,3 +35,12 @@ def named_rows(path: Path, required: Sequence[str]) -> dict[int, dict[str, str]]
     for line, name in numeric:
         rows[line][name] = plain_number(rows[line][name], mark) or rows[line][name]
     return rows
+
+
+def number_in(row: Mapping[str, str], column: str) -> float | None:
+    """Return a cell as a number from 0 up, or None if it is blank or the column is absent."""
+    if not (text := row.get(column)):
+        return None
+    if not NUMBER.fullmatch(text) or not 0 <= float(text) < math.inf:
+        raise InputError(f"{column} must be blank or a number from 0 up, not {text!r}")
+    return float(text)

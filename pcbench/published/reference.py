@@ -1,15 +1,13 @@
 """`--reference`: a user's own best known values, as a CSV of instance, p, lower and upper."""
 
-import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
 
 from pcbench.errors import InputError, about
-from pcbench.instances.readers.numbers import NUMBER
 from pcbench.published.best import BEST_KNOWN, BestKnown, ReferenceKey
 from pcbench.published.known import Known, KnownBound, tightest
-from pcbench.published.named_rows import named_rows
+from pcbench.published.named_rows import named_rows, number_in
 
 _COLUMNS = "instance", "p", "lower", "upper"
 
@@ -32,20 +30,12 @@ def _key(row: Mapping[str, str]) -> ReferenceKey:
         raise InputError(f"p must be a whole number from 1 up, not {row['p']!r}")
     if not row["instance"]:
         raise InputError("the instance has no name")
-    return row["instance"].lower(), p, row.get("problem", ""), _number(row, "radius")
-
-
-def _number(row: Mapping[str, str], column: str) -> float | None:
-    if not (text := row.get(column)):
-        return None
-    if not NUMBER.fullmatch(text) or not 0 <= float(text) < math.inf:
-        raise InputError(f"{column} must be blank or a number from 0 up, not {text!r}")
-    return float(text)
+    return row["instance"].lower(), p, row.get("problem", ""), number_in(row, "radius")
 
 
 def _known(row: Mapping[str, str], path: Path) -> Known:
     source, nothing = row.get("source") or path.name, Known()
-    lower, upper = _number(row, "lower"), _number(row, "upper")
+    lower, upper = number_in(row, "lower"), number_in(row, "upper")
     return Known(
         nothing.lower if lower is None else KnownBound(lower, source),
         nothing.upper if upper is None else KnownBound(upper, source),

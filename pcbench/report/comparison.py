@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pcbench.arrays import Bools, Floats
-from pcbench.bench.record import Record, case_name, method_of, question_of, run_name
+from pcbench.bench.record import Record, case_name, is_unchecked, method_of, question_of, run_name
 from pcbench.checks.faults import claimed, faults, found, is_proved, proved
 from pcbench.errors import InputError
 from pcbench.output.table import show
@@ -27,6 +27,11 @@ from pcbench.solving.plugins.words import short_names
 from pcbench.solving.result import CLAIM_TOLERANCE
 
 _LIMITS = ("time_limit", "subproblem_limit", "memory_limit")
+_IMPORTED = " (imported)"
+_USAGE = ("cpu_seconds", "peak_mb")
+
+STATISTIC = "statistics."
+"""The start of the names of the columns that hold the records' statistics."""
 
 Traits = dict[str, Any]
 
@@ -86,7 +91,8 @@ class Comparison:
     def renamed(self, names: Mapping[str, str]) -> "Comparison":
         methods = list(self.methods)
         for old, new in names.items():
-            methods[self.method_named(old, "--rename")] = new
+            method = self.method_named(old, "--rename")
+            methods[method] = new and new + _IMPORTED * (_IMPORTED in methods[method])
         if len(set(methods)) < len(methods) or not all(methods):
             raise InputError("--rename must leave each method a name of its own")
         return replace(self, methods=methods)
@@ -125,7 +131,9 @@ def compare(
     runs["scored"] = np.where(np.isinf(value), np.nan, value)
     runs["is_late"] = is_late = np.isfinite(each(found)) & ~each(ended_in_time).astype(bool)
     upper = np.array([one.upper.value for one in known])
-    runs["best"] = over_the_case(np.minimum(value, upper), "min")
+    runs["best"] = over_the_case(
+        np.minimum(np.where(each(is_unchecked), np.inf, value), upper), "min"
+    )
     lower = np.maximum(each(proved), [one.lower.value for one in known])
     runs["bound"] = bound = over_the_case(np.where(is_sound, lower, 0), "max")
     runs["best_from"] = pd.Series([one.upper.source for one in known], dtype=object).where(
@@ -133,21 +141,45 @@ def compare(
     )
     # A plug-in says that its answer is optimal, and a proof or a known bound agrees.
     is_confirmed = np.minimum(each(claimed), bound) * (1 + CLAIM_TOLERANCE) >= each(found)
-    runs["solved"] = is_sound & ~is_late & ((each(is_proved) > 0) | is_confirmed)
+    is_timed = runs.seconds.notna()  # an imported result may not be
+    runs["solved"] = is_sound & ~is_late & is_timed & ((each(is_proved) > 0) | is_confirmed)
+    says_optimal = (each(claimed) * (1 + CLAIM_TOLERANCE) >= each(found)) & (each(is_proved) == 0)
+    runs["claims"] = is_sound & ~is_late & says_optimal & each(_can_claim).astype(bool)
+    runs["confirmed"] = runs.claims & is_confirmed
     limits = pd.Series(each(lambda record: _option(record, "time_limit")))
     horizon = limits.fillna(over_the_case(runs.seconds, "max"))
     runs["counted_seconds"] = runs.seconds.where(runs.solved, np.maximum(runs.seconds, horizon))
     runs["gap"] = percent_gaps(value, runs.best.to_numpy())
     runs["hit"] = runs.solved | (runs.gap == 0)
-    runs["seconds_to_best"] = list(map(seconds_to, traces, value))
+    runs["seconds_to_best"] = np.where(is_timed, list(map(seconds_to, traces, value)), np.nan)
     targets = pd.Series(each(lambda record: _option(record, "target"))).fillna(runs.best)
-    runs["seconds_to_target"] = list(map(seconds_to, traces, targets))
+    runs["seconds_to_target"] = np.where(is_timed, list(map(seconds_to, traces, targets)), np.nan)
     runs["integral"] = [
         math.nan if best == math.inf else primal_integral(trace, best, until)
         for trace, best, until in zip(traces, runs.best, horizon, strict=True)
     ]
+    runs = _with_bounds_and_statistics(runs, each(proved), each(claimed))
     is_incomplete = runs.groupby(["case", "method"]).ngroups < len(cases) * len(methods)
     return Comparison(cases, methods, runs, _warnings(runs, is_incomplete))
+
+
+def _can_claim(record: Record) -> bool:
+    return record.get("claimed_lower_bound") is not None or bool(record.get("claimed_infeasible"))
+
+
+def _with_bounds_and_statistics(runs: pd.DataFrame, proofs: Floats, claims: Floats) -> pd.DataFrame:
+    """Return the runs with their final bounds and gaps, and a column for each statistic."""
+    statistics = pd.DataFrame([record.get("statistics", {}) for record in runs.record], runs.index)
+    bound = pd.Series(np.maximum(proofs, claims))
+    root = statistics.get("root_bound", math.nan)
+    runs = runs.assign(
+        own_bound=bound.where((bound > 0) | runs.solved),
+        bound_is_claimed=claims > proofs,
+        final_gap=(100 * (1 - bound / runs.scored)).clip(0).where(bound > 0).mask(runs.solved, 0),
+        root_gap=(100 * (1 - root / runs.best)).clip(0).where(np.isfinite(runs.best)),
+        **{name: [record.get(name) for record in runs.record] for name in _USAGE},
+    )
+    return runs.astype(dict.fromkeys(_USAGE, float)).join(statistics.add_prefix(STATISTIC))
 
 
 def _option(record: Record, name: str) -> Any:
@@ -168,13 +200,13 @@ def _method_traits(
     records: Sequence[Record], origins: Sequence[str], cases: Sequence[int]
 ) -> list[Traits]:
     """A method that did one run twice, say in two folders, is told apart by the circumstances."""
-    plain = [method_of(record) | {"problem": record["problem"]} for record in records]
+    plain: list[Traits] = [method_of(record) | {"problem": record["problem"]} for record in records]
     keys = [json.dumps(traits, sort_keys=True) for traits in plain]
     runs = Counter(zip(keys, cases, (record.get("seed") for record in records), strict=True))
     repeated = {key for (key, _, _), count in runs.items() if count > 1}
     result, names = [], short_names(record["algorithm"] for record in records)
     for record, origin, traits, key in zip(records, origins, plain, keys, strict=True):
-        traits["name"] = names[traits.pop("algorithm")]
+        traits["name"] = names[traits.pop("algorithm")] + _IMPORTED * traits.pop("imported", False)
         traits |= {f"--set {k}": v for k, v in (traits.pop("parameters") or {}).items()}
         if key in repeated:
             traits |= {"folder": origin, **{name: _option(record, name) for name in _LIMITS}}
@@ -211,7 +243,9 @@ def _without_key(thing: Traits) -> Traits:
 
 
 def _warnings(runs: pd.DataFrame, incomplete: bool) -> list[str]:
-    records, warnings = runs.record.tolist(), []
+    records, warnings = [record for record in runs.record if "imported" not in record], []
+    if files := {record["imported"] for record in runs.record if "imported" in record}:
+        warnings.append(f"the times in {', '.join(sorted(files))} are from another machine")
     if len(hardware := machines(records)) > 1:
         warnings.append(f"the runs come from different machines or versions: {'; '.join(hardware)}")
     for name in (*_LIMITS, "threads"):
@@ -221,8 +255,10 @@ def _warnings(runs: pd.DataFrame, incomplete: bool) -> list[str]:
             warnings.append(f"the runs have different limits: --{name.replace('_', '-')} {listed}")
     if len({_option(record, "target") is None for record in records}) > 1:
         warnings.append("only some of the runs had a --target, which ends a run early")
-    if late := int(runs.is_late.sum()):
-        warnings.append(f"{late} runs improved after their time limit, which does not score")
+    was_dropped = ["late_answer_seconds" in record.get("details", {}) for record in runs.record]
+    if len(late := runs.record[runs.is_late | np.array(was_dropped)]):
+        first = f"the first is {run_name(late.iloc[0])}"
+        warnings.append(f"{len(late)} runs had an answer too late to score; {first}")
     if incomplete:
         warnings.append(
             "not every method ran every case: speed-ups are over the cases that both ran, "

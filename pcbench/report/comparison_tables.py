@@ -14,9 +14,9 @@ from pcbench.report.statistics import variation_percent
 
 def digits(value: float) -> Cell:
     """Four significant ones, which is more than a time deserves."""
-    if math.isnan(value):
-        return None
-    return Figure(f"{value:.{np.clip(3 - math.floor(math.log10(value or 1)), 0, 7)}f}")
+    if not math.isfinite(value):
+        return None if math.isnan(value) else Figure("inf")
+    return Figure(f"{value:.{np.clip(3 - math.floor(math.log10(abs(value) or 1)), 0, 7)}f}")
 
 
 def fixed(values: Iterable[float], count: int) -> list[Cell]:
@@ -59,15 +59,28 @@ class BestValues:
 
 def by_case(comparison: Comparison) -> Table:
     best, medians = BestValues(comparison), comparison.grid("seconds", "median")
+    claims = comparison.grid("claims", "all") == 1
     rows: list[list[Cell]] = []
     flat: list[list[Cell]] = []
     for case, name in enumerate(comparison.cases):
         cells = zip(map(digits, medians[case]), comparison.solved[case], strict=True)
         times = [t if is_solved or not t else Figure(f"({t})") for t, is_solved in cells]
-        rows.append([name, best.marked(case), *times])
+        marked = (
+            Figure(f"{t}?") if t and is_claimed and not is_solved else shown
+            for t, shown, is_claimed, is_solved in zip(
+                map(digits, medians[case]),
+                times,
+                claims[case],
+                comparison.solved[case],
+                strict=True,
+            )
+        )
+        rows.append([name, best.marked(case), *marked])
         flat.append([name, plain(comparison.best[case]), *times, best.source(case)])
     headers = ["case", "best value", *comparison.methods]
     notes = ["Median seconds; in brackets where the case was not solved.", *best.notes]
+    if (claims & ~comparison.solved).any():
+        notes.append("?: the method claims the optimum, and no proof or known bound confirms it.")
     for_programs = Table([*headers, "best from"], flat)
     return Table(headers, rows, "Cases", notes=notes, for_programs=for_programs)
 

@@ -45,5 +45,5 @@ def _run(comparison: Comparison, run: Any) -> list[Cell]:
 
 
 def _subproblems(record: Record) -> list[list[str]]:
-    stored = record.get("subproblems", [])
+    stored: Sequence[Mapping[str, Any]] = record.get("subproblems", [])
     return [[show(each.get(field)) for field in _SUBPROBLEM_FIELDS] for each in stored]

@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import partial
+from typing import Any
 
 from pcbench.bench.record import Record, given_text, p_text, plain, run_name
 from pcbench.checks.faults import fault
@@ -15,7 +16,8 @@ from pcbench.solving.plugins.words import short_names
 _CSV_FIELDS = (
     "instance", "problem", "algorithm", "solver", "n", "p", "seed", "status", "objective",
     "lower_bound", "published", "seconds", "centers", "message", "claimed_lower_bound",
-    "radius", "covered_share", "best_known", "parameters", "given",
+    "radius", "covered_share", "best_known", "parameters", "given", "cpu_seconds", "peak_mb",
+    "statistics",
 )  # fmt: skip
 
 
@@ -26,8 +28,8 @@ def runs_for_people(records: Iterable[Record], best_known: BestKnown = BEST_KNOW
     rows: list[list[Cell]] = []
     notes, settings = [], []
     for record in records:
-        row = [record["instance"], record["n"], p_text(record["p"]), record.get("radius")]
-        row += [record["algorithm"], None]
+        row: list[Cell] = [record["instance"], record["n"], p_text(record["p"])]
+        row += [record.get("radius"), record["algorithm"], None]
         value = partial(as_the_convention_has_it, convention(record))
         row += [record["seed"], record["status"], given_text(record) or None]
         row += [value(record["objective"]), value(record["lower_bound"])]
@@ -35,7 +37,7 @@ def runs_for_people(records: Iterable[Record], best_known: BestKnown = BEST_KNOW
         row += [_percent(_covered_share(record)), claim(record), value(published)]
         row += [
             value(best) if published is None else None,
-            seconds(record["seconds"]),
+            None if record["seconds"] is None else seconds(record["seconds"]),
             _names(record),
         ]
         rows.append(row)
@@ -66,13 +68,14 @@ def runs_for_programs(records: Iterable[Record], best_known: BestKnown = BEST_KN
     """Fixed columns named as the record's fields, with every digit."""
     rows = []
     for record in records:
-        flat = record | {
+        flat: dict[str, Any] = dict(record) | {
             "p": p_text(record["p"]),
             "given": given_text(record),
             "covered_share": _covered_share(record),
             "published": plain(PUBLISHED.of(record).optimum),
             "best_known": plain(best_known.of(record).best),
             "parameters": json.dumps(_parameters(record), ensure_ascii=False),
+            "statistics": json.dumps(record.get("statistics", {}), ensure_ascii=False),
             "centers": json.dumps(record["centers"], ensure_ascii=False),
         }
         rows.append([flat.get(field) for field in _CSV_FIELDS])
@@ -96,7 +99,7 @@ def _varied(settings: list[tuple[str, dict[str, Cell]]]) -> list[str | None]:
 
 
 def _covered_share(record: Record) -> float | None:
-    return record.get("details", {}).get("covered_share")  # type: ignore[no-any-return]
+    return record.get("details", {}).get("covered_share")
 
 
 def _percent(share: float | None) -> Cell:
@@ -119,5 +122,9 @@ def _names(record: Record) -> str | None:
 def machines(records: Iterable[Record]) -> list[str]:
     """Each distinct hardware and set of versions."""
     form = "{cpu} ({cores} cores, {system}), pcbench {pcbench}, OR-Tools {ortools}"
-    described = (defaultdict(lambda: "?", record.get("environment") or {}) for record in records)
+    described = (
+        defaultdict(lambda: "?", record.get("environment") or {})
+        for record in records
+        if "imported" not in record
+    )
     return sorted({form.format_map(environment) for environment in described})

@@ -6,24 +6,21 @@ from pcbench.bench.record import Record
 from pcbench.checks.faults import found
 from pcbench.published.known import Known
 from pcbench.report.statistics import SAME_VALUE
-from pcbench.runs.options import SOLVERS
+from pcbench.runs.deadline import deadline
 
 Trace = list[list[float]]
 """Seconds, lower bound and objective."""
 
 
 def _deadline(record: Record) -> float:
-    """OR-Tools stops itself at the limit, and only then hands over what it had found before."""
-    has_ended_itself = record.get("solver") in SOLVERS and not record.get("plugin")
-    limit = record.get("options", {}).get("time_limit")
-    return math.inf if has_ended_itself or not limit else float(limit)
+    return deadline(record.get("options", {}).get("time_limit"))
 
 
 def _gains(record: Record) -> Trace:
     if record["objective"] is None:
         return []
     if not (trace := [step for step in record.get("trace") or [] if step[2] is not None]):
-        return [[min(record["seconds"], _deadline(record)), 0, found(record)]]
+        return [[min(record["seconds"] or 0, _deadline(record)), 0, found(record)]]
     # The objective is the evaluator's, whose last digits may differ from the algorithm's.
     return [[at, lower, found(record) if own == trace[-1][2] else own] for at, lower, own in trace]
 

@@ -107,10 +107,12 @@ def variation_percent(values: Sequence[float]) -> float:
 
 
 def percent_gaps(values: Floats, best: Floats) -> Floats:
-    """Above the best known: infinite for no solution, and NaN where none is known."""
+    """Above the best known: infinite for no solution, and NaN where none is known. Only an
+    imported figure can be below it."""
     with np.errstate(divide="ignore", invalid="ignore"):
         gaps = 100 * (values / best - 1)
-    return np.where((values <= best * (1 + SAME_VALUE)) & (best < math.inf), 0, gaps)
+        is_level = np.isclose(values, best, rtol=SAME_VALUE, atol=0)
+    return np.where(best < math.inf, np.where(is_level, 0, gaps), np.nan)
 
 
 def wilcoxon_p(own: Floats, theirs: Floats) -> float:
@@ -123,3 +125,11 @@ def wilcoxon_p(own: Floats, theirs: Floats) -> float:
     differences = np.round(np.minimum(own[is_pair], 1e15) - np.minimum(theirs[is_pair], 1e15), 9)
     differences = differences[differences != 0]
     return float(wilcoxon(differences).pvalue) if len(differences) else 1.0
+
+
+def expected_seconds(to_target: Floats, in_all: Floats) -> float:
+    """Return the expected running time (Auger and Hansen 2005): the time of all runs, each up to
+    the target if it got there, over the number that did. `to_target` is NaN for the others."""
+    has_failed = np.isnan(to_target)
+    spent = float(np.where(has_failed, in_all, to_target).sum())
+    return spent / int((~has_failed).sum()) if not has_failed.all() else spent * math.inf

@@ -20,6 +20,10 @@ Columns = dict[str, list[Cell]]
 """By their names in CSV. The last entry of each is for the virtual best."""
 
 _SOLUTIONS, _PROOFS, _TESTS = "Solutions", "Proofs", "Against the baseline"
+_CLAIMS = (
+    "Claimed: the cases that the method says it has solved, in every repetition. Confirmed: those "
+    "of them on which a proof or a known bound agrees."
+)
 _TIMES_TO_SOLVE = "total s", "SGM s", "speed-up"
 # For people: each column's section, group and header.
 _SHOWN = {
@@ -35,6 +39,8 @@ _SHOWN = {
         n: (_PROOFS, "", n)
         for n in ("cases", "solved", "fastest", *_TIMES_TO_SOLVE, "primal integral")
     },
+    "claimed": (_PROOFS, "", "claimed"),
+    "confirmed": (_PROOFS, "", "confirmed"),
     "wins": (_TESTS, "cases", "won"),
     "losses": (_TESTS, "cases", "lost"),
     "time ratio": (_TESTS, "times as fast", "mean"),
@@ -47,18 +53,23 @@ _SHOWN = {
 def summary(comparison: Comparison, baseline: int, shift: float) -> Table:
     columns = _proofs(comparison, baseline, shift) | _solutions(comparison, baseline)
     columns |= _paired_times(comparison, baseline)
+    has_claims = bool(comparison.runs.claims.any())
+    for name, column in ("claimed", "claims"), ("confirmed", "confirmed"):
+        columns[name] = [*(comparison.grid(column, "all") == 1).sum(axis=0).tolist(), None]
+    shown = {k: v for k, v in _SHOWN.items() if has_claims or k not in ("claimed", "confirmed")}
     flat = Table(list(columns), list(zip(*columns.values(), strict=True)))
     for name in _TIMES_TO_SOLVE:  # of a method that solves nothing, they only repeat its limit
         pairs = zip(columns[name], columns["solved"], strict=True)
         columns[name] = [cell if solved else None for cell, solved in pairs]
-    *rows, best = zip(*(columns[name] for name in _SHOWN), strict=True)
-    sections, groups, headers = zip(*_SHOWN.values(), strict=True)
+    *rows, best = zip(*(columns[name] for name in shown), strict=True)
+    sections, groups, headers = zip(*shown.values(), strict=True)
     notes = [
         "Objective and seconds are means over the runs. Gap: how far a run is above the best known "
         "for its case. Hits: the cases in which every run reached that. To best: until a run had "
         "its own last solution.",
         "Solved: proved in every repetition; for a plug-in, claimed, and confirmed by a proof. An "
         "unsolved run counts at its time limit, or without one at the longest time on its case.",
+        *[_CLAIMS] * has_claims,
         f"SGM: the geometric mean of those times, shifted by {shift:g} s. Speed-up: the SGM of the "
         f"baseline, {comparison.methods[baseline]}, over the method's.",
         "Won, lost and times as fast: by those times, paired by case with the baseline's. The mean "
@@ -75,7 +86,7 @@ def summary(comparison: Comparison, baseline: int, shift: float) -> Table:
 def _proofs(comparison: Comparison, baseline: int, shift: float) -> Columns:
     solving, hits = comparison.solving_seconds, comparison.grid("hit", "all") == 1
     fastest = solving.min(axis=1)
-    virtual = np.where(np.isinf(fastest), np.nanmin(comparison.seconds, axis=1), fastest)
+    virtual = np.where(np.isinf(fastest), np.fmin.reduce(comparison.seconds, axis=1), fastest)
     seconds = [*comparison.seconds.T, virtual]
     own = [times[~np.isnan(times)] for times in seconds]
 
@@ -90,15 +101,15 @@ def _proofs(comparison: Comparison, baseline: int, shift: float) -> Columns:
     integrals = [*comparison.integral.T, np.fmin.reduce(comparison.integral, axis=1)]
     return {
         "method": [*comparison.methods, "virtual best"],
-        "cases": list(map(len, own)),
+        "cases": [*(comparison.grid("case", "size") > 0).sum(axis=0).tolist(), len(fastest)],
         "solved": [*comparison.solved.sum(axis=0).tolist(), int(np.isfinite(fastest).sum())],
         "hits": [*hits.sum(axis=0).tolist(), int(hits.any(axis=1).sum())],
         "fastest": [
             *(comparison.solved & (solving == fastest[:, None])).sum(axis=0).tolist(),
             None,
         ],
-        "total s": [digits(times.sum()) for times in own],
-        "SGM s": [digits(shifted_geometric_mean(times, shift)) for times in own],
+        "total s": [digits(times.sum()) if len(times) else None for times in own],
+        "SGM s": [digits(shifted_geometric_mean(t, shift)) if len(t) else None for t in own],
         "speed-up": [digits(speed_up(times)) for times in seconds],
         "primal integral": list(map(_mean, integrals)),
     }

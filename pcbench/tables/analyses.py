@@ -92,7 +92,8 @@ def _design(
     printed = printed_rows("taghavi-2")
     levels = np.array([[1 if row[factor] == "high" else -1 for factor in "abc"] for row in printed])
     theirs = np.array([[float(row[f"run{k}"]) for k in range(1, 5)] for row in printed])
-    found = [[stored.get(job.id, {}).get("objective") for job in row.jobs.values()] for row in rows]
+    objectives = {run_id: record["objective"] for run_id, record in stored.items()}
+    found = [[objectives.get(job.id) for job in row.jobs.values()] for row in rows]
     complete = len(found) == len(printed) and not any(None in row for row in found)
     return levels, theirs, np.array(found, np.float64) if complete else None
 

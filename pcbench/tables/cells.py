@@ -4,7 +4,7 @@ import math
 import statistics
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar, cast
 
 from pcbench.bench.record import Record, question_of
 from pcbench.output.table import Cell, Figure, seconds, show
@@ -64,6 +64,7 @@ def _seconds(own: list[Record], row: list[Record]) -> Value:
     total = sum(
         (record.get("timed_out") and record.get("options", {}).get("time_limit"))
         or record["seconds"]
+        or 0
         for record in own
     )
     if not _timed_out(own):
@@ -174,7 +175,7 @@ def value_of(what: str, run: K | None, records: Mapping[K, Record]) -> Value:
     if group == "error":
         number = own[0]["details"].get(name)
         return Value(None) if number is None else _error(number, row)
-    number = own[0].get(group, {}).get(name)
+    number = cast(dict[str, Any], own[0].get(group, {})).get(name)
     if not isinstance(number, int | float | None):
         return Value(str(number))
     if isinstance(number, float) and not number.is_integer() and not name.endswith("seconds"):

@@ -4,6 +4,8 @@ from xml.etree import ElementTree
 import pytest
 from conftest import Command
 
+from pcbench.checks.regressions import judged, objective_loss
+
 
 @pytest.fixture(scope="module")
 def baseline(tmp_path_factory):
@@ -60,3 +62,56 @@ def test_a_lost_proof_fails(check):
     lost = {"status": "feasible", "lower_bound": 30}
     assert "lost proof" in check(0, lost, "--against", "old", status=1)
     check(0, lost, status=0)
+
+
+def test_the_ratio_of_the_times_is_always_printed(check):
+    for more in [], ["--values-only"]:
+        assert "Time: 1.00 times the baseline's" in check(
+            0, {}, "--against", "old", *more, status=0
+        )
+
+
+def test_a_shared_processor_is_no_slowdown_but_waiting_is(check):
+    check(0, {"seconds": 1.2, "cpu_seconds": 0.4}, "--against", "old", status=0)
+    check(0, {"seconds": 1.2, "cpu_seconds": 1.2}, "--against", "old", status=1)
+    check(0, {"seconds": 1.2, "cpu_seconds": 0.01}, "--against", "old", status=1)
+
+
+def test_missing_runs_fail_unless_they_are_allowed(command):
+    command("run", "example20", "--algo", "gonzalez", "--repeat", 3, "--out", "old")
+    command("run", "example20", "--algo", "gonzalez", "--out", "new")
+    command("run", "euc20", "--algo", "gonzalez", "--out", "other")
+    assert (
+        "only 1 of the baseline's 3" in command("check", "new", "--against", "old", status=1).stdout
+    )
+    command("check", "new", "--against", "old", "--allow-missing")
+    lenient = "--against", "old", "--allow-missing", "--values-only"
+    assert "no run in common" in command("check", "other", *lenient, status=1).stdout
+
+
+def test_a_gate_that_can_check_nothing_fails(command, tmp_path):
+    (tmp_path / "towns.csv").write_text("name,x,y\na,0,0\nb,3,4\n")
+    command("run", "towns.csv", "-p", 1, "--out", "new")
+    (tmp_path / "towns.csv").unlink()
+    assert "nothing could be checked" in command("check", "new", status=1).stdout
+
+
+def test_a_plugins_weaker_bounds_fail(command, tmp_path):
+    for folder, bound in ("old", 30), ("new", 29):
+        code = f"def solve(instance, p): return dict(centers=[0, 1, 12], lower_bound={bound})"
+        (tmp_path / "mine.py").write_text(code)
+        command("run", "example20", "--algo", "mine.py", "--out", folder)
+    gate = "check", "new", "--against", "old"
+    assert "the lower bound 29 is 3.33% below the baseline's 30" in command(*gate, status=1).stdout
+    command(*gate, "--max-worse", "4%")
+
+
+@pytest.mark.parametrize(
+    ("losses", "is_passed"),
+    [([0.1], True), ([0.2], False), ([0.1] * 16, False), ([0.3, *[0.01] * 15], True)],
+)
+def test_runs_that_the_clock_stopped_are_judged_together(baseline, losses, is_passed):
+    old = baseline[1] | {"timed_out": True, "objective": 100}
+    pairs = [(old | {"objective": 100 * (1 + loss)}, [old]) for loss in losses]
+    cases, _ = judged(pairs, "objective", objective_loss)
+    assert all(not case.failures for case in cases) == is_passed

@@ -106,7 +106,7 @@ def test_an_answer_after_the_limit_does_not_score():
     judge = Judge(pcbench.load("example20"), run, events.append)
     judge.take([5], at=9.9)
     before = run.upper
-    judge.take({"centers": [0, 1, 12], "status": "optimal"}, at=10.1)
+    judge.take({"centers": [0, 1, 12], "status": "optimal"}, at=10.6)
     assert run.upper == before > 35
     assert "after the time limit" in events[-1].text
 
@@ -117,11 +117,12 @@ def test_a_rebuild_is_run_again_and_the_gate_judges_it(command, program, tmp_pat
     command("check", "new", "--against", "old", "--max-worse", 0, "--max-gap", 0)
     command("run", "example20", "--algo", program("print('1 2 3')"), "--out", "new")
     assert [record["objective"] for record in stored(tmp_path / "new")] == [35, 54]
-    said = command("check", "new", "--against", "old").stdout
-    assert "Worse: example20 p=3 mine.py seed=0: 54 is 54.29% above the baseline's 35" in said
+    said = command("check", "new", "--against", "old", status=1).stdout
+    assert "the objective 54 is 54.29% above the baseline's 35" in said
     for flag in "--max-worse", "--max-gap":
-        command("check", "new", "--against", "old", flag, 0.55)
-        assert flag in command("check", "new", "--against", "old", flag, 0.54, status=1).stdout
+        gate = "check", "new", "--against", "old", "--max-worse", 1, flag
+        command(*gate, "55%")
+        assert flag in command(*gate, 0.54, status=1).stdout
     assert "no run has its work" in command.refusal(
         "check", "new", "--against", "old", "--max-work", 2
     )

@@ -1,0 +1,88 @@
+"""The gate's default judgement of objectives and bounds against a baseline.
+
+A run that ended by itself may not get worse at all. What a run has when the clock stops it
+depends on the machine's load, so such runs are judged together, with a tolerance.
+"""
+
+import math
+import statistics
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from pcbench.bench.record import Record
+from pcbench.checks.faults import claimed, found, is_proved, passes, proved
+from pcbench.checks.gate import Case, seeded_name
+from pcbench.checks.quality import Pair
+from pcbench.output.table import show
+from pcbench.solving.result import CLAIM_TOLERANCE
+
+_NEAR_THE_LIMIT = 0.8  # share of the time limit; a program that watches the clock stops early
+_LOAD_TOLERANCE = 0.03  # the mean loss that a busy machine may cause in every run
+_LUCK_TOLERANCE = 0.12  # the loss that luck may cause in one run; it averages out over many
+_GROSS_LOSS = 1.0  # no single run may lose more, whatever the others do
+
+
+class Loss(NamedTuple):
+    name: str
+    share: float
+    """Of the baseline's value. Negative for a gain."""
+    text: str
+
+
+def was_stopped_by_the_clock(record: Record) -> bool:
+    limit = record.get("options", {}).get("time_limit") or math.inf
+    is_near = (record["seconds"] or 0) >= _NEAR_THE_LIMIT * limit and not is_proved(record)
+    return bool(record.get("timed_out")) or is_near
+
+
+def objective_loss(pair: Pair) -> Loss:
+    """Return the loss against the baseline's run. Below a --target, all values count alike."""
+    record, target = pair[0], pair[0].get("options", {}).get("target") or 0
+    now, before = max(found(record), target), max(*map(found, pair[1]), target)
+    if now == math.inf > before:
+        return Loss(seeded_name(record), math.inf, f"no solution, against {show(before)} before")
+    is_same = not passes(now, before) and not passes(before, now)
+    share = 0.0 if is_same else now / before - 1 if before else math.inf
+    text = f"the objective {show(now)} is {share:.2%} above the baseline's {show(before)}"
+    return Loss(seeded_name(record), share, text)
+
+
+def bound_loss(pair: Pair) -> Loss:
+    """Return the loss of the lower bound, whether that is proved or claimed."""
+    now, *old = (max(proved(each), claimed(each)) for each in (pair[0], *pair[1]))
+    before = min(old)
+    is_same = math.isclose(now, before, rel_tol=CLAIM_TOLERANCE)
+    share = 0.0 if is_same else 1 - now / before if now < before else before / now - 1
+    text = f"the lower bound {show(now)} is {share:.2%} below the baseline's {show(before)}"
+    return Loss(seeded_name(pair[0]), share, text)
+
+
+def judged(
+    pairs: Sequence[Pair],
+    kind: str,
+    loss_of: Callable[[Pair], Loss],
+    allowed_each: float = 0.0,
+    with_the_clocked: bool = True,
+) -> tuple[list[Case], list[str]]:
+    """Return a case for each run and one for the clock-stopped runs together, and notes."""
+    cases, clocked = [], []
+    for pair in pairs:
+        loss, is_clocked = loss_of(pair), any(map(was_stopped_by_the_clock, (pair[0], *pair[1])))
+        if is_clocked and not with_the_clocked:
+            continue
+        clocked += [loss] * is_clocked
+        is_worse = loss.share > (_GROSS_LOSS if is_clocked else allowed_each)
+        cases.append(Case(kind, loss.name, failures=[f"worse: {loss.text}"] * is_worse))
+    if not any(loss.share for loss in clocked):
+        return cases, []
+    mean = statistics.fmean(min(loss.share, _GROSS_LOSS) for loss in clocked)
+    allowed = _LOAD_TOLERANCE + _LUCK_TOLERANCE / math.sqrt(len(clocked))
+    allowed = max(allowed, allowed_each)
+    together = (
+        f"{kind}s of the {len(clocked)} runs that the clock stopped are on average "
+        f"{abs(mean):.2%} {'worse' if mean > 0 else 'better'}; a loss of {allowed:.1%} is allowed"
+    )
+    worst = max(clocked, key=lambda loss: loss.share)
+    failure = f"worse: the {together}; most in {worst.name}, where {worst.text}"
+    cases.append(Case(kind, "all runs together", failures=[failure] * (mean > allowed)))
+    return cases, [f"The {together}."] * (mean <= allowed)
