@@ -26,6 +26,7 @@ class WorkerProcess:
         self.instance: object = None
         """The last one sent, which the process keeps with its distance matrix."""
         self.resting_bytes = 0
+        self._lasting: list[psutil.Process] = []
         self._outbox: queue.SimpleQueue[tuple[Any, ...] | None] = queue.SimpleQueue()
         # Linux ends a worker when the thread that started it ends, so the reader starts it.
         threading.Thread(target=self._start_and_read, args=(for_plugin,), daemon=True).start()
@@ -81,6 +82,17 @@ class WorkerProcess:
             worker = psutil.Process(self._popen.pid)
             return [worker, *worker.children(recursive=True)]
         return []
+
+    def lasting_family(self) -> list[psutil.Process]:
+        """Return the worker and its own copies, such as its guard, without a run's programs."""
+        if not self._lasting:
+            with suppress(psutil.Error, ValueError):
+                worker, *others = self.family()
+                self._lasting = [worker]
+                self._lasting += (
+                    each for each in others if each.cmdline()[1:] == worker.cmdline()[1:]
+                )
+        return self._lasting
 
     def _over_family(self, measure: Callable[[psutil.Process], float]) -> float:
         total = 0.0

@@ -57,7 +57,7 @@ def make_record(
         "centers": list(result.labels),
         "seconds": round(result.seconds, 6),
         "cpu_seconds": result.cpu_seconds and round(result.cpu_seconds, 4),
-        "peak_mb": result.peak_mb and round(result.peak_mb, 1),
+        "peak_mb": None if result.peak_mb is None else max(round(result.peak_mb, 1), 0.1),
         "statistics": _finite(result.statistics),
         "work": {
             solver: plain(round(done, 6)) or 0 for solver, done in sorted(result.work.items())

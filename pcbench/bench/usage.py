@@ -1,5 +1,8 @@
 """A run's processor time and peak memory, with those of the processes that it starts.
 
+Memory counts from what the worker holds when the clock starts, since that depends on the libraries
+that it has loaded, and would hide the differences between methods.
+
 The worker measures itself exactly, but only if it lives to tell, and it misses the processes that
 it never waited for. So its parent takes samples too, and the larger figure counts.
 """
@@ -17,7 +20,7 @@ import psutil
 from pcbench.runs.usage import Usage
 
 _MEGABYTE = 2**20
-_TRIM_FROM_BYTES = 20 * _MEGABYTE  # of growth; giving back less would only slow quick runs down
+_TRIM_FROM_BYTES = 5 * _MEGABYTE  # of growth; giving back less would only slow quick runs down
 
 
 class OwnMeter:
@@ -26,11 +29,12 @@ class OwnMeter:
     def __init__(self) -> None:
         self._process = psutil.Process()
         self._used, self._peak, self._resting = 0.0, 0, 0
+        """Seconds; the bytes of the greatest growth; and the bytes when the clock started."""
         self._started_at: float | None = None
 
     def new_run(self) -> None:
         """Forget the last run, and give back the memory that it has freed."""
-        if sys.platform == "linux" and self._peak > self._resting + _TRIM_FROM_BYTES:
+        if sys.platform == "linux" and self._peak > _TRIM_FROM_BYTES:
             with suppress(AttributeError):  # only glibc has it
                 ctypes.CDLL(None).malloc_trim(0)
         self._used, self._peak, self._started_at = 0.0, 0, None
@@ -45,7 +49,8 @@ class OwnMeter:
     def pause(self) -> None:
         if self._started_at is not None:
             self._used += _cpu_seconds() - self._started_at
-            self._peak, self._started_at = max(self._peak, self._peak_bytes()), None
+            self._peak = max(self._peak, self._peak_bytes() - self._resting)
+            self._started_at = None
 
     def usage(self) -> Usage:
         self.pause()
@@ -69,22 +74,26 @@ class Samples:
     def __init__(self) -> None:
         self._first: dict[int, float] | None = None
         self._last: dict[int, float] = {}
-        self._peak = 0
+        self._peak = self._resting = 0
 
-    def start(self, worker: int) -> None:
-        """Note the time that the worker has used before its run."""
+    def start(self, family: list[psutil.Process]) -> None:
+        """Note the memory that they hold as the clock starts, and at first the time used so far."""
+        self._resting = self._sample(family)
         if self._first is None:
-            self._first = {}
-            with suppress(psutil.Error):
-                self._first[worker] = sum(psutil.Process(worker).cpu_times()[:2])
+            self._first = dict(self._last)
 
     def take(self, family: list[psutil.Process]) -> None:
+        if self._first is not None:
+            self._peak = max(self._peak, self._sample(family) - self._resting)
+
+    def _sample(self, family: list[psutil.Process]) -> int:
+        """Note each member's processor time, and return the resident bytes of all."""
         resident = 0
-        for member in family if self._first is not None else ():
+        for member in family:
             with suppress(psutil.Error):
                 self._last[member.pid] = sum(member.cpu_times()[:2])
                 resident += member.memory_info().rss
-        self._peak = max(self._peak, resident)
+        return resident
 
     def with_own(self, own: Usage | None, worker: int) -> Usage | None:
         """Return the run's usage. `own` is the worker's account, unless it was ended."""

@@ -57,7 +57,7 @@ class Watchdog:
         self._deadline = self._start + self._time_limit + grace
         self._at_deadline = Ending()
         self._is_paused = False
-        self.samples.start(self._process.pid)
+        self.samples.start(self._process.lasting_family())
 
     @property
     def elapsed(self) -> float:
