@@ -15,6 +15,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, NoReturn
 
+from pcbench.bench.lean_imports import import_numba_without_blas, without_pandas
 from pcbench.orphans import die_with_parent
 
 
@@ -46,6 +47,8 @@ def main() -> None:
     from pcbench.solving.execute import execute, preload
 
     compiling.state.listener = partial(send, "compiling", Compiling())
+    if "--guard" not in sys.argv:
+        import_numba_without_blas()
 
     meter = OwnMeter()
 
@@ -63,7 +66,7 @@ def main() -> None:
     while True:
         kind, *order = inbox.get()
         if kind == "preload":
-            with suppress(Exception):  # the run that needs it will report the fault
+            with suppress(Exception), without_pandas():  # the run imports again what fails here
                 preload(*order)
             continue
         sent, options, users, scratch = order
