@@ -64,9 +64,9 @@ def evaluate(
             )
         asked = Options(len(sites) if p is None and needs_p(options) else p, **options)
         objective = worth(instance, asked, sites)
+    check_columns(instance, asked)
     if instance.reading:
         say(f"{instance.reading}.")
-    check_columns(instance, asked)
     case = case_of(instance, asked)
     known = best_known.of(case)
     row = {

@@ -34,6 +34,9 @@ def minimise(model: Model, settings: Settings, ceiling: float, must_be_exact: bo
     affordable = true_costs <= ceiling
     costs = true_costs * affordable
     whole = np.array_equal(costs, np.rint(costs))
+    # Costs in round millions are as easy as their small multiples.
+    unit = int(np.gcd.reduce(costs.astype(np.int64))) or 1 if whole and ceiling < 2**53 else 1
+    costs, ceiling = costs / unit, ceiling / unit
     if settings.solver == "cp-sat":
         total = float(costs.sum())
         scale = (
@@ -52,6 +55,5 @@ def minimise(model: Model, settings: Settings, ceiling: float, must_be_exact: bo
         model.cost, model.upper = true_costs, true_upper
     bound = outcome.bound / scale - error
     bound = float(np.ceil(bound - 0.01)) if whole else bound
-    return replace(
-        outcome, bound=bound, root_bound=outcome.root_bound and outcome.root_bound / scale
-    )
+    root_bound = outcome.root_bound and outcome.root_bound / scale * unit
+    return replace(outcome, bound=bound * unit, root_bound=root_bound)

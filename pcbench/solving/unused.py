@@ -30,6 +30,8 @@ def check_columns(instance: "Instance", options: Options) -> None:
             f"--problem {name} weighs each distance by `weight`, and this table has `demand`; "
             "give --columns weight=demand to weigh by that, or --columns weight=none"
         )
+    if options.share is not None and demands is not None and not demands.any():
+        raise InputError("--share is of the demand, and there is no demand: every client's is 0")
     counts_demand = name == "max-cover" or options.share is not None
     if instance.lone_column == "weight" and counts_demand and demands is None and _counts(weights):
         raise InputError(

@@ -1,9 +1,12 @@
 """Each file in tests/inputs gives its right result, or a refusal that names the cause."""
 
 import shutil
+from dataclasses import replace
 
 import pytest
 from conftest import stored
+
+import pcbench
 
 COVER = "--problem cover --radius"
 PUPILS = "--layout matrix --columns label="
@@ -160,3 +163,28 @@ def test_evaluate_takes_no_count_for_a_center(here):
 def test_evaluate_reads_a_python_list(here):
     done = here("evaluate", "line7.txt", "python-list.centers", "--from-zero", "--format", "csv")
     assert ",20," in done.stdout
+
+
+@pytest.mark.parametrize("odd", [0, 1])
+def test_costs_of_hundreds_of_millions_are_proved(inputs, odd):
+    towns = pcbench.load(inputs / "variants" / "large-costs.csv")
+    towns = replace(towns, setup_costs=towns.setup_costs + odd)
+    result = pcbench.solve(towns, problem="cover", radius=10, minimise="cost")
+    assert (result.status, result.objective) == ("optimal", 230_000_000 + 2 * odd)
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "mip"])
+def test_huge_demands_give_the_result_of_small_ones(inputs, algorithm):
+    huge = pcbench.load(inputs / "variants" / "huge-demands.csv")
+    asked = {"problem": "cover", "algorithm": algorithm, "radius": 10, "share": 0.9}
+    results = (
+        pcbench.solve(each, **asked) for each in (huge, replace(huge, demands=[1, 2, 3, 4, 4]))
+    )
+    assert [(result.status, result.objective) for result in results] == [("optimal", 2)] * 2
+
+
+def test_a_share_of_no_demand_is_refused(command, inputs, tmp_path):
+    (tmp_path / "centers").write_text("A")
+    towns, asked = inputs / "variants" / "no-demand.csv", ("-p", 1, "--share", 0.9, "--alpha", 2)
+    assert "no demand" in command.refusal("run", towns, *asked)
+    assert "no demand" in command.refusal("evaluate", towns, "centers", *asked)

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcbench.arrays import Ints
+from pcbench.arrays import Floats, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.nearby.lists import CostLists
 from pcbench.problems.general_cover.task import Task
@@ -19,7 +19,7 @@ from pcbench.search.bracket import Bracket, Reply
 from pcbench.search.levels import check_model_size
 from pcbench.solvers.backend import solve
 from pcbench.solvers.model import Model
-from pcbench.solvers.objective import minimise
+from pcbench.solvers.objective import CP_SAT_EXACT_SUM, minimise, scale_for
 from pcbench.solvers.tuning import Settings
 
 TOO_FINE = "a sum is too near its limit for the solver to tell; give amounts with fewer digits"
@@ -65,17 +65,23 @@ def optimise(task: Task, lists: CostLists, seconds: float) -> bool:
         model.cost[y] = task.prices
     else:
         model.cost[u] = task.demands
+    solver = _settings(task).solver
     while True:  # the incumbent tells how many digits matter, so look again with each better one
         log, settings, ceiling = task.run.stopwatch(), _settings(task), task.best
-        settings = replace(settings, seconds=min(seconds, settings.seconds))
+        settings = replace(settings, solver=solver, seconds=min(seconds, settings.seconds))
         outcome = minimise(model, settings, ceiling, task.resolution.must_be_exact(ceiling))
         if outcome.values is not None:
             task.offer(np.flatnonzero(outcome.values[y] > 0.5))
         task.prove(outcome.bound)
         log("whole-model", task.run.options.radius, (task.n, task.m), outcome.verdict)
         has_ended = outcome.optimal or outcome.infeasible
-        if task.run.finished or not has_ended or task.best == ceiling:
+        if task.run.finished or not has_ended:
             break
+        if task.best == ceiling:
+            may_switch = solver == "scip" and task.run.options.solver != "scip"
+            if not (may_switch and ceiling < task.resolution.exact_below):
+                break
+            solver = "cp-sat"  # it tells apart the whole numbers that SCIP's tolerances cannot
     if has_ended and not task.run.finished:
         task.run.doubt(TOO_FINE)
     return has_ended
@@ -99,7 +105,14 @@ def _model(task: Task, lists: CostLists) -> tuple[Model, Ints, Ints]:
     model.add_rows(task.n, of_sites, of_clients, lower=task.alpha)
     model.add_row(y, lower=1, upper=task.most_sites)
     if task.problem == "max-cover":
-        model.add_row(y, task.prices, upper=task.budget)
+        _add_limit(model, y, task.prices, task.budget)
     elif not task.serves_all:
-        model.add_row(u, task.demands, upper=task.spared)
+        _add_limit(model, u, task.demands, task.spared)
     return model, y, u
+
+
+def _add_limit(model: Model, variables: Ints, amounts: Floats, limit: float) -> None:
+    """Add the row `amounts @ variables <= limit`, scaled exactly if solvers would refuse it."""
+    largest = float(amounts.max(initial=0))
+    scale = scale_for("scip", largest) if largest > CP_SAT_EXACT_SUM else 1.0
+    model.add_row(variables, amounts * scale, upper=limit * scale)
