@@ -17,14 +17,15 @@ from pcbench.instances.readers.reading import Reading
 from pcbench.instances.source import Source
 from pcbench.output.table import show
 from pcbench.published.named_rows import named_rows, number_in
+from pcbench.runs.events import Incumbent, Solution
 from pcbench.runs.options import Options
 from pcbench.solving.given import sites_in, worth
-from pcbench.solving.result import CLAIM_TOLERANCE, Result
+from pcbench.solving.result import CLAIM_TOLERANCE, Result, conclude
 from pcbench.solving.settling import check_problem
 from pcbench.solving.unused import check_columns
 
 _REQUIRED = "instance", "p", "method", "objective"
-_KNOWN = *_REQUIRED, "seconds", "seed", "lower_bound", "centers", "radius"
+_KNOWN = *_REQUIRED, "seconds", "seed", "lower_bound", "centers", "radius", "cpu_seconds", "peak_mb"
 
 
 def imported_records(
@@ -96,6 +97,8 @@ def _result(
         lower_bound=0.0,
         centers=(),
         seconds=number_in(row, "seconds") or 0.0,
+        cpu_seconds=number_in(row, "cpu_seconds"),
+        peak_mb=number_in(row, "peak_mb"),
         claimed_lower_bound=claim,
         statistics={k: float(v) for k, v in row.items() if k not in _KNOWN and k and _is_number(v)},
     )
@@ -109,19 +112,20 @@ def _result(
     except InputError as error:
         warn(message := f"the centers do not check, so only the figure is kept: {error}")
         return replace(result, message=message)
-    labels, claim = tuple(map(instance.site_label, sites)), value if claim == objective else claim
-    checked = replace(result, objective=value, centers=tuple(sites), labels=labels)
-    return replace(checked, claimed_lower_bound=claim and min(claim, value))
+    claim = value if claim == objective else claim and min(claim, value)
+    checked = conclude(instance, options, [Incumbent(0, value, Solution(tuple(sites)))], 0)
+    result = replace(result, objective=value, claimed_lower_bound=claim, details=checked.details)
+    return replace(result, centers=checked.centers, labels=checked.labels)
 
 
 def _is_number(text: str) -> bool:
-    return bool(re.fullmatch(r"-?[0-9]{1,20}(\.[0-9]+)?", text))
+    return bool(re.fullmatch(r"-?[0-9]{1,20}(\.[0-9]+)?([eE][+-]?[0-9]{1,2})?", text))
 
 
 def _rounds_to(value: float, printed: str) -> bool:
     """Return whether a value is the printed one, to the decimals that it has, or else exactly."""
-    decimals = len(printed.partition(".")[2].rstrip("0"))
-    slack = 0.5 * 10.0**-decimals if decimals > 1 else 0.0
+    decimals = len(printed.partition(".")[2])
+    slack = 0.5 * 10.0**-decimals if decimals else 0.0
     return math.isclose(value, float(printed), rel_tol=CLAIM_TOLERANCE, abs_tol=slack)
 
 

@@ -9,11 +9,22 @@ from pcbench.checks.miscounting import Miscounts
 from pcbench.output.table import show
 from pcbench.published.best import BEST_KNOWN, PUBLISHED, BestKnown
 from pcbench.published.known import KnownBound
+from pcbench.runs.deadline import deadline
 from pcbench.solving.result import CLAIM_TOLERANCE, ROUNDING_ERROR
 
 
 def found(record: Record) -> float:
     return math.inf if record["objective"] is None else float(record["objective"])
+
+
+def found_in_time(record: Record) -> float:
+    """Return the best objective that the run had at its deadline."""
+    last = deadline(record.get("options", {}).get("time_limit"))
+    gains = [(at, value) for at, _, value in record.get("trace") or () if value is not None]
+    in_time = [value for at, value in gains if at <= last]
+    if gains and gains[-1][1] not in in_time:
+        return float(min(in_time, default=math.inf))
+    return found(record)
 
 
 def proved(record: Record) -> float:
@@ -80,11 +91,17 @@ class BestSolutions:
 
     def __init__(self, records: Iterable[Record]) -> None:
         self._best: dict[str, tuple[float, str]] = {}
+        self._bounds: dict[str, tuple[float, str]] = {}
         for record in filterfalse(is_unchecked, records):
             question, own = question_of(record), (found(record), run_name(record))
             self._best[question] = min(self._best.get(question, own), own)
+            bound = proved(record), run_name(record)
+            self._bounds[question] = max(self._bounds.get(question, bound), bound)
 
     def refutation(self, record: Record) -> str | None:
+        least, prover = self._bounds.get(question_of(record), (0, ""))
+        if is_unchecked(record) and passes(least, found(record)):
+            return f"the objective {show(found(record))} is below {show(least)}, proved by {prover}"
         value, finder = self._best.get(question_of(record), (math.inf, ""))
         for verb, bound, is_false in (
             ("proves", proved(record), passes(proved(record), value)),

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from pcbench.bench.jobs import InstanceCache
 from pcbench.bench.record import Record, method_of, question_of, run_name
-from pcbench.checks.faults import BestSolutions, fault
+from pcbench.checks.faults import BestSolutions, fault, proved
 from pcbench.checks.miscounting import Miscounts
 from pcbench.checks.stored import stored_instance
 from pcbench.checks.verify import check_solution
@@ -51,7 +51,11 @@ def check_values(
         except (InputError, KeyError, TypeError) as error:
             case.skipped = f"the solution was not recomputed: {error}"
         cases.append(case)
-    if all(case.skipped for case in cases):
+    has_result = (
+        record["objective"] is not None or proved(record) or record.get("details")
+        for record in records
+    )
+    if all(case.skipped for case in cases) or not any(has_result):
         failure = "nothing could be checked: no run's solution was recomputed"
         cases.append(Case("values", "all runs together", failures=[failure]))
     return cases

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from pcbench.bench.record import Record
-from pcbench.checks.faults import found, passes
+from pcbench.checks.faults import found_in_time, passes
 from pcbench.checks.gate import Case, by_method, seeded_name
 from pcbench.errors import InputError
 from pcbench.output.table import show
@@ -33,7 +33,9 @@ def _excess(value: float, reference: float, name: str, allowed: float) -> str | 
 
 
 def _worse(pair: Pair, allowed: float) -> str | None:
-    return _excess(found(pair[0]), max(map(found, pair[1])), "the baseline's", allowed)
+    return _excess(
+        found_in_time(pair[0]), max(map(found_in_time, pair[1])), "the baseline's", allowed
+    )
 
 
 def worse_objectives(pairs: Sequence[Pair], allowed: float) -> Iterator[str]:
@@ -58,7 +60,9 @@ def gaps(records: Sequence[Record], allowed: float, best_known: BestKnown) -> li
         known = best_known.of(record)
         if known.best is None:
             case.skipped = "no best value is known"
-        elif text := _excess(known.levelled(found(record)), known.best, "the best known", allowed):
+        elif text := _excess(
+            known.levelled(found_in_time(record)), known.best, "the best known", allowed
+        ):
             case.failures.append(f"gap: {text}, past --max-gap {100 * allowed:g}%")
     return _not_all_skipped(cases, "--max-gap: no run has a best known value; give --reference")
 

@@ -86,7 +86,9 @@ def _common(
 
 
 def _median(runs: Sequence[Record]) -> Times:
-    cpu = [seconds for run in runs if (seconds := run.get("cpu_seconds")) is not None]
+    # With several threads, the same processor time in more wall time may be lost parallelism.
+    alone = [run for run in runs if run.get("options", {}).get("threads", 1) == 1]
+    cpu = [seconds for run in alone if (seconds := run.get("cpu_seconds")) is not None]
     wall = statistics.median(run["seconds"] or 0 for run in runs)
     return Times(wall, statistics.median(cpu) if len(cpu) == len(runs) else None)
 

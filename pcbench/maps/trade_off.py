@@ -21,7 +21,11 @@ def trade_offs(records: Sequence[Record], only: str = "") -> Iterator[tuple[str,
     """A figure, with a name for its file, for each set of runs that differ in p or the radius."""
     groups = defaultdict(list)
     for record in records:
-        if record["objective"] is not None and not isinstance(record["p"], list):
+        if (
+            record["objective"] is not None
+            and "imported" not in record
+            and not isinstance(record["p"], list)
+        ):
             rest = record | {"p": None, "options": record.get("options", {}) | {"radius": None}}
             groups[question_of(rest), json.dumps(method_of(record))].append(record)
     uses = Counter[str]()

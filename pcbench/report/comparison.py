@@ -20,7 +20,7 @@ from pcbench.published.best import BEST_KNOWN, BestKnown
 from pcbench.report.conventions import convention
 from pcbench.report.frame import runs_frame
 from pcbench.report.runs import machines
-from pcbench.report.scoring import ended_in_time, seconds_to, trace_in_time
+from pcbench.report.scoring import ended_in_time, proved_in_time, seconds_to, trace_in_time
 from pcbench.report.statistics import percent_gaps, primal_integral
 from pcbench.runs.options import VARIANT_DEFAULTS
 from pcbench.solving.plugins.words import short_names
@@ -142,7 +142,7 @@ def compare(
     # A plug-in says that its answer is optimal, and a proof or a known bound agrees.
     is_confirmed = np.minimum(each(claimed), bound) * (1 + CLAIM_TOLERANCE) >= each(found)
     is_timed = runs.seconds.notna()  # an imported result may not be
-    runs["solved"] = is_sound & ~is_late & is_timed & ((each(is_proved) > 0) | is_confirmed)
+    runs["solved"] = is_sound & ~is_late & is_timed & ((each(proved_in_time) > 0) | is_confirmed)
     says_optimal = (each(claimed) * (1 + CLAIM_TOLERANCE) >= each(found)) & (each(is_proved) == 0)
     runs["claims"] = is_sound & ~is_late & says_optimal & each(_can_claim).astype(bool)
     runs["confirmed"] = runs.claims & is_confirmed
@@ -153,10 +153,11 @@ def compare(
     runs["hit"] = runs.solved | (runs.gap == 0)
     runs["seconds_to_best"] = np.where(is_timed, list(map(seconds_to, traces, value)), np.nan)
     targets = pd.Series(each(lambda record: _option(record, "target"))).fillna(runs.best)
+    targets = targets.where(targets < math.inf)
     runs["seconds_to_target"] = np.where(is_timed, list(map(seconds_to, traces, targets)), np.nan)
     runs["integral"] = [
-        math.nan if best == math.inf else primal_integral(trace, best, until)
-        for trace, best, until in zip(traces, runs.best, horizon, strict=True)
+        primal_integral(trace, best, until) if best < math.inf and has_time else math.nan
+        for trace, best, until, has_time in zip(traces, runs.best, horizon, is_timed, strict=True)
     ]
     runs = _with_bounds_and_statistics(runs, each(proved), each(claimed))
     is_incomplete = runs.groupby(["case", "method"]).ngroups < len(cases) * len(methods)

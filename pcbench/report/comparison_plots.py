@@ -130,7 +130,7 @@ def time_to_target(comparison: Comparison) -> Figure:
     """Aiex, Resende and Ribeiro (2007), over all the runs. One that missed it never counts."""
     runs = comparison.runs[comparison.runs.best < math.inf]
     times = np.maximum(runs.seconds_to_target, LEAST_SECONDS)
-    end = max(2 * LEAST_SECONDS, 1.2 * runs.counted_seconds.to_numpy().max(initial=0))
+    end = max(2 * LEAST_SECONDS, 1.2 * runs.counted_seconds.fillna(0).max())
     start = times.dropna().to_numpy().min(initial=end / 2) / 1.5
     with new_figure(7, _height(comparison, 4.2)) as figure:
         axes = figure.subplots()

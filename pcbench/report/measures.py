@@ -81,7 +81,8 @@ def of_statistic(key: str) -> Measure:
 def measures_named(names: Sequence[str], comparison: Comparison) -> dict[str, Measure]:
     """Return the measures that --show names. Raises InputError for a name that is none."""
     keys = dict.fromkeys([*_OF_SOLVERS, *statistics_in(comparison)])
-    known, chosen = {key: of_statistic(key) for key in keys} | MEASURES, {}
+    known = {STATISTIC * (key in MEASURES) + key: of_statistic(key) for key in keys} | MEASURES
+    chosen = {}
     for name in names:
         plain = name if name in known else name.lower().replace("-", "_").replace(" ", "_")
         if (key := plain if plain in known else _OTHER_NAMES.get(plain)) is None:

@@ -3,7 +3,7 @@
 import math
 
 from pcbench.bench.record import Record
-from pcbench.checks.faults import found
+from pcbench.checks.faults import found, is_proved
 from pcbench.published.known import Known
 from pcbench.report.statistics import SAME_VALUE
 from pcbench.runs.deadline import deadline
@@ -33,6 +33,13 @@ def trace_in_time(record: Record, known: Known) -> Trace:
 def ended_in_time(record: Record) -> bool:
     """With its last solution."""
     return not seconds_to(_gains(record), found(record)) > _deadline(record)
+
+
+def proved_in_time(record: Record) -> bool:
+    """Return whether the run's bounds met by its deadline."""
+    return is_proved(record) and all(
+        step[0] <= _deadline(record) for step in record.get("trace", ())
+    )
 
 
 def seconds_to(trace: Trace, target: float) -> float:

@@ -193,9 +193,8 @@ def _with_solution(
     if lower > incumbent.value * (1 + ROUNDING_ERROR):
         raise WrongSolution(f"the lower bound {lower} is above a solution worth {objective}")
     name, solution = registry.name_of(options), incumbent.solution
-    if (code := registry.problem(name).tidy) and not registry.algorithm(
-        name, options.algorithm
-    ).plugin:
+    problem = registry.problem(name)
+    if (code := problem.tidy) and options.algorithm in problem.algorithms:  # and so is ours
         solution = registry.load(name, code)(instance, options, solution)
     service = cache(lambda: Service.of(instance, solution, options, objective))
     for suspicion in suspicions(instance, service):

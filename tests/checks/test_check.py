@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pytest
 from conftest import Command
 
-from pcbench.checks.regressions import judged, objective_loss
+from pcbench.checks.regressions import bound_loss, judged, objective_loss
 
 
 @pytest.fixture(scope="module")
@@ -115,3 +115,19 @@ def test_runs_that_the_clock_stopped_are_judged_together(baseline, losses, is_pa
     pairs = [(old | {"objective": 100 * (1 + loss)}, [old]) for loss in losses]
     cases, _ = judged(pairs, "objective", objective_loss)
     assert all(not case.failures for case in cases) == is_passed
+
+
+def test_other_methods_runs_hide_no_loss(baseline):
+    def pair(algorithm, before, now):
+        old = baseline[1] | {"algorithm": algorithm, "timed_out": True, "lower_bound": before}
+        return old | {"lower_bound": now}, [old]
+
+    pairs = [pair("exact.py", *each) for each in ((74, 57), (48, 36), (20, 16))]
+    cases, _ = judged(pairs + [pair("heuristic.py", 0, 0)] * 12, "bound", bound_loss)
+    assert [case.name for case in cases if case.failures] == ["exact.py, all runs"]
+
+
+def test_a_quick_run_gets_no_tolerance_by_timing_out(check, baseline):
+    options = baseline[0]["options"] | {"time_limit": 60}
+    weaker = {"status": "feasible", "lower_bound": 34, "timed_out": True, "options": options}
+    assert "the lower bound 34" in check(0, weaker, "--against", "old", "--values-only", status=1)

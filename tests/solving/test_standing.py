@@ -132,12 +132,13 @@ def test_the_expected_running_time_charges_for_failures():
 def test_imported_figures_are_marked_and_count_only_with_their_centers(command, tmp_path):
     instance = pcbench.load("euc20")
     best = pcbench.solve(instance, 3)
+    ours = command.records("euc20", "-p", "3-5", "--algo", "gonzalez", "--out", "out")
+    four, five = (record["objective"] - 1 for record in ours[1:])
     (tmp_path / "paper.csv").write_text(
         "instance,p,method,objective,seconds,centers\n"
         f"euc20,3,Tabu,{best.objective},0.5,{' '.join(map(str, best.labels))}\n"
-        "euc20,4,Tabu,1,,\neuc20,5,Tabu,1,2,1 2 3\neuc20,3,gonzalez,99,,\n"
+        f"euc20,4,Tabu,{four},,\neuc20,5,Tabu,{five},2,1 2 3\neuc20,3,gonzalez,99,,\n"
     )
-    ours = command.records("euc20", "-p", "3-5", "--algo", "gonzalez", "--out", "out")
     assert (
         "line 4: the centers do not check" in command("import", "paper.csv", "--out", "out").stderr
     )
@@ -165,3 +166,26 @@ def test_a_bad_import_stores_nothing(command, tmp_path, row, said):
     (tmp_path / "paper.csv").write_text(f"instance,p,method,objective\n{row}\n")
     assert said in command.refusal("import", "paper.csv", "--out", "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_an_imported_figure_below_a_proof_is_no_solution(command, tmp_path):
+    (tmp_path / "paper.csv").write_text(
+        "instance,p,method,objective,lower_bound,seconds\neuc20,3,A,5,5,1"
+    )
+    command("run", "euc20", "-p", 3, "--out", "out")
+    command("import", "paper.csv", "--out", "out")
+    assert "the objective 5 is below" in command("report", "out").stderr
+    assert table(tmp_path / "out" / "report-summary.csv")[1]["solved"] == "0"
+
+
+def test_an_imported_cover_with_centers_is_drawn(command, tmp_path):
+    asked, rows = (
+        {"problem": "max-cover", "radius": 20},
+        ["instance,p,radius,method,objective,centers"],
+    )
+    for p in 2, 3:
+        best = pcbench.solve(pcbench.load("euc20"), p, **asked)
+        rows.append(f"euc20,{p},20,A,{best.objective},{' '.join(map(str, best.labels))}")
+    (tmp_path / "paper.csv").write_text("\n".join(rows))
+    command("import", "paper.csv", "--problem", "max-cover", "--out", "out")
+    assert len(command("plot", "out", "--format", "svg").stdout.split()) == 2

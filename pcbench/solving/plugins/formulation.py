@@ -1,6 +1,5 @@
 """The plug-in argument `solver`: OR-Tools for a new formulation, on the terms that ours get."""
 
-import time
 from dataclasses import replace
 from typing import Any
 
@@ -21,9 +20,7 @@ class ModelSolver:
     def solve(self, model: Any, **keywords: Any) -> Any:
         """Return MathOpt's result, and record its statistics. The keywords are `mathopt.solve`'s,
         such as `model_params` for a hint or `cb` for a callback."""
-        start = time.perf_counter()
         count_size(model)
-        self._run.leave_out(time.perf_counter() - start)
         log, settings = self._run.stopwatch(), self._run.solver_settings()
         settings = replace(settings, seconds=max(settings.seconds, 0.0))
         result, verdict = solve_users_model(model, settings, **keywords)

@@ -34,8 +34,10 @@ class Judge:
         value = self._worth(answer)
         if answer.statistics:
             self._report(OwnFigures(answer.statistics))
+        by_status = {"optimal": value, "infeasible": math.inf}.get(answer.status or "", 0.0)
+        bound = max(by_status, answer.lower_bound or 0.0)
         if at > deadline(run.options.time_limit):
-            if value < run.upper and not self._was_late:
+            if (value < run.upper or bound > self._claimed) and not self._was_late:
                 self._was_late = True
                 run.note("late_answer_seconds", at)
                 run.remark(too_late(value, at, run.options.time_limit))
@@ -43,8 +45,7 @@ class Judge:
         if answer.solution is not None and value < run.upper:
             self._gained_at = max(self._gained_at, at)
             run.offer(value, answer.solution, at=self._gained_at)
-        by_status = {"optimal": value, "infeasible": math.inf}.get(answer.status or "", 0.0)
-        if (bound := max(by_status, answer.lower_bound or 0.0)) > self._claimed:
+        if bound > self._claimed:
             self._claimed = bound
             self._report(Claim(bound))
 
