@@ -60,7 +60,7 @@ $(READY): pyproject.toml
 	$(PYTHON) -m venv --clear .venv-oldest
 	grep -oE '"[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > .venv-oldest/pins.txt
 	.venv-oldest/bin/pip install --quiet --disable-pip-version-check \
-		--constraint .venv-oldest/pins.txt --editable ".[dask]" hypothesis pytest pytest-xdist
+		--constraint .venv-oldest/pins.txt --editable ".[dask]" hypothesis pytest pytest-xdist tsplib95
 	touch $@
 
 # spopt's HiGHS and OR-Tools' clash in one process, so it gets an environment of its own.
