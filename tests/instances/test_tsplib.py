@@ -1,4 +1,4 @@
-import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -23,7 +23,8 @@ def assert_agrees_with_tsplib95(instance, text):
 
 @pytest.fixture(autouse=True)
 def specifications_pi(monkeypatch):
-    monkeypatch.setattr(math, "radians", lambda degrees: 3.141592 * degrees / 180)
+    own_math = SimpleNamespace(radians=lambda degrees: 3.141592 * degrees / 180)
+    monkeypatch.setattr(tsplib95.utils, "math", own_math)
 
 
 @pytest.mark.library(*TSPLIB)
