@@ -52,6 +52,8 @@ class Config:
     analysis: str | None
     notes: tuple[str, ...]
     legend: str
+    remark: str
+    """A sentence that follows the result."""
     """What a reader needs under the short form to understand its columns."""
     printed: list[dict[str, str]]
     printed_on: str

@@ -82,7 +82,8 @@ def result_sentence(config: Config, names: Sequence[str], verdicts: Sequence[Row
         if config.not_comparable:
             return "The paper's data was never published, so we drew our own by its recipe."
         return "Nothing printed is given, so the values are not comparable."
-    noun = "optima" if config.claims and not config.not_comparable else "rows"
+    are_optima = config.claims and not config.not_comparable
+    noun = "rows" if not are_optima else "values" if counts[Kind.IMPROVES] else "optima"
     scopes = {each.scope for each in verdicts if each.kind is not Kind.DIFFERS}
     scope = scopes.pop() if len(scopes) == 1 and noun == "rows" else None
     parts: list[str] = []

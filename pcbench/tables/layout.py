@@ -61,6 +61,7 @@ def reproduce(
     result = [
         result_sentence(config, row_names(rows), verdicts),
         nearness(config, rows, records),
+        config.remark,
         proved_rows(config, rows, records),
     ]
     return Reproduction(

@@ -18,6 +18,9 @@ HOW_TO_READ = (
     "paper's claims holds in our runs. SCIP and CP-SAT are OR-Tools' solvers, which take the place "
     "of the papers' CPLEX. The built-in solver is pcbench's own.",
     RULE + ' "Not tested" means that too few runs finished within our time limits.',
+    "A row's value is the best that any of our runs has, those of our own method included. "
+    '"Better than printed" and "improves" are for rows that the paper did not prove. "Corrects" '
+    "is for a printed value that a checked solution or a proof shows to be wrong.",
 )
 _AGAIN = "improves, counted above"
 
@@ -29,7 +32,8 @@ def overview_page(reproductions: Sequence[Reproduction], command: str) -> str:
     blocks = [f"# {HEADING}", markdown_text(HOW_TO_READ[0])]
     if main:
         blocks += ["## The main tables", *map(_section, main)]
-    blocks += ["## How to read the figures", markdown_text(HOW_TO_READ[1]), "## To run them again"]
+    blocks += ["## How to read the figures", *map(markdown_text, HOW_TO_READ[1:])]
+    blocks.append("## To run them again")
     blocks.append(f"```\n{command}\n```")
     if main:
         blocks.append(

@@ -91,6 +91,7 @@ def _config(file: TableFile, path: Path) -> Config:
         analysis=file.analysis,
         notes=file.notes,
         legend=file.legend,
+        remark=file.remark,
         printed=_printed(file.printed, base) or [],
         printed_on=file.printed_on,
         not_comparable=file.not_comparable,

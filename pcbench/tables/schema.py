@@ -188,6 +188,7 @@ class TableFile(Entry):
     title: str | None = None
     notes: Texts = ()
     legend: str = ""
+    remark: str = ""
     analysis: str | None = None
     printed: str | None = None
     printed_on: str = ""
