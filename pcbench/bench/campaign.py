@@ -78,7 +78,7 @@ def _recorded(job: Job, instance: Instance, report: Report, store: Store) -> Rec
 
 def _interrupted(job: Job, instance: Instance, report: Report, store: Store) -> Record:
     """Return the record of an interrupted run, with what its earlier interruptions had found."""
-    earlier = next((each for each in store.records([job.id]) if each.get("interrupted")), None)
+    earlier = store.interrupted(job.id)
     if earlier is None:
         return signed(_recorded(job, instance, report, store) | {"interrupted": True})
     # A weaker bound must not replace the earlier one's proof file either.

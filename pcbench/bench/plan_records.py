@@ -41,7 +41,6 @@ def store_alternative(
         if store.is_finished(record["id"]):
             return
         record["interrupted"] = True
-        for earlier in store.records([record["id"]]):
-            if earlier.get("interrupted"):
-                record = best_of(earlier, record)
+        if earlier := store.interrupted(record["id"]):
+            record = best_of(earlier, record)
     store.append(signed(record))

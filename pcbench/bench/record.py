@@ -18,6 +18,7 @@ from pcbench.bench.record_type import StoredCertificate, StoredProof, StoredSubp
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
+from pcbench.runs.deadline import deadline
 from pcbench.runs.events import Certificate, EdgePoint, Share, Solution, Subproblem
 from pcbench.runs.options import METHOD_DEFAULTS, VARIANT_DEFAULTS, Options
 from pcbench.solving.plugins.words import short_name
@@ -25,6 +26,8 @@ from pcbench.solving.registry import PROBLEMS, problem_of
 from pcbench.solving.result import Result
 
 FORMAT_VERSION = 1
+IMPORTED = " (imported)"
+"""Follows the name of a method whose results are from elsewhere."""
 
 
 def make_record(
@@ -141,7 +144,7 @@ def places_of(record: Record, run_folder: Path) -> list[Path]:
 
 def run_name(record: Record) -> str:
     case = case_name(record["instance"], record["p"], record.get("radius"))
-    return f"{case} {short_name(record['algorithm'])}" + " (imported)" * ("imported" in record)
+    return f"{case} {short_name(record['algorithm'])}" + IMPORTED * ("imported" in record)
 
 
 def case_name(instance: str, p: Any, radius: float | None) -> str:
@@ -173,6 +176,16 @@ def p_text(p: int | list[int] | tuple[int, ...] | None) -> int | str | None:
 def options_of(record: Record) -> Options:
     own: dict[str, Any] = {"p": record["p"], "problem": record["problem"]}
     return Options(**record["options"] | own)
+
+
+def time_limit_of(record: Record) -> float | None:
+    limit: float | None = record.get("options", {}).get("time_limit")
+    return limit
+
+
+def deadline_of(record: Record) -> float:
+    """Return the seconds until which the run's answers score."""
+    return deadline(time_limit_of(record))
 
 
 def single_p(record: Record) -> int:

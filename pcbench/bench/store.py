@@ -196,6 +196,10 @@ class Store:
     def has_record(self, run_id: str) -> bool:
         return run_id in self._offsets and run_id not in self._stale
 
+    def interrupted(self, run_id: str) -> Record | None:
+        """Return the run's latest record, if that is of an interruption."""
+        return next((each for each in self.records([run_id]) if each.get("interrupted")), None)
+
     def has_other_content(self, spec: str, checksum: str) -> bool:
         """Return whether the latest run of this spec was of an instance with another checksum."""
         return self._latest_checksums.get(spec, checksum) != checksum

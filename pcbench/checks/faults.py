@@ -4,12 +4,11 @@ import math
 from collections.abc import Callable, Iterable
 from itertools import filterfalse
 
-from pcbench.bench.record import Record, is_unchecked, question_of, run_name
+from pcbench.bench.record import Record, deadline_of, is_unchecked, question_of, run_name
 from pcbench.checks.miscounting import Miscounts
 from pcbench.output.table import show
 from pcbench.published.best import BEST_KNOWN, PUBLISHED, BestKnown
 from pcbench.published.known import KnownBound
-from pcbench.runs.deadline import deadline
 from pcbench.solving.result import CLAIM_TOLERANCE, ROUNDING_ERROR
 
 
@@ -19,7 +18,7 @@ def found(record: Record) -> float:
 
 def found_in_time(record: Record) -> float:
     """Return the best objective that the run had at its deadline."""
-    last = deadline(record.get("options", {}).get("time_limit"))
+    last = deadline_of(record)
     gains = [(at, value) for at, _, value in record.get("trace") or () if value is not None]
     in_time = [value for at, value in gains if at <= last]
     if gains and gains[-1][1] not in in_time:

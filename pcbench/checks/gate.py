@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -68,10 +68,11 @@ def missing(records: Sequence[Record], baseline: Sequence[Record], is_allowed: b
         if (count := len(now.get(key, ()))) < len(old):
             why = f"missing: only {count} of the baseline's {len(old)} runs are here"
             why = why if count else "missing: only the baseline has this run"
-            case = Case("against", run_name(old[0]), skipped=why if is_allowed else None)
-            cases.append(
-                case if is_allowed else replace(case, failures=[f"{why}; see --allow-missing"])
-            )
+            cases.append(case := Case("against", run_name(old[0])))
+            if is_allowed:
+                case.skipped = why
+            else:
+                case.failures.append(f"{why}; see --allow-missing")
     if not now.keys() & before.keys():
         failure = "nothing could be compared: the two folders have no run in common"
         cases.append(Case("against", "all runs together", failures=[failure]))

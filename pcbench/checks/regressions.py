@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from pcbench.bench.record import Record, method_of
+from pcbench.bench.record import Record, method_of, time_limit_of
 from pcbench.checks.faults import claimed, found_in_time, is_proved, passes, proved
 from pcbench.checks.gate import Case, seeded_name
 from pcbench.checks.quality import Pair
@@ -34,14 +34,14 @@ class Loss(NamedTuple):
 
 
 def was_stopped_by_the_clock(record: Record) -> bool:
-    limit = record.get("options", {}).get("time_limit") or math.inf
+    limit = time_limit_of(record) or math.inf
     is_near = (record["seconds"] or 0) >= _NEAR_THE_LIMIT * limit and not is_proved(record)
     return bool(record.get("timed_out")) or is_near
 
 
 def _depends_on_the_clock(pair: Pair) -> bool:
     record, old = pair
-    limit = record.get("options", {}).get("time_limit") or 0
+    limit = time_limit_of(record) or 0
     was_near = any((each["seconds"] or 0) >= _FAR_FROM_THE_LIMIT * limit for each in old)
     was_stopped = any(map(was_stopped_by_the_clock, old))
     return was_stopped or (was_near and was_stopped_by_the_clock(record))

@@ -84,9 +84,11 @@ def _from_here(record: Record, cache: InstanceCache) -> Instance:
 def _checked(record: Record, source: Source, cache: InstanceCache) -> Instance:
     """Return the instance of the first possible reading that has the record's checksum."""
     here = str(Path.cwd()) if record.get("folder") else ""
-    readings = [source.read_as, None] if source.read_as else [None]
-    if not source.read_as and source.reads_files:
-        readings = [*older_readings(record), None]
+    readings: list[str | None] = [None]  # at last, as today's rules read it
+    if source.read_as:
+        readings = [source.read_as, *readings]
+    elif source.reads_files:
+        readings = [*older_readings(record), *readings]
     failures = []
     for read_as in readings:
         try:

@@ -82,10 +82,10 @@ def check(
     from pcbench.published.reference import with_reference
     from pcbench.report.runs import machines
 
-    for flag, value in {"worse": max_worse, "gap": max_gap, "work": max_work}.items():
-        if value is not None and math.isnan(value):
-            raise InputError(f"--max-{flag} must be a number")
-        if value is not None and against is None and flag != "gap":
+    if max_work is not None and math.isnan(max_work):
+        raise InputError("--max-work must be a number")
+    for flag, value in {"worse": max_worse, "work": max_work}.items():
+        if value is not None and against is None:
             raise InputError(f"--max-{flag} needs --against")
     beside, known = folder_of(folder), with_reference(reference)
     records = _runs_of(current_records(finished_records(folder), beside))

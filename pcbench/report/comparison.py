@@ -12,7 +12,16 @@ import numpy as np
 import pandas as pd
 
 from pcbench.arrays import Bools, Floats
-from pcbench.bench.record import Record, case_name, is_unchecked, method_of, question_of, run_name
+from pcbench.bench.record import (
+    IMPORTED,
+    Record,
+    case_name,
+    is_unchecked,
+    method_of,
+    question_of,
+    run_name,
+    time_limit_of,
+)
 from pcbench.checks.faults import claimed, faults, found, is_proved, proved
 from pcbench.errors import InputError
 from pcbench.output.table import show
@@ -27,7 +36,6 @@ from pcbench.solving.plugins.words import short_names
 from pcbench.solving.result import CLAIM_TOLERANCE
 
 _LIMITS = ("time_limit", "subproblem_limit", "memory_limit")
-_IMPORTED = " (imported)"
 _USAGE = ("cpu_seconds", "peak_mb")
 
 STATISTIC = "statistics."
@@ -92,7 +100,7 @@ class Comparison:
         methods = list(self.methods)
         for old, new in names.items():
             method = self.method_named(old, "--rename")
-            methods[method] = new and new + _IMPORTED * (_IMPORTED in methods[method])
+            methods[method] = new and new + IMPORTED * (IMPORTED in methods[method])
         if len(set(methods)) < len(methods) or not all(methods):
             raise InputError("--rename must leave each method a name of its own")
         return replace(self, methods=methods)
@@ -146,7 +154,7 @@ def compare(
     says_optimal = (each(claimed) * (1 + CLAIM_TOLERANCE) >= each(found)) & (each(is_proved) == 0)
     runs["claims"] = is_sound & ~is_late & says_optimal & each(_can_claim).astype(bool)
     runs["confirmed"] = runs.claims & is_confirmed
-    limits = pd.Series(each(lambda record: _option(record, "time_limit")))
+    limits = pd.Series(each(time_limit_of))
     horizon = limits.fillna(over_the_case(runs.seconds, "max"))
     runs["counted_seconds"] = runs.seconds.where(runs.solved, np.maximum(runs.seconds, horizon))
     runs["gap"] = percent_gaps(value, runs.best.to_numpy())
@@ -207,7 +215,7 @@ def _method_traits(
     repeated = {key for (key, _, _), count in runs.items() if count > 1}
     result, names = [], short_names(record["algorithm"] for record in records)
     for record, origin, traits, key in zip(records, origins, plain, keys, strict=True):
-        traits["name"] = names[traits.pop("algorithm")] + _IMPORTED * traits.pop("imported", False)
+        traits["name"] = names[traits.pop("algorithm")] + IMPORTED * traits.pop("imported", False)
         traits |= {f"--set {k}": v for k, v in (traits.pop("parameters") or {}).items()}
         if key in repeated:
             traits |= {"folder": origin, **{name: _option(record, name) for name in _LIMITS}}

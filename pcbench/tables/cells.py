@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar, cast
 
-from pcbench.bench.record import Record, question_of
+from pcbench.bench.record import Record, question_of, time_limit_of
 from pcbench.output.table import Cell, Figure, seconds, show
 from pcbench.published.best import BEST_KNOWN
 
@@ -62,9 +62,7 @@ def _plain(side: int) -> Callable[[list[Record], list[Record]], Value]:
 def _seconds(own: list[Record], row: list[Record]) -> Value:
     """Return the time of the runs. One that timed out counts at its time limit, if it has one."""
     total = sum(
-        (record.get("timed_out") and record.get("options", {}).get("time_limit"))
-        or record["seconds"]
-        or 0
+        (record.get("timed_out") and time_limit_of(record)) or record["seconds"] or 0
         for record in own
     )
     if not _timed_out(own):

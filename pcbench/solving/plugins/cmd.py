@@ -156,7 +156,7 @@ class ProgramRun:
         wanted = "fits --answer" if self._pattern else "holds only labels"
         file = " wrote no {solution}, and" * bool(self._solution)
         said = f" (its last: {last[:80]!r})" * bool(last)
-        hint = f"; {self.hint()}" if self.hint() else ""
+        hint = f"; {option}" if (option := self.hint()) else ""
         return f"{program.name}{file} printed no line that {wanted}{said}{hint}"
 
     def _take_line(self, line: str, run: Run) -> bool:
