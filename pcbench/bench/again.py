@@ -1,4 +1,4 @@
-"""From stored records back to the jobs that made them."""
+"""Turn stored records back into the jobs that made them."""
 
 from collections.abc import Sequence
 from contextlib import chdir
@@ -13,8 +13,11 @@ from pcbench.solving.settling import settle
 def jobs_again(
     records: Sequence[Record], run_folder: Path
 ) -> tuple[Path, InstanceCache, list[Job]]:
-    """For records that were made in one folder. Also returns the folder to run them in: this one
-    if it has all their files, so that a new checkout runs its own build, and else theirs."""
+    """Return the folder to run in, the instances and the jobs of records made in one folder.
+
+    That is the current folder if it has all their files, so that a new checkout runs its own
+    build, and else the one in which they were made.
+    """
     try:
         return Path.cwd(), *_jobs(records)
     except InputError:

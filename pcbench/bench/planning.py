@@ -1,4 +1,4 @@
-"""From what the user asked for, to a checked list of jobs."""
+"""Turn what the user asked for into a checked list of jobs."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -77,7 +77,7 @@ class WorkerProcess:
         return self._over_family(lambda member: sum(member.cpu_times()[:2]))
 
     def family(self) -> list[psutil.Process]:
-        """With those that it started. In a Windows venv it is only a launcher that waits."""
+        """Return the worker and its descendants. In a Windows venv the first is only a launcher."""
         with suppress(psutil.Error):
             worker = psutil.Process(self._popen.pid)
             return [worker, *worker.children(recursive=True)]
@@ -102,7 +102,7 @@ class WorkerProcess:
         return total
 
     def kill(self) -> None:
-        """With everything that it started."""
+        """End the worker, and every process that it started."""
         if hasattr(os, "killpg"):
             with suppress(OSError):
                 os.killpg(self._popen.pid, signal.SIGKILL)

@@ -205,7 +205,7 @@ def is_unchecked(record: Record) -> bool:
 
 
 def question_of(record: Record) -> str:
-    """The same for runs that must have the same optimum."""
+    """Return a key that is the same for runs that must have the same optimum."""
     options = record.get("options", {})
     variant = [options.get(name, default) for name, default in VARIANT_DEFAULTS.items()]
     data = record.get("checksum", record["instance"])
@@ -232,7 +232,7 @@ def method_of(record: Record) -> dict[str, Any]:
 
 
 def solution_of(record: Record, instance: Instance) -> Solution:
-    """From labels back to indices."""
+    """Return the record's solution, with indices in place of its labels."""
     centers = record["centers"]
     if record["problem"] == "absolute":
         offsets = [Fraction(offset) for offset in record["exact_offsets"]]

@@ -122,19 +122,19 @@ class Store:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        """As the user gave it."""
+        """The run folder's path as the user gave it."""
         self.resolved_folder = folder.resolve()
-        """For what is written while `rerun` works in another folder."""
+        """Its absolute path, which stays right while `rerun` works in another folder."""
         self.path = self.resolved_folder / RUNS
         self.scratch = self.resolved_folder / ".pcbench-scratch"
-        """For what runs write as they go."""
+        """The folder for the files that runs write as they go."""
         self._lock = FileLock(self.resolved_folder / ".pcbench.lock", timeout=0)
         self._offsets: dict[str, int] = {}
         self._failed: set[str] = set()
         self._stale: dict[str, str] = {}
-        """By run id, the digest of a record that is to be replaced."""
+        """The digest of each record that is to be replaced, by its run id."""
         self._latest_checksums: dict[str, str] = {}
-        """By spec, the checksum of the instance in its latest record."""
+        """The instance's checksum in the latest record of each spec."""
 
     def __enter__(self) -> Self:
         try:
@@ -227,7 +227,7 @@ class Store:
                 self._note(record, offset)
 
     def records(self, run_ids: list[str]) -> Iterator[Record]:
-        """Those of these runs that have a record, in the order given."""
+        """Yield the record of each of these runs that has one, in the order given."""
         with self.path.open("rb") as file:
             for run_id in run_ids:
                 if self.has_record(run_id):

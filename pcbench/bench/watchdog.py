@@ -48,7 +48,7 @@ class Watchdog:
         self._is_compiling = self._start is None
 
     def pause(self) -> None:
-        """For work of ours that is outside a plug-in's clock."""
+        """Lift the deadline during work of ours that is outside a plug-in's clock."""
         self._deadline, self._is_paused = math.inf, True
 
     def start(self, seconds_used: float = 0.0) -> None:

@@ -30,7 +30,7 @@ class Report:
     seconds: float
     error: str | None = None
     environment: dict[str, Any] | None = None
-    """Of the machine that ran it, if that is another one."""
+    """The description of the machine that made the run, if that is another one."""
 
 
 class Worker:

@@ -44,7 +44,7 @@ def check_number(name: str, value: Any) -> None:
 
 
 def check_identity(record: Record, instance: Instance) -> None:
-    """That it is filed under what was solved, and credits what ran."""
+    """Raise WrongSolution unless the record names what was solved, and credits what ran."""
     own = {"instance": instance.name, "n": instance.n, "benchmark": instance.benchmark}
     own |= {key: record["options"][key] for key in ("problem", "p", "algorithm", "solver", "seed")}
     own["radius"] = record["options"].get("radius")

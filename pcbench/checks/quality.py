@@ -39,7 +39,7 @@ def _worse(pair: Pair, allowed: float) -> str | None:
 
 
 def worse_objectives(pairs: Sequence[Pair], allowed: float) -> Iterator[str]:
-    """Those that `objectives` lets pass."""
+    """Yield a note on each objective that got worse, but by no more than is allowed."""
     for pair in pairs:
         if (text := _worse(pair, 0)) and not _worse(pair, allowed):
             yield f"Worse: {seeded_name(pair[0])}: {text}."

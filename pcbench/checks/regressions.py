@@ -29,7 +29,7 @@ _FAR_FROM_THE_LIMIT = 0.2  # share of the time limit; no load explains a time-ou
 class Loss(NamedTuple):
     name: str
     share: float
-    """Of the baseline's value. Negative for a gain."""
+    """The loss as a share of the baseline's value. It is negative for a gain."""
     text: str
 
 

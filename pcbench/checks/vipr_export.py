@@ -23,7 +23,7 @@ REDUCTIONS = (
 def export_vipr(
     records: Sequence[Record], folder: Path, only: str, out: OutputFolder
 ) -> Iterator[Path]:
-    """Those whose file name holds `only`. Each is checked first."""
+    """Check each proof whose file name holds `only`, write it as VIPR, and yield its path."""
     stored = [(record, proof_path(record, folder)) for record in records if record.get("proof")]
     if not stored:
         raise InputError("no run here has a proof; run with --proof")

@@ -38,7 +38,7 @@ settings_flag = click.option(
 
 
 def flags_of(owner: type, *names: str, **changes: Any) -> Callable[[F], F]:
-    """For the declared options of a dataclass: these, or all that have a help text."""
+    """Return a decorator that adds a dataclass's options as flags: these, or all with help."""
 
     def decorate(command: F) -> F:
         for name, each in reversed(declared(owner).items()):

@@ -221,7 +221,7 @@ def _evaluate(
 
 
 def _store(store: "Store", source: "Source", instance: "Instance", design: "Design") -> None:
-    """As the run in which just these sites are open."""
+    """Store the design as the record of a run in which just its centers are open."""
     import csv
     import io
 

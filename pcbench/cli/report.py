@@ -108,13 +108,13 @@ def report(
 
 
 def _new_names(texts: tuple[str, ...]) -> dict[str, str]:
-    """At the last sign, as a method's name may hold one."""
+    """Split each METHOD=NAME at its last equals sign, as a method's name may hold one."""
     if wrong := [text for text in texts if "=" not in text]:
         raise InputError(f"--rename {wrong[0]}: write METHOD=NAME")
     return dict(text.rsplit("=", 1) for text in texts)
 
 
 def _named(folders: tuple[Path, ...]) -> dict[str, Path]:
-    """By their last names where those differ."""
+    """Return the folders by their last names if those differ, and else by their paths."""
     short = {folder.resolve().name: folder for folder in folders}
     return short if len(short) == len(folders) else {str(folder): folder for folder in folders}

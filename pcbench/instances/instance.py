@@ -40,7 +40,7 @@ class Instance:
     """Indices of sites that are open already. They count towards p. Labels as text, or a
     Boolean mask, may be given in their place."""
     other_types: tuple[Distances, ...] = ()
-    """For multi-median, the distances for the second type of facility and up."""
+    """The distances of multi-median's second type of facility, and of any further one."""
     benchmark: str | None = None
     """The library data and distance convention, when they are exactly a published one's."""
     reading: str | None = None
