@@ -201,9 +201,9 @@ def solve_on_a_counted_clock(monkeypatch):
     """The clock moves only when it is read, so a busy machine does the same work within a limit."""
 
     def solve(instance, p, tick=0.01, route=None, tunings=(), **options):
-        clock = SimpleNamespace(perf_counter=itertools.count(step=tick).__next__)
+        clock = SimpleNamespace(now=itertools.count(step=tick).__next__)
         for module in "runs.run", "search.attempt":
-            monkeypatch.setattr(f"pcbench.{module}.time", clock)
+            monkeypatch.setattr(f"pcbench.{module}.clock", clock)
         return solve_here(instance, Options(p, **options), route=route, tunings=tunings)
 
     return solve

@@ -31,25 +31,28 @@ class OwnMeter:
         self._used, self._peak, self._resting = 0.0, 0, 0
         """Seconds; the bytes of the greatest growth; and the bytes when the clock started."""
         self._started_at: float | None = None
+        self._held = 0
+        """The bytes that the run held when its clock last paused."""
 
     def new_run(self) -> None:
         """Forget the last run, and give back the memory that it has freed."""
         if sys.platform == "linux" and self._peak > _TRIM_FROM_BYTES:
             with suppress(AttributeError):  # only glibc has it
                 ctypes.CDLL(None).malloc_trim(0)
-        self._used, self._peak, self._started_at = 0.0, 0, None
+        self._used, self._peak, self._held, self._started_at = 0.0, 0, 0, None
 
     def start(self) -> None:
         if self._started_at is None:
             with suppress(OSError):  # Linux then counts the peak afresh
                 Path("/proc/self/clear_refs").write_text("5")
-            self._resting = self._process.memory_info().rss
+            self._resting = self._process.memory_info().rss - self._held
             self._started_at = _cpu_seconds()
 
     def pause(self) -> None:
         if self._started_at is not None:
             self._used += _cpu_seconds() - self._started_at
             self._peak = max(self._peak, self._peak_bytes() - self._resting)
+            self._held = max(0, self._process.memory_info().rss - self._resting)
             self._started_at = None
 
     def usage(self) -> Usage:

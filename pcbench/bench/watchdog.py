@@ -45,10 +45,10 @@ class Watchdog:
 
     def compiling(self) -> None:
         """The compiler's memory is not the run's."""
-        self._is_compiling = self._start is None
+        self._is_compiling = self._is_paused
 
     def pause(self) -> None:
-        """Lift the deadline during work of ours that is outside a plug-in's clock."""
+        """Lift the deadline during work of ours that is outside the run's clock."""
         self._deadline, self._is_paused = math.inf, True
 
     def start(self, seconds_used: float = 0.0) -> None:

@@ -10,11 +10,13 @@ import threading
 import time
 import traceback
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any, BinaryIO, NoReturn
 
+from pcbench import clock
 from pcbench.bench.lean_imports import import_numba_without_blas, without_pandas
 from pcbench.orphans import die_with_parent
 
@@ -52,7 +54,11 @@ def main() -> None:
 
     meter = OwnMeter()
 
+    clock_at_start = 0.0
+
     def on_start(seconds_used: float = 0.0) -> None:
+        nonlocal clock_at_start
+        clock_at_start = clock.now() - seconds_used
         send("start", seconds_used)
         meter.start()
 
@@ -60,6 +66,15 @@ def main() -> None:
         meter.pause()
         send("pause")
 
+    @contextmanager
+    def reported_pause() -> Iterator[None]:
+        on_pause()
+        try:
+            yield
+        finally:
+            on_start(clock.now() - clock_at_start)
+
+    clock.state.around_a_pause = reported_pause
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(orders, inbox), daemon=True).start()
     instance: Any = None

@@ -1,14 +1,14 @@
 """Our own solver for covers: swap search and branch and cut, in turns."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from pcbench import clock
 from pcbench.cover.answer import Answer
 from pcbench.cover.branch_and_cut.tree import BranchAndCut
-from pcbench.cover.enumeration import LARGEST_BUDGET, TreeOrEnumeration
+from pcbench.cover.few_centers import LARGEST_BUDGET, TreeOrEnumeration
 from pcbench.cover.portfolio import NewProver, Portfolio, Prover, Strategy
 from pcbench.cover.reduce import Reduced
 from pcbench.refutation import StepLog
@@ -22,10 +22,10 @@ NewLog = Callable[[], StepLog | None]
 
 
 def built_in(new_log: NewLog, cover: "Cover", settings: Settings) -> Answer:
-    deadline = time.perf_counter() + settings.seconds
+    deadline = clock.now() + settings.seconds
 
     def now() -> Settings:
-        return replace(settings, seconds=deadline - time.perf_counter())
+        return replace(settings, seconds=deadline - clock.now())
 
     strategy = Strategy(
         provers(now, new_log), settings.seed, settings.threads, lambda: now().seconds <= 0

@@ -4,20 +4,17 @@ Take the uncovered client that has the fewest sites left, and open each of them 
 has been tried stays closed in the later branches.
 """
 
-import threading
 from typing import Annotated, Any
 
 import numpy as np
 
-from pcbench.arrays import Bits, Floats, Ints, Words
+from pcbench.arrays import Bits, Ints, Words
 from pcbench.cover.answer import NO, Answer, Verdict
 from pcbench.cover.bits import ONE, count_bits, flip, lowest_bit, pack, transpose
-from pcbench.cover.branch_and_cut.tree import BranchAndCut
 from pcbench.cover.reduce import Reduced
 from pcbench.kernels.compiled import helper, kernel
 
-LARGEST_BUDGET = 10
-_WORK_PER_STEP, _PROBES = 20_000_000, 20
+_WORK_PER_STEP = 20_000_000
 _COVERED, _EXHAUSTED = -2, -1
 
 
@@ -99,70 +96,3 @@ class Enumeration:
         elif self._depth == _EXHAUSTED:
             self.answer = NO
         return work + 1
-
-
-def estimated_work(reduced: Reduced, budget: int, seed: int) -> float:
-    """From the widths along some random paths (Knuth 1975)."""
-    covers, rng, total = reduced.covers, np.random.default_rng(seed), 0.0
-    for _ in range(_PROBES):
-        uncovered, allowed, nodes = np.ones(len(covers), bool), np.ones(covers.shape[1], bool), 1.0
-        for _ in range(budget - 1):
-            options = covers[uncovered] & allowed
-            if not len(options) or not len(
-                sites := np.flatnonzero(options[options.sum(axis=1).argmin()])
-            ):
-                break
-            total += nodes * len(options) * (1 + reduced.bits.shape[1])
-            nodes, last = nodes * len(sites), rng.integers(len(sites))
-            uncovered &= ~covers[:, sites[last]]
-            allowed[sites[: last + 1]] = False
-        total += nodes * 8 * (3 + reduced.bits.shape[1])
-    return total / _PROBES
-
-
-class TreeOrEnumeration:
-    """Branch and cut, until it looks set to take longer than trying everything."""
-
-    def __init__(self, reduced: Reduced, budget: int, seed: int) -> None:
-        self._tree = BranchAndCut(reduced.covers, budget, seed)
-        self._cover, self._seed, self._tree_work = (reduced, budget), seed, 0
-        self._estimate: float | None = None
-        self._enumeration: Enumeration | None = None
-        self._lock = threading.Lock()
-
-    @property
-    def answer(self) -> Answer | None:
-        return self._tree.answer or (self._enumeration.answer if self._enumeration else None)
-
-    @property
-    def lp_solved(self) -> bool:
-        return self._tree.lp_solved
-
-    @property
-    def fractional(self) -> Floats | None:
-        return self._tree.fractional
-
-    @property
-    def name(self) -> str:
-        return self._tree.name if self._tree.answer else "enumeration"
-
-    @property
-    def promising(self) -> bool:
-        return self._enumeration is not None or self._tree.promising
-
-    def step(self) -> int:
-        if self._lock.acquire(blocking=False):
-            try:
-                if self._enumeration is None and self._tree.nodes > 1 and self._is_quicker():
-                    self._enumeration = Enumeration(*self._cover)
-                if self._enumeration is not None:
-                    return 0 if self.answer else self._enumeration.step()
-            finally:
-                self._lock.release()
-        self._tree_work += (work := self._tree.step())
-        return work
-
-    def _is_quicker(self) -> bool:
-        if self._estimate is None:
-            self._estimate = estimated_work(*self._cover, self._seed)
-        return self._estimate < self._tree_work * (1 / max(self._tree.progress, 0.05) - 1)

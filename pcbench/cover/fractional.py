@@ -1,10 +1,10 @@
 """Calik's RP_h: is there y >= 0 that covers every client, with sum(y) <= p?"""
 
-import time
 from dataclasses import replace
 
 import numpy as np
 
+from pcbench import clock
 from pcbench.arrays import Bools
 from pcbench.cover.answer import UNKNOWN, Answer, Verdict, refuting_weights
 from pcbench.cover.branch_and_cut.relaxation import Lp, LpTuning
@@ -19,7 +19,7 @@ def fractional_cover(covers: Bools, budget: int, settings: Settings) -> Answer:
 
     Our own methods are far quicker on these LPs; GLOP takes what they cannot decide.
     """
-    deadline = time.perf_counter() + settings.seconds
+    deadline = clock.now() + settings.seconds
     lp, _ = Lp.of_cover(covers, LpTuning())
     while not lp.is_within(budget):
         if not solve_by(deadline, lp, budget):
@@ -31,14 +31,14 @@ def fractional_cover(covers: Bools, budget: int, settings: Settings) -> Answer:
         lp.make_exact()
     if lp.is_within(budget):
         return Answer(Verdict.YES)
-    return glop_cover(covers, budget, replace(settings, seconds=deadline - time.perf_counter()))
+    return glop_cover(covers, budget, replace(settings, seconds=deadline - clock.now()))
 
 
 def solve_by(deadline: float, lp: Lp, budget: int) -> bool:
     """False if the deadline comes first."""
     while not lp.is_settled:
         count_work(lp.advance(budget))
-        if time.perf_counter() > deadline:
+        if clock.now() > deadline:
             break
     return lp.is_settled
 

@@ -1,11 +1,11 @@
 """What a commercial solver does at its root node, before OR-Tools is called: a heuristic, the LP,
 and reduced-cost fixing."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
 
+from pcbench import clock
 from pcbench.arrays import Bools
 from pcbench.cover.answer import NO, Answer, Verdict
 from pcbench.cover.branch_and_cut.relaxation import Lp, LpTuning
@@ -22,27 +22,25 @@ _LONGEST_SEARCH = 10**9
 
 def warm(solver: CoverSolver) -> CoverSolver:
     def warm_solver(cover: Cover, settings: Settings) -> Answer:
-        deadline = time.perf_counter() + settings.seconds
+        deadline = clock.now() + settings.seconds
         found = at_the_root(cover, settings)
         if isinstance(found, Answer):
             return found
-        return _among(
-            found, cover, solver, replace(settings, seconds=deadline - time.perf_counter())
-        )
+        return _among(found, cover, solver, replace(settings, seconds=deadline - clock.now()))
 
     return warm_solver
 
 
 def at_the_root(cover: Cover, settings: Settings) -> Answer | Bools:
     """The answer, or else which sites a cover within the budget may still hold."""
-    deadline, reduced, budget = time.perf_counter() + settings.seconds, cover.reduced, cover.budget
+    deadline, reduced, budget = clock.now() + settings.seconds, cover.reduced, cover.budget
     search = SwapSearch.of_bits(
         reduced.bits, len(reduced.sites), budget, cover.start, settings.seed
     )
 
     def finds_a_cover(effort: int) -> bool:
         left = min(effort * len(reduced.clients) * len(reduced.sites), _LONGEST_SEARCH)
-        while left > 0 and search.uncovered and time.perf_counter() < deadline:
+        while left > 0 and search.uncovered and clock.now() < deadline:
             left -= search.advance(min(left, 10**7))
         return not search.uncovered
 

@@ -1,7 +1,7 @@
-"""The first run compiles its kernels. This says so, and puts a second core to it.
+"""The first run compiles its kernels. This module says so, and puts a second core to the work.
 
 That core imports the same modules, and compiles them from the last one back. The two meet in
-numba's cache, and a lock on each kernel keeps them from both compiling it.
+Numba's cache, and a lock on each kernel keeps them from both compiling it.
 """
 
 import os
@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from importlib import import_module
 
+from pcbench import clock
 from pcbench.kernels.cache import private_folder
 from pcbench.orphans import die_with_parent
 
@@ -41,6 +42,13 @@ def import_together(modules: Sequence[str]) -> None:
             state.helper.kill()  # all that it could still do is done
             state.helper.communicate()
             state.helper = None
+
+
+def import_when_reached(module: str) -> None:
+    """Import a module of kernels that few runs need, with the run's clock paused meanwhile."""
+    if module not in sys.modules:
+        with clock.paused():
+            import_together([module])
 
 
 def on_cache_miss() -> None:

@@ -2,12 +2,12 @@
 
 import math
 import threading
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from pcbench import clock
 from pcbench.limits import memory_shortfall
 from pcbench.refutation import ByWeights, Refutation, StepLog
 from pcbench.runs.events import (
@@ -62,11 +62,11 @@ class Run:
         self._certified, self._scratch = 0.0, scratch
         self._report = report
         self._lock = threading.Lock()
-        self._start = time.perf_counter()
+        self._start = clock.now()
 
     @property
     def elapsed(self) -> float:
-        return time.perf_counter() - self._start
+        return clock.now() - self._start
 
     @property
     def remaining(self) -> float:
@@ -85,10 +85,6 @@ class Run:
     @property
     def is_on_target(self) -> bool:
         return bool(self.upper <= self._target)
-
-    def leave_out(self, seconds: float) -> None:
-        """Set the clock back."""
-        self._start += seconds
 
     def tuned(self, usual: T) -> T:
         """A method's tuning values: the usual ones, unless the run was given others."""
@@ -163,12 +159,12 @@ class Run:
 
     def stopwatch(self) -> Log:
         """For a subproblem that starts now. Call what it returns when that has ended."""
-        start = time.perf_counter()
+        start = clock.now()
 
         def log(
             method: str, radius: float | None, size: Size, verdict: str, reducing: float = 0.0
         ) -> None:
-            seconds = time.perf_counter() - start
+            seconds = clock.now() - start
             self._tell(Subproblem(method, radius, *size, str(verdict), seconds, reducing))
 
         return log

@@ -1,8 +1,8 @@
 """An attempt on a subset of the clients, which grows by those that a cover of it misses."""
 
-import time
 from abc import ABC, abstractmethod
 
+from pcbench import clock
 from pcbench.arrays import Floats, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.built_in import provers
@@ -67,7 +67,7 @@ class SubsetAttempt(ABC):
 
     def play(self, effort: float, goal: Goal = Goal.ANSWER) -> Verdict:
         self.run.checkpoint()
-        start, log = time.perf_counter(), self.run.stopwatch()
+        start, log = clock.now(), self.run.stopwatch()
         verdict = Verdict.UNKNOWN
         try:
             verdict = self._play(effort, goal)
@@ -80,7 +80,7 @@ class SubsetAttempt(ABC):
             if verdict is Verdict.UNKNOWN and not self.strategy.provers:
                 verdict = Verdict.NOT_FOUND
             log(method, self._radius(), size, verdict, self.reduction_seconds)
-            self.seconds += time.perf_counter() - start
+            self.seconds += clock.now() - start
             self.reduction_seconds = 0.0
 
     def _play(self, effort: float, goal: Goal) -> Verdict:
@@ -89,9 +89,9 @@ class SubsetAttempt(ABC):
             if self.portfolio is None:
                 if verdict := self._shortcut():
                     return verdict
-                start = time.perf_counter()
+                start = clock.now()
                 self.portfolio = self._subset_portfolio()
-                self.reduction_seconds += time.perf_counter() - start
+                self.reduction_seconds += clock.now() - start
             answer, reduced = self.portfolio.play(effort, goal), self.portfolio.reduced
             if answer.verdict is Verdict.NO:
                 self._refute(reduced.refutation(answer))

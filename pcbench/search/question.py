@@ -1,11 +1,11 @@
 """The papers' question at one radius: reduce the cover, and hand it to the run's solver."""
 
-import time
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
+from pcbench import clock
 from pcbench.arrays import Bits, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.bits import pack
@@ -52,14 +52,14 @@ class CoverQuestion:
         self._last_sites = np.empty(0, np.int64)
 
     def ask(self, radius: float, by_client: Bits) -> Reply:
-        run, start = self.run, time.perf_counter()
+        run, start = self.run, clock.now()
         log = run.stopwatch()
         name, size, reduction_seconds = "reductions", (len(by_client), self.site_count), 0.0
         if unreached := unreached_client(by_client):
             reply = Reply(Verdict.NO, unreached)
         else:
             reduced = self.reduce(by_client, self.site_count, run.options.reduce)
-            reduction_seconds = time.perf_counter() - start if run.options.reduce else 0.0
+            reduction_seconds = clock.now() - start if run.options.reduce else 0.0
             size, budget = (len(reduced.clients), len(reduced.sites)), self.p - len(reduced.forced)
             if (answer := reduced.evident_answer(budget)) is None:
                 cover = Cover(reduced, budget, self._reach_of_last(by_client, reduced.clients))

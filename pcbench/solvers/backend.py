@@ -1,9 +1,9 @@
 """Hand a Model to CP-SAT, SCIP or GLOP."""
 
 import math
-import time
 from dataclasses import replace
 
+from pcbench import clock
 from pcbench.solvers.cp_sat import is_small_and_whole, solve_cover
 from pcbench.solvers.model import Model
 from pcbench.solvers.outcome import Outcome
@@ -13,12 +13,12 @@ from pcbench.solvers.tuning import Settings
 def solve(model: Model, settings: Settings) -> Outcome:
     if settings.solver == "cp-sat" and settings.family == "cover":
         # Cuts slow down most covers, but the hard ones need them.
-        deadline = time.perf_counter() + settings.seconds
+        deadline = clock.now() + settings.seconds
         tried = _solve(model, replace(settings, trial=True))
         found = tried.values is not None and settings.first_solution
         if found or tried.optimal or tried.infeasible:
             return tried
-        settings = replace(settings, seconds=deadline - time.perf_counter())
+        settings = replace(settings, seconds=deadline - clock.now())
     return _solve(model, settings)
 
 

@@ -21,6 +21,12 @@ from pcbench.solving.result import Result, conclude
 from pcbench.solving.settling import settle
 from pcbench.work import counting
 
+_SELDOM_REACHED = (
+    "pcbench.cover.branch_and_cut.simplex",
+    "pcbench.cover.branch_and_cut.trials",
+    "pcbench.cover.enumeration",
+)
+
 
 def solve_here(instance: Instance, options: Options, **how: Any) -> Result:
     """Settle the options, `execute`, and judge what it reports."""
@@ -97,6 +103,8 @@ def modules_for(instance: Instance, options: Options, route: Route) -> list[str]
         "pcbench.problems.center.sampled": route is Route.SAMPLED,
         "pcbench.problems.cover.sampled": route is Route.SAMPLED and options.problem == "cover",
     }
+    # One thread would work on while another waits for the compiler, so these are loaded first.
+    is_needed |= dict.fromkeys(_SELDOM_REACHED, options.threads > 1)
     return [module for module in is_needed if is_needed[module]]
 
 

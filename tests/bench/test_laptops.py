@@ -185,3 +185,21 @@ def test_the_suite_collects_without_what_only_unix_has(tmp_path):
     words = [sys.executable, "-c", code, "--collect-only", "-p", "no:cacheprovider", ROOT / "tests"]
     done = subprocess.run(words, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-2000:]
+
+
+def test_easy_instances_do_not_load_the_kernels_that_hard_ones_need():
+    code = "import sys, pcbench; [pcbench.solve(pcbench.load(f'pmed{k}')) for k in (1, 6, 26)];"
+    code += "print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "pcbench.cover.branch_and_cut.tree" in loaded
+    assert not [name for name in loaded if name.endswith((".simplex", ".trials", ".enumeration"))]
+
+
+def test_a_pause_counts_neither_as_a_runs_time_nor_against_its_limit(tmp_path):
+    (tmp_path / "pausing.py").write_text(
+        "import time\nfrom pcbench import clock\n\ndef solve(instance, p):\n"
+        "    with clock.paused():\n        time.sleep(2.5)\n    return [0]\n"
+    )
+    algorithm = f"{tmp_path / 'pausing.py'}:solve"
+    result = pcbench.solve(pcbench.load("euc10"), 1, algorithm=algorithm, time_limit=1)
+    assert (result.status, result.timed_out) == ("feasible", False)

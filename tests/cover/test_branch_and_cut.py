@@ -80,8 +80,7 @@ def test_agrees_with_cp_sat_on_a_thousand_covers_feasible_and_not():
     branched = 0
     for seed in range(1000):
         # Cuts close most small covers at the root, so half the covers go without, to branch more.
-        lp = LpTuning(simplex_up_to=100 * (seed // 8 % 2))
-        tuning = TreeTuning(most_rounds=40 * (seed // 4 % 2), lp=lp)
+        tuning = TreeTuning(most_rounds=40 * (seed // 4 % 2))
         covers = random_cover(seed)
         branched += assert_right(covers, round(least_cover(covers).sum()), tuning)
     assert branched > 50
@@ -90,7 +89,7 @@ def test_agrees_with_cp_sat_on_a_thousand_covers_feasible_and_not():
 @pytest.mark.parametrize("first_order", [False, True])
 def test_the_simplex_method_agrees_with_glop(first_order):
     for covers in [*map(random_cover, range(60)), discs(500, 0.06), discs(600, 0.15)]:
-        lp, sites = Lp.of_cover(covers, LpTuning(simplex_up_to=0))
+        lp, sites = Lp.of_cover(covers, LpTuning())
         least = least_cover(covers, "glop").sum()
         if first_order:
             assert solved(lp, is_exact=False).objective == pytest.approx(least, rel=0.002)
@@ -169,7 +168,7 @@ def test_wrong_steps_and_pivots_never_give_a_wrong_verdict(monkeypatch):
     monkeypatch.setattr(pivot, "dual_simplex", noisy_pivots)
     monkeypatch.setattr(relaxation, "take_steps", noisy_steps)
     for seed in range(60):
-        covers, tuning = random_cover(seed), TreeTuning(lp=LpTuning(simplex_up_to=seed % 3 * 50))
+        covers, tuning = random_cover(seed), TreeTuning()
         answer = decide(covers, round(least_cover(covers).sum()), tuning).answer
         assert answer is UNKNOWN or answer.verdict is Verdict.YES
 
@@ -198,8 +197,7 @@ def test_covering_several_times_agrees_with_cp_sat_feasible_and_not():
         y = model.add_variables(counts.shape[1], cost=1)
         model.add_rows(len(counts), (*np.nonzero(counts), counts[counts > 0]), lower=need)
         least = round(solve(model, Settings("cp-sat", lean=True)).values[y].sum())
-        lp = LpTuning(simplex_up_to=100 * (seed // 8 % 2))
-        tuning = TreeTuning(most_rounds=40 * (seed // 16 % 2), lp=lp)
+        tuning = TreeTuning(most_rounds=40 * (seed // 16 % 2))
         found, refuted = (MultipleCover(counts, needs, p, 0, tuning) for p in (least, least - 1))
         for tree in found, refuted:
             while tree.answer is None:

@@ -34,7 +34,7 @@ def test_it_agrees_with_brute_force_however_often_it_pauses(monkeypatch):
 
 
 def test_auto_turns_to_it_on_a_random_matrix_and_agrees_with_the_tree():
-    instance = pcbench.load("rand60")
+    instance = pcbench.load("rand100")
     result, by_tree = (pcbench.solve(instance, 4, proof=on) for on in (False, True))
     assert (result.status, result.objective) == ("optimal", by_tree.objective)
     assert "enumeration" in {each.method for each in result.subproblems}

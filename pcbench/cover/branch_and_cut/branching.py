@@ -8,9 +8,10 @@ import numpy as np
 
 from pcbench.arrays import Bools, Floats
 from pcbench.cover.branch_and_cut.relaxation import Lp
-from pcbench.cover.branch_and_cut.trials import estimated_bounds
+from pcbench.kernels.compiling import import_when_reached
 
 _CLIENTS_PAIRED = 150  # those with the largest duals
+_SMALL_LP = 100  # columns; with so few, a poor branch costs less than the trials would
 _LEAST_GAIN = 1e-4  # of a side, so that a product of gains still tells the other side's
 _PAST_BUDGET = 0.05  # a side that seems this far past the budget is as good as closed
 
@@ -42,6 +43,11 @@ def candidate_sets(lp: Lp, covers: Bools, duals: Floats, count: int, noise: floa
 
 def best_set(lp: Lp, sets: Bools, budget: int, steps: int) -> tuple[Bools, Floats, int]:
     """The one that seems to raise both sides most, those gains, and the work."""
+    if lp.n <= _SMALL_LP:
+        return sets[0], np.array([1.0, 0.0]), 0
+    import_when_reached("pcbench.cover.branch_and_cut.trials")
+    from pcbench.cover.branch_and_cut.trials import estimated_bounds
+
     bounds, work = estimated_bounds(lp, sets, steps)
     gains = np.maximum(np.minimum(bounds, budget + _PAST_BUDGET) - lp.objective, _LEAST_GAIN)
     best = gains.prod(axis=1).argmax()

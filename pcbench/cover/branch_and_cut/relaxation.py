@@ -7,16 +7,20 @@ takes over for the last digits, and then needs about one pivot for each tight ro
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pcbench.arrays import Array, Bools, Floats, Ints
 from pcbench.cover.bits import pack, transpose
 from pcbench.cover.branch_and_cut.matrix import Coefficients, chain_of_columns, spans_of, submatrix
-from pcbench.cover.branch_and_cut.simplex import Simplex
 from pcbench.cover.sparse.first_order import feasible_duals, step_work, take_steps
 from pcbench.cover.sparse.spans import sum_over_clients, sum_over_sites
+from pcbench.kernels.compiling import import_when_reached
 from pcbench.kernels.sparse import sparse_rows, stacked, transposed
+
+if TYPE_CHECKING:
+    from pcbench.cover.branch_and_cut.simplex import Simplex
 
 MAX_ENTRY = 1000
 """Of a row or its right side: far within what 32-bit floats hold exactly."""
@@ -37,7 +41,7 @@ class LpTuning:
     near_slack: float = 0.05  # a row with less may soon be in use
     near_cost: float = 0.02  # and a column with a lower reduced cost
     far_slack: float = 0.25  # a row with more, and no dual, sits out a round
-    simplex_up_to: int = 100  # columns; that few take less time than a round's steps
+    tie: float = 1e-5  # centers; an objective this little above the budget is taken for a tie
 
 
 @dataclass(frozen=True)
@@ -69,8 +73,6 @@ class Lp:
         self._simplex: Simplex | None = None
         self._steps = tuning.steps if x.any() else tuning.first_steps
         self._steps_left = tuning.steps if x.any() else tuning.settling_steps
-        if self.n <= tuning.simplex_up_to:
-            self.make_exact()
 
     @classmethod
     def of_cover(
@@ -118,6 +120,10 @@ class Lp:
         by_row = submatrix(self.by_row, rows, np.where(columns, np.cumsum(columns) - 1, -1))
         return Lp(by_row, self.right_side[rows], self.x[columns], self.duals[rows], self.tuning)
 
+    def look_closer(self) -> None:
+        """Ask `advance` for more steps of the first-order method."""
+        self.is_settled, self._steps_left = False, self.tuning.settling_steps
+
     def make_exact(self) -> None:
         self.is_settled, self.is_exact = False, True
 
@@ -131,7 +137,7 @@ class Lp:
         if self.is_exact:
             return self._pivot(budget)
         tuning, work = self.tuning, self._round()
-        if self.objective <= budget:
+        if self.objective <= budget + tuning.tie:
             self.is_settled = self._steps_left <= 0
         elif self.proof.refutes(budget):
             self.is_settled = True
@@ -176,6 +182,9 @@ class Lp:
 
     def _pivot(self, budget: int) -> int:
         if self._simplex is None:
+            import_when_reached("pcbench.cover.branch_and_cut.simplex")
+            from pcbench.cover.branch_and_cut.simplex import Simplex
+
             start = feasible_duals(self.spans, self.duals, np.ones(self.n))
             self._simplex = Simplex(self.by_row, self.spans, self.right_side, start, self.n)
         simplex, before = self._simplex, self._simplex.pivots

@@ -32,7 +32,7 @@ class TreeTuning:
     most_rounds: int = 40
     root_gain: float = 0.03  # of the gap; a round of cuts that closes less is the last
     node_gain: float = 0.2  # the same below the root
-    near_budget: float = 0.01  # the plain LP is solved exactly within this, for its certificate
+    near_budget: float = 0.01  # centers; a plain LP this near the budget gets more steps
     candidates: int = 32  # sets for a branch; their sides fill whole vector instructions
     trial_steps: int = 60  # by then the estimates rank the sets as their LPs would
     lp: LpTuning = field(default_factory=LpTuning)
@@ -76,6 +76,7 @@ class BranchAndCut:
         self._rng = np.random.default_rng(seed)
         self._lock = threading.Lock()
         self._busy = 0
+        self._has_looked_closer = False
         self._log = log
         trail = Trail() if log is None else WrittenTrail.root(log, len(covers))
         lp, sites = self._plain_lp()
@@ -144,12 +145,10 @@ class BranchAndCut:
             self.answer = Answer(Verdict.YES, support)
             return [node], work
         objective = lp.objective
-        if (
-            not self.lp_solved
-            and not lp.is_exact
-            and objective > self.budget - self.tuning.near_budget
-        ):
-            lp.make_exact()
+        is_near_budget = objective > self.budget - self.tuning.near_budget
+        if not self.lp_solved and is_near_budget and not (lp.is_exact or self._has_looked_closer):
+            self._has_looked_closer = True  # the plain LP may yet give a certificate
+            lp.look_closer()
             return [node], work
         if not self.lp_solved:
             self.fractional = lp.x[np.argsort(node.sites)]

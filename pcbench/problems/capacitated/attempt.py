@@ -1,12 +1,12 @@
 """The three steps of `auto` at one radius, and how they share its work."""
 
 import math
-import time
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
+from pcbench import clock
 from pcbench.arrays import Floats
 from pcbench.cover.answer import Verdict
 from pcbench.cover.portfolio import Goal
@@ -73,7 +73,7 @@ class Attempt:
 
     def play(self, effort: float, goal: Goal = Goal.ANSWER) -> Verdict:
         self.run.checkpoint()
-        start = time.perf_counter()
+        start = clock.now()
         verdict = Verdict.NO if self._has_all_sites and self.reach.is_hopeless else Verdict.UNKNOWN
         searching, weighing, solving = self._shares(effort, goal)
         if verdict is Verdict.UNKNOWN and searching:
@@ -85,7 +85,7 @@ class Attempt:
         if verdict is Verdict.NO:
             self.run.prove(self.limit)
         self.work = int(max(effort, self.work))
-        self.seconds += time.perf_counter() - start
+        self.seconds += clock.now() - start
         return verdict
 
     def _shares(self, effort: float, goal: Goal) -> tuple[float, float, float]:

@@ -6,12 +6,12 @@ gives more sets. The solver proves that it has no solution. For single allocatio
 search follows the flow, and once that has failed the solver gets all of CP2.
 """
 
-import time
 from dataclasses import dataclass, field, replace
 from itertools import cycle
 
 import numpy as np
 
+from pcbench import clock
 from pcbench.arrays import Bools, Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.portfolio import Goal
@@ -150,8 +150,8 @@ class FlowCuts:
         return None
 
     def _prove(self, seconds: float) -> Verdict:
-        deadline = time.perf_counter() + seconds
-        while (left := deadline - time.perf_counter()) > 0 and not self.run.finished:
+        deadline = clock.now() + seconds
+        while (left := deadline - clock.now()) > 0 and not self.run.finished:
             settings = self.run.solver_settings()
             settings = replace(settings, seconds=min(settings.seconds, left), lean=True)
             centers = Centers(self.within, settings)

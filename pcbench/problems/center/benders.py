@@ -1,11 +1,11 @@
 """Benders decomposition, from Calik (2013), section 8.1."""
 
-import time
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from pcbench import clock
 from pcbench.arrays import Array, Bools, Ints
 from pcbench.cover.answer import NO, UNKNOWN, Answer, Verdict
 from pcbench.problems.center.question import bracket
@@ -37,10 +37,10 @@ def benders(task: Task) -> None:
 
 
 def _master(covers: Bools, budget: int, settings: Settings, rays_for: Rays) -> Answer:
-    deadline = time.perf_counter() + settings.seconds
+    deadline = clock.now() + settings.seconds
 
     def now() -> Settings:
-        return replace(settings, seconds=deadline - time.perf_counter(), family="cover")
+        return replace(settings, seconds=deadline - clock.now(), family="cover")
 
     model = Model()
     y = model.add_variables(covers.shape[1], cost=1)

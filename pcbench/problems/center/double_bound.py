@@ -11,12 +11,12 @@ That orders the solutions as her rho_a z_a + rho_b z_b does. Unless `objective` 
 models also minimise sum(y), to guide the solver: DB's objective is then (2p + 2) z_b + sum(y).
 """
 
-import time
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from pcbench import clock
 from pcbench.cover.answer import Verdict
 from pcbench.cover.reduce import undominated_clients, undominated_sites
 from pcbench.problems.center.question import is_guided, set_cover_bracket, warm_start_alone
@@ -87,14 +87,14 @@ def _ask_both(task: Task, search: Bracket, a: int, b: int) -> int | None:
     """Solve P({a, b}). Returns the index of a radius that a time-out left open."""
     run = task.run
     run.checkpoint()
-    start, log = time.perf_counter(), run.stopwatch()
+    start, log = clock.now(), run.stopwatch()
     covers = [task.costs.matrix <= search.radii[k] for k in (a, b)]
     sites = np.arange(task.costs.shape[1])
     if run.options.reduce:
         sites = undominated_sites(np.vstack(covers))
         covers = [cover[:, sites] for cover in covers]
         covers = [cover[undominated_clients(cover)] for cover in covers]
-    reduction_seconds = time.perf_counter() - start if run.options.reduce else 0.0
+    reduction_seconds = clock.now() - start if run.options.reduce else 0.0
 
     model = Model()
     # Counting the sites guides the search, but weighs too little to decide between the radii.

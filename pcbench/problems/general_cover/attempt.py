@@ -1,11 +1,11 @@
 """One question of `auto`: at a radius for center, and at a number of centers for cover."""
 
 import math
-import time
 from functools import cached_property
 
 import numpy as np
 
+from pcbench import clock
 from pcbench.arrays import Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.branch_and_cut.multiple import MultipleCover
@@ -57,7 +57,7 @@ class Attempt:
         self.promising = True
 
     def play(self, effort: float, goal: Goal = Goal.ANSWER) -> Verdict:
-        run, oracle, start = self.task.run, self.oracle, time.perf_counter()
+        run, oracle, start = self.task.run, self.oracle, clock.now()
         run.checkpoint()
         is_quick, verdict = goal is Goal.ANSWER and effort <= QUICK_EFFORT, Verdict.UNKNOWN
         work = max(effort - self.work, 1)
@@ -70,7 +70,7 @@ class Attempt:
         if verdict is Verdict.NO:
             run.prove(self.limit)
         self.work = int(max(effort, self.work)) if goal is not Goal.LP else self.work + QUICK_EFFORT
-        self.seconds += time.perf_counter() - start
+        self.seconds += clock.now() - start
         return verdict
 
     def _look(self, work: float) -> Verdict:

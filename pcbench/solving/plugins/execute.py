@@ -2,7 +2,6 @@
 
 import copy
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
@@ -12,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pcbench.arrays import Floats
+from pcbench import clock
 from pcbench.atomic import writing
 from pcbench.errors import WrongSolution
 from pcbench.instances.distances.base import Distances
@@ -109,7 +108,7 @@ def _algorithm(
     solve = function.load(plugin)
     run = _started(options, signals, scratch=scratch, users_solver=solver)
     for distances in own.distances, *own.other_types:
-        _keep_matrix_off_the_clock(distances, run, signals)
+        _keep_matrix_off_the_clock(distances)
     with counting() as tally, suppress(Finished):
         more = {name: _SERVICES[name](instance, run) for name in services}
         _judged(function.answers(solve, own, without_target, **more), instance, run, signals)
@@ -143,20 +142,9 @@ def _model_solver(instance: Instance, run: Run) -> object:
 _SERVICES = {"covering": _covering, "solver": _model_solver}
 
 
-def _keep_matrix_off_the_clock(distances: Distances, run: Run, signals: Signals) -> None:
-    """A large one is built only if the plug-in asks for it, and the clock stops meanwhile."""
-    build = distances._build_matrix
-
-    def build_in_a_pause() -> Floats:
-        signals.pause()
-        start = time.perf_counter()
-        try:
-            return build()
-        finally:
-            run.leave_out(time.perf_counter() - start)
-            signals.start(run.elapsed)
-
-    vars(distances)["_build_matrix"] = build_in_a_pause
+def _keep_matrix_off_the_clock(distances: Distances) -> None:
+    """Make the clock pause while a large matrix is built, which happens if a plug-in asks."""
+    vars(distances)["_build_matrix"] = clock.paused()(distances._build_matrix)
 
 
 def _judged(answers: Iterator[Any], instance: Instance, run: Run, signals: Signals) -> float:
