@@ -26,6 +26,15 @@ class Sparse(NamedTuple, Generic[V]):
         """Of each entry."""
         return np.repeat(np.arange(len(self.start) - 1), self.sizes)
 
+    def take(self, rows: Ints) -> "Sparse[V]":
+        """Return the matrix of these rows, in this order."""
+        if np.array_equal(rows, np.arange(len(self.start) - 1)):
+            return self
+        sizes = self.sizes[rows]
+        shift = self.start[rows] - (np.cumsum(sizes) - sizes)
+        entries = np.arange(sizes.sum()) + np.repeat(shift, sizes)
+        return of_sizes(sizes, self.indices[entries], self.value[entries])
+
     def where(self, kept: Bools) -> "Sparse[V]":
         start = np.append(0, np.cumsum(kept))[self.start].astype(np.uint32)
         return Sparse(start, self.indices[kept], self.value[kept])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.instances.distances.base import ALL, Points, Selection
+from pcbench.instances.distances.base import ALL, Points, Selection, least_of_rows
 from pcbench.instances.distances.metrics import FORMULAS, ROUNDING_CODES, ROUNDINGS
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
@@ -116,6 +116,13 @@ class Costs:
         else:
             distance, position = self.distances.nearest(sites)
         return self._weighted(distance[:, None], ALL)[:, 0], position
+
+    def nearest_few(self, sites: Ints, count: int) -> tuple[Floats, Ints]:
+        """Return each client's `count` least costs among `sites`, and those sites' positions."""
+        if self.route.has_matrix:
+            return least_of_rows(self.matrix.take(sites, axis=1), count)
+        distances, positions = self.distances.nearest_few(sites, count)
+        return self._weighted(distances, ALL), positions
 
     @cached_property
     def cheapest(self) -> tuple[Floats, Ints]:

@@ -1,32 +1,72 @@
 """Put many clients into few groups, so that a coarse problem can show a large one the way."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 from scipy.spatial import KDTree
 
 from pcbench.arrays import Floats, Ints
-from pcbench.instances.distances.base import Points
+from pcbench.instances.distances.base import Distances, Points
+from pcbench.instances.distances.metrics import FORMULAS
+from pcbench.instances.distances.network import Network
 
 _ROUNDS = 4  # in which the remotest clients get groups of their own
+_LOOKED_AT_PER_GROUP = 8  # points among which those are sought; each costs a query of a k-d tree
+_ROUNDING_ERROR = 2.0  # the most that rounding two distances can change their difference
+_FLOAT_ERROR = 1e-9  # relative
 
 
-def groups_of(points: Points, count: int, rng: np.random.Generator) -> Ints:
-    """The number of each client's group. Of about `count` groups, half follow the clients' numbers
-    and half the area, so that none is crowded or wide."""
-    places = points.on_sphere[0].T if points.is_on_earth else points.clients
-    heads = rng.permutation(len(places))[: count // 2]
+class Groups(NamedTuple):
+    heads: Ints
+    """One client of each group."""
+    of_client: Ints
+    """The number of each client's group."""
+    detours: Floats
+    """For each client, the most by which any site can be farther from its head than from itself.
+    It is infinite for a client that no head can reach."""
+
+
+def groups_of(distances: Distances, count: int, rng: np.random.Generator) -> Groups:
+    """Return about `count` groups of neighbouring clients, on points or on a network.
+
+    Half follow the clients' numbers and half the area, so that no group is crowded or wide.
+    """
+    shuffled = rng.permutation(distances.shape[0])
+    heads = shuffled[: max(1, count // 2)]
+    looked_at = (
+        shuffled[: _LOOKED_AT_PER_GROUP * count] if isinstance(distances, Points) else shuffled
+    )
     for _ in range(_ROUNDS):
-        distance, group = KDTree(places[heads]).query(places)
+        distance, group = _nearest_heads(distances, heads, looked_at)
         remotest_first = np.argsort(-distance)
         of_each = remotest_first[np.sort(np.unique(group[remotest_first], return_index=True)[1])]
-        heads = np.append(heads, of_each[: count // (2 * _ROUNDS)])
-    return np.asarray(np.unique(KDTree(places[heads]).query(places)[1], return_inverse=True)[1])
+        heads = np.union1d(heads, looked_at[of_each[: count // (2 * _ROUNDS)]])
+    distance, group = _nearest_heads(distances, heads, np.arange(len(shuffled)))
+    used, group = np.unique(group, return_inverse=True)
+    error = 0.0 if distances.rounding == "none" else _ROUNDING_ERROR
+    return Groups(heads[used], group, distance * (1 + _FLOAT_ERROR) + error)
+
+
+def _nearest_heads(distances: Distances, heads: Ints, clients: Ints) -> tuple[Floats, Ints]:
+    """Return the unrounded distance to each client from its nearest head, and that head's place."""
+    if isinstance(distances, Points):
+        places, axes = distances.in_space[0].T, distances.axes[0]
+        nearest = KDTree(places[heads]).query(places[clients])[1]
+        return FORMULAS[distances.metric](axes[:, heads[nearest]], axes[:, clients]), nearest
+    assert isinstance(distances, Network)
+    edges = distances.edges[:, ::-1] if distances.directed else distances.edges
+    from_heads = replace(distances, edges=edges, site_nodes=heads, rounding="none")
+    if not distances.directed:
+        vars(from_heads).update(graph=distances.graph, scale=distances.scale)
+    distance, nearest = from_heads.nearest(np.arange(len(heads)))
+    return distance[clients], nearest[clients]
 
 
 def middles(points: Points, group: Ints, weights: Floats | None) -> Floats:
     """The coordinates of each group's weighted mean."""
     weights = np.ones(len(group)) if weights is None else weights + 1e-9 * (weights.mean() or 1)
-    places = points.on_sphere[0] if points.is_on_earth else points.axes[0]
-    means = np.array([np.bincount(group, weights * axis) for axis in places])
+    means = np.array([np.bincount(group, weights * axis) for axis in points.in_space[0]])
     means = means / np.bincount(group, weights)
     if points.is_on_earth:
         x, y, z = means

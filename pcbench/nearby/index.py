@@ -1,13 +1,15 @@
 """One interface to the spatial indexes, in the instance's own costs."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
 from pcbench.cover.sparse.spans import Spans, listed
-from pcbench.instances.distances.base import Points
+from pcbench.instances.distances.base import ALL, Points, pieces
 from pcbench.instances.distances.metrics import ROUNDING_CODES, ROUNDINGS
 from pcbench.instances.distances.network import Network
-from pcbench.kernels.sparse import Sparse
+from pcbench.kernels.sparse import Sparse, of_sizes
 from pcbench.nearby.costs import Costs
 from pcbench.nearby.lists import CostLists, estimated_size
 from pcbench.nearby.roads import Roads
@@ -15,18 +17,25 @@ from pcbench.nearby.strips import Strips
 
 # How many steps below or above the k-th step a distance must be to round to less than that.
 _ROUNDS_BELOW = {"nearest": -0.5, "floor": 0.0, "ceil": -1.0, "hundredths": -0.5}
+_WORK_PER_COST = 4  # of reading a row
+_COSTS_PER_ENTRY = 10  # that take about as long to read as an index takes to find one entry
 _SLACK = 1e-9  # relative; far more than the index's arithmetic can differ from the formula's
 
 
 class Index:
-    """Sites are numbered by their place in `order`."""
+    """Finds the sites near a client. Sites are numbered by their place in `order`."""
 
-    def __init__(self, costs: Costs) -> None:
+    def __init__(self, costs: Costs, only_sites: Ints | None = None) -> None:
+        """`only_sites` is for points: the index then holds no others, and is the quicker for it."""
         self.costs = costs
         distances = costs.distances
-        assert isinstance(distances, Network | Points)
-        self.finder = Roads(distances) if isinstance(distances, Network) else Strips(distances)
-        self.order = self.finder.order
+        self.finder: Roads | Strips
+        if isinstance(distances, Network):
+            self.finder = Roads(distances)
+        else:
+            assert isinstance(distances, Points)
+            self.finder = Strips(distances, ALL if only_sites is None else only_sites)
+        self.order = self.finder.order if only_sites is None else only_sites[self.finder.order]
 
     def in_order(self, chosen: Bools) -> Ints:
         """The chosen clients. Where they are sites too, neighbours come together, for the cache."""
@@ -44,18 +53,33 @@ class Index:
         return self.finder.within(clients, self._reach(clients, limit, -1))
 
     def cost_lists(self, clients: Ints, limits: Floats, kept: Bools) -> CostLists:
-        """Those of `perhaps_below` that are kept, numbered among themselves, with exact costs."""
-        costs = self.costs
+        """Return the kept sites of `perhaps_below`, numbered among themselves, with exact costs."""
         if isinstance(self.finder, Roads):
-            start, sites, paths = self.finder.paths(clients, self._reach(clients, limits, 1), kept)
-            values = ROUNDINGS[costs.distances.rounding](paths)
-        else:
-            found = listed(self.perhaps_below(clients, limits)[0], np.append(0, np.cumsum(kept)))
-            start, sites, _ = found
-            values = costs.listed(clients, self.order[kept], found)
+            lists = self.finder.paths(clients, self._reach(clients, limits, 1), kept)
+            return self._as_costs(clients, lists)
+        found = listed(self.perhaps_below(clients, limits)[0], np.append(0, np.cumsum(kept)))
+        distances = self.costs.listed(clients, self.order[kept], found)
+        return self._as_costs(clients, Sparse(found.start, found.indices, distances))
+
+    def cost_lists_from_sites(
+        self, clients: Ints, limits: Floats, kept: Bools, checkpoint: Callable[[], None]
+    ) -> CostLists:
+        """Return `cost_lists` and perhaps more, for a network with fewer sites than clients."""
+        assert isinstance(self.finder, Roads)
+        distinct, row = np.unique(clients, return_inverse=True)
+        radii = np.zeros(len(distinct))
+        np.maximum.at(radii, row, self._reach(clients, limits, 1))
+        lists = self.finder.paths_from_sites(distinct, radii, kept, checkpoint)
+        return self._as_costs(clients, lists.take(row))
+
+    def _as_costs(self, clients: Ints, distances: CostLists) -> CostLists:
+        """Return the lists with their distances rounded, if they are paths, and weighted."""
+        costs, values = self.costs, distances.value
+        if isinstance(self.finder, Roads):
+            values = ROUNDINGS[costs.distances.rounding](values)
         if costs.weights is not None:
-            values *= np.repeat(costs.weights[clients], np.diff(start))
-        return Sparse(start, sites, values)
+            values *= np.repeat(costs.weights[clients], distances.sizes)
+        return distances._replace(value=values)
 
     def savings(self, clients: Ints, prices: Floats) -> Floats:
         """For points: no less than what these clients save on their prices, at each site."""
@@ -93,3 +117,24 @@ class Index:
             reach = (steps + is_short - is_long + _ROUNDS_BELOW[rounding]) / per_unit
             side = 1 if rounding == "ceil" else side
         return np.asarray(np.maximum(reach * (1 + side * _SLACK) + side * self.finder.blur, 0))
+
+
+class RowScan(Index):
+    """Stands in for an index where there can be none, by reading each client's row of costs."""
+
+    def __init__(self, costs: Costs) -> None:
+        self.costs, self.order = costs, np.arange(costs.shape[1])
+
+    def perhaps_below(self, clients: Ints, limit: float | Floats) -> tuple[Spans, int]:
+        limits, sizes, edges = np.broadcast_to(limit, len(clients)), [clients[:0]], [clients[:0]]
+        for piece in pieces(len(clients), len(self.order)):
+            is_below = self.costs.block(clients[piece], ALL) < limits[piece, None]
+            is_edge = np.diff(is_below, prepend=False, append=False)
+            sizes.append(is_edge.sum(axis=1) // 2)
+            edges.append(np.nonzero(is_edge)[1])
+        start, ends, _ = of_sizes(np.concatenate(sizes), np.concatenate(edges), np.empty(0))
+        work = _WORK_PER_COST * len(clients) * len(self.order)
+        return Spans(start, ends[::2].copy(), ends[1::2].copy()), work
+
+    def entries(self, clients: Ints, limit: float) -> float:
+        return len(clients) * len(self.order) / _COSTS_PER_ENTRY

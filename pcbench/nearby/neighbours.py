@@ -20,6 +20,7 @@ _PAIRS_AT_ONCE = 2**20  # some milliseconds' worth, between two looks at the clo
 _BYTES_PER_PAIR = 60  # with the copies that its users make
 
 _LISTING_COST = 20  # times that of adding a pair's saving up where it lies
+_FEW_SITES = 2  # with this many times more clients and other sites, it pays to look at these alone
 _CLIENTS_AT_ONCE = 2000  # for those sums, between two looks at the clock
 
 Limits = float | Floats
@@ -40,9 +41,12 @@ class Neighbours:
 
     @cached_property
     def index(self) -> "Index":
-        from pcbench.nearby.index import Index
+        return self.index_of(None)
 
-        return Index(self.costs)
+    def index_of(self, only_sites: Ints | None) -> "Index":
+        from pcbench.nearby.index import Index, RowScan
+
+        return Index(self.costs, only_sites) if self.costs.route.has_index else RowScan(self.costs)
 
     def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
         return self.costs.nearest(sites)
@@ -55,7 +59,7 @@ class Neighbours:
         site serves as well is left out."""
         parts = [of_sizes(sites[:0], sites[:0], np.empty(0))]
         count = 0
-        for _, lists in self.in_pieces(limits, sites, clients):
+        for _, lists in self.in_pieces(limits, sites, clients, all_are_kept=True):
             parts.append(lists)
             count += len(lists.value)
             if shortfall := memory_shortfall(count * _BYTES_PER_PAIR):
@@ -87,9 +91,12 @@ class Neighbours:
         return estimated_size(clients, size)
 
     def in_pieces(
-        self, limits: Limits, sites: Ints, clients: Ints | None = None
+        self, limits: Limits, sites: Ints, clients: Ints | None = None, all_are_kept: bool = False
     ) -> Iterator[tuple[slice, CostLists]]:
-        """`below`, for some clients at a time."""
+        """Yield the lists of `below` for some clients at a time, with their places in `clients`.
+
+        If the caller keeps all the lists anyway, they may come in one piece.
+        """
         clients = np.arange(self.costs.shape[0]) if clients is None else clients
         limits = np.minimum(limits, self.costs.at_open_sites)[clients]
         if not self.costs.route.has_index:
@@ -98,12 +105,19 @@ class Neighbours:
                 block = np.ascontiguousarray(self.costs.block(clients[piece], sites))
                 yield piece, lists_below(block, limits[piece])
             return
-        kept = np.isin(self.index.order, sites)
-        positions = np.searchsorted(sites, self.index.order[kept]).astype(np.uint32)
+        is_network = not isinstance(self.costs.distances, Points)
+        has_few_sites = 0 < _FEW_SITES * len(sites) < min(len(clients), self.costs.shape[1])
+        index = self.index_of(sites) if has_few_sites and not is_network else self.index
+        kept = np.isin(index.order, sites)
+        positions = np.searchsorted(sites, index.order[kept]).astype(np.uint32)
+        if has_few_sites and is_network and all_are_kept:
+            lists = index.cost_lists_from_sites(clients, limits, kept, self._checkpoint)
+            yield slice(0, len(clients)), keep_below(lists, limits, positions)
+            return
         piece = slice(0, max(1, _PAIRS_AT_ONCE // len(kept)))
         while count := len(clients[piece]):
             self._checkpoint()
-            lists = self.index.cost_lists(clients[piece], limits[piece], kept)
+            lists = index.cost_lists(clients[piece], limits[piece], kept)
             yield piece, keep_below(lists, limits[piece], positions)
             fitting = count * _PAIRS_AT_ONCE // (len(lists.value) + 1)
             piece = slice(piece.stop, piece.stop + max(1, min(4 * count, fitting)))

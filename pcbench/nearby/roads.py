@@ -1,18 +1,22 @@
 """The sites within a distance on a network, by Dijkstra's algorithm cut off there."""
 
 import threading
+from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra, reverse_cuthill_mckee
 
 from pcbench.arrays import Bools, Floats, Indices, Ints
 from pcbench.cover.sparse.spans import Spans
 from pcbench.instances.distances.exact_paths import arcs_of, label, no_labels
 from pcbench.instances.distances.network import Network
 from pcbench.kernels.compiled import kernel
-from pcbench.kernels.sparse import Sparse
+from pcbench.kernels.sparse import Sparse, stacked, transposed
 
 _HEADROOM = 1.06  # times the radius, since the next one asked for is mostly a little more or less
+_BATCHES_OF_SITES = 20  # that are searched from, with a look at the clock between them
+_REACH_MARGIN = 1e-9  # relative; far more than the rounding errors along a path
 _WORK_PER_NODE = 150  # that a search reaches
 _WORK_PER_PAIR = 2  # that is read from the store
 
@@ -27,7 +31,7 @@ class Roads:
         rank = np.argsort(reverse_cuthill_mckee(network.graph, not network.directed))
         self.order: Ints = np.argsort(rank[network.site_nodes])
         self._site_nodes = network.site_nodes[self.order]
-        self._arcs = arcs_of(network.graph)
+        self._network, self._arcs = network, arcs_of(network.graph)
         self._scale = network.scale or 1.0
         self._searched_to = np.full(network.node_count, -1.0)
         self._first, self._end = np.zeros((2, network.node_count), np.int64)
@@ -56,8 +60,42 @@ class Roads:
         sites = self._site_nodes[kept]
         number = np.full(len(self._first), -1)
         number[sites] = np.arange(len(sites))
-        found = _search(self._arcs, number, np.ascontiguousarray(nodes), radii * self._scale)
+        nodes = np.ascontiguousarray(nodes)
+        found = _search(self._arcs, number, nodes, radii * self._scale, np.empty(0))
         return found._replace(value=found.value / self._scale)
+
+    def paths_from_sites(
+        self, nodes: Ints, radii: Floats, kept: Bools, checkpoint: Callable[[], None]
+    ) -> Sparse[Floats]:
+        """Return what `paths` does and perhaps some longer ones, by a search from each kept site.
+
+        That is the quicker way where the sites are the fewer. The nodes must all differ.
+        """
+        sites, arcs = self._site_nodes[kept], arcs_of(self._network.backwards)
+        number = np.full(len(self._first), -1)
+        number[nodes] = np.arange(len(nodes))
+        own_limits, parts = self._reach_left(nodes, radii * self._scale), []
+        for some in np.array_split(sites, min(len(sites), _BATCHES_OF_SITES)):
+            checkpoint()
+            parts.append(_search(arcs, number, some, np.full(len(some), np.inf), own_limits))
+        found = transposed(stacked(*parts), len(nodes))
+        return found._replace(value=found.value / self._scale)
+
+    def _reach_left(self, nodes: Ints, radii: Floats) -> Floats:
+        """Return, for each node, the most of its radius that any of `nodes` has left on arriving.
+
+        A search from a site need not pass a node that is farther away than this.
+        """
+        graph, count = self._network.graph, len(self._first)
+        radii = np.minimum(radii, graph.data.sum())
+        most = radii.max(initial=0)
+        # One more node has an arc to each of the nodes, which is the longer the smaller its radius.
+        lengths, heads = np.append(graph.data, most - radii), np.append(graph.indices, nodes)
+        start = np.append(graph.indptr, len(heads))
+        wider = csr_array(
+            (lengths, heads.astype(np.int32), start.astype(np.int32)), (count + 1,) * 2
+        )
+        return np.asarray(most * (1 + _REACH_MARGIN) - dijkstra(wider, indices=count)[:-1])
 
     def _store(self, nodes: Ints, radii: Floats) -> int:
         start, sites, paths = self.paths(nodes, radii, slice(None))
@@ -73,8 +111,13 @@ class Roads:
 
 
 @kernel
-def _search(arcs: Sparse[Floats], number: Ints, nodes: Ints, radii: Floats) -> Sparse[Floats]:
-    """For each node, the rising numbers of its sites, and the paths to them."""
+def _search(
+    arcs: Sparse[Floats], number: Ints, nodes: Ints, radii: Floats, own_limits: Floats
+) -> Sparse[Floats]:
+    """Return, for each of `nodes`, the numbers of the numbered nodes in reach, and the paths.
+
+    The numbers rise, unless there are `own_limits` for `label`.
+    """
     labels = no_labels(len(number))
     to_site = np.empty(len(number))
     start = np.zeros(len(nodes) + 1, np.uint32)
@@ -83,13 +126,14 @@ def _search(arcs: Sparse[Floats], number: Ints, nodes: Ints, radii: Floats) -> S
     for c in range(len(nodes)):
         if count + len(number) > len(sites):
             sites, paths = np.concatenate((sites, sites)), np.concatenate((paths, paths))
-        for node in labels.reached[: label(arcs, nodes[c : c + 1], radii[c], labels)]:
+        for node in labels.reached[: label(arcs, nodes[c : c + 1], radii[c], own_limits, labels)]:
             if number[node] >= 0:
                 sites[count] = number[node]
                 to_site[number[node]] = labels.path[node]
                 count += 1
             labels.path[node] = np.inf
-        sites[start[c] : count].sort()
+        if not len(own_limits):
+            sites[start[c] : count].sort()
         for e in range(start[c], count):
             paths[e] = to_site[sites[e]]
         start[c + 1] = count

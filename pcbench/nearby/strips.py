@@ -7,8 +7,8 @@ import numpy as np
 
 from pcbench.arrays import Floats, Ints, TwoD
 from pcbench.cover.sparse.spans import Spans
-from pcbench.instances.distances.base import Points
-from pcbench.instances.distances.metrics import MEAN_EARTH_KM, on_unit_sphere
+from pcbench.instances.distances.base import ALL, Points, Selection
+from pcbench.instances.distances.metrics import MEAN_EARTH_KM
 from pcbench.instances.distances.planar import rounded
 from pcbench.kernels.compiled import helper, kernel
 
@@ -19,9 +19,10 @@ class Strips:
     """Points get three coordinates, and are sorted by the first two. Those below 0 in the third,
     the far side of a globe, have strips of their own."""
 
-    def __init__(self, points: Points) -> None:
+    def __init__(self, points: Points, only_sites: Selection = ALL) -> None:
         self._on_earth = points.metric == "great-circle"
         self.clients, sites = _in_space(points)
+        sites = sites[only_sites]
         size = np.abs(sites).max() + np.abs(self.clients).max()
         self.blur = 2e-14 * (MEAN_EARTH_KM if self._on_earth else float(size))
         """How far rounding errors in the coordinates can move a distance."""
@@ -75,7 +76,7 @@ def _in_space(points: Points) -> tuple[Floats, Floats]:
         padding = (0, 0), (0, 3 - points.clients.shape[1])
         clients, sites = np.pad(points.clients, padding), np.pad(points.site_points, padding)
         return np.ascontiguousarray(clients), sites
-    clients, sites = on_unit_sphere(points.clients), on_unit_sphere(points.site_points)
+    clients, sites = (each.T for each in points.on_sphere)
     centered = sites - sites.mean(axis=0)
     axes = np.linalg.eigh(centered.T @ centered)[1][:, ::-1]
     return clients @ axes, sites @ axes

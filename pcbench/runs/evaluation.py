@@ -6,7 +6,6 @@ import numpy as np
 
 from pcbench.arrays import Bools, Floats, Ints
 from pcbench.errors import WrongSolution
-from pcbench.instances.distances.base import ALL, pieces
 from pcbench.instances.instance import Instance
 from pcbench.runs.events import Solution
 from pcbench.runs.options import Options
@@ -33,20 +32,16 @@ def weighted(instance: Instance, distances: Floats) -> Floats:
 
 
 def nearest_few(instance: Instance, sites: Ints, count: int) -> tuple[Floats, Ints]:
-    """[client, k]: the distance to its k-th nearest of the sites, and that one's position. Where
-    the sites are too few, one more column is infinite."""
+    """Return each client's distances to its `count` nearest of the sites, and their positions.
+
+    Where the sites are too few, one more column of infinite distances follows theirs.
+    """
     if count == 1:
         distance, position = instance.distances.nearest(sites)
         return distance[:, None].copy(), position[:, None]
-    distances = np.full((instance.n, min(count, len(sites) + 1)), np.inf)
-    positions = np.zeros(distances.shape, np.int64)
-    for some in pieces(len(sites), instance.n):
-        block = np.hstack([distances, instance.distances.block(ALL, sites[some])])
-        numbers = np.tile(np.arange(some.start, some.stop), (instance.n, 1))
-        order = np.argsort(block, axis=1, kind="stable")[:, : distances.shape[1]]
-        distances = np.take_along_axis(block, order, axis=1)
-        positions = np.take_along_axis(np.hstack([positions, numbers]), order, axis=1)
-    return distances, positions
+    distances, positions = instance.distances.nearest_few(sites, min(count, len(sites)))
+    padding = (0, 0), (0, int(count > len(sites)))
+    return np.pad(distances, padding, constant_values=np.inf), np.pad(positions, padding)
 
 
 def is_covered(instance: Instance, options: Options, sites: Ints) -> Bools:

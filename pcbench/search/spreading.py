@@ -14,8 +14,8 @@ def spread(costs: Costs, most: int, enough: float, growth: float) -> Iterator[tu
     Each round gives a site to the worst client of the worst clusters: of the share `growth`.
     """
     sites = np.zeros(1, np.int64)
+    cost, nearest = costs.nearest(sites)
     while True:
-        cost, nearest = costs.nearest(sites)
         yield sites, cost
         late = np.flatnonzero(cost > np.maximum(enough, costs.cheapest[0]))
         clients = worst_of_each(late, cost, nearest)
@@ -23,4 +23,6 @@ def spread(costs: Costs, most: int, enough: float, growth: float) -> Iterator[tu
         clients = clients[np.argsort(-cost[clients], kind="stable")[:count]]
         if not len(new := np.setdiff1d(costs.cheapest[1][clients], sites)):
             return
-        sites = np.append(sites, new)
+        new_cost, nearest_new = costs.nearest(new)
+        nearest = np.where(new_cost < cost, len(sites) + nearest_new, nearest)
+        sites, cost = np.append(sites, new), np.minimum(cost, new_cost)

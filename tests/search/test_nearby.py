@@ -14,7 +14,9 @@ from pcbench.instances.distances import metrics
 from pcbench.instances.distances.base import ALL
 from pcbench.instances.distances.network import Network
 from pcbench.nearby.costs import Costs
+from pcbench.nearby.groups import groups_of
 from pcbench.nearby.index import Index
+from pcbench.nearby.neighbours import Neighbours
 from pcbench.nearby.roads import Roads
 from pcbench.problems.cover.working_set import CoverTuning
 from pcbench.runs.route import Route
@@ -96,6 +98,45 @@ def test_the_index_misses_no_site_and_adds_only_near_ties(kind):
         x, y = (rng.integers(0, 9, size).astype(float) for size in perhaps.shape[::-1])
         assert (sum_over_sites(spans, x[index.order]) == perhaps @ x).all()
         assert (sum_over_clients(spans, y, len(x)) == (y @ perhaps)[index.order]).all()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_lists_of_a_few_sites_are_those_of_the_matrix(kind):
+    for seed in range(6):
+        instance, rng = instance_of(kind, seed), np.random.default_rng(seed)
+        costs = cost_matrix(instance)
+        sites = np.sort(rng.permutation(instance.site_count)[:15])
+        clients, limits = rng.integers(0, instance.n, 90), rng.choice(costs.ravel(), instance.n)
+        lists = Neighbours(Costs(instance, Route.INDEX)).below(limits, sites, clients)
+        found = np.full((90, 15), np.inf)
+        found[lists.rows, lists.indices] = lists.value
+        block = costs[clients][:, sites]
+        assert (found == np.where(block < limits[clients, None], block, np.inf)).all()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_nearest_few_and_single_pairs_are_those_of_the_matrix(monkeypatch, kind):
+    monkeypatch.setattr("pcbench.instances.distances.network._FEW_VISITS", 0)
+    monkeypatch.setattr("pcbench.instances.distances.base._TREE_FROM_ENTRIES", 0)
+    for seed in range(5):
+        distances, rng = instance_of(kind, seed).distances, np.random.default_rng(seed)
+        sites = rng.permutation(distances.shape[1])[:20]
+        block = distances.block(ALL, sites)
+        found, positions = distances.nearest_few(sites, 3)
+        assert (found == np.sort(block)[:, :3]).all()
+        assert (found == np.take_along_axis(block, positions, axis=1)).all()
+        clients, columns = rng.integers(0, len(block), 200), rng.integers(0, 20, 200)
+        assert (distances.between(clients, sites[columns]) == block[clients, columns]).all()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_site_is_farther_from_a_groups_head_than_the_detour_allows(kind):
+    for seed in range(5):
+        distances = instance_of(kind, seed).distances
+        heads, group, detours = groups_of(distances, 24, np.random.default_rng(seed))
+        block = distances.block(ALL, ALL)
+        assert 8 <= len(heads) <= 24
+        assert (block[heads[group]] <= block + detours[:, None] + 1e-6).all()
 
 
 SMALL_SAMPLES = (

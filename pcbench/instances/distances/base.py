@@ -27,6 +27,12 @@ def pieces(count: int, entries_each: int) -> Iterator[slice]:
     return (slice(start, min(start + step, count)) for start in range(0, count, step))
 
 
+def least_of_rows(block: Floats, count: int) -> tuple[Floats, Ints]:
+    """Return the `count` least entries of each row in rising order, and their columns."""
+    columns = np.argsort(block, axis=1, kind="stable")[:, :count]
+    return np.take_along_axis(block, columns, axis=1), columns.copy()
+
+
 class Distances(ABC):
     """`inf` means unreachable. Only `matrix` takes memory quadratic in the size."""
 
@@ -80,6 +86,17 @@ class Distances(ABC):
             block = self.block(clients, sites)
             distance[clients], chosen[clients] = block.min(axis=1), block.argmin(axis=1)
         return distance, chosen
+
+    def nearest_few(self, sites: Ints, count: int) -> tuple[Floats, Ints]:
+        """Return each client's distances to its `count` nearest of `sites`, and their positions.
+
+        Both arrays have a row for each client, nearest first. `count` must not exceed the sites.
+        """
+        parts = [
+            least_of_rows(self.block(clients, sites), count)
+            for clients in pieces(self.shape[0], len(sites))
+        ]
+        return np.vstack([part[0] for part in parts]), np.vstack([part[1] for part in parts])
 
     def between(self, clients: Ints, sites: Ints) -> Floats:
         """From each of these clients to the site beside it."""
@@ -171,24 +188,37 @@ class Points(Distances):
     def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
         pairs = len(self.clients) * len(sites)
         if self.metric == "great-circle" and pairs > _TREE_FROM_ENTRIES / 5 and len(sites) > 8:
-            return self._nearest_on_earth(sites)
-        if self.metric != "euclidean" or pairs < _TREE_FROM_ENTRIES:
+            distance, position = self._nearest_by_tree(sites, 1, spare=1)
+        elif self.metric == "euclidean" and pairs >= _TREE_FROM_ENTRIES:
+            distance, position = self._nearest_by_tree(sites, 1, spare=0)
+        else:
             return super().nearest(sites)
+        return distance.ravel(), position.ravel()
+
+    def nearest_few(self, sites: Ints, count: int) -> tuple[Floats, Ints]:
+        if not self.can_be_indexed or len(self.clients) * len(sites) < _TREE_FROM_ENTRIES / 100:
+            return super().nearest_few(sites, count)
+        return self._nearest_by_tree(sites, count, spare=int(self.is_on_earth))
+
+    def _nearest_by_tree(self, sites: Ints, count: int, spare: int) -> tuple[Floats, Ints]:
+        """Return `nearest_few` from a k-d tree.
+
+        On the globe the tree's arithmetic is not ours, so it names `spare` sites more than are
+        wanted, and the formula chooses among them.
+        """
         from scipy.spatial import KDTree
 
-        clients, centers = self.axes[0], self.axes[1][:, sites]
-        position = KDTree(centers.T).query(self.clients)[1]
-        distance = FORMULAS[self.metric](clients, centers[:, position])
-        return ROUNDINGS[self.rounding](distance), position
+        clients, all_sites = self.in_space
+        ranks = np.arange(min(count + spare, len(sites))) + 1
+        named = KDTree(all_sites[:, sites].T).query(clients.T, k=ranks)[1]
+        distances = FORMULAS[self.metric](self.axes[0][:, :, None], self.axes[1][:, sites[named]])
+        distances, columns = least_of_rows(distances, count)
+        return ROUNDINGS[self.rounding](distances), np.take_along_axis(named, columns, axis=1)
 
-    def _nearest_on_earth(self, sites: Ints) -> tuple[Floats, Ints]:
-        """The tree's arithmetic is not ours, so the formula chooses between its best two."""
-        from scipy.spatial import KDTree
-
-        two = KDTree(on_unit_sphere(self.site_points[sites])).query(self.on_sphere[0].T, k=2)[1]
-        distances = FORMULAS[self.metric](self.axes[0][:, :, None], self.axes[1][:, sites[two]])
-        nearer = np.arange(len(two)), distances.argmin(axis=1)
-        return ROUNDINGS[self.rounding](distances[nearer]), two[nearer]
+    @property
+    def in_space(self) -> tuple[Floats, Floats]:
+        """The clients' and sites' axes in a space whose straight lines sort as the distances do."""
+        return self.on_sphere if self.is_on_earth else self.axes
 
     @cached_property
     def on_sphere(self) -> tuple[Floats, Floats]:

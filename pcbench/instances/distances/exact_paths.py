@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcbench.arrays import Floats, Ints
-from pcbench.kernels.compiled import helper, kernel
+from pcbench.arrays import Floats, Ints, TwoD
+from pcbench.kernels.compiled import helper, kernel, whole
 from pcbench.kernels.sparse import Sparse
 
 
@@ -33,8 +33,23 @@ def no_labels(nodes: int) -> Labels:
 
 
 @helper
-def label(arcs: Sparse[Floats], sources: Ints, limit: float, labels: Labels) -> int:
-    """Those within the limit of the nearest source. Returns how many are reached."""
+def _extended(length: float, rest: float, arc: float) -> tuple[float, float]:
+    """Return a path's length after one more arc, and what rounding that has left over."""
+    total = length + arc
+    added = total - length
+    error = (length - (total - added)) + (arc - added) + rest
+    rounded = total + error
+    return rounded, error - (rounded - total)
+
+
+@helper
+def label(
+    arcs: Sparse[Floats], sources: Ints, limit: float, own_limits: Floats, labels: Labels
+) -> int:
+    """Label the nodes within the limit of the nearest source, and return how many are reached.
+
+    Unless `own_limits` is empty, a path must also be within the own limit of each of its nodes.
+    """
     path, rest, origin, reached = labels
     count = len(sources)
     for k, source in enumerate(sources):
@@ -48,13 +63,10 @@ def label(arcs: Sparse[Floats], sources: Ints, limit: float, labels: Labels) -> 
             continue
         for e in range(arcs.start[node], arcs.start[node + 1]):
             head = np.int64(arcs.indices[e])
-            total = length + arcs.value[e]
-            if total > min(path[head], limit) * (1 + 1e-15):
+            most = min(limit, own_limits[head]) if len(own_limits) else limit
+            if length + arcs.value[e] > min(path[head], most) * (1 + 1e-15):
                 continue
-            added = total - length
-            error = (length - (total - added)) + (arcs.value[e] - added) + rest[node]
-            rounded = total + error
-            left = error - (rounded - total)
+            rounded, left = _extended(length, rest[node], arcs.value[e])
             if (rounded, left) < (path[head], rest[head]):
                 if path[head] == np.inf:
                     reached[count] = head
@@ -67,7 +79,67 @@ def label(arcs: Sparse[Floats], sources: Ints, limit: float, labels: Labels) -> 
 
 @kernel
 def from_nearest(arcs: Sparse[Floats], sources: Ints) -> tuple[Floats, Ints]:
-    """Each node's distance, and its source or else -1."""
+    """Return each node's distance from the nearest source, and that source or else -1."""
     labels = no_labels(len(arcs.start) - 1)
-    label(arcs, sources, np.inf, labels)
+    label(arcs, sources, np.inf, np.empty(0), labels)
     return labels.path, labels.origin
+
+
+@helper
+def _still_wants(origins: TwoD[Ints], found: Ints, node: int, source: int) -> bool:
+    """Return whether a node has room for another source, and does not have this one yet."""
+    is_new = found[node] < origins.shape[1]
+    for k in range(found[node]):
+        is_new &= origins[node, k] != source
+    return bool(is_new)
+
+
+@kernel
+def from_nearest_few(
+    arcs: Sparse[Floats], sources: Ints, count: int
+) -> tuple[TwoD[Floats], TwoD[Ints]]:
+    """Return each node's distances from its `count` nearest sources, and their positions."""
+    nodes = len(arcs.start) - 1
+    paths, origins = np.full((nodes, count), np.inf), np.zeros((nodes, count), np.int64)
+    found = np.zeros(nodes, np.int64)
+    queue = [(0.0, 0.0, sources[k], k) for k in range(len(sources))]
+    heapq.heapify(queue)
+    while queue:
+        length, rest, node, source = heapq.heappop(queue)
+        if not _still_wants(origins, found, node, source):
+            continue
+        paths[node, found[node]], origins[node, found[node]] = length, source
+        found[node] += 1
+        for e in range(arcs.start[node], arcs.start[node + 1]):
+            head = whole(arcs.indices[e])
+            if _still_wants(origins, found, head, source):
+                longer, left = _extended(length, rest, arcs.value[e])
+                heapq.heappush(queue, (longer, left, head, source))
+    return paths, origins
+
+
+@kernel
+def between_pairs(arcs: Sparse[Floats], sources: Ints, targets: Ints, longest: float) -> Floats:
+    """Return the distance from each source to the target beside it.
+
+    Equal sources must stand together. Their search doubles its reach until it has all their
+    targets, or passes `longest`, which no path exceeds.
+    """
+    labels, paths = no_labels(len(arcs.start) - 1), np.empty(len(targets))
+    first, limit = 0, 0.0
+    while first < len(targets):
+        reached = label(arcs, sources[first : first + 1], limit, np.empty(0), labels)
+        end, farthest = first, 0.0
+        while end < len(targets) and sources[end] == sources[first]:
+            paths[end] = labels.path[targets[end]]
+            farthest = max(farthest, paths[end])
+            end += 1
+        for node in labels.reached[:reached]:
+            labels.path[node] = np.inf
+        if farthest < np.inf:
+            first, limit = end, farthest
+        elif limit >= longest:
+            first, limit = end, 0.0
+        else:
+            limit = max(2 * limit, longest * 1e-9)
+    return paths

@@ -8,11 +8,13 @@ import numpy as np
 
 from pcbench.arrays import Array, Floats, Ints
 from pcbench.decimals import decimal_scale
-from pcbench.instances.distances.base import Distances, Selection
+from pcbench.instances.distances.base import ALL, Distances, Selection, least_of_rows
 from pcbench.instances.distances.metrics import ROUNDINGS
 
 # Past this, Dijkstra from every node is quicker than the cubic kernel.
 FLOYD_WARSHALL_NODES = 2500
+# Nodes times sites: up to here a whole search from each site is quicker than loading a kernel.
+_FEW_VISITS = 5 * 10**5
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +115,32 @@ class Network(Distances):
         position[nodes] = np.arange(len(nodes))
         origins = np.where(origins < 0, nodes[0], origins)[: self.client_count]
         return self._unscaled(paths[: self.client_count]), position[origins]
+
+    def nearest_few(self, sites: Ints, count: int) -> tuple[Floats, Ints]:
+        if len(sites) * self.node_count <= _FEW_VISITS:
+            return least_of_rows(self.block(ALL, sites), count)
+        from pcbench.instances.distances.exact_paths import arcs_of, from_nearest_few
+
+        paths, positions = from_nearest_few(arcs_of(self.backwards), self.site_nodes[sites], count)
+        return self._unscaled(paths[: self.client_count]), positions[: self.client_count]
+
+    def between(self, clients: Ints, sites: Ints) -> Floats:
+        if "matrix" in vars(self) or len(np.unique(sites)) * self.node_count <= _FEW_VISITS:
+            return super().between(clients, sites)
+        from pcbench.instances.distances.exact_paths import arcs_of, between_pairs
+
+        order, paths = np.argsort(sites, kind="stable"), np.empty(len(sites))
+        ends = self.site_nodes[sites[order]], clients[order].astype(np.int64)
+        paths[order] = between_pairs(arcs_of(self.backwards), *ends, self.scaled_lengths.sum())
+        return self._unscaled(paths)
+
+    def with_only_clients(self, clients: Ints) -> "Network":
+        """Return the network in which only these clients are left, in this order."""
+        others = np.setdiff1d(np.arange(self.node_count), clients)
+        number = np.argsort(np.append(clients, others))
+        edges = number[self.edges] if self.directed else np.sort(number[self.edges], axis=1)
+        sites = number[self.site_nodes]
+        return replace(self, edges=edges, client_count=len(clients), site_nodes=sites)
 
     def _from_each(self, graph: Any, nodes: Ints) -> Floats:
         from scipy.sparse.csgraph import dijkstra

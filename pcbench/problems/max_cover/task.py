@@ -35,11 +35,11 @@ class _Coverage(Neighbours):
         return self._demands * (cost > self._radius), site
 
     def in_pieces(
-        self, limits: Limits, sites: Ints, clients: Ints | None = None
+        self, limits: Limits, sites: Ints, clients: Ints | None = None, all_are_kept: bool = False
     ) -> Iterator[tuple[slice, CostLists]]:
         would_pay = np.minimum(limits, self.ceilings) > 0
         radii = np.where(would_pay, math.nextafter(self._radius, math.inf), 0)
-        for piece, lists in super().in_pieces(radii, sites, clients):
+        for piece, lists in super().in_pieces(radii, sites, clients, all_are_kept):
             yield piece, lists._replace(value=np.zeros(len(lists.value)))
 
 

@@ -28,7 +28,8 @@ def search_coarsely(packer: Packer, search: Callable[[Task], None]) -> None:
     assert isinstance(points, Points)
     from pcbench.nearby.groups import groups_of, middles
 
-    group = _small_enough(groups_of(points, count, packer.rng), task, tuning.groups_per_load)
+    group = groups_of(points, count, packer.rng).of_client
+    group = _small_enough(group, task, tuning.groups_per_load)
     coarse = replace(points, clients=middles(points, group, None), sites=points.site_points)
     sites = np.union1d(coarse.nearest(np.arange(task.shape[1]))[1], packer.sites)
     weights = None

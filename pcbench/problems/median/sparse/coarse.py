@@ -30,7 +30,7 @@ def start_coarsely(root: Root) -> bool:
             task.offer([np.setdiff1d(event.solution.centers, task.open_sites)])
 
     task.offer([np.arange(root.p)])
-    group = groups_of(points, count, root.rng)
+    group = groups_of(points, count, root.rng).of_client
     places = middles(points, group, task.weights)
     instance = Instance(
         replace(points, clients=places, sites=points.site_points),
