@@ -1,7 +1,7 @@
 """Sizes past which input is refused before anything is allocated."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -19,6 +19,7 @@ SMALLEST_COORDINATE = 1e-100
 _BYTES_PER_ENTRY = 3 * 8
 # The address space of Numba, OR-Tools and their threads, before any data.
 _LIBRARIES_BYTES = 2**30
+_own_limits: list[tuple[float, str]] = []
 
 
 def check_node_count(count: int, where: str) -> None:
@@ -58,9 +59,23 @@ def _control_group_limits(root: Path = Path("/")) -> Iterator[int]:
                     yield int((root / "sys/fs/cgroup" / base / folder / name).read_text())
 
 
+@contextmanager
+def within_limit(megabytes: float | None) -> Iterator[None]:
+    """Let `memory_shortfall` count a run's own limit on memory, during this block."""
+    if megabytes is not None:
+        import psutil
+
+        left = megabytes * 2**20 - psutil.Process().memory_info().rss
+        _own_limits.append((max(left, 0), "the run's memory limit leaves"))
+    try:
+        yield
+    finally:
+        _own_limits.clear()
+
+
 def memory_shortfall(needed_bytes: float) -> str | None:
     """How the need compares with the memory that can be used, if it does not fit."""
-    memory, whose = usable_memory()
+    memory, whose = min([usable_memory(), *_own_limits])
     if needed_bytes <= memory:
         return None
     return f"about {needed_bytes / 2**30:,.1f} GB, and {whose} {memory / 2**30:,.1f} GB"
