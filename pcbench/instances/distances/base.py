@@ -16,6 +16,7 @@ from pcbench.limits import SMALLEST_COORDINATE
 # Work in pieces of about this many entries, so that temporary arrays stay small.
 _PIECE_ENTRIES = 2**19
 _TREE_FROM_ENTRIES = 10**7
+_SORTED_COLUMNS = 30  # with more, it is quicker to pick the least entries before sorting them
 
 Selection = Ints | slice
 ALL = slice(None)
@@ -29,6 +30,10 @@ def pieces(count: int, entries_each: int) -> Iterator[slice]:
 
 def least_of_rows(block: Floats, count: int) -> tuple[Floats, Ints]:
     """Return the `count` least entries of each row in rising order, and their columns."""
+    if block.shape[1] > _SORTED_COLUMNS + count:
+        some = np.argpartition(block, count, axis=1)[:, :count]
+        least, columns = least_of_rows(np.take_along_axis(block, some, axis=1), count)
+        return least, np.take_along_axis(some, columns, axis=1)
     columns = np.argsort(block, axis=1, kind="stable")[:, :count]
     return np.take_along_axis(block, columns, axis=1), columns.copy()
 
@@ -128,6 +133,9 @@ class Matrix(Distances):
     def block(self, clients: Selection, sites: Selection) -> Floats:
         return ROUNDINGS[self.rounding](self.values[clients][:, sites])
 
+    def between(self, clients: Ints, sites: Ints) -> Floats:
+        return ROUNDINGS[self.rounding](self.values[clients, sites])
+
     def _build_matrix(self) -> Floats:
         return np.ascontiguousarray(self.block(ALL, ALL))
 
@@ -199,6 +207,12 @@ class Points(Distances):
         if not self.can_be_indexed or len(self.clients) * len(sites) < _TREE_FROM_ENTRIES / 100:
             return super().nearest_few(sites, count)
         return self._nearest_by_tree(sites, count, spare=int(self.is_on_earth))
+
+    def between(self, clients: Ints, sites: Ints) -> Floats:
+        if not self.can_be_indexed:
+            return super().between(clients, sites)
+        ends = self.axes[0].take(clients, axis=1), self.axes[1].take(sites, axis=1)
+        return ROUNDINGS[self.rounding](FORMULAS[self.metric](*ends))
 
     def _nearest_by_tree(self, sites: Ints, count: int, spare: int) -> tuple[Floats, Ints]:
         """Return `nearest_few` from a k-d tree.

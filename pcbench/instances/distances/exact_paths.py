@@ -21,6 +21,9 @@ class Labels(NamedTuple):
     origin: Ints
     reached: Ints
     """The nodes that have a path, in the order in which they got one."""
+    queued_lengths: Floats
+    queued_nodes: Ints
+    """A binary heap of the paths that are yet to be extended."""
 
 
 def arcs_of(graph: Any) -> Sparse[Floats]:
@@ -28,8 +31,34 @@ def arcs_of(graph: Any) -> Sparse[Floats]:
 
 
 @helper
-def no_labels(nodes: int) -> Labels:
-    return Labels(np.full(nodes, np.inf), np.zeros(nodes), np.full(nodes, -1), np.full(nodes, -1))
+def no_labels(arcs: Sparse[Floats]) -> Labels:
+    nodes = len(arcs.start) - 1
+    paths, origins, room = np.full(nodes, np.inf), np.full(nodes, -1), 4 * (nodes + len(arcs.value))
+    queue = np.empty(room), np.empty(room, np.int64)
+    return Labels(paths, np.zeros(nodes), origins, origins.copy(), queue[0], queue[1])
+
+
+@helper
+def _push(lengths: Floats, nodes: Ints, size: int, length: float, node: int) -> None:
+    """Add a path to the heap, which has `size` entries so far."""
+    while size and lengths[(size - 1) >> 1] > length:
+        lengths[size], nodes[size] = lengths[(size - 1) >> 1], nodes[(size - 1) >> 1]
+        size = (size - 1) >> 1
+    lengths[size], nodes[size] = length, node
+
+
+@helper
+def _drop_first(lengths: Floats, nodes: Ints, size: int) -> None:
+    """Remove the shortest path from the heap, which has `size` entries afterwards."""
+    length, node, place = lengths[size], nodes[size], 0
+    while 2 * place + 1 < size:
+        child = 2 * place + 1
+        child += lengths[child + 1] < lengths[child]
+        if lengths[child] >= length:
+            break
+        lengths[place], nodes[place] = lengths[child], nodes[child]
+        place = child
+    lengths[place], nodes[place] = length, node
 
 
 @helper
@@ -50,37 +79,41 @@ def label(
 
     Unless `own_limits` is empty, a path must also be within the own limit of each of its nodes.
     """
-    path, rest, origin, reached = labels
-    count = len(sources)
+    path, rest, origin, reached, lengths, nodes = labels
+    start, heads, arc_lengths = arcs
+    count = queued = len(sources)
     for k, source in enumerate(sources):
         path[source], rest[source] = 0, 0
-        origin[source] = reached[k] = source
-    queue = [(0.0, source) for source in sources]
-    heapq.heapify(queue)
-    while queue:
-        length, node = heapq.heappop(queue)
+        origin[source] = reached[k] = nodes[k] = source
+        lengths[k] = 0.0
+    while queued:
+        length, node, queued = lengths[0], nodes[0], queued - 1
+        _drop_first(lengths, nodes, queued)
         if length > path[node]:
             continue
-        for e in range(arcs.start[node], arcs.start[node + 1]):
-            head = np.int64(arcs.indices[e])
+        for e in range(np.uint64(start[node]), np.uint64(start[node + 1])):
+            head = heads[e]
             most = min(limit, own_limits[head]) if len(own_limits) else limit
-            if length + arcs.value[e] > min(path[head], most) * (1 + 1e-15):
+            if length + arc_lengths[e] > min(path[head], most) * (1 + 1e-15):
                 continue
-            rounded, left = _extended(length, rest[node], arcs.value[e])
-            if (rounded, left) < (path[head], rest[head]):
+            rounded, left = _extended(length, rest[node], arc_lengths[e])
+            if rounded < path[head] or (rounded == path[head] and left < rest[head]):
                 if path[head] == np.inf:
                     reached[count] = head
                     count += 1
                 path[head], rest[head] = rounded, left
                 origin[head] = origin[node]
-                heapq.heappush(queue, (rounded, head))
+                if queued + 1 == len(lengths):  # only where near-ties relabel a node many times
+                    raise MemoryError("the queue of paths is full")
+                _push(lengths, nodes, queued, rounded, whole(head))
+                queued += 1
     return count
 
 
 @kernel
 def from_nearest(arcs: Sparse[Floats], sources: Ints) -> tuple[Floats, Ints]:
     """Return each node's distance from the nearest source, and that source or else -1."""
-    labels = no_labels(len(arcs.start) - 1)
+    labels = no_labels(arcs)
     label(arcs, sources, np.inf, np.empty(0), labels)
     return labels.path, labels.origin
 
@@ -125,7 +158,7 @@ def between_pairs(arcs: Sparse[Floats], sources: Ints, targets: Ints, longest: f
     Equal sources must stand together. Their search doubles its reach until it has all their
     targets, or passes `longest`, which no path exceeds.
     """
-    labels, paths = no_labels(len(arcs.start) - 1), np.empty(len(targets))
+    labels, paths = no_labels(arcs), np.empty(len(targets))
     first, limit = 0, 0.0
     while first < len(targets):
         reached = label(arcs, sources[first : first + 1], limit, np.empty(0), labels)

@@ -109,12 +109,20 @@ class Network(Distances):
         return self._unscaled(paths[:, self.site_nodes])
 
     def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
-        nodes = self.site_nodes[sites]
-        paths, origins = self._from_nearest(self.backwards, nodes)
+        paths, position = self._labelled(self.backwards, self.site_nodes[sites])
+        return self._unscaled(paths[: self.client_count]), position[: self.client_count]
+
+    def from_nearest_nodes(self, nodes: Ints) -> tuple[Floats, Ints]:
+        """Return the unrounded path to every node from the nearest of these, and its position."""
+        paths, position = self._labelled(self.graph, nodes)
+        return paths / (self.scale or 1.0), position
+
+    def _labelled(self, graph: Any, nodes: Ints) -> tuple[Floats, Ints]:
+        """Return each node's scaled path from the nearest of `nodes`, and that one's position."""
+        paths, origins = self._from_nearest(graph, nodes)
         position = np.zeros(self.node_count, np.int64)
         position[nodes] = np.arange(len(nodes))
-        origins = np.where(origins < 0, nodes[0], origins)[: self.client_count]
-        return self._unscaled(paths[: self.client_count]), position[origins]
+        return paths, position[np.where(origins < 0, nodes[0], origins)]
 
     def nearest_few(self, sites: Ints, count: int) -> tuple[Floats, Ints]:
         if len(sites) * self.node_count <= _FEW_VISITS:
