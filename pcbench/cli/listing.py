@@ -81,9 +81,19 @@ def _instances() -> None:
         "Generated from --seed, at any size: euc100, rand100, graph200, uncertain20, multi15x3"
     )
     _paragraph("OR-Library: pmed1-40, pmedcap1-20")
+    _paragraph(
+        "OR-Library's warehouses: "
+        + ", ".join(e.name for e in entries if e.collection == "warehouses")
+    )
     _paragraph("SJC: " + ", ".join(e.name for e in entries if e.suffix == ".dat"))
     _paragraph("With random demands and capacities for p centers: NAME-capP, d3, d4")
-    _paragraph("TSPLIB: " + ", ".join(e.name for e in entries if re.search("tsp$", e.suffix)))
+    _paragraph(
+        "TSPLIB: "
+        + ", ".join(e.name for e in entries if re.search("tsp$", e.suffix) and not e.collection)
+    )
+    _paragraph(
+        "National and VLSI: " + ", ".join(e.name for e in entries if e.collection == "national")
+    )
     _paragraph(f"{here} of {len(entries)} are on disk; the rest download on first use.")
 
 

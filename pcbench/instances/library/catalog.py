@@ -9,10 +9,23 @@ from importlib.resources import files
 from pathlib import PurePath
 
 _GITHUB = "https://raw.githubusercontent.com"
+_OR_LIBRARY = (
+    "https://www.brunel.ac.uk/~mastjjb/jeb/orlib/files/{}",
+    "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/{}",
+)
+# By a file's collection, or else by its ending.
 _ADDRESSES = {
+    "warehouses": (
+        *_OR_LIBRARY,
+        _GITHUB + "/sarpcoban/Genetic-Algorithm-with-Local-Search"
+        "/a23aeaddafacc835ea957ea46021e3d2886bba8b/{}",
+    ),
+    "national": (
+        _GITHUB + "/claud10cv/pDispersion/9e71457f89f942f367fde59fe0da079a9163b3f3"
+        "/trunk/instances/{}",
+    ),
     ".txt": (
-        "https://www.brunel.ac.uk/~mastjjb/jeb/orlib/files/{}",
-        "https://people.brunel.ac.uk/~mastjjb/jeb/orlib/files/{}",
+        *_OR_LIBRARY,
         _GITHUB + "/Raffaello/P-Median/81d7b44393607c3de8e3a9d43840127e665a4088/Problems/{}",
     ),
     ".tsp": (
@@ -41,10 +54,14 @@ class Entry:
     name: str
     filename: str
     checksum: str
+    collection: str = ""
+    """`warehouses` or `national`, for files that their ending does not tell from the others."""
 
     @property
     def addresses(self) -> list[str]:
-        return [address.format(self.filename) for address in _ADDRESSES[self.suffix]]
+        return [
+            address.format(self.filename) for address in _ADDRESSES[self.collection or self.suffix]
+        ]
 
     @property
     def part(self) -> int | None:

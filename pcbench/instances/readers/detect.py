@@ -6,7 +6,15 @@ from functools import cached_property
 
 from pcbench.errors import InputError
 from pcbench.instances.instance import Instance
-from pcbench.instances.readers import capacitated, json_files, matrix, networks, set_cover, table
+from pcbench.instances.readers import (
+    capacitated,
+    json_files,
+    matrix,
+    networks,
+    set_cover,
+    table,
+    warehouses,
+)
 from pcbench.instances.readers.arrays import is_matrix_market, matrix_market
 from pcbench.instances.readers.files import decode
 from pcbench.instances.readers.geojson import table_of_points
@@ -22,6 +30,7 @@ _HEAD = 2**16  # characters, in which the format shows
 _OF_NUMBERS: dict[str, tuple[Callable[[str], bool], Callable[[str], Instance]]] = {
     "a pmedcap file": (capacitated.is_pmedcap, capacitated.parse_pmedcap),
     "a set cover": (set_cover.recognises, set_cover.parse),
+    "a warehouse file": (warehouses.recognises, warehouses.parse),
     "a capacitated matrix": (capacitated.has_matrix, capacitated.parse_with_matrix),
     "a pmed file": (networks.starts_as_pmed, networks.parse_pmed),
     "an SJC file": (capacitated.is_sjc, capacitated.parse_sjc),
