@@ -27,8 +27,13 @@ class Measurement:
         return sum(record["status"] == "optimal" for record in self.records)
 
 
-def measure(arguments: str, folder: Path | None = None, command: str = "run") -> Measurement:
-    """Run `pcbench run ARGUMENTS`. It fails if a run contradicts a published optimum."""
+def measure(
+    arguments: str, folder: Path | None = None, command: str = "run", may_fail: bool = False
+) -> Measurement:
+    """Run `pcbench run ARGUMENTS`.
+
+    Unless it `may_fail`, a run that errs or contradicts a published optimum ends the benchmark.
+    """
     with tempfile.TemporaryDirectory() as scratch:
         folder = folder or Path(scratch)
         words = [sys.executable, "-m", "pcbench", command, *arguments.split(), "--out", folder]
@@ -41,7 +46,7 @@ def measure(arguments: str, folder: Path | None = None, command: str = "run") ->
                 peak = max(peak, sum(member.memory_info().rss for member in family))
                 process.wait(0.05)
         seconds = time.perf_counter() - start
-        if process.returncode:
+        if process.returncode and not (may_fail and (folder / "runs.jsonl").exists()):
             raise SystemExit(f"pcbench {command} {arguments} failed:\n{log.read_text()}")
         with (folder / "runs.jsonl").open() as lines:
             return Measurement(seconds, peak / 2**20, [json.loads(line) for line in lines])

@@ -3,6 +3,8 @@
 It shares only the reader with pcbench, so that B stays put when pcbench gets faster.
 """
 
+import time
+
 import numpy as np
 from ortools.linear_solver.python import model_builder_helper as scip
 from scipy import sparse
@@ -49,3 +51,10 @@ def optimum(distances, p):
 def solve_all():
     instances = (pcbench.load(f"pmed{number}") for number in range(1, 41))
     return [optimum(instance.matrix.astype(float), instance.p) for instance in instances]
+
+
+def seconds():
+    """Measure B."""
+    start = time.perf_counter()
+    solve_all()
+    return time.perf_counter() - start
