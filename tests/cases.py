@@ -51,6 +51,44 @@ def small_instance(kind, seed, largest=10):
     return Instance.from_matrix(matrix)
 
 
+SPATIAL_KINDS = (
+    "plane",
+    "grid",
+    "far off",
+    "space",
+    "line",
+    "globe",
+    "date line",
+    "sites",
+    "roads",
+    "one-way",
+)
+ROUNDINGS = "none", "nearest", "floor", "ceil", "hundredths"
+
+
+def spatial_instance(kind, seed, n=120):
+    rng = np.random.default_rng([seed, SPATIAL_KINDS.index(kind)])
+    weights = [None, rng.integers(0, 6, n), rng.uniform(0.1, 3, n)][seed % 3]
+    if kind in ("roads", "one-way"):
+        ring = np.column_stack([np.arange(n), np.roll(np.arange(n), 1)])
+        ends = np.r_[ring, rng.integers(0, n, (n // 2, 2))]
+        lengths = rng.uniform(0, 9, len(ends)).round(17 if seed % 2 else 1)
+        network = Network.from_edges(n, ends, lengths, kind == "one-way")
+        return Instance(network.rounded(ROUNDINGS[seed % 5]), weights=weights)
+    points, more = rng.uniform(0, 40, (n, {"space": 3, "line": 1}.get(kind, 2))), {}
+    if kind == "grid":
+        points = points // 3
+    elif kind == "far off":
+        points += 1e9
+    elif kind in ("globe", "date line"):
+        points = rng.uniform([-90, -180], [90, 180], (n, 2))
+        points = points if kind == "globe" else (points / 50 + [60, 360]) % 360 - [0, 180]
+        more = {"metric": "great-circle"}
+    elif kind == "sites":
+        more = {"sites": rng.uniform(0, 40, (n // 2 if seed % 2 else n, 2))}
+    return Instance.from_points(points, weights=weights, rounding=ROUNDINGS[seed % 5], **more)
+
+
 def values_of_p(instance):
     m = instance.site_count
     return sorted({1, 2, 3, max(1, m - 1), m, m + 2})

@@ -20,7 +20,7 @@ from pcbench.instances.instance import Instance
 from pcbench.instances.source import Source
 from pcbench.runs.deadline import deadline
 from pcbench.runs.events import Certificate, EdgePoint, Share, Solution, Subproblem
-from pcbench.runs.options import METHOD_DEFAULTS, VARIANT_DEFAULTS, Options
+from pcbench.runs.options import METHOD_DEFAULTS, SEVERAL_TYPES, VARIANT_DEFAULTS, Options
 from pcbench.solving.plugins.words import short_name
 from pcbench.solving.registry import PROBLEMS, problem_of
 from pcbench.solving.result import Result
@@ -240,7 +240,7 @@ def solution_of(record: Record, instance: Instance) -> Solution:
             raise InputError("the offsets are not the exact ones")
         ends = instance.find_sites([end for center in centers for end in center["edge"]]).tolist()
         return Solution(tuple(map(EdgePoint, zip(ends[::2], ends[1::2], strict=True), offsets)))
-    if record["problem"] == "multi-median":
+    if record["problem"] in SEVERAL_TYPES:
         return Solution(tuple(tuple(instance.find_sites(each).tolist()) for each in centers))
     assignment = None
     if stored := record.get("assignment"):

@@ -40,7 +40,9 @@ class Instance:
     """Indices of sites that are open already. They count towards p. Labels as text, or a
     Boolean mask, may be given in their place."""
     other_types: tuple[Distances, ...] = ()
-    """The distances of multi-median's second type of facility, and of any further one."""
+    """The distances of a second type of facility, and of any further one."""
+    other_setup_costs: tuple[Floats | None, ...] = ()
+    """The setup costs of those further types, unless they are all the same as the first's."""
     benchmark: str | None = None
     """The library data and distance convention, when they are exactly a published one's."""
     reading: str | None = None
@@ -94,14 +96,24 @@ class Instance:
 
     @classmethod
     def from_matrices(cls, matrices: Sequence[Any], **attributes: Any) -> "Instance":
-        """For multi-median: one matrix for each type of facility."""
-        parts = [cls.from_matrix(matrix, **attributes) for matrix in matrices]
+        """Return an instance with one matrix for each type of facility.
+
+        `setup_costs` may have a row for each type.
+        """
+        costs = attributes.pop("setup_costs", None)
+        costs = list(costs) if np.ndim(costs) == 2 else [costs] * len(matrices)
+        if len(costs) != len(matrices):
+            raise InputError(f"there are {len(matrices)} matrices, and {len(costs)} rows of costs")
+        parts = [
+            cls.from_matrix(matrix, setup_costs=own, **attributes)
+            for matrix, own in zip(matrices, costs, strict=True)
+        ]
         if (
             len({(part.distances.shape, part.client_labels, part.site_labels) for part in parts})
             != 1
         ):
             raise InputError("there must be one matrix or more, all with the same size and labels")
-        return replace(parts[0], other_types=tuple(part.distances for part in parts[1:]))
+        return parts[0].with_more_types(parts[1:])
 
     @classmethod
     def from_points(
@@ -162,10 +174,21 @@ class Instance:
         """The unweighted distances. Built on first use."""
         return self.distances.matrix
 
-    def distances_by_type(self, types: int) -> tuple[Distances, ...]:
-        return (
-            (self.distances, *self.other_types) if self.other_types else (self.distances,) * types
-        )
+    def by_type(self, types: int = 1) -> list["Instance"]:
+        """Return an instance for each type of facility. A single matrix serves for all `types`."""
+        if not self.other_types:
+            return [self] * types
+        first = replace(self, other_types=(), other_setup_costs=())
+        costs = self.other_setup_costs or [self.setup_costs] * len(self.other_types)
+        others = zip(self.other_types, costs, strict=True)
+        return [first, *(replace(first, distances=d, setup_costs=c) for d, c in others)]
+
+    def with_more_types(self, others: Sequence["Instance"]) -> "Instance":
+        """Return the instance whose further types have these ones' distances and setup costs."""
+        costs = tuple(each.setup_costs for each in others)
+        are_alike = all(np.array_equal(each, self.setup_costs) for each in costs)  # type: ignore[arg-type]
+        distances = tuple(each.distances for each in others)
+        return replace(self, other_types=distances, other_setup_costs=() if are_alike else costs)
 
     def client_label(self, client: int) -> Label:
         return int(client) + 1 if self.client_labels is None else self.client_labels[client]
@@ -193,6 +216,7 @@ class Instance:
             kept["positions"] = Points(
                 places.clients[:count], places.site_points[:count], places.metric
             )
+        kept["other_setup_costs"] = self._other_setup_costs_of(slice(count))
         return self.with_distances(lambda distances: distances.head(count), **kept)
 
     def with_only_sites(self, sites: Ints) -> "Instance":
@@ -214,8 +238,12 @@ class Instance:
             narrowed,
             site_labels=tuple(map(self.site_label, sites)),
             open_sites=tuple(np.isin(sites, self.open_sites)),
+            other_setup_costs=self._other_setup_costs_of(sites),
             **{name: getattr(self, name)[sites] for name in given},
         )
+
+    def _other_setup_costs_of(self, sites: Ints | slice) -> tuple[Floats | None, ...]:
+        return tuple(None if costs is None else costs[sites] for costs in self.other_setup_costs)
 
     def with_distances(self, change: Callable[[Distances], Distances], **others: Any) -> "Instance":
         first, *rest = map(change, (self.distances, *self.other_types))
@@ -231,6 +259,7 @@ class Instance:
                 parts += [name, getattr(self, name)]
         parts += self.open_sites
         parts += (part for distances in self.other_types for part in distances.content())
+        parts += self.other_setup_costs
         for part in parts:
             if isinstance(part, np.ndarray):
                 digest.update(repr(part.shape).encode())

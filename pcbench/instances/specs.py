@@ -116,10 +116,11 @@ def _one_per_type(parts: list[Instance], spec: str) -> Instance:
             raise InputError(f"{spec}: the types must have the same labels, in the same order")
         if not np.array_equal(other.weights, first.weights):  # type: ignore[arg-type]
             raise InputError(f"{spec}: the types must have the same client weights")
-    others = tuple(each.distances for each in parts[1:])
     name = "+".join(each.name for each in parts)
     told = ". ".join(each.reading for each in parts if each.reading) or None
-    return replace(first, other_types=others, name=name, p=None, benchmark=None, reading=told)
+    return replace(
+        first.with_more_types(parts[1:]), name=name, p=None, benchmark=None, reading=told
+    )
 
 
 def _locate(spec: str) -> Path:

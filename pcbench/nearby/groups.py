@@ -1,6 +1,5 @@
 """Put many clients into few groups, so that a coarse problem can show a large one the way."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +10,9 @@ from pcbench.instances.distances.base import Distances, Points
 from pcbench.instances.distances.metrics import FORMULAS
 from pcbench.instances.distances.network import Network
 
-_ROUNDS = 4  # in which the remotest clients get groups of their own
-_LOOKED_AT_PER_GROUP = 8  # points among which those are sought; each costs a query of a k-d tree
+_LOOKED_AT_PER_GROUP = (
+    8  # points among which remote ones are sought; each costs a query of a k-d tree
+)
 _ROUNDING_ERROR = 2.0  # the most that rounding two distances can change their difference
 _FLOAT_ERROR = 1e-9  # relative
 
@@ -27,25 +27,37 @@ class Groups(NamedTuple):
     It is infinite for a client that no head can reach."""
 
 
-def groups_of(distances: Distances, count: int, rng: np.random.Generator) -> Groups:
+def groups_of(
+    distances: Distances, count: int, rng: np.random.Generator, rounds: int = 4
+) -> Groups:
     """Return about `count` groups of neighbouring clients, on points or on a network.
 
-    Half follow the clients' numbers and half the area, so that no group is crowded or wide.
+    Half follow the clients' numbers and half the area, so that no group is crowded or wide. For
+    the latter, the remotest clients get groups of their own in each of the `rounds`.
     """
     shuffled = rng.permutation(distances.shape[0])
     heads = shuffled[: max(1, count // 2)]
     looked_at = (
         shuffled[: _LOOKED_AT_PER_GROUP * count] if isinstance(distances, Points) else shuffled
     )
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         distance, group = _nearest_heads(distances, heads, looked_at)
         remotest_first = np.argsort(-distance)
         of_each = remotest_first[np.sort(np.unique(group[remotest_first], return_index=True)[1])]
-        heads = np.union1d(heads, looked_at[of_each[: count // (2 * _ROUNDS)]])
+        heads = np.union1d(heads, looked_at[of_each[: count // (2 * rounds)]])
     distance, group = _nearest_heads(distances, heads, np.arange(len(shuffled)))
     used, group = np.unique(group, return_inverse=True)
+    return Groups(heads[used], group, _as_detours(distances, distance))
+
+
+def detours_from(points: Points, places: Floats, group: Ints) -> Floats:
+    """Return `Groups.detours` for groups whose heads are not clients but these places."""
+    return _as_detours(points, FORMULAS[points.metric](places[group].T, points.axes[0]))
+
+
+def _as_detours(distances: Distances, from_heads: Floats) -> Floats:
     error = 0.0 if distances.rounding == "none" else _ROUNDING_ERROR
-    return Groups(heads[used], group, distance * (1 + _FLOAT_ERROR) + error)
+    return from_heads * (1 + _FLOAT_ERROR) + error
 
 
 def _nearest_heads(distances: Distances, heads: Ints, clients: Ints) -> tuple[Floats, Ints]:
@@ -55,11 +67,7 @@ def _nearest_heads(distances: Distances, heads: Ints, clients: Ints) -> tuple[Fl
         nearest = KDTree(places[heads]).query(places[clients])[1]
         return FORMULAS[distances.metric](axes[:, heads[nearest]], axes[:, clients]), nearest
     assert isinstance(distances, Network)
-    edges = distances.edges[:, ::-1] if distances.directed else distances.edges
-    from_heads = replace(distances, edges=edges, site_nodes=heads, rounding="none")
-    if not distances.directed:
-        vars(from_heads).update(graph=distances.graph, scale=distances.scale)
-    distance, nearest = from_heads.nearest(np.arange(len(heads)))
+    distance, nearest = distances.from_nearest_nodes(heads)
     return distance[clients], nearest[clients]
 
 

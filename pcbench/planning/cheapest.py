@@ -113,10 +113,10 @@ class _Cheapest(Searchable):
         lists, saved = with_savers(near._replace(value=costs), savings)
         dearest = np.maximum.reduceat(costs, near.start[:-1])
         unserved = np.full(len(dearest), 2 * (dearest.sum() + savings.sum()) or 1.0)
-        super().__init__(lists, np.append(unserved, saved), len(sites), run)
+        super().__init__(lists, np.append(unserved, saved), np.zeros(len(sites)), run)
         self._typical = np.append(dearest + (dearest.mean() or 1) / 4, saved)
         self._unavoidable = savings.sum() - setup[sites].max() * len(found[-1])
-        self._best = float(self.paid(np.searchsorted(sites, found[-1])).sum())
+        self._best = self.value(np.searchsorted(sites, found[-1]))
 
     def root(self) -> Node:
         status = np.where(self._is_open, OPEN, FREE).astype(np.int8)
@@ -149,6 +149,6 @@ class _Cheapest(Searchable):
         return _GAP * (self._best - self._unavoidable), min(rounding, _GAP) * self._best
 
     def offer(self, centers: Sequence[Ints]) -> None:
-        if (value := float(self.paid(centers[0]).sum())) < self._best:
+        if (value := self.value(centers[0])) < self._best:
             self._best = value
             self._found.append(self._sites[centers[0][centers[0] < len(self._sites)]])

@@ -19,7 +19,7 @@ from pcbench.errors import InputError
 from pcbench.instances.distances.metrics import ROUNDINGS
 from pcbench.instances.instance import Instance
 from pcbench.published.known import Known, KnownBound, tightest
-from pcbench.runs.options import BEST, VARIANT_DEFAULTS, Options
+from pcbench.runs.options import BEST, VARIANT_DEFAULTS, WITHOUT_P, Options
 
 Row = Mapping[str, str]
 Case = Mapping[str, Any]
@@ -56,7 +56,7 @@ class BestKnown:
         """Those for which anything is known."""
         texts = {key[-1] for name in self.files for key in _index(name)}
         texts |= {key[1] for key in self.reference}
-        if options["problem"] == "cover":
+        if options["problem"] in WITHOUT_P:
             return []
         ps = sorted(map(int, filter(str.isdecimal, texts)))
         return [p for p in ps if self.of(case_of(instance, Options(p, **options))) != Known()]
@@ -122,7 +122,8 @@ def _as_given(row: Row) -> Known:
     known = Known()
     for side, evidence in ("lower", "command"), ("upper", "centers"):
         if row[side]:
-            bound = KnownBound(float(row[side]), row["source"], evidence=row.get(evidence, ""))
+            slack = float(row.get("slack") or 0)
+            bound = KnownBound(float(row[side]), row["source"], slack, row.get(evidence, ""))
             known = replace(known, **{side: bound})  # type: ignore[arg-type]
     return known
 

@@ -20,6 +20,10 @@ BUILT_IN = "built-in"
 USERS_SOLVER = "users-solver"
 """The method of a subproblem that a user's solver decided."""
 BEST = "best"
+SEVERAL_TYPES = "multi-median", "multi-location"
+"""The problems whose solution has a list of centers for each type of facility."""
+WITHOUT_P = {"cover": "max-cover", "simple-location": "median", "multi-location": "multi-median"}
+"""The problems that find the number of centers themselves, each with its like that takes a p."""
 
 
 def _whole(name: str, value: object, least: int = 1, most: float = math.inf) -> int:
@@ -87,7 +91,7 @@ def _pattern(name: str, value: str) -> str:
 
 
 def needs_p(options: Mapping[str, Any]) -> bool:
-    return options.get("problem") != "cover" and options.get("cost_limit") is None
+    return options.get("problem") not in WITHOUT_P and options.get("cost_limit") is None
 
 
 _variant = partial(option, changes="optimum")
@@ -97,7 +101,7 @@ _method = partial(option, changes="method")
 @dataclass(frozen=True)
 class Options:
     p: Any
-    """A whole number; for multi-median, a tuple with one for each type; for cover, None."""
+    """A whole number; for multi-median, a tuple with one for each type; for `WITHOUT_P`, None."""
     problem: str = option("center", str)
     algorithm: str = "auto"
     solver: str | None = option(
@@ -158,10 +162,11 @@ class Options:
         several = isinstance(self.p, tuple | list)
         if self.problem == "multi-median":
             p: Any = tuple(_whole("p", each) for each in (self.p if several else [self.p]))
-        elif self.problem == "cover":
+        elif self.problem in WITHOUT_P:
             if (p := self.p) is not None:
                 raise InputError(
-                    "--problem cover finds the number of centers, so it takes no p; max-cover does"
+                    f"--problem {self.problem} finds the number of centers, so it takes no p; "
+                    f"{WITHOUT_P[self.problem]} does"
                 )
         elif several:
             raise InputError("a p for each type, such as 2+1, is for --problem multi-median")

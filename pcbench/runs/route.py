@@ -16,8 +16,8 @@ DIJKSTRA_NODES = 2**25
 """The most nodes that the searches for a network's matrix may visit: about three seconds."""
 SAMPLED_PAIRS = 2**24
 """Up to here (4,096 nodes) a subset of the clients on bitsets is quicker, and ends in a proof."""
-SAMPLED_COVER_PAIRS = 2**28
-"""Up to here (16,384 nodes) a search among all the sites finds smaller covers than samples do."""
+SAMPLED_COVER_PAIRS = 2**26
+"""Up to here (8,192 nodes) the covers' searches among all the sites do as well as on pools."""
 SAMPLED_CENTERS = 12
 """With fewer centers to choose, a few hundred clients mostly decide the optimum at any size."""
 
@@ -51,7 +51,7 @@ def choose_route(instance: "Instance", options: Options, offered: Collection[Rou
     distances = instance.distances
     pairs = instance.n * instance.site_count
     nodes = distances.node_count if isinstance(distances, Network) else 0
-    if options.problem == "cover":  # its number of centers is known only from a first solution
+    if options.problem in ("cover", "max-cover"):
         pays_to_sample = pairs > SAMPLED_COVER_PAIRS
     else:
         free = options.p - len(instance.open_sites) if isinstance(options.p, int) else 0

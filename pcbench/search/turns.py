@@ -24,6 +24,10 @@ class TurnTuning:
     work_without_proof: float = 1e11  # before a run with no time limit and no room gives up
 
 
+NO_MORE_TURNS = 2**62
+"""The work that a bound reports when it has nothing more to give."""
+
+
 class Method(Protocol):
     @property
     def work(self) -> int: ...
@@ -43,6 +47,9 @@ def take_turns(
     share = 1 if others else tuning.bound_share
     stall, stop = _Stall(run, tuning), threading.Event()
 
+    def work_done() -> int:
+        return search.work + (bound.work if bound.work < NO_MORE_TURNS else 0)
+
     def search_alone(other: Method) -> None:
         while not stop.is_set():
             other.step()
@@ -50,7 +57,7 @@ def take_turns(
     with ThreadPoolExecutor(len(searches), initializer=counting_along()) as pool:
         running = [pool.submit(search_alone, other) for other in others]
         try:
-            while not run.finished and not stall.after(search.work + bound.work, proof_pairs()):
+            while not run.finished and not stall.after(work_done(), proof_pairs()):
                 if any(each.done() for each in running):  # by an error, which is raised below
                     break
                 (bound if bound.work < share * search.work else search).step()

@@ -12,8 +12,9 @@ import numpy as np
 from pcbench.instances.distances.base import Points
 from pcbench.instances.instance import Instance
 from pcbench.kernels.compiling import import_together
+from pcbench.limits import within_limit
 from pcbench.runs.events import Effort, Event
-from pcbench.runs.options import BUILT_IN, SOLVERS, Options
+from pcbench.runs.options import BUILT_IN, SEVERAL_TYPES, SOLVERS, Options
 from pcbench.runs.route import Route
 from pcbench.runs.run import Finished, Run
 from pcbench.solving import registry
@@ -61,7 +62,7 @@ def execute(
 
     on_start()
     run, task = Run(options, report, route, tunings, scratch, users_solver), None
-    with counting() as tally:
+    with counting() as tally, within_limit(options.memory_limit):
         with suppress(Finished):
             on_task(task := prepare(instance, run))
             algorithm(task)
@@ -88,6 +89,7 @@ def modules_for(instance: Instance, options: Options, route: Route) -> list[str]
     )
     solves_lps = settings["bounds"] == "rp3" if "bounds" in settings else "lp" in settings
     asks_covers_alone = options.solver == "cp-sat" and method.takes_users_solver
+    is_general = registry.problem_of(options).package.endswith("general_cover")
     is_needed = {
         "pcbench.solvers.backend": options.solver in SOLVERS,
         "pcbench.solvers.math_opt": solves_lps
@@ -99,9 +101,14 @@ def modules_for(instance: Instance, options: Options, route: Route) -> list[str]
         "pcbench.nearby.globe": computes_points and instance.distances.is_on_earth,
         "scipy.spatial": computes_points,
         "pcbench.nearby.index": route.has_index,
-        "pcbench.nearby.groups": route.has_index and computes_points,
+        "pcbench.nearby.groups": route.has_index,
+        "pcbench.problems.general_cover.sampled": (is_general and route is not Route.DENSE)
+        or (options.radius is not None and route is Route.SAMPLED),
+        "pcbench.problems.median.sparse.coarse": options.problem in SEVERAL_TYPES
+        and route is not Route.DENSE,
+        "pcbench.problems.capacitated_median.sampled": options.problem == "capacitated-median"
+        and route is not Route.DENSE,
         "pcbench.problems.center.sampled": route is Route.SAMPLED,
-        "pcbench.problems.cover.sampled": route is Route.SAMPLED and options.problem == "cover",
     }
     # One thread would work on while another waits for the compiler, so these are loaded first.
     is_needed |= dict.fromkeys(_SELDOM_REACHED, options.threads > 1)

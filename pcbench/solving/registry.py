@@ -11,7 +11,7 @@ from pcbench.problems.capacitated_median.methods import CAPACITATED_MEDIAN
 from pcbench.problems.center.methods import CENTER
 from pcbench.problems.cover.methods import COVER
 from pcbench.problems.max_cover.methods import MAX_COVER
-from pcbench.problems.median.methods import MEDIAN, MULTI_MEDIAN
+from pcbench.problems.median.methods import MEDIAN, MULTI_LOCATION, MULTI_MEDIAN, SIMPLE_LOCATION
 from pcbench.problems.robust.methods import ROBUST
 from pcbench.runs.options import (
     SOLVERS,
@@ -34,6 +34,8 @@ PROBLEMS: dict[str, Problem] = {
     "robust": ROBUST,
     "median": MEDIAN,
     "multi-median": MULTI_MEDIAN,
+    "simple-location": SIMPLE_LOCATION,
+    "multi-location": MULTI_LOCATION,
     "cover": COVER,
     "max-cover": MAX_COVER,
 }

@@ -49,8 +49,11 @@ class Service:
         if isinstance(centers[0], EdgePoint):
             distance, center = _nearest_on_edges(instance, centers)
         elif isinstance(centers[0], tuple):
-            counts, by_type = list(map(len, centers)), instance.distances_by_type(len(centers))
-            nearest = [d.nearest(np.array(own)) for d, own in zip(by_type, centers, strict=True)]
+            counts, by_type = list(map(len, centers)), instance.by_type(len(centers))
+            nearest = [
+                each.distances.nearest(np.array(own))
+                for each, own in zip(by_type, centers, strict=True)
+            ]
             distance = np.concatenate([each for each, _ in nearest])
             center = np.concatenate([at + sum(counts[:k]) for k, (_, at) in enumerate(nearest)])
             types, clients = np.repeat(range(len(counts)), counts), np.tile(clients, len(counts))

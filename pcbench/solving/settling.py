@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from pcbench.errors import InputError
-from pcbench.runs.options import BUILT_IN, VARIANT_DEFAULTS, Options, Parameter
+from pcbench.runs.options import BUILT_IN, SEVERAL_TYPES, VARIANT_DEFAULTS, Options, Parameter
 from pcbench.runs.route import Route
 from pcbench.runs.spec import Algorithm, Plugin, Setting
 from pcbench.solving.registry import (
@@ -89,8 +89,9 @@ def check_problem(instance: "Instance", options: Options) -> None:
     if options.proof and own.back_up is None:
         offered = " and ".join(name for name, each in PROBLEMS.items() if each.back_up)
         raise InputError(f"--proof is for the {offered} problems, not for {name_of(options)}")
-    if instance.other_types and options.problem != "multi-median":
-        raise InputError("a matrix for each type of facility is for --problem multi-median")
+    if instance.other_types and options.problem not in SEVERAL_TYPES:
+        problems = " or ".join(SEVERAL_TYPES)
+        raise InputError(f"a matrix for each type of facility is for --problem {problems}")
     if own.requirements is not None:
         load(name_of(options), own.requirements)(instance, options)
     if options.p and instance.open_sites and len(instance.open_sites) > options.p:

@@ -24,7 +24,7 @@ def check_columns(instance: "Instance", options: Options) -> None:
     """Raise InputError if a table's weight or demand would count in a way that nobody means, and
     warn of setup costs that a cover leaves out."""
     name, weights, demands = options.problem, instance.weights, instance.demands
-    is_median = name in ("median", "multi-median")
+    is_median = problem(name).is_sum and "demands" not in problem(name).reads
     if instance.lone_column == "demand" and is_median and weights is None and _counts(demands):
         raise InputError(
             f"--problem {name} weighs each distance by `weight`, and this table has `demand`; "

@@ -1,20 +1,27 @@
 """Shares of the demand, backup centers and costs, against brute force."""
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
 import pytest
-from cases import cost_matrix, small_instance, solve_on
+from cases import cost_matrix, small_instance, solve_on, spatial_instance
 
 import pcbench
 from pcbench import InputError, Instance
+from pcbench.nearby.contraction import ContractionTuning
+from pcbench.problems.general_cover.bound import LpBound
+from pcbench.problems.general_cover.moves import Goal
+from pcbench.problems.general_cover.pool_search import PoolSearch
 from pcbench.problems.general_cover.search import Search
-from pcbench.problems.general_cover.task import Task
-from pcbench.problems.general_cover.tuning import GeneralTuning
+from pcbench.problems.general_cover.task import Task, prepare
+from pcbench.problems.general_cover.tuning import GeneralTuning, GroupTuning, PoolTuning
 from pcbench.runs.options import Options
 from pcbench.runs.route import Route
-from pcbench.runs.run import Run
+from pcbench.runs.run import Finished, Run
+from pcbench.search.sampled.sampling import Sampling
+from pcbench.search.turns import TurnTuning
 
 KINDS = "asymmetric", "weighted", "ties", "fractional", "rectangular", "unreachable", "network"
 FORMS = [
@@ -29,7 +36,13 @@ FORMS = [
     ("cover", {"minimise": "cost", "alpha": 2, "share": 0.6}),
     ("max-cover", {"cost_limit": 7.5}),
 ]
-HASTY = [GeneralTuning(slice=10**4, first_work=10**4)]
+HASTY = [
+    GeneralTuning(slice=10**4, first_work=10**4),
+    TurnTuning(bound_share=30, patience=1.5, last_patience=1.5, work_per_pair=30_000),
+    PoolTuning(first_sites=1.5, least_sites=1, most_pairs=0, weighed_per_center=(2, 2)),
+    ContractionTuning(1, 3, 1, 1, work=10**5),
+    GroupTuning(first_entries=4, finer=2, work_per_entry=10**5),
+]
 
 
 def instance_of(kind, seed):
@@ -101,13 +114,50 @@ def test_auto_agrees_with_the_plain_model_on_larger_instances(options):
         assert (ours.status, ours.objective) == ("optimal", plain.objective)
 
 
+@pytest.mark.parametrize(("problem", "options"), FORMS[:3] + FORMS[4:], ids=str)
+def test_pools_and_groups_bracket_the_optimum_closely(problem, options):
+    tunings = [
+        GeneralTuning(slice=2 * 10**5),
+        PoolTuning(first_sites=4, most_pairs=400),
+        GroupTuning(first_entries=100, work_per_entry=3000),
+    ]
+    for kind, seed in ("plane", 0), ("globe", 2), ("roads", 3), ("one-way", 1):
+        instance, rng = spatial_instance(kind, seed, 50), np.random.default_rng(seed)
+        instance = replace(
+            instance,
+            demands=rng.integers(0, 9, 50),
+            setup_costs=rng.integers(1, 4, 50),
+            open_sites=[5] * (seed % 2),
+        )
+        p, radius = (
+            (6, None) if problem == "center" else (None, np.quantile(cost_matrix(instance), 0.3))
+        )
+        asked = {"problem": problem, "radius": radius, **options}
+        optimum = pcbench.solve(instance, p, **asked).objective
+        if optimum is None:
+            continue
+        run = Run(Options(p, **asked), lambda event: None, Route.INDEX, tunings)
+        with suppress(Finished):
+            task = prepare(instance, run)
+            task.offer(np.arange(p or 0))
+            limit = 0.8 * run.upper if p else task.limit
+            bound = LpBound(task, Sampling(run, task.near.index, np.ones(50, bool), limit))
+            search = PoolSearch(task, bound.shares, limit)
+            for method in [search, search, bound] * 25:
+                run.checkpoint()
+                method.step()
+        slack = 0.03 * instance.demands.sum() if problem == "max-cover" else 0
+        assert run.lower <= optimum <= run.upper <= 1.35 * optimum + slack, kind
+        assert run.lower >= 0.5 * optimum - slack, kind
+
+
 @pytest.mark.parametrize("exempt", [False, True])
 def test_the_searchs_scores_stay_right(exempt):
     options = Options(7, alpha=3, exempt_centers=exempt)
     task = Task(pcbench.load("euc80"), Run(options, lambda event: None))
     lists = task.lists(np.quantile(task.costs.matrix, 0.2))
     search = Search(task, lists, np.arange(7), np.random.default_rng(0))
-    assert search.advance(np.inf, 0, 10**6)[0] is None
+    assert search.advance(Goal(np.inf, 0.0), 10**6)[0] is None
     state, counts = search._state, np.zeros((80, 80))
     counts[lists.rows, lists.indices] = lists.value
 

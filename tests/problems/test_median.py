@@ -9,8 +9,8 @@ import pcbench
 from pcbench import InputError, Instance
 from pcbench.problems.median.dense import DenseTuning
 from pcbench.problems.median.fixed_cost import Trial, fibonacci
+from pcbench.problems.median.price_ascent import simple_location
 from pcbench.problems.median.relaxation import all_lists
-from pcbench.problems.median.simple_location import simple_location
 from pcbench.published.printed import printed_rows
 from pcbench.runs.route import Route
 

@@ -9,6 +9,7 @@ import pytest
 import test_absolute
 import test_capacitated
 import test_capacitated_median
+import test_location
 import test_robust
 from cases import cost_matrix, solve_on
 from scipy.sparse.csgraph import floyd_warshall
@@ -16,6 +17,7 @@ from scipy.sparse.csgraph import floyd_warshall
 import pcbench
 from pcbench import Instance
 from pcbench.instances.distances.network import Network
+from pcbench.nearby.contraction import ContractionTuning
 from pcbench.problems.capacitated.tuning import CapacityTuning
 from pcbench.problems.center.working_set import SubsetTuning
 from pcbench.problems.cover.working_set import CoverTuning
@@ -35,6 +37,8 @@ SIZES = {
     "capacitated-median": (5, 2),
     "capacitated": (7, 3),
     "robust": (5, 2),
+    "simple-location": (9, None),
+    "multi-location": (6, None),
     "multi-median": (8, (2, 1)),
 }
 SMALL_SCALE = (
@@ -44,6 +48,7 @@ SMALL_SCALE = (
     ),
     CoverTuning(all_clients_up_to=0, first_clients=3, slice=10**4),
     CapacityTuning(least_matrix_work=0),
+    ContractionTuning(1, 4, 1, 1, work=10**6),
 )
 
 
@@ -87,6 +92,11 @@ def case_of(problem, kind, seed):
             {"radius": radius},
             min(instance.demands @ (c > radius) for c in paid(p)),
         )
+    if "location" in problem:
+        instance = replace(instance, setup_costs=np.rint(costs.mean()) + np.arange(n))
+        if problem == "multi-location":
+            instance = instance.with_more_types([instance])
+        return instance, None, {}, test_location.least_total(instance)
     if problem == "robust":
         return instance, p, {"gamma": 1.5}, test_robust.brute_force(instance, p, 1.5, "shared")
     if problem == "absolute":
@@ -128,7 +138,7 @@ def test_each_route_has_the_optimum_whatever_ran_before(problem, route):
         assert (alone.status, alone.objective) == ("optimal", pytest.approx(optimum, rel=1e-9)), (
             kind
         )
-        pcbench.solve(fresh, 2, algorithm="lb1")
+        _ = fresh.matrix
         later = solve_on(route, fresh, p, problem, tunings=SMALL_SCALE, **options)
         assert without_times(later) == without_times(alone), kind
 
@@ -153,7 +163,7 @@ def test_the_networks_that_judge_those_have_scipys_distances(kind):
         ("euc4097", 20, {"algorithm": "dbr2"}, "dense"),
         ("graph2500", 30, {}, "matrix"),
         ("graph2501", None, {"problem": "cover", "radius": 12}, "index"),
-        ("euc16385", None, {"problem": "cover", "radius": 12}, "sampled"),
+        ("euc8193", None, {"problem": "cover", "radius": 12}, "sampled"),
         ("graph50000:1000", 5, {}, "rows"),
     ],
 )
@@ -218,5 +228,5 @@ def test_where_no_matrix_fits_there_is_still_a_solution(monkeypatch, no_matrix, 
     instance = instance_of("two-way short", 3000, 1)
     options = {"gamma": 1} if problem == "robust" else {}
     result = pcbench.solve(instance, (2, 1) if problem == "multi-median" else 2, problem, **options)
-    assert result.status == "feasible"
-    assert "a proof would take" in result.message
+    assert result.lower_bound > 0.3 * result.objective
+    assert result.status == "optimal" or "a proof would take" in result.message

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import cost_matrix, solve_on
+from cases import SPATIAL_KINDS, cost_matrix, solve_on, spatial_instance
 
 import pcbench
 from pcbench import Instance
@@ -12,7 +12,6 @@ from pcbench.checks.proof import weights as checker
 from pcbench.cover.sparse.spans import listed, sum_over_clients, sum_over_sites
 from pcbench.instances.distances import metrics
 from pcbench.instances.distances.base import ALL
-from pcbench.instances.distances.network import Network
 from pcbench.nearby.costs import Costs
 from pcbench.nearby.groups import groups_of
 from pcbench.nearby.index import Index
@@ -23,43 +22,6 @@ from pcbench.runs.route import Route
 from pcbench.search.sampled.sampling import SamplingTuning
 from pcbench.search.sampled.swaps import SearchTuning
 from pcbench.search.turns import TurnTuning
-
-KINDS = (
-    "plane",
-    "grid",
-    "far off",
-    "space",
-    "line",
-    "globe",
-    "date line",
-    "sites",
-    "roads",
-    "one-way",
-)
-ROUNDINGS = "none", "nearest", "floor", "ceil", "hundredths"
-
-
-def instance_of(kind, seed, n=120):
-    rng = np.random.default_rng([seed, KINDS.index(kind)])
-    weights = [None, rng.integers(0, 6, n), rng.uniform(0.1, 3, n)][seed % 3]
-    if kind in ("roads", "one-way"):
-        ring = np.column_stack([np.arange(n), np.roll(np.arange(n), 1)])
-        ends = np.r_[ring, rng.integers(0, n, (n // 2, 2))]
-        lengths = rng.uniform(0, 9, len(ends)).round(17 if seed % 2 else 1)
-        network = Network.from_edges(n, ends, lengths, kind == "one-way")
-        return Instance(network.rounded(ROUNDINGS[seed % 5]), weights=weights)
-    points, more = rng.uniform(0, 40, (n, {"space": 3, "line": 1}.get(kind, 2))), {}
-    if kind == "grid":
-        points = points // 3
-    elif kind == "far off":
-        points += 1e9
-    elif kind in ("globe", "date line"):
-        points = rng.uniform([-90, -180], [90, 180], (n, 2))
-        points = points if kind == "globe" else (points / 50 + [60, 360]) % 360 - [0, 180]
-        more = {"metric": "great-circle"}
-    elif kind == "sites":
-        more = {"sites": rng.uniform(0, 40, (n // 2 if seed % 2 else n, 2))}
-    return Instance.from_points(points, weights=weights, rounding=ROUNDINGS[seed % 5], **more)
 
 
 def is_clearly_below(instance, limit):
@@ -77,10 +39,10 @@ def as_matrix(spans, order):
     return matrix
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", SPATIAL_KINDS)
 def test_the_index_misses_no_site_and_adds_only_near_ties(kind):
     for seed in range(12):
-        instance = instance_of(kind, seed)
+        instance = spatial_instance(kind, seed)
         costs, index = cost_matrix(instance), Index(Costs(instance, Route.INDEX))
         if isinstance(index.finder, Roads):
             index.finder = Roads(instance.distances, stored_pairs=5000)
@@ -100,10 +62,10 @@ def test_the_index_misses_no_site_and_adds_only_near_ties(kind):
         assert (sum_over_clients(spans, y, len(x)) == (y @ perhaps)[index.order]).all()
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", SPATIAL_KINDS)
 def test_lists_of_a_few_sites_are_those_of_the_matrix(kind):
     for seed in range(6):
-        instance, rng = instance_of(kind, seed), np.random.default_rng(seed)
+        instance, rng = spatial_instance(kind, seed), np.random.default_rng(seed)
         costs = cost_matrix(instance)
         sites = np.sort(rng.permutation(instance.site_count)[:15])
         clients, limits = rng.integers(0, instance.n, 90), rng.choice(costs.ravel(), instance.n)
@@ -114,12 +76,12 @@ def test_lists_of_a_few_sites_are_those_of_the_matrix(kind):
         assert (found == np.where(block < limits[clients, None], block, np.inf)).all()
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", SPATIAL_KINDS)
 def test_the_nearest_few_and_single_pairs_are_those_of_the_matrix(monkeypatch, kind):
     monkeypatch.setattr("pcbench.instances.distances.network._FEW_VISITS", 0)
     monkeypatch.setattr("pcbench.instances.distances.base._TREE_FROM_ENTRIES", 0)
     for seed in range(5):
-        distances, rng = instance_of(kind, seed).distances, np.random.default_rng(seed)
+        distances, rng = spatial_instance(kind, seed).distances, np.random.default_rng(seed)
         sites = rng.permutation(distances.shape[1])[:20]
         block = distances.block(ALL, sites)
         found, positions = distances.nearest_few(sites, 3)
@@ -129,10 +91,10 @@ def test_the_nearest_few_and_single_pairs_are_those_of_the_matrix(monkeypatch, k
         assert (distances.between(clients, sites[columns]) == block[clients, columns]).all()
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", SPATIAL_KINDS)
 def test_no_site_is_farther_from_a_groups_head_than_the_detour_allows(kind):
     for seed in range(5):
-        distances = instance_of(kind, seed).distances
+        distances = spatial_instance(kind, seed).distances
         heads, group, detours = groups_of(distances, 24, np.random.default_rng(seed))
         block = distances.block(ALL, ALL)
         assert 8 <= len(heads) <= 24
@@ -148,10 +110,11 @@ SMALL_SAMPLES = (
 )
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", SPATIAL_KINDS)
 def test_auto_has_the_same_optimum_and_a_true_certificate(monkeypatch, kind):
     cases = [
-        (replace(instance_of(kind, k), open_sites=(3, 9) * (k == 1)), 4 + 3 * k) for k in range(4)
+        (replace(spatial_instance(kind, k), open_sites=(3, 9) * (k == 1)), 4 + 3 * k)
+        for k in range(4)
     ]
     optima = [pcbench.solve(*case).objective for case in cases]
     monkeypatch.setattr(checker, "_BOXES_FROM_PAIRS", 0)
@@ -178,7 +141,7 @@ def test_the_nearest_site_on_the_globe_is_the_formulas():
 
 @pytest.mark.parametrize("kind", ["plane", "roads"])
 def test_odd_weights_fool_neither_the_index_nor_the_checker(monkeypatch, kind):
-    plain = instance_of(kind, 0)
+    plain = spatial_instance(kind, 0)
     tiny = replace(plain, weights=np.full(plain.n, 2.0**-800))
     optimum = pcbench.solve(plain, 5).objective
     monkeypatch.setattr(checker, "_BOXES_FROM_PAIRS", 0)
@@ -187,10 +150,10 @@ def test_odd_weights_fool_neither_the_index_nor_the_checker(monkeypatch, kind):
     assert not checker.outweigh(minus_zero, 5, 3.0, np.zeros(50, np.int64), [1] * 50)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", SPATIAL_KINDS)
 def test_a_large_cover_has_the_plain_models_optimum(kind):
     for k in range(4):
-        instance = replace(instance_of(kind, k), open_sites=(3, 9) * (k == 1))
+        instance = replace(spatial_instance(kind, k), open_sites=(3, 9) * (k == 1))
         radius = pcbench.solve(instance, 22 + 3 * k).objective  # a tie, where errors would show
         ours = solve_on(
             Route.SAMPLED, instance, None, "cover", "auto", SMALL_SAMPLES, radius=radius

@@ -14,7 +14,7 @@ import numpy as np
 from pcbench.arrays import Array, Bools, Floats, Ints
 from pcbench.cover.bits import pack, transpose
 from pcbench.cover.branch_and_cut.matrix import Coefficients, chain_of_columns, spans_of, submatrix
-from pcbench.cover.sparse.first_order import feasible_duals, step_work, take_steps
+from pcbench.cover.sparse.first_order import Covering, feasible_duals, step_work, take_steps
 from pcbench.cover.sparse.spans import sum_over_clients, sum_over_sites
 from pcbench.kernels.compiling import import_when_reached
 from pcbench.kernels.sparse import sparse_rows, stacked, transposed
@@ -173,9 +173,8 @@ class Lp:
         self._steps_left -= steps
         rows, x_step, y_step = self.step_sizes(self.tuning.balance)
         spans, right_side = self.spans.of_clients(rows), self.right_side[rows]
-        self.x, duals = take_steps(
-            spans, np.ones(self.n), right_side, self.x, self.duals[rows], x_step, y_step, steps
-        )
+        covering = Covering.plain(spans, np.ones(self.n), right_side)
+        self.x, duals = take_steps(covering, self.x, self.duals[rows], x_step, y_step, steps)
         self.duals = np.zeros(len(rows))
         self.duals[rows] = duals
         return steps * step_work(spans, self.n) + 4 * len(self.by_row.indices) + _WORK_PER_ROUND

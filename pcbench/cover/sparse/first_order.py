@@ -6,6 +6,7 @@ they are optimal.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,23 @@ class FirstOrderTuning:
     first_steps: float = 15  # of a round; few, so that a first bound comes at once
     growth: float = 1.25  # of the steps from round to round, as the duals settle
     most_steps: int = 200  # longer rounds gain less than starting again from the last point
+    adaptation: float = 0.0  # of the way to the balance that a round suggests, on a log scale
+
+
+class Covering(NamedTuple):
+    """The LP min costs @ x + penalties @ u, where u and x over a row's spans meet its need."""
+
+    spans: Spans
+    costs: Floats
+    needs: Floats
+    penalties: Floats
+    """For each unit of a need that is not met. It is the largest that the row's dual can be."""
+
+    @classmethod
+    def plain(cls, spans: Spans, costs: Floats, needs: Floats | None = None) -> "Covering":
+        """Return the LP in which every need must be met. Each is 1, unless `needs` are given."""
+        rows = len(spans.start) - 1
+        return cls(spans, costs, np.ones(rows) if needs is None else needs, np.full(rows, np.inf))
 
 
 class FirstOrder:
@@ -34,21 +52,31 @@ class FirstOrder:
         self.work = 0
         self._tuning = tuning
         self._steps = tuning.first_steps
+        self._balance = 1.0
 
     def round(self, clients: Ints, spans: Spans) -> tuple[Ints, int]:
-        """Whole weights for these clients, and exactly the most of them that one site reaches.
-        Every client must have a site."""
-        steps = int(self._steps)
-        self._steps = min(self._tuning.growth * self._steps, self._tuning.most_steps)
-        self.x, y = advance(spans, np.ones(len(self.x)), self.x, self.y[clients], steps)
-        self.y[:] = 0
-        self.y[clients] = y
-        work_per_step = step_work(spans, len(self.x))
-        self.work += (steps + _SET_UP_STEPS) * work_per_step + _WORK_PER_ROUND
-        count_work(steps * work_per_step)
-        whole = np.floor(feasible_duals(spans, y, np.ones(len(self.x))) * _WEIGHT_UNIT)
+        """Take a round of steps on the plain cover of these clients, who must all have a site.
+
+        Returns whole weights for the clients, and exactly the most of them that one site reaches.
+        """
+        costs = np.ones(len(self.x))
+        duals = self.improve(clients, Covering.plain(spans, costs))
+        whole = np.floor(feasible_duals(spans, duals, costs) * _WEIGHT_UNIT)
         heaviest = int(sum_over_clients(spans, whole, len(self.x)).max())
         return whole.astype(np.int64), max(heaviest, 1)
+
+    def improve(self, clients: Ints, lp: Covering) -> Floats:
+        """Take a round of steps on an LP whose rows are these clients, and return their duals."""
+        steps = int(self._steps)
+        self._steps = min(self._tuning.growth * self._steps, self._tuning.most_steps)
+        self.x, y, balance = advance(lp, self.x, self.y[clients], steps, self._balance)
+        self._balance *= (balance / self._balance) ** self._tuning.adaptation
+        self.y[:] = 0
+        self.y[clients] = y
+        work_per_step = step_work(lp.spans, len(self.x))
+        self.work += (steps + _SET_UP_STEPS) * work_per_step + _WORK_PER_ROUND
+        count_work(steps * work_per_step)
+        return y
 
 
 def step_work(spans: Spans, site_count: int) -> int:
@@ -56,32 +84,35 @@ def step_work(spans: Spans, site_count: int) -> int:
 
 
 def feasible_duals(spans: Spans, y: Floats, costs: Floats) -> Floats:
-    """Each is scaled so that its fullest site is just full. Costs are above 0, up to 1."""
+    """Return the duals, each scaled so that its fullest site is just full. Costs are above 0."""
     for _ in range(3):
         load = sum_over_clients(spans, y, len(costs)) / costs
         y = y / np.maximum(most_over_sites(spans, load, y > 0), 1e-9)
-    return np.minimum(y, 1)
+    return np.minimum(y, costs.max(initial=1))
 
 
-def advance(spans: Spans, costs: Floats, x: Floats, y: Floats, steps: int) -> tuple[Floats, Floats]:
+def advance(
+    lp: Covering, x: Floats, y: Floats, steps: int, balance: float = 1
+) -> tuple[Floats, Floats, float]:
+    """Take steps from x and y. The greater the balance, the faster x moves and the slower y.
+
+    Returns the new x and y, and the balance at which the two would have moved equally far.
+    """
     # The fewer the clients beside the sites, the larger each y is beside each x.
-    balance = 2 * (len(y) / len(x)) ** 0.85
-    x_step = balance / np.maximum(sum_over_clients(spans, np.ones(len(y)), len(x)), 1)
-    y_step = 1 / balance / sum_over_sites(spans, np.ones(len(x)))
-    return take_steps(spans, costs, np.ones(len(y)), x, y, x_step, y_step, steps)
+    weight = balance * 2 * (len(y) / len(x)) ** 0.85
+    x_step = weight / np.maximum(sum_over_clients(lp.spans, np.ones(len(y)), len(x)), 1)
+    y_step = 1 / weight / sum_over_sites(lp.spans, np.ones(len(x)))
+    new_x, new_y = take_steps(lp, x, y, x_step, y_step, steps)
+    x_moved = np.square(new_x - x) @ (1 / x_step) + 1e-300
+    y_moved = np.square(new_y - y) @ (1 / y_step) + 1e-300
+    return new_x, new_y, balance * float(np.clip(np.sqrt(x_moved / y_moved), 1 / 4, 4))
 
 
 @kernel
 def take_steps(
-    spans: Spans,
-    costs: Floats,
-    right_side: Floats,
-    first_x: Floats,
-    first_y: Floats,
-    x_step: Floats,
-    y_step: Floats,
-    steps: int,
+    lp: Covering, first_x: Floats, first_y: Floats, x_step: Floats, y_step: Floats, steps: int
 ) -> tuple[Floats, Floats]:
+    spans, costs, needs, penalties = lp
     x, next_x, beyond = first_x.copy(), first_x.copy(), first_x.copy()
     y, next_y = first_y.copy(), first_y.copy()
     for step in range(steps):
@@ -93,6 +124,6 @@ def take_steps(
             x[j] = (1 - anchor) * beyond[j] + anchor * first_x[j]
         covered = sum_over_sites(spans, beyond)
         for i in range(len(y)):
-            next_y[i] = max(y[i] + y_step[i] * (right_side[i] - covered[i]), 0.0)
+            next_y[i] = min(max(y[i] + y_step[i] * (needs[i] - covered[i]), 0.0), penalties[i])
             y[i] = (1 - anchor) * (2 * next_y[i] - y[i]) + anchor * first_y[i]
     return next_x, next_y

@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pcbench.arrays import Bools, Floats, Indices, Ints
-from pcbench.kernels.compiled import kernel
+from pcbench.kernels.compiled import kernel, whole
 from pcbench.kernels.sparse import Pattern, Sparse
+
+_RUN = 8  # sites whose greatest value is worked out once, for all the long spans
 
 
 class Spans(NamedTuple):
@@ -19,6 +21,14 @@ class Spans(NamedTuple):
     @property
     def is_reached(self) -> Bools:
         return np.asarray(np.diff(self.start) > 0)
+
+    def with_site(self, sites: Ints, times: Ints) -> "Spans":
+        """Return the spans with one more site for each client, which counts that many times."""
+        places, new = np.repeat(self.start[1:].astype(np.int64), times), np.repeat(sites, times)
+        start = (self.start + np.append(0, np.cumsum(times))).astype(np.uint32)
+        return Spans(
+            start, np.insert(self.first, places, new), np.insert(self.end, places, new + 1)
+        )
 
     def of_clients(self, kept: Bools) -> "Spans":
         sizes = np.diff(self.start)
@@ -60,15 +70,25 @@ def sum_over_clients(spans: Spans, values: Floats, site_count: int) -> Floats:
 
 @kernel
 def most_over_sites(spans: Spans, values: Floats, wanted: Bools) -> Floats:
-    """For each wanted client, and 0 for the others."""
+    """Return the greatest of its sites' values for each wanted client, and 0 for the others."""
     start, first, end = spans
+    in_run = np.zeros(len(values))  # the greatest of `_RUN` values from here on
+    for site in range(len(values) - _RUN + 1):
+        for k in range(_RUN):
+            in_run[site] = max(in_run[site], values[site + k])
     most = np.zeros(len(wanted))
     for client in range(len(wanted)):
         if wanted[client]:
             found = 0.0
             for e in range(np.uint64(start[client]), np.uint64(start[client + 1])):
-                for site in range(np.uint64(first[e]), np.uint64(end[e])):
-                    found = max(found, values[site])
+                low, last = whole(first[e]), whole(end[e])
+                if last - low >= _RUN:
+                    found = max(found, in_run[last - _RUN])
+                    for run in range(low, last - _RUN, _RUN):
+                        found = max(found, in_run[run])
+                else:
+                    for each in range(low, last):
+                        found = max(found, values[each])
             most[client] = found
     return most
 

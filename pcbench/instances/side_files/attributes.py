@@ -71,6 +71,8 @@ def with_attributes(
             is_needed[rows, k] = True
             numbers.refuse(is_needed & np.isnan(numbers.values), "is blank")
             values[field] = numbers.values[rows, k]
+        if "setup_costs" in values:  # they hold for every type of facility
+            values["other_setup_costs"] = ()
         instance = replace(instance, **values)
         if columns.roles.keys() & SITE_FLAGS:
             instance = with_site_flags(instance, columns, rows_for("yes or no", sites))

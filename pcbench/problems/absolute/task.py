@@ -68,6 +68,9 @@ class Task:
         """Without the matrix. A value is a shade high, so that the exact one can replace it."""
         if isinstance(vertex, Bound):
             self.prove_half(vertex.value)
+            # Moving a center to the nearer end of its edge adds at most half the edge's length.
+            detour = float(self.class_weights[-1]) * self._network.lengths.max(initial=0) / 2
+            self.run.prove((vertex.value - detour * (1 + 1e-12)) * (1 - 1e-12))
         elif isinstance(vertex, Incumbent):
             centers = (self._edge_point(Point(node, node)) for node in vertex.solution.centers)
             self.run.offer(vertex.value * (1 + 1e-15), Solution(tuple(centers)))

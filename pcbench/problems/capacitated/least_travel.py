@@ -7,11 +7,11 @@ import numpy as np
 from pcbench.arrays import Bools, Floats, Ints
 from pcbench.errors import WrongSolution
 from pcbench.instances.instance import Instance
-from pcbench.kernels.compiled import kernel, whole
 from pcbench.nearby.costs import Costs
 from pcbench.nearby.lists import CostLists, sort_rows
 from pcbench.nearby.neighbours import Neighbours
 from pcbench.problems.capacitated.evaluate import evaluate, links_within_capacity
+from pcbench.problems.capacitated.sparse.allocation import move_nearer
 from pcbench.runs.evaluation import Links, within
 from pcbench.runs.events import Shares, Solution
 from pcbench.runs.options import Options
@@ -79,7 +79,7 @@ def _improved(
         center = np.searchsorted(centers, links.site)
         amounts = demands[links.client] * links.share
         room = capacities - np.bincount(center, amounts, len(centers))
-        _move_nearer(
+        move_nearer(
             choices, np.where(is_fixed[links.client], -1, links.client), center, amounts, room
         )
         pairs, pair = np.unique(links.client * len(centers) + center, return_inverse=True)
@@ -130,28 +130,3 @@ def _by_solver(
     used = outcome.values > (1e-12 if may_split else 0.5)
     shares = outcome.values[used] / np.bincount(client[used], outcome.values[used])[client[used]]
     return Links(client[used], centers[center[used]], shares)
-
-
-@kernel
-def _move_nearer(
-    choices: CostLists, client: Ints, center: Ints, amounts: Floats, room: Floats
-) -> None:
-    """Each link whose client is not -1, again and again until none can."""
-    has_moved = True
-    while has_moved:
-        has_moved = False
-        for link, i in enumerate(client):
-            if i < 0:
-                continue
-            best = -1
-            for e in range(choices.start[i], choices.start[i + 1]):
-                other = whole(choices.indices[e])
-                if other == center[link]:
-                    if best >= 0 and choices.value[best] < choices.value[e]:
-                        room[other] += amounts[link]
-                        center[link] = choices.indices[best]
-                        room[center[link]] -= amounts[link]
-                        has_moved = True
-                    break
-                if best < 0 and room[other] >= amounts[link]:
-                    best = whole(e)

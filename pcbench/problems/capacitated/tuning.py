@@ -7,6 +7,8 @@ from dataclasses import dataclass
 class CapacityTuning:
     plain_share: float = 0.1  # of the time limit, for the bound without capacities
     plain_seconds: float = 20  # at most, as that bound may be far from this problem's
+    least_plain_seconds: float = 1  # as a large network takes about that long for a first bound
+    short_run_share: float = 0.25  # of the time limit, at most, for that second
     widening: float = 1.4  # of the radius, upwards from that bound: lists about twice as long
     most_widenings: int = 12
     grid: float = 1.002  # between the radii that are tried, where costs are not whole
@@ -34,3 +36,6 @@ class CapacityTuning:
     coarse_share: float = 0.9  # of the time limit; the clients themselves gain little after it
     coarse_patience: float = 2e10  # work at one radius, before the coarse search ends
     fill_reach: float = 2.5  # times the bound without capacities, up to which fills are tried
+    location_powers: tuple[float, ...] = 8, 8, 8, 8, 12, 12, 12
+    """The powers of the costs whose sum each round of location and allocation lowers. The higher
+    the power, the more the longest trips count."""

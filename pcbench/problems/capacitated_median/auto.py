@@ -9,9 +9,9 @@ from pcbench.problems.capacitated_median.search import Search
 from pcbench.problems.capacitated_median.task import Bounds, Task
 from pcbench.problems.capacitated_median.tree import Tree
 from pcbench.runs.events import Doubt, Event, Incumbent, Shares
+from pcbench.runs.route import Route
 from pcbench.runs.run import Finished
 
-_BYTES_PER_PAIR = 60  # the matrix, its copy in whole units, and the lists of the root
 _FIRST_ANNEALINGS = 3  # so that the bound has a good solution to aim at
 _FAR_GAP = 0.01  # relative; further apart than this on a large instance, no proof is in sight
 _LARGE_CLIENTS = 500
@@ -20,10 +20,18 @@ _SUGGESTED_EVERY = 3  # annealings begin from the tree's sites
 
 
 def auto(task: Task) -> None:
-    """The model is that of `mip`. Annealing and a tree with knapsack bounds take turns."""
+    """Solve the model of `mip`. Annealing and a tree with knapsack bounds take turns.
+
+    On a large instance, location and allocation on the nearest centers comes first.
+    """
     run = task.run
-    _offer_any(task)
-    if run.solution is None or not run.proof_fits(_BYTES_PER_PAIR * task.n * task.m):
+    if run.route is Route.DENSE:
+        _offer_any(task)
+    else:
+        from pcbench.problems.capacitated_median.sampled import narrow
+
+        narrow(task, _offer_any)
+    if run.solution is None:
         return
     run.checkpoint()
     bounds = Bounds(task)

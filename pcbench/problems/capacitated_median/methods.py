@@ -1,11 +1,9 @@
 """The algorithms for the capacitated p-median problem."""
 
-from pcbench.runs.spec import WITHOUT_LISTS, Algorithm, Problem
+from pcbench.runs.spec import ON_LISTS, Algorithm, Problem
 
 _ALGORITHMS = {
-    "auto": Algorithm(
-        "auto:auto", "Ours: annealing, knapsack bounds and branching", (), WITHOUT_LISTS
-    ),
+    "auto": Algorithm("auto:auto", "Ours: annealing, knapsack bounds and branching", (), ON_LISTS),
     "mip": Algorithm("mip:mip", "The plain assignment model", ("scip", "cp-sat")),
 }
 CAPACITATED_MEDIAN = Problem(

@@ -30,14 +30,18 @@ class Task:
         self.served_by = np.full(self.n, -1)
         """In the best solution."""
 
-    def offer(self, served_by: Ints) -> None:
-        """Each client's site. It counts if the sites are few enough, and can hold their loads."""
+    def offer(self, served_by: Ints, paid: Floats | None = None) -> None:
+        """Offer each client's site, and its cost if that is known.
+
+        It counts if the sites are few enough, and can hold their loads.
+        """
         sites, loads = np.union1d(served_by, self.open_sites), np.zeros(self.m, np.int64)
         np.add.at(loads, served_by, self.demands)
         if len(sites) > self.p or (loads > self.capacities).any():
             return
         clients = np.arange(self.n)
-        value = math.fsum(self.plain_costs.between(clients, served_by).tolist())
+        paid = self.plain_costs.between(clients, served_by) if paid is None else paid
+        value = math.fsum(paid.tolist())
         if value < self.run.upper:
             self.served_by = served_by.copy()
             links = Shares((clients, self.served_by, np.ones(self.n)))

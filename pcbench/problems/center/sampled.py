@@ -1,15 +1,18 @@
 """What `auto` does first on the sampled route: it narrows the gap until that stalls."""
 
-import math
+from contextlib import suppress
 
 import numpy as np
 
 from pcbench.arrays import Bools, Ints
+from pcbench.instances.distances.network import Network
+from pcbench.nearby.contraction import ContractionTuning, contracted
 from pcbench.nearby.index import Index
 from pcbench.problems.center.task import Task
 from pcbench.problems.center.working_set import SubsetTuning
 from pcbench.refutation import ByWeights
-from pcbench.search.sampled.bound import SampledBound
+from pcbench.runs.run import Finished
+from pcbench.search.sampled.bound import AimedRadius, SampledBound
 from pcbench.search.sampled.sampling import Sampling
 from pcbench.search.sampled.swaps import SampledSearch
 from pcbench.search.spreading import spread
@@ -22,9 +25,12 @@ _FEW_CENTERS = 25  # up to here a proof is in reach whatever the gap, so the tur
 def narrow(task: Task) -> Ints:
     """Returns the clients that were hardest to serve, for the proof to begin with."""
     run, costs = task.run, task.costs
-    for sites, cost in spread(costs, task.p, 0, _GROWTH):
-        task.offer_at(sites, float(cost.max()))
-        run.checkpoint()
+    if isinstance(costs.distances, Network) and (
+        small := contracted(task.instance, run, task.p, is_sum=False)
+    ):
+        task.offer(small.sites[_quick_sites(Task(small.instance, run.part(proof=False)))])
+    if run.solution is None:
+        _offer_spread_sites(task)
     remotest = np.array([costs.cheapest[0].argmax()])
     run.refute(float(costs.row(remotest[0]).min()), ByWeights.equal(remotest))
     run.checkpoint()
@@ -43,24 +49,40 @@ def narrow(task: Task) -> Ints:
     return searches[0].hardest_clients()
 
 
+def _offer_spread_sites(task: Task) -> None:
+    for sites, cost in spread(task.costs, task.p, 0, _GROWTH):
+        task.offer_at(sites, float(cost.max()))
+        task.run.checkpoint()
+
+
+def _quick_sites(task: Task) -> Ints:
+    """Return the best sites of a short search."""
+    run = task.run
+    with suppress(Finished):
+        _offer_spread_sites(task)
+        if run.solution is not None:
+            sampling = Sampling(run, Index(task.costs), _heavy_enough(task), run.upper)
+            search = SampledSearch(sampling, task.p, run, lambda: task.sites, task.offer_at, 0)
+            while search.work < run.tuned(ContractionTuning()).work and not run.finished:
+                search.step()
+    return task.sites if len(task.sites) else np.arange(1)
+
+
 class _Bound(SampledBound):
     """Each round is at the radius where the last weights suggest that the LP needs just p sites."""
 
     def __init__(self, task: Task, sampling: Sampling) -> None:
         super().__init__(sampling, task.p)
         self._task = task
-        self._aim = task.run.upper / 2  # farthest-first is within twice the optimum
+        self._aim = AimedRadius(task.run, task.costs.are_whole)
 
     def step(self) -> None:
-        task, run = self._task, self._task.run
-        limit = min(max(self._aim, math.nextafter(run.lower, math.inf)), run.upper)
-        limit = math.ceil(limit) if task.costs.are_whole else limit
+        task, limit = self._task, self._aim.next_limit()
         found, heaviest = self.weights_below(limit)
         total = int(found.weights.sum())
         if total > task.p * heaviest:
-            run.refute(limit, found)
-        # The sites needed fall with about the square of the radius.
-        self._aim = limit * float(np.clip(total / max(1, task.p * heaviest), 0.5, 2)) ** 0.5
+            task.run.refute(limit, found)
+        self._aim.learn(limit, total / max(1, heaviest), task.p)
 
 
 def _heavy_enough(task: Task) -> Bools:

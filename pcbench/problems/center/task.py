@@ -15,7 +15,7 @@ from pcbench.search.reachability import out_of_reach
 
 class Task:
     def __init__(self, instance: Instance, run: Run) -> None:
-        self.run = run
+        self.instance, self.run = instance, run
         self.open_sites = instance.open_sites
         self.costs = Costs(instance, run.route, self.open_sites)
         self.p = min(run.options.p, instance.site_count) - len(self.open_sites)

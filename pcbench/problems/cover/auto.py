@@ -9,14 +9,16 @@ from pcbench.problems.cover.on_lists import ListBound, ListSearch
 from pcbench.problems.cover.task import Task
 from pcbench.problems.cover.working_set import WorkingSet
 from pcbench.refutation import Refutation
-from pcbench.runs.route import SAMPLED_CENTERS, Route
+from pcbench.runs.route import Route
 from pcbench.search.attempt import SubsetAttempt, strategy_for
 from pcbench.search.descent import Descent
 from pcbench.search.spreading import spread
-from pcbench.search.turns import Method, TurnTuning, take_turns
+from pcbench.search.turns import TurnTuning, take_turns
 
 # Any gain counts, as the objective moves in whole centers; and its proofs are cheap to begin.
 _TURNS = TurnTuning(bound_share=0.4, least_gain=0, small_gap=1, work_per_pair=30)
+_POOL_TURNS = TurnTuning(bound_share=0.6, least_gain=0, small_gap=1, work_per_pair=60)
+_PROOF_CLIENTS = 50  # for each center: about what the subset of a proof grows to
 _SPREAD_ROUNDS = 30  # each doubles the centers, but reaches only one more part of a broken network
 
 
@@ -25,26 +27,29 @@ def auto(task: Task) -> None:
     center problem's search and proof are asked whether one center fewer will do."""
     run = task.run
     task.offer_at(task.costs.cheapest[1][task.clients], task.radius)
+    if run.route is Route.SAMPLED:
+        _narrow_on_pools(task)
     for sites, cost in islice(spread(task.costs, task.m, task.radius, growth=1), _SPREAD_ROUNDS):
         task.offer_at(sites, float(cost.max()))
         run.checkpoint()
     working = WorkingSet(task)
     working.offer_greedily()
-    bound, search = _bound_and_search(working)
-    take_turns(
-        run, bound, [search], lambda: len(working.subset.clients) * task.m, run.tuned(_TURNS)
-    )
+
+    def proof_pairs() -> int:
+        return len(working.subset.clients) * task.m
+
+    take_turns(run, ListBound(working), [ListSearch(working)], proof_pairs, run.tuned(_TURNS))
     Descent(run, _Counts(working)).go()
 
 
-def _bound_and_search(working: WorkingSet) -> tuple[Method, Method]:
-    task = working.task
-    has_long_lists = not working.has_all_clients and len(task.sites) >= SAMPLED_CENTERS
-    if task.run.route is Route.SAMPLED and has_long_lists:
-        from pcbench.problems.cover.sampled import bound_and_search
+def _narrow_on_pools(task: Task) -> None:
+    """Begin with the general forms' search and bound, which need no lists of all the sites."""
+    from pcbench.problems.general_cover.sampled import narrow_plain
 
-        return bound_and_search(working)
-    return ListBound(working), ListSearch(working)
+    def proof_pairs() -> int:
+        return int(min(len(task.clients), _PROOF_CLIENTS * task.run.upper)) * task.m
+
+    task.sites = narrow_plain(task.instance, task.run, (proof_pairs, _POOL_TURNS))
 
 
 class _Counts:

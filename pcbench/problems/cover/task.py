@@ -17,7 +17,7 @@ from pcbench.runs.run import Run
 class Task:
     def __init__(self, instance: Instance, run: Run) -> None:
         assert run.options.radius is not None
-        self.run = run
+        self.instance, self.run = instance, run
         self.radius = run.options.radius
         self.limit = math.nextafter(self.radius, math.inf)
         self.open_sites = instance.open_sites

@@ -21,10 +21,6 @@ class CoverTuning:
     first_clients: int = 50  # of a subset, and the least that each greedy round adds to it
     slice: int = 5 * 10**6  # work in one turn of the search
     weight_kept: float = 0.7  # of a client's weight with one center fewer, where old troubles fade
-    first_stride: float = 0.15  # of the centers: the greedy cover has at least that many to spare
-    least_radius: float = 0.92  # of the radius; a sample's cover at that also covers the others
-    patience: float = 0.4  # of all the sampled search's work, with no gain; then it spares fewer
-    least_patience: int = 10**9  # work
 
 
 class Subset:

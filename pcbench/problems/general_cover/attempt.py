@@ -11,8 +11,9 @@ from pcbench.cover.answer import Verdict
 from pcbench.cover.branch_and_cut.multiple import MultipleCover
 from pcbench.cover.branch_and_cut.tree import TreeTuning
 from pcbench.cover.portfolio import Goal
+from pcbench.limits import memory_shortfall
 from pcbench.nearby.lists import CostLists
-from pcbench.problems.general_cover import by_max_cover, mip
+from pcbench.problems.general_cover import by_max_cover, mip, moves
 from pcbench.problems.general_cover.search import Search
 from pcbench.problems.general_cover.task import Task
 from pcbench.problems.general_cover.tuning import GeneralTuning
@@ -31,7 +32,10 @@ class Oracle:
         self.task, self.tuning = task, task.run.tuned(GeneralTuning())
         self.rng = np.random.default_rng(task.run.options.seed)
         is_ours = task.run.options.solver == BUILT_IN
-        self.has_tree = is_ours and task.serves_all and task.n * task.m <= self.tuning.tree_pairs
+        pairs = task.n * task.m
+        fits = pairs <= self.tuning.tree_pairs
+        fits = fits and not memory_shortfall(self.tuning.tree_bytes_per_pair * pairs)
+        self.has_tree = is_ours and task.serves_all and fits
         self.has_max_cover = is_ours and not task.serves_all and task.alpha == 1 and not task.exempt
 
     def attempt(self, limit: float) -> "Attempt":
@@ -79,7 +83,9 @@ class Attempt:
         verdict = Verdict.NOT_FOUND
         while work > 0 and verdict is not Verdict.YES and not task.run.finished:
             effort = int(min(work + 1, tuning.slice))
-            sites, done = self._search.advance(self._most_sites, task.spared, effort)
+            sites, done = self._search.advance(
+                moves.Goal(float(self._most_sites), task.spared), effort
+            )
             work -= done
             if sites is not None and task.offer(sites) < self.limit:
                 verdict = Verdict.YES

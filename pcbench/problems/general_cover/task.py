@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
-from pcbench.instances.distances.base import pieces
 from pcbench.instances.instance import Instance
 from pcbench.kernels.sparse import of_sizes
 from pcbench.nearby.costs import Costs
@@ -27,6 +26,7 @@ class Task:
         options = run.options
         self.instance, self.run, self.problem = instance, run, options.problem
         self.costs = Costs(instance, run.route)
+        self.near = Neighbours(self.costs, run.checkpoint)
         self.n, self.m = self.costs.shape
         self.alpha, self.exempt = min(options.alpha, self.m + 1), options.exempt_centers
         self.open_sites = np.array(instance.open_sites, np.int64)
@@ -64,27 +64,31 @@ class Task:
         self.best = math.inf
         """For cover and max-cover: the incumbent's worth, in whole units."""
 
-    def lists(self, limit: float) -> CostLists:
-        """The sites that serve each client for less, with how many centers each counts as."""
-        lists = Neighbours(self.costs, self.run.checkpoint).below(limit, np.arange(self.m))
+    def lists(self, limit: float, sites: Ints | None = None) -> CostLists:
+        """Return the sites that serve each client for less, with how many centers each counts as.
+
+        If only some `sites` are asked for, which must rise, they are numbered among themselves.
+        """
+        sites = np.arange(self.m) if sites is None else sites
+        lists = self.near.below(limit, sites)
         if not self.exempt:
             return lists._replace(value=np.ones(len(lists.value)))
-        others = lists.where(lists.indices != lists.rows)
-        ends = others.start[1:].astype(np.int64)
+        others = lists.where(sites[lists.indices] != lists.rows)
+        ends = others.start[sites + 1].astype(np.int64)
         counts = np.insert(np.ones(len(others.value)), ends, self.alpha)
-        return of_sizes(
-            others.sizes + 1, np.insert(others.indices, ends, np.arange(self.n)), counts
-        )
+        sizes = others.sizes + np.bincount(sites, minlength=self.n)
+        return of_sizes(sizes, np.insert(others.indices, ends, np.arange(len(sites))), counts)
 
     def needs(self, sites: Ints) -> Floats:
-        """The radius at which each client has its centers."""
+        """Return the radius at which each client has its centers."""
         needs = np.full(self.n, np.inf)
         if self.alpha == 1:
-            needs = self.costs.nearest(sites)[0].copy()
+            is_all = len(sites) == self.m
+            needs = (self.costs.cheapest if is_all else self.costs.nearest(sites))[0].copy()
+        elif self.exempt and len(sites) == self.m:
+            return np.zeros(self.n)
         elif self.alpha <= len(sites):
-            for piece in pieces(self.n, len(sites)):
-                block = self.costs.block(piece, sites)
-                needs[piece] = np.partition(block, self.alpha - 1, axis=1)[:, self.alpha - 1]
+            needs = self.costs.nearest_few(sites, self.alpha)[0][:, -1].copy()
         needs[sites if self.exempt else []] = 0
         return needs
 
@@ -96,9 +100,11 @@ class Task:
         needs = self.needs(sites)
         if self.problem == "max-cover":
             left = needs >= self.limit
-            worth, value = math.fsum(self.demands[left]), math.fsum(self._true_demands[left])
+            worth, value = (
+                math.fsum(each[left].tolist()) for each in (self.demands, self._true_demands)
+            )
         else:
-            worth = value = self._radius_for(needs)
+            worth = value = self.radius_for(needs)
         if self.problem == "cover":
             if worth >= self.limit:
                 return math.inf
@@ -122,7 +128,9 @@ class Task:
     def with_whole_demands(self) -> Instance:
         return replace(self.instance, demands=self.demands)
 
-    def _radius_for(self, needs: Floats) -> float:
+    def radius_for(self, needs: Floats) -> float:
+        if self.serves_all:
+            return float(needs.max())
         farthest_first = np.argsort(-needs)
         left_out = np.searchsorted(np.cumsum(self.demands[farthest_first]), self.spared, "right")
         return float(needs[farthest_first[left_out]]) if left_out < self.n else 0.0

@@ -7,6 +7,7 @@ from pcbench.kernels.sparse import pattern
 from pcbench.problems.max_cover.task import Task
 from pcbench.problems.median import auto as median
 from pcbench.problems.median.sparse.root import Root
+from pcbench.runs.route import Route
 
 _WORK_PER_PAIR = 5000  # of the search for a full cover, which finds most within that
 _MOST_WORK = 10**9
@@ -14,8 +15,15 @@ _SLICES = 20  # each ends with an offer, as nearly a full cover may be the best
 
 
 def auto(task: Task) -> None:
-    """The model is that of `mip`, and the method is the median's."""
+    """Solve the model of `mip` by the median's method.
+
+    On a large instance the general forms' search and bound come first, as they get further sooner.
+    """
     root = Root(task)
+    if task.run.route is Route.SAMPLED:
+        from pcbench.problems.general_cover.sampled import narrow_plain
+
+        root.take_sites(narrow_plain(task.instance, task.run))
     root.start()
     root.until_it_stalls()
     _try_to_cover_all(task, root)

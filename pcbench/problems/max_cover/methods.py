@@ -1,11 +1,11 @@
 """The algorithms for the maximal covering problem."""
 
 from pcbench.problems.general_cover.methods import general
-from pcbench.runs.spec import ON_LISTS, Algorithm, Problem
+from pcbench.runs.spec import ALL_ROUTES, Algorithm, Problem
 
 _ALGORITHMS = {
     "auto": Algorithm(
-        "auto:auto", "Ours: as a p-median problem, on lists of near sites", (), ON_LISTS
+        "auto:auto", "Ours: as a p-median problem, on lists of near sites", (), ALL_ROUTES
     ),
     "mip": Algorithm("mip:mip", "Church and ReVelle: the plain model", ("scip", "cp-sat")),
 }

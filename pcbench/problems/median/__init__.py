@@ -1,1 +1,1 @@
-"""The p-median problem, and the multi-median problem with several types of facility."""
+"""The p-median and simple location problems, each with one type of facility or several."""

@@ -1,4 +1,4 @@
-"""pcbench's own exact method for the p-median problem."""
+"""pcbench's own exact method for the p-median and simple location problems."""
 
 import math
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ from pcbench.problems.median.sparse.dive import dive
 from pcbench.problems.median.sparse.regions import Regions
 from pcbench.problems.median.sparse.root import Root
 from pcbench.problems.median.sparse.tuning import RegionTuning, TreeTuning
-from pcbench.problems.median.task import DenseTask, Task, dense_task
+from pcbench.problems.median.task import DenseTask, Task, dense_task_fits
 from pcbench.problems.median.tree import prune, relaxed
 
 
@@ -28,7 +28,10 @@ def auto(task: Task) -> None:
         return
     from pcbench.problems.median.dense import dense
 
-    dense(task if isinstance(task, DenseTask) else dense_task(task.instance, task.run))
+    if isinstance(task, DenseTask):
+        dense(task)
+    elif dense_task_fits(task.instance, task.run):
+        dense(DenseTask(task.instance, task.run))
 
 
 def close_the_gap(root: Root) -> None:

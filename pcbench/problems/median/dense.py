@@ -1,4 +1,4 @@
-"""`auto` on the whole matrix: for multi-median, and for the median on a solver of OR-Tools."""
+"""`auto` on the whole matrix: for several types, and for one on a solver of OR-Tools."""
 
 from dataclasses import dataclass
 
@@ -62,7 +62,10 @@ class _Search:
         self.task = task
         limits = np.full(task.n, task.unreachable)
         self._types = [
-            Truncated(lists_below(c, limits), limits, task.m, task.run) for c in task.costs
+            Truncated(lists_below(costs, limits), limits, fixed_costs, task.run)
+            for costs, fixed_costs in zip(
+                task.costs, task.fixed_costs.reshape(-1, task.m), strict=True
+            )
         ]
         self.rng = np.random.default_rng(task.run.options.seed)
         self._polished: set[bytes] = set()
@@ -78,11 +81,12 @@ class _Search:
             usable = node.status[kind * task.m : (kind + 1) * task.m] != CLOSED
             usable[np.concatenate(centers)] = False
             usable[centers[kind]] = True
-            scores = self.rng.random(problem.m) + np.isin(np.arange(problem.m), centers[kind])
+            scores = 1e-9 * self.rng.random(problem.m) + np.isin(
+                np.arange(problem.m), centers[kind]
+            )
             status = np.append(np.where(usable, FREE, CLOSED), OPEN).astype(np.int8)
-            centers[kind] = problem.swapped(scores, status, min(task.p[kind], usable.sum()) + 1)[
-                :-1
-            ]
+            most = min(task.p[kind], usable.sum())
+            centers[kind] = problem.swapped(scores, status, most + 1)[:-1]
         task.offer(centers)
 
     def root_bound(self, root: Node) -> bool:
@@ -126,7 +130,10 @@ class _Search:
         if polish:
             self.polish(penalties.taken, node)
             most_used = np.argsort(-node.usage.reshape(task.types, -1), axis=1)
-            columns = [r * task.m + np.sort(most_used[r, :p]) for r, p in enumerate(task.p)]
+            counts = task.p
+            if task.is_location:
+                counts = np.rint(node.usage.reshape(task.types, -1).sum(axis=1)).astype(np.int64)
+            columns = [r * task.m + np.sort(most_used[r, :p]) for r, p in enumerate(counts)]
             self.polish(np.concatenate(columns), node)
         else:
             task.offer(set_primal(task, penalties.taken))

@@ -15,8 +15,10 @@ from pcbench.solvers.outcome import Outcome
 
 
 def mip(task: DenseTask) -> None:
-    """min sum c_ij x_ij, where sum_j x_ij = 1, x_ij <= y_j and sum(y) <= p for each type, and no
-    site holds two types."""
+    """Solve min sum c_ij x_ij + sum f_j y_j, where sum_j x_ij = 1 and x_ij <= y_j for each type.
+
+    No site holds two types. A median has sum(y) <= p for each type, and no fixed costs f.
+    """
     if solve_node(task, Node.root(task)):
         task.run.doubt(task.resolution.why_undecided(task.best))
 
@@ -32,13 +34,16 @@ def solve_node(task: DenseTask, node: Node) -> bool:
     rows = node.lists.rows[usable]
     columns, pairs = np.arange(len(node.status)), np.arange(len(rows))
     model = Model()
-    y = model.add_variables(len(columns), lower=node.status == OPEN, upper=node.status != CLOSED)
+    y = model.add_variables(
+        len(columns), cost=task.fixed_costs, lower=node.status == OPEN, upper=node.status != CLOSED
+    )
     x = model.add_variables(
         len(pairs), cost=node.lists.value[usable], integer=settings.solver == "cp-sat"
     )
     model.add_rows(task.types * task.n, (rows, x, 1), lower=1, upper=1)
     model.add_rows(len(pairs), (pairs, x, 1), (pairs, y[node.lists.indices[usable]], -1), upper=0)
-    model.add_rows(task.types, (columns // task.m, y, 1), upper=task.p)
+    if not task.is_location:
+        model.add_rows(task.types, (columns // task.m, y, 1), upper=task.p)
     if task.types > 1:
         model.add_rows(task.m, (columns % task.m, y, 1), upper=1)
 

@@ -21,7 +21,8 @@ def set_primal(task: DenseTask, columns: Ints) -> list[Ints]:
     centers = task.by_type(columns)
 
     def losses(kind: int) -> Floats:
-        return closing_costs(task.costs[kind], centers[kind], task.unreachable)
+        saved = task.fixed_costs[kind * task.m + centers[kind]]
+        return closing_costs(task.costs[kind], centers[kind], task.unreachable) - saved
 
     for kind in range(task.types):
         while len(centers[kind]) > task.p[kind]:
@@ -33,7 +34,7 @@ def set_primal(task: DenseTask, columns: Ints) -> list[Ints]:
             centers[kind] = centers[kind][centers[kind] != site]
     for kind in range(task.types):
         if not len(centers[kind]):
-            totals = task.costs[kind].sum(axis=0)
+            totals = task.costs[kind].sum(axis=0) + task.fixed_costs.reshape(-1, task.m)[kind]
             totals[np.concatenate(centers)] = np.inf
             centers[kind] = np.flatnonzero(totals < np.inf)[np.argsort(totals[totals < np.inf])[:1]]
     return centers

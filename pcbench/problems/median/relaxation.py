@@ -1,8 +1,9 @@
 """The Lagrangian relaxation of the median problems, compiled.
 
 Relax "every row is served once" with prices lambda, and "one type per site" with prices theta >= 0.
-A column is then worth its theta plus the sum of min(0, cost - lambda) over the rows, each type
-takes its best p columns, and the bound is sum(lambda) - sum(theta) plus their worth.
+A column is then worth its fixed cost, its theta and the sum of min(0, cost - lambda) over the rows.
+Each type takes its best p columns of those worth less than 0, and the bound is sum(lambda) -
+sum(theta) plus their worth.
 """
 
 from typing import NamedTuple
@@ -18,6 +19,13 @@ FREE, OPEN, CLOSED = 0, 1, 2
 
 # For each term of a sum, of their total size. Large prices cancel, and their errors do not.
 ROUNDING_MARGIN = 2.0**-51
+
+
+class Columns(NamedTuple):
+    p: Ints
+    """The most that may be open, of each type."""
+    fixed_costs: Floats
+    status: Int8s
 
 
 class Prices(NamedTuple):
@@ -67,8 +75,7 @@ def _kth_least(values: Floats, k: int) -> float:
 @summing_kernel
 def relax(
     lists: CostLists,
-    p: Ints,
-    status: Int8s,
+    columns: Columns,
     prices: Prices,
     worth: Floats,
     taken: Int8s,
@@ -77,13 +84,14 @@ def relax(
     """The bound. Fills in each column's worth and whether it is taken, and for each type the worth
     of the last free column taken and of the first left out."""
     start, column, cost = lists
+    p, fixed_costs, status = columns
     m = len(prices.of_sites)
     bound = 0.0
     size = 0.0
     for j in range(m):
         bound, size = bound - prices.of_sites[j], size + prices.of_sites[j]
         for kind in range(len(p)):
-            worth[kind * m + j] = prices.of_sites[j]
+            worth[kind * m + j] = prices.of_sites[j] + fixed_costs[kind * m + j]
     for row in range(len(start) - 1):
         price = prices.of_rows[row]
         bound, size = bound + price, size + abs(price)
@@ -113,19 +121,23 @@ def relax(
                 last = max(last, worth[j])
         margins[2 * kind], margins[2 * kind + 1] = last if count >= left else 0.0, following
     for j in range(len(worth)):
-        bound, size = bound + worth[j] * taken[j], size + abs(worth[j]) * taken[j]
+        bound, size = (
+            bound + worth[j] * taken[j],
+            size + (abs(worth[j]) + 2 * fixed_costs[j]) * taken[j],
+        )
     return bound - ROUNDING_MARGIN * (len(start) + len(worth)) * size
 
 
 @summing_kernel
 def climb(
-    lists: CostLists, p: Ints, status: Int8s, best: Prices, usage: Floats, cutoff: float, pace: Pace
+    lists: CostLists, columns: Columns, best: Prices, usage: Floats, cutoff: float, pace: Pace
 ) -> float:
     """Subgradient steps from the prices `best`, which end as the best found. Returns the bound.
 
     `usage` ends as how often each column was taken of late.
     """
     steps, patience, stride, memory = pace
+    p, _, status = columns
     start, column, cost = lists
     rows, m = len(start) - 1, len(best.of_sites)
     prices = Prices(best.of_rows.copy(), best.of_sites.copy())
@@ -135,7 +147,7 @@ def climb(
     best_bound = -np.inf
     stalled = 0
     for step in range(steps):
-        bound = relax(lists, p, status, prices, worth, taken, margins)
+        bound = relax(lists, columns, prices, worth, taken, margins)
         stalled += 1
         if bound > best_bound:
             best_bound, stalled = bound, 0

@@ -12,6 +12,7 @@ from pcbench.problems.median.relaxation import (
     CLOSED,
     FREE,
     OPEN,
+    Columns,
     Pace,
     Prices,
     all_lists,
@@ -47,8 +48,11 @@ class Node:
         prices = Prices(*map(np.copy, self.prices))
         return replace(self, status=self.status.copy(), prices=prices, usage=self.usage.copy())
 
+    def columns(self, task: Subject) -> Columns:
+        return Columns(task.p, task.fixed_costs, self.status)
+
     def climb(self, task: Subject, pace: Pace) -> None:
-        found = climb(self.lists, task.p, self.status, self.prices, self.usage, task.cutoff, pace)
+        found = climb(self.lists, self.columns(task), self.prices, self.usage, task.cutoff, pace)
         self.bound = max(self.bound, found)
         count_work(pace.steps * len(self.lists.value))
 
@@ -70,7 +74,7 @@ class Relaxed:
 def relaxed(task: Subject, node: Node) -> Relaxed:
     worth, taken = np.empty(len(node.status)), np.empty(len(node.status), np.int8)
     margins = np.empty(2 * task.types)
-    bound = relax(node.lists, task.p, node.status, node.prices, worth, taken, margins)
+    bound = relax(node.lists, node.columns(task), node.prices, worth, taken, margins)
     last, following = np.repeat(margins.reshape(-1, 2), task.m, axis=0).T
     if_opened, if_closed = np.where(taken, 0, worth - last), np.where(taken, following - worth, 0)
     return Relaxed(bound, np.flatnonzero(taken), if_opened, if_closed)

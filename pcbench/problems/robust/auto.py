@@ -2,18 +2,21 @@
 
 import heapq
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from pcbench.limits import memory_shortfall
 from pcbench.problems.center import auto as center
 from pcbench.problems.center.nested import solve_center
 from pcbench.problems.robust.methods import TABU_SETTINGS
+from pcbench.problems.robust.relocation import Relocation
 from pcbench.problems.robust.tabu import tabu_search, tabu_with
 from pcbench.problems.robust.task import Task
+from pcbench.runs.events import Bound, Event, Incumbent
 from pcbench.runs.options import BUILT_IN
 from pcbench.runs.route import Route
+from pcbench.runs.run import Run
 from pcbench.solvers.model import Model
 from pcbench.solvers.objective import minimise, scip_error
 
@@ -22,6 +25,7 @@ Box = tuple[float, int, int, int, int, float]
 
 
 _PLAIN_SHARE = 0.05  # of the time limit
+_LARGE_SHARE, _LARGE_SECONDS = 0.35, 60  # of the time left, at most, for each plain problem
 _BYTES_PER_PAIR = 80  # two matrices of costs, and the copies that the boxes sort
 
 
@@ -37,14 +41,16 @@ def auto(task: Task) -> None:
     """
     run = task.run
     needed = _BYTES_PER_PAIR * math.prod(task.instance.distances.shape)
-    share = _PLAIN_SHARE if task.gamma and not memory_shortfall(needed) else 1
-    watch = None if run.route is Route.DENSE and task.gamma else task.take_plain
-    part = run.part(share, watch=watch, solver=BUILT_IN)
-    plain = solve_center(task.instance, part, center.auto)
+    is_large = run.route is not Route.DENSE
+    share = (_LARGE_SHARE if is_large else _PLAIN_SHARE) if task.gamma else 1
+    watch = task.take_plain if is_large or not task.gamma else None
+    plain = solve_center(task.instance, _part(task, share, watch), center.auto)
     run.prove(plain.lower)
-    if not task.gamma or plain.solution is None or not run.proof_fits(needed):
+    if not task.gamma or plain.solution is None:
         return
-    sites = np.array(plain.solution.centers)
+    if is_large:
+        _without_a_matrix(task, needed)
+    sites = np.array((run.solution or plain.solution).centers)
     task.offer(task.nearest(sites))
     order = np.concatenate([task.open_sites, sites, np.arange(task.nominal.shape[1])])
     n = len(task.nominal)
@@ -54,6 +60,36 @@ def auto(task: Task) -> None:
     run.checkpoint()
     tabu_with(task, {name: each.default for name, each in TABU_SETTINGS.items()})
     _Boxes(task, plain.lower).explore()
+
+
+def _part(task: Task, share: float, watch: Callable[[Event], None] | None) -> Run:
+    """Return the run for a plain center problem. Unless that is all there is to do, it must end."""
+    seconds = share * task.run.remaining
+    if task.gamma and task.run.route is not Route.DENSE:
+        seconds = min(seconds, _LARGE_SECONDS)
+    return task.run.part(watch=watch, solver=BUILT_IN, time_limit=max(seconds, 1e-9))
+
+
+def _without_a_matrix(task: Task, bytes_needed: float) -> None:
+    """Raise the bound by the model `per-client`, and move centers. Returns if a proof is to follow.
+
+    The worst client's extra cost always counts min(gamma, 1) times, so that model is a relaxation.
+    """
+    run = task.run
+
+    def take(event: Event) -> None:
+        if isinstance(event, Bound):
+            run.prove(event.value * (1 - 1e-14))
+        elif isinstance(event, Incumbent):
+            task.offer_nearest(np.array(event.solution.centers))
+
+    raised = replace(task.instance, weights=task.weights + min(task.gamma, 1) * task.deviations)
+    solve_center(raised, _part(task, _LARGE_SHARE, take), center.auto)
+    search = Relocation(task)
+    while True:
+        search.until_it_stalls()
+        if run.proof_fits(bytes_needed):
+            return
 
 
 class _Boxes:

@@ -36,7 +36,7 @@ class Task:
         assert deviations is not None and options.gamma is not None
         self.run, self.p = run, min(options.p, instance.site_count)
         self.weights: Floats = np.ones(instance.n) if instance.weights is None else instance.weights
-        self._deviations = deviations
+        self.deviations = deviations
         self.gamma = float(min(options.gamma, self.p))
         weights = self.weights
         if options.robust_model == "per-client":
@@ -53,7 +53,7 @@ class Task:
 
     @cached_property
     def extra(self) -> Floats:
-        return Costs(replace(self.instance, weights=self._deviations), Route.DENSE).matrix
+        return Costs(replace(self.instance, weights=self.deviations), Route.DENSE).matrix
 
     @cached_property
     def resolution(self) -> Resolution:
@@ -93,10 +93,21 @@ class Task:
         if isinstance(plain, Bound):
             self.run.prove(plain.value)
         elif isinstance(plain, Incumbent):
-            distance, center = self.instance.distances.nearest(np.array(plain.solution.centers))
-            q = np.zeros(self.p)
-            np.maximum.at(q, center, self._deviations * distance)
-            self.run.offer(float(plain.value + np.sort(q)[::-1] @ self.counts), plain.solution)
+            self.offer_nearest(np.array(plain.solution.centers))
+
+    def offer_nearest(self, sites: Ints) -> None:
+        """Offer the sites with each client at its nearest one. This needs no matrix."""
+        sites = np.sort(sites)
+        distance, center = self.instance.distances.nearest(sites)
+        if distance.max() < math.inf:
+            self.run.offer(self.worth(distance, center), Solution(tuple(sites.tolist())))
+
+    def worth(self, distance: Floats, center: Ints) -> float:
+        """Return the objective, from each client's distance and the number of its center."""
+        q = np.zeros(self.p)
+        np.maximum.at(q, center, self.deviations * distance)
+        assert self.instance.weights is not None
+        return float((self.instance.weights * distance).max() + np.sort(q)[::-1] @ self.counts)
 
     def nearest(self, sites: Ints) -> Ints:
         return np.asarray(sites[self.instance.matrix[:, sites].argmin(axis=1)])

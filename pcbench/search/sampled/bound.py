@@ -1,5 +1,6 @@
 """Lower bounds from the LP of a sample's cover. What a sample needs, all the clients need."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from pcbench.arrays import Ints
 from pcbench.cover.sparse.first_order import FirstOrder, FirstOrderTuning
 from pcbench.refutation import ByWeights
+from pcbench.runs.run import Run
 from pcbench.search.sampled.sampling import Sampling
 
 _WORK_PER_ROUND = 10**6
@@ -23,11 +25,13 @@ class BoundTuning:
 class SampledBound:
     """Each round keeps the clients that have a dual, and draws some of the others."""
 
-    def __init__(self, sampling: Sampling, centers: int) -> None:
+    def __init__(
+        self, sampling: Sampling, centers: int, steps: FirstOrderTuning | None = None
+    ) -> None:
         run = sampling.run
         self._sampling = sampling
         self._tuning = run.tuned(BoundTuning())
-        self._lp = FirstOrder(sampling.costs.shape, run.tuned(FirstOrderTuning()))
+        self._lp = FirstOrder(sampling.costs.shape, run.tuned(steps or FirstOrderTuning()))
         self._rng = np.random.default_rng(run.options.seed)
         self._new_clients = self._tuning.new_per_center * centers
 
@@ -57,3 +61,20 @@ class SampledBound:
         luck = self._rng.random(len(clients))
         rank = duals[clients] + (luck < tuning.newcomers * share) + 1e-9 * luck
         return np.asarray(clients[np.sort(np.argsort(-rank)[: int(share * len(clients)) + 1])])
+
+
+class AimedRadius:
+    """The radius at which a bound on a center problem next tries its LP."""
+
+    def __init__(self, run: Run, are_whole: bool) -> None:
+        self._run, self._are_whole = run, are_whole
+        self._aim = run.upper / 2  # farthest-first is within twice the optimum
+
+    def next_limit(self) -> float:
+        run = self._run
+        limit = min(max(self._aim, math.nextafter(run.lower, math.inf)), run.upper)
+        return math.ceil(limit) if self._are_whole else limit
+
+    def learn(self, limit: float, sites_needed: float, p: int) -> None:
+        """Aim where just p sites would be needed: they fall with about the square of the radius."""
+        self._aim = limit * float(np.clip(sites_needed / p, 0.5, 2)) ** 0.5

@@ -16,7 +16,7 @@ from pcbench.cover.swaps import SwapSearch
 from pcbench.nearby.costs import worst_of_each
 from pcbench.nearby.strips import Strips
 from pcbench.search.sampled.recentering import recentered
-from pcbench.search.sampled.sampling import Sampling
+from pcbench.search.sampled.sampling import Sampling, evenly_drawn
 
 
 @dataclass(frozen=True)
@@ -156,9 +156,11 @@ class SampledSearch:
         rivals = sum_over_clients(spans, sum_over_sites(spans, np.ones(m)), m)
         chance = np.minimum(self._sites_per_client * clients / np.maximum(rivals, 1), 1)
         self._has_all_sites = not ((chance > 0) & (chance < 1)).any()
-        kept = np.diff(np.floor(self._rng.random() + np.cumsum(chance)), prepend=0) > 0
+        kept = evenly_drawn(chance, self._rng)
         kept[self._place[self.sites]] = True
-        kept[spans.first[spans.start[:-1][sum_over_sites(spans, kept * 1.0) == 0]]] = True
+        kept[spans.first[spans.start[:-1][sum_over_sites(spans, kept.astype(np.float64)) == 0]]] = (
+            True
+        )
         return np.asarray(kept)
 
     def _end_search(self) -> None:

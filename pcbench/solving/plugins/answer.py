@@ -10,6 +10,7 @@ from typing import Any
 from pcbench.decimals import as_written
 from pcbench.errors import WrongSolution
 from pcbench.runs.events import EdgePoint, Share, Solution
+from pcbench.runs.options import SEVERAL_TYPES
 from pcbench.solving import registry
 
 _KEYS = ("centers", "assignment", "objective", "lower_bound", "status", "statistics")
@@ -26,7 +27,7 @@ class Answer:
 
 def is_by_centers_alone(problem: str) -> bool:
     """Whether a list of sites is a whole solution."""
-    return not registry.problem(problem).assigns and problem != "multi-median"
+    return not registry.problem(problem).assigns and problem not in SEVERAL_TYPES
 
 
 def read_answer(answer: Any, problem: str) -> Answer:
@@ -69,7 +70,7 @@ def _figures(answer: Any, statistics: Any) -> dict[str, float]:
 
 
 def _center(center: Any, problem: str) -> int | tuple[int, ...] | EdgePoint:
-    if problem == "multi-median":
+    if problem in SEVERAL_TYPES:
         return tuple(map(_index, _listed(center, "a type's centers")))
     if problem != "absolute":
         return _index(center)

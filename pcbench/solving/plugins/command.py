@@ -17,7 +17,7 @@ from pcbench.instances.distances.base import Points
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
 from pcbench.instances.names import CLIENT_ATTRIBUTES, SITE_ATTRIBUTES
-from pcbench.runs.options import Options
+from pcbench.runs.options import SEVERAL_TYPES, Options
 from pcbench.solving.plugins.program import how_it_ended
 
 PROTOCOL = 1
@@ -37,9 +37,12 @@ def write_request(file: IO[bytes], instance: Instance, options: Options) -> None
         edges = zip(distances.edges.tolist(), _plain(distances.lengths), strict=True)
         request["edges"] = [[*ends, length] for ends, length in edges]
         request["directed"] = distances.directed
-    if options.problem == "multi-median":
-        by_type = instance.distances_by_type(len(options.p))
+    if options.problem in SEVERAL_TYPES:
+        by_type = instance.by_type(len(options.p or [None]))
         request["distances_by_type"] = [_plain(each.matrix) for each in by_type]
+        if options.problem == "multi-location":
+            costs = (each.setup_costs for each in by_type)
+            request["setup_costs_by_type"] = [_plain(each) for each in costs if each is not None]
     # Row by row: as Python objects, a matrix takes many times its size.
     file.write(json.dumps(request).encode()[:-1] + b', "distances": ')
     for index, row in enumerate(instance.matrix):

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from pcbench.arrays import Floats
-from pcbench.cover.sparse.first_order import advance, feasible_duals, step_work
+from pcbench.cover.sparse.first_order import Covering, advance, feasible_duals, step_work
 from pcbench.cover.sparse.spans import Spans, sum_over_clients, sum_over_sites
 from pcbench.nearby.index import Index
 from pcbench.problems.capacitated.task import Task
@@ -67,6 +67,6 @@ def _too_few(spans: Spans, demands: Floats, capacities: Floats, p: int) -> bool:
 def _duals(spans: Spans, costs: Floats) -> Floats:
     x, y = np.zeros(len(costs)), np.zeros(len(spans.start) - 1)
     for steps in _ROUNDS if len(y) else ():
-        x, y = advance(spans, costs, x, y, steps)
+        x, y, _ = advance(Covering.plain(spans, costs), x, y, steps)
         count_work(steps * step_work(spans, len(costs)))
     return feasible_duals(spans, y, costs)

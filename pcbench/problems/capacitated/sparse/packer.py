@@ -58,15 +58,17 @@ class Packer:
         """Each row's center in the best solution, or -1 if that costs the limit or more."""
         return np.where(self._paid < limit, self._center, -1)
 
-    def adopt(self, served_by: Ints) -> None:
-        """From each client's site. Centers that it leaves over stay where they were."""
-        order = np.concatenate([self.task.open_sites, served_by, self.sites])
+    def adopt(self, served_by: Ints, paid: Floats | None = None) -> None:
+        """Offer each row's site, and its cost if known. Spare centers stay where they were."""
+        used = served_by[np.sort(np.unique(served_by, return_index=True)[1])]
+        order = np.concatenate([self.task.open_sites, used, self.sites])
         sites = np.array(list(dict.fromkeys(order.tolist()))[: self.task.p])
         center = np.zeros(self.task.shape[1], np.int64)
         center[sites] = np.arange(len(sites))
         if self.task.self_assignment:
             sites = sites[: center[served_by].max() + 1]
-        self.offer(sites, center[served_by], self.task.plain_costs.between(self.client, served_by))
+        paid = self.task.plain_costs.between(self.client, served_by) if paid is None else paid
+        self.offer(sites, center[served_by], paid)
 
     def sites_for(self, limit: float) -> Ints:
         """All, unless their lists would be too long."""

@@ -13,6 +13,8 @@ def dive(problem: TruncatedTask, node: Node) -> None:
     noise = tuning.noise * problem.rng.normal(size=problem.m)
     for push in np.geomspace(tuning.first_push, tuning.last_push, tuning.rounds):
         problem.run.checkpoint()
-        bonuses = push * problem.task.best / p * (2 * node.usage - 1 + noise)
+        bonuses = (
+            push * problem.task.best / problem.task.center_count * (2 * node.usage - 1 + noise)
+        )
         problem.approach(node, p, tuning.balance, tuning.steps, bonuses)
         problem.polish(node.usage, node.status)

@@ -72,7 +72,7 @@ class Region:
 
     def _polish(self, node: Node, count: int) -> None:
         columns = self.problem.swapped(node.usage, node.status, count + 1)
-        if (value := self.problem.paid(columns).sum()) < self.best[count]:
+        if (value := self.problem.value(columns)) < self.best[count]:
             self.best[count], self.columns[count] = value, columns[:-1]
 
     def _branch(self, index: int) -> None:
@@ -86,14 +86,16 @@ class Region:
 
     def _table(self, node: Node) -> Floats:
         prices, is_open = node.prices.of_rows, node.status == OPEN
-        worth = savings(node.lists, prices, self.problem.m)
+        fixed_costs = self.problem.fixed_costs
+        worth = savings(node.lists, prices, self.problem.m) - fixed_costs
         saved = worth[is_open].sum() + best_sums(worth[node.status == FREE])
         bounds = prices.sum() - saved
-        bounds -= ROUNDING_MARGIN * (len(prices) + len(worth)) * (prices.sum() + saved)
+        size = prices.sum() + saved + 2 * fixed_costs[is_open | (worth > 0)].sum()
+        bounds -= ROUNDING_MARGIN * (len(prices) + len(worth)) * size
         left = np.arange(len(worth)) - (is_open.sum() - 1)
         return np.where(left < 0, np.inf, bounds.take(left, mode="clip"))
 
 
 def best_sums(values: Floats) -> Floats:
-    """Of the largest 0, 1, 2 and so on."""
-    return np.append(0, np.cumsum(np.sort(values)[::-1]))
+    """Return the greatest sum of at most 0 of the values, of at most 1, and so on."""
+    return np.append(0, np.cumsum(np.sort(np.maximum(values, 0))[::-1]))

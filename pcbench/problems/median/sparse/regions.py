@@ -59,9 +59,10 @@ class Regions:
 
     def step(self) -> None:
         problem, regions = self.problem, [region for _, region in self._regions.values()]
-        tables = [each.lower for each in regions] + [-best_sums(self._worth[self._lone])]
+        tables = [each.lower for each in regions] + [-best_sums(self._lone_worth)]
         total, (*counts, lone_count) = _shared_out(tables, self._left)
-        self.work += sum(map(len, tables[:-1])) * (self._left + 200) // 8
+        budget = 0 if problem.task.is_location else self._left
+        self.work += sum(map(len, tables[:-1])) * (budget + 200) // 8
         problem.prove(self._constant + total)
         is_refined = False
         for region, count in zip(regions, counts, strict=True):
@@ -70,7 +71,8 @@ class Regions:
             self.work += region.problem.work
             region.problem.work = 0
         chosen = self.node.status == OPEN
-        chosen[self._lone[np.argsort(-self._worth[self._lone], kind="stable")[:lone_count]]] = True
+        best_lone = np.argsort(-self._lone_worth, kind="stable")[:lone_count]
+        chosen[self._lone[best_lone[self._lone_worth[best_lone] >= 0]]] = True
         for (columns, region), count in zip(self._regions.values(), counts, strict=True):
             chosen[columns[region.columns[count]]] = True
         self._turns += 1
@@ -86,7 +88,7 @@ class Regions:
         tuning = self.tuning
         node = self.node.copy()
         in_doubt = np.minimum(node.usage, 1 - node.usage) > tuning.fractional
-        margin = tuning.margin * problem.task.best / problem.p[0]
+        margin = tuning.margin * problem.task.best / problem.task.center_count
         bonuses = margin * np.where(node.usage > 0.5, -1.0, 1.0) * ~in_doubt
         for _ in range(3):
             problem.run.checkpoint()
@@ -125,12 +127,16 @@ class Regions:
         has_sites = np.bincount(rows[is_seen], minlength=n) > 0
         in_region = np.bincount(lists.indices[is_seen], minlength=m) > 0
         self._lone = np.flatnonzero(self._is_free & ~in_region)
+        fixed_costs = self.problem.fixed_costs
+        self._lone_worth = self._worth[self._lone] - fixed_costs[self._lone]
         terms = (
+            fixed_costs[self.node.status == OPEN].sum(),
             prices[~is_served].sum(),
             self._limits[is_served & ~has_sites].sum(),
             -self._worth[in_region | (self.node.status == OPEN)].sum(),
         )
         size = prices.sum() + self._limits[is_served].sum() + self._worth[in_region].sum()
+        size += terms[0] + 2 * fixed_costs[self._lone[self._lone_worth > 0]].sum()
         self._constant = math.fsum(terms) - ROUNDING_MARGIN * (n + m) * size
 
         seen = np.flatnonzero(is_seen)
@@ -152,7 +158,10 @@ class Regions:
         lists = of_sizes(sizes, column, self.node.lists.value[pairs])
         lists, saved = with_savers(lists, self._worth[columns])
         problem = Truncated(
-            lists, np.append(self._limits[clients], saved), len(columns), self.problem.run
+            lists,
+            np.append(self._limits[clients], saved),
+            self.problem.fixed_costs[columns],
+            self.problem.run,
         )
         prices = np.append(self._prices[clients], saved)
         return Region(
@@ -171,6 +180,9 @@ def _combine(first: Floats, second: Floats, least: Floats) -> None:
 
 def _shared_out(tables: list[Floats], budget: int) -> tuple[float, list[int]]:
     """The least sum of one entry from each table, at indices that add up to `budget` at most."""
+    counts = [len(table) - 1 for table in tables]
+    if sum(counts) <= budget:  # no table rises, so the last entries are the least
+        return math.fsum(table[-1] for table in tables), counts
     *first, last = tables
     least = [np.zeros(1)]
     for table in first:

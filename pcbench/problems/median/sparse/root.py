@@ -25,25 +25,46 @@ class Root:
         self.near = task.neighbours()
         self.rng = np.random.default_rng(task.run.options.seed)
         self.status = np.full(task.m, FREE, np.int8)
-        self.shares, self._worth = np.zeros((2, task.m))
+        self.shares, self._worth = np.zeros(task.m), -task.fixed_costs
+        self.is_seeded = False
+        self._idle_rounds = 0
+        self._has_new_prices = False
         self.bound = self.pairs_left = 0.0
         """The Lagrangian one; and about how many pairs the lists of all live sites would hold."""
         self._balance = 1.0
         self._steps = self.tuning.first_steps
         self._pool_is_whole = False
 
-    def start(self) -> bool:
-        """False if it finds no sites that serve everyone."""
-        task, near, tuning = self.task, self.near, self.tuning
+    def seed(self) -> None:
+        """Offer sites that are drawn by chance. For a location problem, ever more while it pays."""
+        task, near = self.task, self.near
+        if self.is_seeded:
+            return
+        self.is_seeded = True
         task.prove(math.fsum(near.cheapest()[0].tolist()) * (1 - 1e-15))
         sites = task.centers[0]
         for sites, _ in seeds(near, self.p, self.rng, task.unreachable):
             task.offer([sites])
             task.run.checkpoint()
+            if task.is_location and task.run.solution and len(sites) > 2 * task.center_count + 2:
+                break
+        if not len(sites) and not task.open_sites:  # no client minds where the center is
+            task.offer([np.argsort(task.fixed_costs)[:1]])
+        elif (task.is_location and task.open_sites) or not len(sites):
+            task.offer([np.array(task.open_sites)])
         if not len(sites):  # no site would help anyone
-            task.offer([sites])
             task.prove(math.inf)
             raise Finished
+
+    def take_sites(self, sites: Ints) -> None:
+        """Offer these sites, in place of `seed`."""
+        self.task.offer([sites])
+        self.is_seeded = self.task.run.solution is not None
+
+    def start(self) -> bool:
+        """Find first sites and prices. Returns False if it finds no sites that serve everyone."""
+        task, near, tuning = self.task, self.near, self.tuning
+        self.seed()
         if task.run.solution is None:
             return False
         for size in tuning.first_pool, tuning.pool:
@@ -65,15 +86,27 @@ class Root:
         self.prices = np.minimum(prices, self.near.ceilings)
         self._least_limits = self.prices / 2
         self.shares, self._balance = coarse.shares, coarse._balance
-        self._value_prices()
+        self._has_new_prices = True
+
+    @property
+    def has_stalled(self) -> bool:
+        return self._idle_rounds >= self.tuning.idle_rounds * (1 if self._pool_is_whole else 2)
 
     def until_it_stalls(self) -> None:
-        task, idle = self.task, 0
-        while idle < self.tuning.idle_rounds * (1 if self._pool_is_whole else 2):
-            task.run.checkpoint()
-            wanted = (1 - self.tuning.least_gain) * (task.best - self.bound)
-            self._round()
-            idle = 0 if 0 < task.best - self.bound <= wanted else idle + 1
+        self._idle_rounds = 0
+        while not self.has_stalled:
+            self.step()
+
+    def step(self) -> None:
+        """Take one round, and note whether it has closed enough of the gap."""
+        task = self.task
+        task.run.checkpoint()
+        if self._has_new_prices:
+            self._has_new_prices = False
+            self._value_prices()
+        wanted = (1 - self.tuning.least_gain) * (task.best - self.bound)
+        self._round()
+        self._idle_rounds = 0 if 0 < task.best - self.bound <= wanted else self._idle_rounds + 1
 
     def _round(self) -> None:
         tuning = self.tuning
@@ -86,7 +119,7 @@ class Root:
         self._steps = min(tuning.growth * self._steps, tuning.most_steps)
         self.shares[:] = 0
         self.shares[problem.sites] = node.usage[:-1]
-        heat = tuning.heat * self.task.best / self.p * self.rng.random() ** 2
+        heat = tuning.heat * self.task.best / self.task.center_count * self.rng.random() ** 2
         self._polish(problem, node.usage, np.linspace(heat, 0, int(self._steps) // 10))
         self._value_prices()
         self.pairs_left = len(problem.lists.value) * (self.status != CLOSED).sum() / problem.m
@@ -109,12 +142,21 @@ class Root:
         weights = np.ones(len(paid)) if weights is None else weights
         part = weights / np.maximum(np.bincount(center, weights)[center], 1e-300)
         saving = paid.sum() / (2 * self.p)
-        return np.asarray(np.maximum(paid, part * (np.bincount(center, paid)[center] + saving)))
+        if self.task.is_location:
+            saving = self.task.fixed_costs[self.task.centers[0]].mean()
+        prices = part * (np.bincount(center, paid)[center] + saving)
+        sites = self.task.centers[0]
+        if self.task.run.route.has_index and self.near.pays_distances and len(sites) > 1:
+            # Nobody would pay more than at the second center, and a high price makes a long list.
+            prices = np.minimum(prices, self.near.costs.nearest_few(sites, 2)[0][:, 1])
+        return np.asarray(np.maximum(paid, prices))
 
     def pool(self, per_center: int) -> Ints:
         """The sites in use, the most promising others, and some by chance."""
         live = np.flatnonzero(self.status != CLOSED)
-        size = per_center * self.p + self.tuning.spare_sites
+        if per_center < self.task.m:
+            per_center = min(per_center, max(self.tuning.most_rows // self.task.n, 4))
+        size = per_center * self.task.center_count + self.tuning.spare_sites
         self._pool_is_whole = len(live) <= 1.5 * size
         if self._pool_is_whole:
             return live
@@ -137,16 +179,38 @@ class Root:
         """The bound of `relaxation.relax` and its fixing, from lists that are never all held."""
         task, prices = self.task, self.prices
         live = np.flatnonzero(self.status != CLOSED)
-        worth = self._worth[live] = self.near.savings(prices, live)
-        is_open = self.status[live] == OPEN
-        ranked = np.append(np.sort(worth[~is_open])[::-1], 0)
-        left = self.p - int(is_open.sum())
-        saved = worth[is_open].sum() + ranked[:left].sum()
-        bound = prices.sum() - saved - ROUNDING_MARGIN * (task.n + task.m) * (prices.sum() + saved)
+        saved, fixed_costs = self.near.savings(prices, live), task.fixed_costs[live]
+        self._worth[live] = saved - fixed_costs
+        is_open, offered = self.status[live] == OPEN, float(prices.sum())
+        if task.is_location:
+            factor = _best_factor(
+                offered - saved[is_open].sum(), saved[~is_open], fixed_costs[~is_open]
+            )
+            offered, saved = factor * offered, factor * saved
+        worth = saved - fixed_costs
+        left = min(self.p - int(is_open.sum()), len(live) + 1)
+        ranked = np.pad(np.sort(np.maximum(worth[~is_open], 0))[::-1], (0, len(live) + 2))
+        size = offered + saved[is_open].sum() + ranked[:left].sum()
+        size += 2 * fixed_costs[is_open | (worth > 0)].sum()
+        bound = offered - worth[is_open].sum() - ranked[:left].sum()
+        bound -= ROUNDING_MARGIN * (task.n + task.m) * size
         self.bound = max(self.bound, bound)
         task.prove(bound)
-        if bound <= task.cutoff and 0 < left < len(ranked):
+        if bound <= task.cutoff and left > 0:
             room = task.cutoff - bound
             free, worth = live[~is_open], worth[~is_open]
             self.status[free[ranked[left - 1] - worth > room]] = CLOSED
             self.status[free[worth - ranked[left] > room]] = OPEN
+
+
+def _best_factor(offered: float, saved: Floats, fixed_costs: Floats) -> float:
+    """Return the factor on all prices, up to 1, that gives a location problem its best bound.
+
+    Where sites crowd, prices that are slightly too high make hundreds of them pay, and each lowers
+    the bound. A site's saving falls at least as fast as the prices do.
+    """
+    pays = saved > fixed_costs
+    thresholds = fixed_costs[pays] / saved[pays]
+    order = np.argsort(thresholds)
+    too_many = np.cumsum(saved[pays][order]) > offered
+    return float(thresholds[order[too_many.argmax()]]) if too_many.any() else 1.0

@@ -14,7 +14,7 @@ from pcbench.nearby.lists import CostLists, sort_rows
 from pcbench.nearby.neighbours import Neighbours
 from pcbench.problems.median.relaxation import FREE, OPEN, Prices
 from pcbench.problems.median.sparse.primal_dual import Iterate, approach
-from pcbench.problems.median.sparse.swaps import swap
+from pcbench.problems.median.sparse.swaps import Choices, swap
 from pcbench.problems.median.sparse.tuning import TreeTuning
 from pcbench.problems.median.task import Subject, Task
 from pcbench.problems.median.tree import Node
@@ -33,8 +33,10 @@ def with_savers(lists: CostLists, saving: Floats) -> tuple[CostLists, Floats]:
 
 
 class Truncated:
-    def __init__(self, lists: CostLists, limits: Floats, sites: int, run: Run) -> None:
-        """It sorts the lists, cheapest first."""
+    def __init__(self, lists: CostLists, limits: Floats, fixed_costs: Floats, run: Run) -> None:
+        """`fixed_costs` has an entry for each site. The lists are sorted in place."""
+        sites = len(fixed_costs)
+        self.fixed_costs = np.append(fixed_costs, 0)
         sort_rows(lists)
         self.run, self.limits = run, limits
         self.m = sites + 1
@@ -61,28 +63,36 @@ class Truncated:
     ) -> float:
         """Steps on the node's LP. Returns the balance that they suggest."""
         prices = node.prices.of_rows
-        bonuses = np.zeros(self.m) if bonuses is None else bonuses
+        bonuses = -self.fixed_costs if bonuses is None else bonuses - self.fixed_costs
         iterate = Iterate(node.status, prices, node.usage, self.scales(prices), bonuses)
         count_work(steps * len(node.lists.value))
         return approach(node.lists, p, iterate, balance, steps)
 
     def swapped(self, scores: Floats, status: Int8s, p: int, temperatures: Floats = COLD) -> Ints:
-        """What a swap search makes of the p columns with the best scores."""
+        """Return the at most p columns that a swap search makes of those with the best scores.
+
+        With fixed costs, the scores are shares of sites, and as many begin open as they add up to.
+        """
+        count = p
+        if self.fixed_costs.any():
+            count = min(p, int((status == OPEN).sum() + np.rint(scores[status == FREE].sum())))
         scores = np.where(status == FREE, scores, np.where(status == OPEN, np.inf, -np.inf))
         is_open = np.zeros(self.m, bool)
         seed = int(self.rng.integers(2**31))
-        is_open[np.argsort(-scores, kind="stable")[:p]] = True
-        passes = swap(self.lists, self._by_site, status, is_open, self.limits, temperatures, seed)
+        is_open[np.argsort(-scores, kind="stable")[:count]] = True
+        choices = Choices(status, self.fixed_costs, self.limits, int(p - count))
+        passes = swap(self.lists, self._by_site, choices, is_open, temperatures, seed)
         self.work += (passes + 3) * len(self.lists.value)
         count_work(passes * len(self.lists.value))
         return np.flatnonzero(is_open)
 
-    def paid(self, columns: Ints) -> Floats:
-        """By each client, up to its limit."""
+    def value(self, columns: Ints) -> float:
+        """Return the columns' fixed costs and what the clients pay, each up to its limit."""
         is_open = np.zeros(self.m, bool)
         is_open[columns] = is_open[-1] = True
         costs = np.where(is_open[self.lists.indices], self.lists.value, np.inf)
-        return np.asarray(np.minimum.reduceat(costs, self.lists.start[:-1]))
+        paid = np.minimum.reduceat(costs, self.lists.start[:-1])
+        return float(paid.sum() + self.fixed_costs[columns].sum())
 
 
 class Searchable(Truncated, Subject):
@@ -98,7 +108,7 @@ class TruncatedTask(Searchable):
     def __init__(self, task: Task, near: Neighbours, sites: Ints, limits: Floats) -> None:
         self.task, self.sites, self._near = task, sites, near
         limits = np.minimum(limits, near.ceilings)
-        super().__init__(near.below(limits, sites), limits, len(sites), task.run)
+        super().__init__(near.below(limits, sites), limits, task.fixed_costs[sites], task.run)
         self.p = task.p + 1
         self.too_short = np.zeros(task.n, bool)
         """The clients beyond their lists in a solution that looked better than it is."""
@@ -109,9 +119,9 @@ class TruncatedTask(Searchable):
 
     def offer(self, centers: Sequence[Ints]) -> None:
         columns = centers[0][centers[0] < len(self.sites)]
-        if len(columns) and (paid := self.paid(columns)).sum() < self.task.best:
+        if len(columns) and (value := self.value(columns)) < self.task.best:
             self.task.offer([self.sites[columns]])
-            if paid.sum() <= self.cutoff:
+            if value <= self.cutoff:
                 self.too_short |= self._near.nearest(self.sites[columns])[0] > self.limits
 
     def prove(self, bound: float) -> None:

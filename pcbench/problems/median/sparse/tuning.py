@@ -7,6 +7,7 @@ from dataclasses import dataclass
 class RootTuning:
     first_pool: int = 12  # sites per center, for a quick first swap search
     pool: int = 40  # sites per center; the LP hardly gains from more, and its steps slow down
+    most_rows: int = 3 * 10**6  # clients times the pool's sites per center, for the lists' memory
     spare_sites: int = 100  # on top of those, so that few centers still have a choice
     headroom: float = 1.5  # a client's list reaches to this times its price, which may rise
     first_steps: float = 30  # of the LP in a round; few, while the pool still changes much
@@ -65,4 +66,11 @@ class CoarseTuning:
     least_group: int = 5  # clients, on average; smaller groups save too little
     gap: float = 0.001  # of the coarse problem; closer than that it says no more about this one
     time_share: float = 0.5  # of the limit, at most
+    first_road_groups: int = 25  # per center, on a network, where each costs a search of its own
+    least_road_groups: int = 400
+    road_growth: int = 3  # of their number from one coarse problem to the next
+    road_gap: float = 0.02  # of a coarse problem on a network, which its groups blur by more
+    most_road_pairs: float = (
+        10**7
+    )  # that searches from all the clients may reach, in a second or two
     gain_shown: float = 0.03  # a coarse solution that gains less waits until the end

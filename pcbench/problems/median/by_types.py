@@ -1,0 +1,143 @@
+"""`auto` for several types of facility. On a large instance it first solves each type alone."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from pcbench.arrays import Bools, Ints
+from pcbench.instances.instance import Instance
+from pcbench.nearby.lists import sort_rows
+from pcbench.nearby.neighbours import Neighbours
+from pcbench.problems.median.dense import dense
+from pcbench.problems.median.task import (
+    DenseTask,
+    LargeTypes,
+    SparseTask,
+    dense_task_fits,
+    is_location,
+)
+from pcbench.runs.events import Bound, Event, Solution
+from pcbench.runs.run import Finished, Run
+
+_GAIN_SHOWN = 0.01  # of a type's cost; a smaller gain waits until the end of the type's turn
+
+
+def auto(task: DenseTask | LargeTypes) -> None:
+    """Solve the model of `mip` by the dense method.
+
+    Off the dense route each type is first solved as if it were the only one. The types' bounds add
+    up, and where two want the same site, one moves to a site nearby.
+    """
+    if isinstance(task, DenseTask):
+        dense(task)
+        return
+    instance, run = task
+    types = _Types(instance, run)
+    if types.start():
+        types.until_they_stall()
+        while not dense_task_fits(instance, run):
+            if not types.until_they_stall():
+                return
+    elif not dense_task_fits(instance, run):
+        return
+    whole = DenseTask(instance, run)
+    if run.solution is not None:
+        whole.offer([np.array(sites) for sites in run.solution.centers])
+    dense(whole)
+
+
+class _Types:
+    """Each type's own problem, in a part of the run."""
+
+    def __init__(self, instance: Instance, run: Run) -> None:
+        from pcbench.problems.median.sparse.root import Root
+
+        self._run = run
+        problem = "simple-location" if is_location(run) else "median"
+        by_type = instance.by_type(len(run.options.p or [None]))
+        limits = run.options.p or [None] * len(by_type)
+        self._roots = [
+            Root(SparseTask(own, run.part(watch=self._take, problem=problem, p=p)))
+            for own, p in zip(by_type, limits, strict=True)
+        ]
+        self._neighbours = [Neighbours(root.near.costs, run.checkpoint) for root in self._roots]
+        self._sum_shown = math.inf
+
+    def start(self) -> bool:
+        """Find first sites and prices for each type. False if some type has no solution so far."""
+        from pcbench.problems.median.sparse.coarse import seed_by_contraction, start_coarsely
+
+        self._sum_shown = 0.0  # so that nothing is put together until all the types have sites
+        for root in self._roots:
+            with suppress(Finished):
+                seed_by_contraction(root)
+        self._sum_shown = math.inf
+        self._offer()
+        for number, root in enumerate(self._roots):
+            with suppress(Finished):
+                share = 1 / (len(self._roots) - number)
+                if not (start_coarsely(root, share) or root.start()):
+                    return False
+            self._offer()
+            self._run.checkpoint()
+        return True
+
+    def until_they_stall(self) -> bool:
+        """Give each type a round in turn, and at least one. False if all were solved already."""
+        roots = [root for root in self._roots if not root.task.run.finished]
+        if not roots:
+            return False
+        while roots:
+            for root in roots:
+                with suppress(Finished):
+                    root.step()
+                self._offer()
+                self._run.checkpoint()
+            roots = [root for root in roots if not (root.has_stalled or root.task.run.finished)]
+        return True
+
+    def _take(self, event: Event) -> None:
+        parts = [root.task.run for root in self._roots]
+        if isinstance(event, Bound):
+            bound = math.fsum(part.lower for part in parts)
+            is_exact = all(root.task.resolution.is_whole for root in self._roots) and bound < 2**53
+            self._run.prove(bound if is_exact else bound * (1 - 1e-15))
+        elif sum(part.upper for part in parts) < (1 - _GAIN_SHOWN) * self._sum_shown:
+            self._offer()
+
+    def _offer(self) -> None:
+        """Offer the types' best sites, if those have changed. Each type avoids those before it."""
+        total = sum(root.task.run.upper for root in self._roots)
+        if not total < self._sum_shown:
+            return
+        self._sum_shown = total
+        is_taken = np.zeros(self._roots[0].task.m, bool)
+        centers, terms = [], []
+        for root, near in zip(self._roots, self._neighbours, strict=True):
+            sites = _moved_aside(near, root.task.centers[0], is_taken)
+            if not len(sites):
+                return
+            is_taken[sites] = True
+            centers.append(tuple(sorted(sites.tolist())))
+            terms += near.nearest(sites)[0].tolist() + root.task.fixed_costs[sites].tolist()
+        self._run.offer(math.fsum(terms), Solution(tuple(centers)))
+
+
+def _moved_aside(near: Neighbours, sites: Ints, is_taken: Bools) -> Ints:
+    """Return the sites, with each that is taken moved to a free one near its best client."""
+    if not is_taken[sites].any():
+        return sites
+    paid, center = near.nearest(sites)
+    best_served = np.lexsort((paid, center))
+    used, firsts = np.unique(center[best_served], return_index=True)
+    clients = best_served[firsts][is_taken[sites[used]]]
+    limits = (np.bincount(center, paid) / np.maximum(np.bincount(center), 1))[center]
+    is_free = ~is_taken
+    is_free[sites] = False
+    free = np.flatnonzero(is_free)
+    lists = near.below(np.nextafter(limits + paid, np.inf), free, clients)
+    sort_rows(lists)
+    moved = free[lists.indices[lists.start[:-1][lists.sizes > 0]]]
+    moved = np.union1d(sites[~is_taken[sites]], moved)
+    return moved if len(moved) else free[:1]
