@@ -48,11 +48,11 @@ class Costs:
         self._cap: Floats | None = None
         if open_sites:
             distance = self.distances.nearest(np.array(open_sites))[0]
-            self._cap = self._weighted(distance[:, None], ALL)
+            self._cap = self.weighted(distance[:, None], ALL)
 
     @cached_property
     def matrix(self) -> Floats:
-        return self._weighted(self.distances.matrix, ALL)
+        return self.weighted(self.distances.matrix, ALL)
 
     @cached_property
     def are_whole(self) -> bool:
@@ -72,11 +72,11 @@ class Costs:
         if self._planar:
             from pcbench.instances.distances import planar
 
-            return self._weighted(planar.block(*self._coordinates(clients, sites)), clients)
-        return self._weighted(self.distances.block(clients, sites), clients)
+            return self.weighted(planar.block(*self._coordinates(clients, sites)), clients)
+        return self.weighted(self.distances.block(clients, sites), clients)
 
     def between(self, clients: Ints, sites: Ints) -> Floats:
-        return self._weighted(self.distances.between(clients, sites)[:, None], clients)[:, 0]
+        return self.weighted(self.distances.between(clients, sites)[:, None], clients)[:, 0]
 
     def listed(self, clients: Ints, sites: Ints, lists: "Pattern") -> Floats:
         """For points: the distances from each of `clients` to those of `sites` that it lists."""
@@ -115,14 +115,14 @@ class Costs:
             distance, position = globe.nearest(cast(Points, self.distances), sites)
         else:
             distance, position = self.distances.nearest(sites)
-        return self._weighted(distance[:, None], ALL)[:, 0], position
+        return self.weighted(distance[:, None], ALL)[:, 0], position
 
     def nearest_few(self, sites: Ints, count: int) -> tuple[Floats, Ints]:
         """Return each client's `count` least costs among `sites`, and those sites' positions."""
         if self.route.has_matrix:
             return least_of_rows(self.matrix.take(sites, axis=1), count)
         distances, positions = self.distances.nearest_few(sites, count)
-        return self._weighted(distances, ALL), positions
+        return self.weighted(distances, ALL), positions
 
     @cached_property
     def cheapest(self) -> tuple[Floats, Ints]:
@@ -136,7 +136,8 @@ class Costs:
         (a, b), rounding = self.distances.axes, ROUNDING_CODES[self.distances.rounding]
         return np.ascontiguousarray(a[:, clients]), np.ascontiguousarray(b[:, sites]), rounding
 
-    def _weighted(self, block: Floats, clients: Selection) -> Floats:
+    def weighted(self, block: Floats, clients: Selection) -> Floats:
+        """Return the costs of a block of distances, whose rows are these clients."""
         if self.weights is not None:  # even a client of weight 0 must be reachable
             weights = self.weights[clients, None]
             block = np.multiply(weights, block, out=block.copy(), where=np.isfinite(block))

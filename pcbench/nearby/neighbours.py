@@ -48,11 +48,17 @@ class Neighbours:
 
         return Index(self.costs, only_sites) if self.costs.route.has_index else RowScan(self.costs)
 
+    def paid_for(self, costs: Floats) -> Floats:
+        """Return what the clients pay when each has this cost."""
+        return costs
+
     def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
-        return self.costs.nearest(sites)
+        cost, center = self.costs.nearest(sites)
+        return self.paid_for(cost), center
 
     def cheapest(self) -> tuple[Floats, Ints]:
-        return self.costs.cheapest
+        cost, site = self.costs.cheapest
+        return self.paid_for(cost), site
 
     def below(self, limits: Limits, sites: Ints, clients: Ints | None = None) -> CostLists:
         """Rows and columns are positions in `clients` and in `sites`, which must rise. What an open

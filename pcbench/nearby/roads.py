@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra, reverse_cuthill_mckee
+from scipy.sparse.csgraph import dijkstra
 
 from pcbench.arrays import Bools, Floats, Indices, Ints
 from pcbench.cover.sparse.spans import Spans
-from pcbench.instances.distances.exact_paths import arcs_of, label, no_labels
+from pcbench.instances.distances.exact_paths import label, no_labels
 from pcbench.instances.distances.network import Network
 from pcbench.kernels.compiled import kernel, whole
 from pcbench.kernels.sparse import Sparse, stacked, transposed
@@ -20,7 +20,7 @@ _BATCHES_OF_SITES = 20  # that are searched from, with a look at the clock betwe
 _REACH_MARGIN = 1e-9  # relative; far more than the rounding errors along a path
 _SORTING_COST = 40  # for each site, in steps of a scan over all numbers between the least and most
 _WORK_PER_NODE = 60  # that a search reaches
-_WORK_TO_ASSIGN = 200  # for each node, of a search from all the centers at once
+_WORK_TO_ASSIGN = 100  # for each node, of a search from all the centers at once
 _WORK_PER_PAIR = 2  # that is read from the store
 
 
@@ -31,13 +31,9 @@ class Roads:
 
     def __init__(self, network: Network, stored_pairs: int = 25 * 10**6) -> None:
         """What searches find is stored, at 12 bytes a pair, until the store is full."""
-        sweep = reverse_cuthill_mckee(network.graph, not network.directed)
-        self._rank = np.argsort(sweep)
-        """Each node's number here. Searches are the quicker for having neighbours side by side."""
+        self._swept, self._rank = network.swept, network.swept.rank
         self.order: Ints = np.argsort(self._rank[network.site_nodes])
         self._site_nodes = self._rank[network.site_nodes[self.order]]
-        self._graph = network.graph[sweep][:, sweep]
-        self._arcs, self._is_directed = arcs_of(self._graph), network.directed
         self._scale = network.scale or 1.0
         self._searched_to = np.full(network.node_count, -1.0)
         self._first, self._end = np.zeros((2, network.node_count), np.int64)
@@ -69,7 +65,7 @@ class Roads:
         That is the quicker way where the sites are the fewer. The nodes must all differ.
         """
         sites, nodes = self._site_nodes[kept], self._rank[nodes]
-        arcs = arcs_of(self._graph.T.tocsr()) if self._is_directed else self._arcs
+        arcs = self._swept.backwards
         number = np.full(len(self._first), -1)
         number[nodes] = np.arange(len(nodes))
         own_limits, parts = self._reach_left(nodes, radii * self._scale), []
@@ -84,7 +80,7 @@ class Roads:
 
         A search from a site need not pass a node that is farther away than this.
         """
-        graph, count = self._graph, len(self._first)
+        graph, count = self._swept.graph, len(self._first)
         radii = np.minimum(radii, graph.data.sum())
         most = radii.max(initial=0)
         # One more node has an arc to each of the nodes, which is the longer the smaller its radius.
@@ -111,7 +107,9 @@ class Roads:
     def _store(self, nodes: Ints, radii: Floats) -> int:
         number = np.full(len(self._first), -1)
         number[self._site_nodes] = np.arange(len(self._site_nodes))
-        start, sites, paths = _search(self._arcs, number, nodes, radii * self._scale, np.empty(0))
+        start, sites, paths = _search(
+            self._swept.forwards, number, nodes, radii * self._scale, np.empty(0)
+        )
         paths = paths / self._scale
         here = slice(self._used, self._used + len(sites))
         if here.stop > len(self._sites):

@@ -101,9 +101,9 @@ def modules_for(instance: Instance, options: Options, route: Route) -> list[str]
         "pcbench.nearby.globe": computes_points and instance.distances.is_on_earth,
         "scipy.spatial": computes_points,
         "pcbench.nearby.index": route.has_index,
-        "pcbench.nearby.groups": route.has_index,
+        "pcbench.nearby.contraction": route.has_index,
         "pcbench.problems.general_cover.sampled": (is_general and route is not Route.DENSE)
-        or (options.radius is not None and route is Route.SAMPLED),
+        or (route is Route.SAMPLED and not (computes_points and options.radius is None)),
         "pcbench.problems.median.sparse.coarse": options.problem in SEVERAL_TYPES
         and route is not Route.DENSE,
         "pcbench.problems.capacitated_median.sampled": options.problem == "capacitated-median"

@@ -94,6 +94,7 @@ def test_groups_regions_and_the_tree_agree_with_the_plain_model(kind):
         first_road_groups=1,
         least_road_groups=8,
         most_road_pairs=0,
+        least_road_reach=0,
     )
     for seed in range(4):
         instance = spatial_instance(kind, seed, 70)

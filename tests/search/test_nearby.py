@@ -14,6 +14,7 @@ from pcbench.instances.distances import metrics
 from pcbench.instances.distances.base import ALL
 from pcbench.nearby.costs import Costs
 from pcbench.nearby.groups import groups_of
+from pcbench.nearby.growing import GrowingSites
 from pcbench.nearby.index import Index
 from pcbench.nearby.neighbours import Neighbours
 from pcbench.nearby.roads import Roads
@@ -171,3 +172,14 @@ def test_where_no_proof_fits_a_run_without_a_limit_ends_and_says_why():
     assert (result.status, result.timed_out) == ("feasible", False)
     assert "a proof would take" in result.message
     assert result.lower_bound > 0.7 * result.objective
+
+
+@pytest.mark.parametrize("kind", SPATIAL_KINDS)
+def test_costs_stay_right_as_sites_are_added(kind):
+    for seed in range(6):
+        instance = spatial_instance(kind, seed)
+        costs, growing = cost_matrix(instance), GrowingSites(Costs(instance, Route.INDEX))
+        for sites in np.split(np.random.default_rng(seed).permutation(instance.site_count)[:12], 4):
+            growing.add(sites)
+            assert (growing.cost == costs[:, growing.sites].min(axis=1)).all()
+            assert (growing.cost == costs[range(instance.n), growing.sites[growing.nearest]]).all()

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pcbench.arrays import Floats, Ints, TwoD
+from pcbench.arrays import Bools, Floats, Ints, TwoD
 from pcbench.kernels.compiled import helper, kernel, whole
 from pcbench.kernels.sparse import Sparse
 
@@ -111,10 +111,10 @@ def label(
 
 
 @kernel
-def from_nearest(arcs: Sparse[Floats], sources: Ints) -> tuple[Floats, Ints]:
+def from_nearest(arcs: Sparse[Floats], sources: Ints, own_limits: Floats) -> tuple[Floats, Ints]:
     """Return each node's distance from the nearest source, and that source or else -1."""
     labels = no_labels(arcs)
-    label(arcs, sources, np.inf, np.empty(0), labels)
+    label(arcs, sources, np.inf, own_limits, labels)
     return labels.path, labels.origin
 
 
@@ -176,3 +176,14 @@ def between_pairs(arcs: Sparse[Floats], sources: Ints, targets: Ints, longest: f
         else:
             limit = max(2 * limit, longest * 1e-9)
     return paths
+
+
+@kernel
+def far_apart(arcs: Sparse[Floats], sources: Ints, paths: Floats) -> Bools:
+    """Return which sources to keep: those whose `paths` no earlier one that is kept shortens."""
+    labels, is_kept = no_labels(arcs), np.zeros(len(sources), np.bool_)
+    for k in range(len(sources)):
+        is_kept[k] = labels.path[sources[k]] >= paths[sources[k]]
+        if is_kept[k]:
+            label(arcs, sources[k : k + 1], np.inf, paths, labels)
+    return is_kept

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +11,10 @@ from pcbench.decimals import decimal_scale
 from pcbench.instances.distances.base import ALL, Distances, Selection, least_of_rows
 from pcbench.instances.distances.metrics import ROUNDINGS
 
+if TYPE_CHECKING:
+    from pcbench.instances.distances.swept import Swept
+
+_COMPILED_FROM_NODES = 20_000  # on a smaller network, SciPy is done before a kernel is loaded
 # Past this, Dijkstra from every node is quicker than the cubic kernel.
 FLOYD_WARSHALL_NODES = 2500
 # Nodes times sites: up to here a whole search from each site is quicker than loading a kernel.
@@ -93,11 +97,17 @@ class Network(Distances):
         """For searches that start at a site."""
         return self.graph.T.tocsr() if self.directed else self.graph
 
+    @cached_property
+    def swept(self) -> "Swept":
+        from pcbench.instances.distances.swept import Swept
+
+        return Swept(self.graph, self.directed)
+
     def block(self, clients: Selection, sites: Selection) -> Floats:
         rows, columns = np.arange(self.client_count)[clients], self.site_nodes[sites]
         if len(rows) <= len(columns):
-            return self._unscaled(self._from_each(self.graph, rows)[:, columns])
-        return self._unscaled(self._from_each(self.backwards, columns)[:, rows].T)
+            return self._unscaled(self._from_each(rows, backwards=False)[:, columns])
+        return self._unscaled(self._from_each(columns, backwards=True)[:, rows].T)
 
     def rows_up_to(self, clients: Ints, limit: float) -> Floats:
         """Longer paths may be given as infinite."""
@@ -109,38 +119,55 @@ class Network(Distances):
         return self._unscaled(paths[:, self.site_nodes])
 
     def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
-        paths, position = self._labelled(self.backwards, self.site_nodes[sites])
+        paths, position = self._labelled(self.site_nodes[sites], backwards=True)
+        return self._unscaled(paths[: self.client_count]), position[: self.client_count]
+
+    def nearest_if_below(self, sites: Ints, shortest: Floats) -> tuple[Floats, Ints]:
+        """Return `nearest`, but perhaps infinity for a client who has a shorter path already.
+
+        `shortest` has each node's scaled path to the earlier sites, and is brought up to date.
+        """
+        paths, position = self._labelled(self.site_nodes[sites], True, shortest)
+        np.minimum(shortest, paths, out=shortest)
         return self._unscaled(paths[: self.client_count]), position[: self.client_count]
 
     def from_nearest_nodes(self, nodes: Ints) -> tuple[Floats, Ints]:
         """Return the unrounded path to every node from the nearest of these, and its position."""
-        paths, position = self._labelled(self.graph, nodes)
+        paths, position = self._labelled(nodes, backwards=False)
         return paths / (self.scale or 1.0), position
 
-    def _labelled(self, graph: Any, nodes: Ints) -> tuple[Floats, Ints]:
+    def _labelled(
+        self, nodes: Ints, backwards: bool, below: Floats | None = None
+    ) -> tuple[Floats, Ints]:
         """Return each node's scaled path from the nearest of `nodes`, and that one's position."""
-        paths, origins = self._from_nearest(graph, nodes)
+        from scipy.sparse.csgraph import dijkstra
+
+        if self._is_compiled:
+            paths, origins = self.swept.from_nearest(nodes, backwards, below)
+        else:
+            graph = self.backwards if backwards else self.graph
+            paths, _, origins = dijkstra(
+                graph, indices=nodes, min_only=True, return_predecessors=True
+            )
         position = np.zeros(self.node_count, np.int64)
         position[nodes] = np.arange(len(nodes))
         return paths, position[np.where(origins < 0, nodes[0], origins)]
 
+    @property
+    def _is_compiled(self) -> bool:
+        """Whether our kernels search it: a large one, or one with lengths of many digits."""
+        return self.scale is None or self.node_count > _COMPILED_FROM_NODES
+
     def nearest_few(self, sites: Ints, count: int) -> tuple[Floats, Ints]:
         if len(sites) * self.node_count <= _FEW_VISITS:
             return least_of_rows(self.block(ALL, sites), count)
-        from pcbench.instances.distances.exact_paths import arcs_of, from_nearest_few
-
-        paths, positions = from_nearest_few(arcs_of(self.backwards), self.site_nodes[sites], count)
+        paths, positions = self.swept.to_nearest_few(self.site_nodes[sites], count)
         return self._unscaled(paths[: self.client_count]), positions[: self.client_count]
 
     def between(self, clients: Ints, sites: Ints) -> Floats:
         if "matrix" in vars(self) or len(np.unique(sites)) * self.node_count <= _FEW_VISITS:
             return super().between(clients, sites)
-        from pcbench.instances.distances.exact_paths import arcs_of, between_pairs
-
-        order, paths = np.argsort(sites, kind="stable"), np.empty(len(sites))
-        ends = self.site_nodes[sites[order]], clients[order].astype(np.int64)
-        paths[order] = between_pairs(arcs_of(self.backwards), *ends, self.scaled_lengths.sum())
-        return self._unscaled(paths)
+        return self._unscaled(self.swept.between(clients, self.site_nodes[sites]))
 
     def with_only_clients(self, clients: Ints) -> "Network":
         """Return the network in which only these clients are left, in this order."""
@@ -150,25 +177,14 @@ class Network(Distances):
         sites = number[self.site_nodes]
         return replace(self, edges=edges, client_count=len(clients), site_nodes=sites)
 
-    def _from_each(self, graph: Any, nodes: Ints) -> Floats:
+    def _from_each(self, nodes: Ints, backwards: bool) -> Floats:
+        """Return a row for each of the nodes, with its scaled paths to or from all the others."""
         from scipy.sparse.csgraph import dijkstra
 
-        if self.scale is not None:
-            return np.asarray(dijkstra(graph, indices=nodes))
-        rows = [self._from_nearest(graph, node)[0] for node in nodes[:, None]]
+        if not self._is_compiled:
+            return np.asarray(dijkstra(self.backwards if backwards else self.graph, indices=nodes))
+        rows = [self.swept.from_nearest(node, backwards)[0] for node in nodes[:, None]]
         return np.reshape(rows, (len(nodes), self.node_count))
-
-    def _from_nearest(self, graph: Any, nodes: Ints) -> tuple[Floats, Ints]:
-        from scipy.sparse.csgraph import dijkstra
-
-        if self.scale is not None:
-            paths, _, origins = dijkstra(
-                graph, indices=nodes, min_only=True, return_predecessors=True
-            )
-            return paths, origins
-        from pcbench.instances.distances.exact_paths import arcs_of, from_nearest
-
-        return from_nearest(arcs_of(graph), np.unique(nodes).astype(np.int64))
 
     def _build_matrix(self) -> Floats:
         if self.directed or self.scale is None or self.node_count > FLOYD_WARSHALL_NODES:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class CapacityTuning:
     plain_share: float = 0.1  # of the time limit, for the bound without capacities
     plain_seconds: float = 20  # at most, as that bound may be far from this problem's
-    least_plain_seconds: float = 1  # as a large network takes about that long for a first bound
+    least_plain_seconds: float = 2  # as a large network takes about that long for a first bound
     short_run_share: float = 0.25  # of the time limit, at most, for that second
     widening: float = 1.4  # of the radius, upwards from that bound: lists about twice as long
     most_widenings: int = 12

@@ -14,11 +14,11 @@ from pcbench.refutation import ByWeights
 from pcbench.runs.run import Finished
 from pcbench.search.sampled.bound import AimedRadius, SampledBound
 from pcbench.search.sampled.sampling import Sampling
-from pcbench.search.sampled.swaps import SampledSearch
-from pcbench.search.spreading import spread
+from pcbench.search.sampled.swaps import SampledSearch, SearchTuning
+from pcbench.search.spreading import farthest_first
 from pcbench.search.turns import TurnTuning, take_turns
 
-_GROWTH = 1 / 3  # of the sites in a round of farthest-first: few rounds, and nearly its radius
+_SLOW_ENTRIES = 10**7  # nodes that the searches of a network reach: about a second's work
 _FEW_CENTERS = 25  # up to here a proof is in reach whatever the gap, so the turns end sooner
 
 
@@ -36,7 +36,12 @@ def narrow(task: Task) -> Ints:
     run.checkpoint()
     if run.solution is None:
         return remotest
-    sampling = Sampling(run, Index(costs), _heavy_enough(task), run.upper)
+    index = Index(costs)
+    if _has_slow_samples(task, index):
+        from pcbench.problems.general_cover.sampled import improved_center
+
+        task.sites = improved_center(task.instance, run, task.sites)
+    sampling = Sampling(run, index, _heavy_enough(task), run.upper)
     searches = [
         SampledSearch(sampling, task.p, run, lambda: task.sites, task.offer_at, thread)
         for thread in range(run.options.threads)
@@ -49,8 +54,19 @@ def narrow(task: Task) -> Ints:
     return searches[0].hardest_clients()
 
 
+def _has_slow_samples(task: Task, index: Index) -> bool:
+    """Return whether the searches of a network from a first sample of clients would take seconds.
+
+    Those from a pool of sites take far less.
+    """
+    n, count = task.costs.shape[0], task.run.tuned(SearchTuning()).first_clients * task.p
+    if not isinstance(task.costs.distances, Network):
+        return False
+    return index.entries(np.arange(n), task.run.upper) * min(1, count / n) > _SLOW_ENTRIES
+
+
 def _offer_spread_sites(task: Task) -> None:
-    for sites, cost in spread(task.costs, task.p, 0, _GROWTH):
+    for sites, cost in farthest_first(task.costs, task.p):
         task.offer_at(sites, float(cost.max()))
         task.run.checkpoint()
 

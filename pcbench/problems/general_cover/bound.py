@@ -62,9 +62,6 @@ class LpBound(SampledBound):
 
     def step(self) -> None:
         task = self._task
-        if task.problem == "center" and not self.work:
-            task.run.prove(task.radius_for(task.needs(np.arange(task.m))))
-            task.run.checkpoint()
         limit = self._aim.next_limit() if task.problem == "center" else task.limit
         clients, spans, demands, alpha = self._rows(limit)
         self._lp.work += _WORK_PER_SITE * task.m + _WORK_PER_ROUND

@@ -62,6 +62,13 @@ class PoolSearch:
         if self._found is not None and (is_due or task.run.remaining < 1e-9 * work_per_offer):
             self._offer(self._found)
 
+    def whole_epoch(self) -> None:
+        self.step()
+        while self.work < self._epoch_end:
+            self.task.run.checkpoint()
+            self.step()
+        self.task.run.checkpoint()
+
     def _offer(self, sites: Ints) -> None:
         self.task.offer(sites)
         self.work += self.tuning.work_per_offer * self.task.n // 5

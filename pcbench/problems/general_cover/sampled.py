@@ -20,7 +20,7 @@ from pcbench.search.turns import TurnTuning, take_turns
 # A proof holds every pair in a solver's model, which takes microseconds and some memory for each.
 _TURNS = TurnTuning(bound_share=1, least_gain=0.02, work_per_pair=3000, bytes_per_pair=400)
 
-_NEXT_AIM = 0.97  # of the radius of the sites from a likeness
+_FIRST_AIM, _NEXT_AIM = 0.85, 0.97  # of the radius: of farthest-first, and of better sites
 
 ProofSize = tuple[Callable[[], int], TurnTuning]
 """For a proof of another kind: a function that counts its pairs, and when to turn to it."""
@@ -43,16 +43,26 @@ def _start_center(task: Task) -> float:
     """Offer first sites, from a small likeness if that pays. Returns the radius to aim at next."""
     small = contracted(task.instance, task.run, task.most_sites, is_sum=False)
     if small is None:
-        return offer_spread_sites(task)
+        return _FIRST_AIM * offer_spread_sites(task)
     likeness = Task(small.instance, task.run.part(exempt_centers=False))
     with suppress(Finished):
-        if (limit := offer_spread_sites(likeness)) < math.inf:
+        if (limit := _FIRST_AIM * offer_spread_sites(likeness)) < math.inf:
             search = PoolSearch(likeness, lambda: np.zeros(likeness.m), limit)
             while search.work < task.run.tuned(ContractionTuning()).work:
-                likeness.run.checkpoint()
-                search.step()
+                search.whole_epoch()
     radius = task.offer(small.sites[likeness.sites])
-    return _NEXT_AIM * radius if radius < math.inf else offer_spread_sites(task)
+    return _NEXT_AIM * radius if radius < math.inf else _FIRST_AIM * offer_spread_sites(task)
+
+
+def improved_center(instance: Instance, run: Run, sites: Ints) -> Ints:
+    """Return better sites for a plain center problem, from as many epochs as gain much."""
+    task = Task(instance, run)
+    search = PoolSearch(task, lambda: np.zeros(task.m), _FIRST_AIM * task.offer(sites))
+    before = math.inf
+    while task.best < _NEXT_AIM * before:
+        before = task.best
+        search.whole_epoch()
+    return np.setdiff1d(task.sites, task.open_sites)
 
 
 def narrow_plain(instance: Instance, run: Run, proof: ProofSize | None = None) -> Ints:

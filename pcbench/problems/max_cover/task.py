@@ -26,13 +26,8 @@ class _Coverage(Neighbours):
         self._radius, self._demands = task.radius, demands
         self.ceilings = demands * (task.costs.at_open_sites > task.radius)
 
-    def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
-        cost, center = self.costs.nearest(sites)
-        return self._demands * (cost > self._radius), center
-
-    def cheapest(self) -> tuple[Floats, Ints]:
-        cost, site = self.costs.cheapest
-        return self._demands * (cost > self._radius), site
+    def paid_for(self, costs: Floats) -> Floats:
+        return self._demands * (costs > self._radius)
 
     def in_pieces(
         self, limits: Limits, sites: Ints, clients: Ints | None = None, all_are_kept: bool = False

@@ -20,8 +20,6 @@ from pcbench.problems.median.task import (
 from pcbench.runs.events import Bound, Event, Solution
 from pcbench.runs.run import Finished, Run
 
-_GAIN_SHOWN = 0.01  # of a type's cost; a smaller gain waits until the end of the type's turn
-
 
 def auto(task: DenseTask | LargeTypes) -> None:
     """Solve the model of `mip` by the dense method.
@@ -67,17 +65,16 @@ class _Types:
     def start(self) -> bool:
         """Find first sites and prices for each type. False if some type has no solution so far."""
         from pcbench.problems.median.sparse.coarse import seed_by_contraction, start_coarsely
+        from pcbench.problems.median.sparse.root import Root
 
-        self._sum_shown = 0.0  # so that nothing is put together until all the types have sites
-        for root in self._roots:
-            with suppress(Finished):
-                seed_by_contraction(root)
-        self._sum_shown = math.inf
-        self._offer()
+        for first_step in seed_by_contraction, Root.recenter:
+            for root in self._roots:
+                with suppress(Finished):
+                    first_step(root)
+            self._offer()
         for number, root in enumerate(self._roots):
             with suppress(Finished):
-                share = 1 / (len(self._roots) - number)
-                if not (start_coarsely(root, share) or root.start()):
+                if not (start_coarsely(root, 1 / (len(self._roots) - number)) or root.start()):
                     return False
             self._offer()
             self._run.checkpoint()
@@ -98,13 +95,12 @@ class _Types:
         return True
 
     def _take(self, event: Event) -> None:
+        """Add the types' bounds up whenever one rises."""
         parts = [root.task.run for root in self._roots]
         if isinstance(event, Bound):
             bound = math.fsum(part.lower for part in parts)
             is_exact = all(root.task.resolution.is_whole for root in self._roots) and bound < 2**53
             self._run.prove(bound if is_exact else bound * (1 - 1e-15))
-        elif sum(part.upper for part in parts) < (1 - _GAIN_SHOWN) * self._sum_shown:
-            self._offer()
 
     def _offer(self) -> None:
         """Offer the types' best sites, if those have changed. Each type avoids those before it."""

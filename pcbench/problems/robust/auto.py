@@ -13,7 +13,7 @@ from pcbench.problems.robust.methods import TABU_SETTINGS
 from pcbench.problems.robust.relocation import Relocation
 from pcbench.problems.robust.tabu import tabu_search, tabu_with
 from pcbench.problems.robust.task import Task
-from pcbench.runs.events import Bound, Event, Incumbent
+from pcbench.runs.events import Bound, Event
 from pcbench.runs.options import BUILT_IN
 from pcbench.runs.route import Route
 from pcbench.runs.run import Run
@@ -49,6 +49,7 @@ def auto(task: Task) -> None:
     if not task.gamma or plain.solution is None:
         return
     if is_large:
+        task.take_best_of(plain)
         _without_a_matrix(task, needed)
     sites = np.array((run.solution or plain.solution).centers)
     task.offer(task.nearest(sites))
@@ -77,14 +78,12 @@ def _without_a_matrix(task: Task, bytes_needed: float) -> None:
     """
     run = task.run
 
-    def take(event: Event) -> None:
+    def take_bound(event: Event) -> None:
         if isinstance(event, Bound):
             run.prove(event.value * (1 - 1e-14))
-        elif isinstance(event, Incumbent):
-            task.offer_nearest(np.array(event.solution.centers))
 
     raised = replace(task.instance, weights=task.weights + min(task.gamma, 1) * task.deviations)
-    solve_center(raised, _part(task, _LARGE_SHARE, take), center.auto)
+    task.take_best_of(solve_center(raised, _part(task, _LARGE_SHARE, take_bound), center.auto))
     search = Relocation(task)
     while True:
         search.until_it_stalls()

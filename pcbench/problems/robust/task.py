@@ -22,6 +22,8 @@ from pcbench.runs.route import Route
 from pcbench.runs.run import Run
 from pcbench.search.reachability import out_of_reach
 
+_NEXT_SHOWN = 0.4  # of a center problem's radius: valuing each smaller gain would take too long
+
 
 def violation_probability(n: int, gamma: float) -> float:
     """Bertsimas and Sim's bound B(n, gamma), for n independent and symmetric deviations."""
@@ -43,6 +45,7 @@ class Task:
             weights, self.gamma = weights + min(options.gamma, 1) * deviations, 0.0
         self.instance = replace(instance, weights=weights)
         """With the weights of the nominal costs."""
+        self._next_plain = math.inf
         self.open_sites = np.array(instance.open_sites, np.int64)
         self.counts: Floats = np.clip(self.gamma - np.arange(self.p), 0, 1)
         """How far the largest q counts, the second largest, and so on."""
@@ -89,10 +92,17 @@ class Task:
         )
 
     def take_plain(self, plain: Event) -> None:
-        """From a run on the nominal costs. In its solutions each client has its nearest center."""
+        """Take an event of a center problem whose optimum is no greater than this one's."""
         if isinstance(plain, Bound):
             self.run.prove(plain.value)
-        elif isinstance(plain, Incumbent):
+        elif isinstance(plain, Incumbent) and plain.value < self._next_plain:
+            self._next_plain = plain.value * (_NEXT_SHOWN if self.gamma else 1)
+            self.offer_nearest(np.array(plain.solution.centers))
+
+    def take_best_of(self, plain: Run) -> None:
+        """Offer the last solution of a run whose events went to `take_plain`."""
+        self._next_plain = math.inf
+        if plain.solution is not None:
             self.offer_nearest(np.array(plain.solution.centers))
 
     def offer_nearest(self, sites: Ints) -> None:

@@ -205,7 +205,7 @@ class LocationAllocation:
     def _best_sites(self, cluster: Ints, present: Ints, remoteness: Floats) -> Ints:
         """Return each cluster's best site, of its present one and its least remote clients'.
 
-        A cluster that has no present site has -1 there.
+        At the start `present` is all -1, and then the least remote that has room is taken.
         """
         count, sizes = len(present), np.bincount(cluster, minlength=len(present))
         order = np.lexsort((remoteness, cluster))
@@ -218,7 +218,7 @@ class LocationAllocation:
         is_barred[:, 0] = present < 0
         judges = np.flatnonzero(self._rng.random(len(cluster)) * sizes[cluster] < _JUDGES)
         values = np.full(candidates.shape, np.inf)
-        for k in np.flatnonzero(~is_barred.all(axis=0)):
+        for k in np.flatnonzero(~is_barred.all(axis=0)) if present[0] >= 0 else ():
             paid = self._costs.between(judges, candidates[cluster[judges], k])
             values[:, k] = np.bincount(cluster[judges], self._powered(paid), count)
         loads = np.bincount(cluster, self._demands, count)

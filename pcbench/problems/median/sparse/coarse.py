@@ -83,8 +83,9 @@ def _solve_ever_finer(root: Root, network: Network, tuning: CoarseTuning) -> Non
     task = root.task
     weights = np.ones(task.n) if task.weights is None else task.weights
     count = max(tuning.first_road_groups * task.center_count, tuning.least_road_groups)
-    pairs = task.n * network.node_count / task.center_count
-    while pairs > tuning.most_road_pairs and task.n > tuning.least_group * count:
+    reach = network.node_count / task.center_count
+    is_slow = reach > tuning.least_road_reach and task.n * reach > tuning.most_road_pairs
+    while is_slow and task.n > tuning.least_group * count:
         heads, group, detours = groups_of(network, count, root.rng)
         counted = weights * np.isfinite(detours)
         slack = float(counted @ np.where(counted > 0, detours, 0))

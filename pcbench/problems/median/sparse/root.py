@@ -5,13 +5,16 @@ import math
 import numpy as np
 
 from pcbench.arrays import Floats, Ints
+from pcbench.instances.distances.base import Points
 from pcbench.problems.median.relaxation import CLOSED, FREE, OPEN, ROUNDING_MARGIN
-from pcbench.problems.median.seeds import seeds
+from pcbench.problems.median.seeds import recentered, seeds
 from pcbench.problems.median.sparse.truncated import COLD, TruncatedTask
 from pcbench.problems.median.sparse.tuning import RootTuning
 from pcbench.problems.median.task import Task
 from pcbench.problems.median.tree import Node
 from pcbench.runs.run import Finished
+
+_ROUNDS_PER_OFFER = 6  # of seeding, as an offer costs more than a round
 
 
 class Root:
@@ -26,12 +29,15 @@ class Root:
         self.rng = np.random.default_rng(task.run.options.seed)
         self.status = np.full(task.m, FREE, np.int8)
         self.shares, self._worth = np.zeros(task.m), -task.fixed_costs
-        self.is_seeded = False
+        self.is_seeded = self._is_recentered = False
         self._idle_rounds = 0
         self._has_new_prices = False
         self.bound = self.pairs_left = 0.0
         """The Lagrangian one; and about how many pairs the lists of all live sites would hold."""
         self._balance = 1.0
+        self._largest_pool = max(self.tuning.most_rows // task.n, 4)
+        """In sites per center."""
+        self._is_huge = self._largest_pool < self.tuning.first_pool
         self._steps = self.tuning.first_steps
         self._pool_is_whole = False
 
@@ -43,11 +49,17 @@ class Root:
         self.is_seeded = True
         task.prove(math.fsum(near.cheapest()[0].tolist()) * (1 - 1e-15))
         sites = task.centers[0]
-        for sites, _ in seeds(near, self.p, self.rng, task.unreachable):
-            task.offer([sites])
+        best, least = sites, math.inf
+        for round_, (sites, paid) in enumerate(seeds(near, self.p, self.rng, task.unreachable)):
+            if (value := paid.sum() + task.fixed_costs[sites].sum()) <= least:
+                best, least = sites, value
+            if round_ % _ROUNDS_PER_OFFER == 0:
+                task.offer([best])
             task.run.checkpoint()
-            if task.is_location and task.run.solution and len(sites) > 2 * task.center_count + 2:
+            if task.is_location and len(sites) > 2 * len(best) + 2:
                 break
+        if len(sites):
+            task.offer([best])
         if not len(sites) and not task.open_sites:  # no client minds where the center is
             task.offer([np.argsort(task.fixed_costs)[:1]])
         elif (task.is_location and task.open_sites) or not len(sites):
@@ -55,6 +67,15 @@ class Root:
         if not len(sites):  # no site would help anyone
             task.prove(math.inf)
             raise Finished
+
+    def recenter(self) -> None:
+        """Improve the seeds by Lloyd's method, on so many points that swaps take seconds."""
+        task, distances = self.task, self.near.costs.distances
+        has_points = isinstance(distances, Points) and distances.can_be_indexed
+        suits = has_points and distances.clients_are_sites and not task.open_sites
+        if suits and self._is_huge and not self._is_recentered:
+            self._is_recentered = True
+            task.offer([recentered(self.near, recentered(self.near, task.centers[0]))])
 
     def take_sites(self, sites: Ints) -> None:
         """Offer these sites, in place of `seed`."""
@@ -67,7 +88,10 @@ class Root:
         self.seed()
         if task.run.solution is None:
             return False
-        for size in tuning.first_pool, tuning.pool:
+        self.recenter()
+        for size in (
+            [self._largest_pool // 2] if self._is_huge else [tuning.first_pool, tuning.pool]
+        ):
             task.run.checkpoint()
             self.prices = self._fair_prices(*near.nearest(task.centers[0]))
             self._least_limits = near.ceilings.copy() if task.has_short_lists else self.prices / 2
@@ -155,7 +179,7 @@ class Root:
         """The sites in use, the most promising others, and some by chance."""
         live = np.flatnonzero(self.status != CLOSED)
         if per_center < self.task.m:
-            per_center = min(per_center, max(self.tuning.most_rows // self.task.n, 4))
+            per_center = min(per_center, self._largest_pool)
         size = per_center * self.task.center_count + self.tuning.spare_sites
         self._pool_is_whole = len(live) <= 1.5 * size
         if self._pool_is_whole:

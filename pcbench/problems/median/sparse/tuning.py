@@ -70,6 +70,7 @@ class CoarseTuning:
     least_road_groups: int = 400
     road_growth: int = 3  # of their number from one coarse problem to the next
     road_gap: float = 0.02  # of a coarse problem on a network, which its groups blur by more
+    least_road_reach: int = 1000  # nodes to a center; with fewer, the groups are nearly as many
     most_road_pairs: float = (
         10**7
     )  # that searches from all the clients may reach, in a second or two
