@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 READY := $(VENV)/.installed
 
-.PHONY: run test test-oldest lint bench bench-peers proofs regression results install
+.PHONY: run test test-oldest lint bench bench-peers bench-sweep proofs regression results install
 
 run: $(READY)  ## Compare several algorithms on built-in and generated instances
 	$(BIN)/pcbench run example20 euc100 graph200 -p 5,10 --algo auto,dbr2,sbsearch,gonzalez
@@ -26,9 +26,12 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(READY)  ## BENCH="dbr2 pmed" picks benchmarks; the default is all of them, and the peers
+bench: $(READY)  ## BENCH="dbr2 pmed" picks benchmarks; the default is all, the peers and the sweep
 	$(BIN)/python benchmarks/speed.py $(BENCH)
-	$(if $(BENCH),,$(MAKE) bench-peers)
+	$(if $(BENCH),,$(MAKE) bench-peers bench-sweep)
+
+bench-sweep: $(READY)  ## SWEEP="median roads" picks cells; all of them take 80 minutes
+	$(BIN)/python benchmarks/sweep.py "$(SWEEP)"
 
 bench-peers: $(READY) .venv-spopt/.installed .venv-kmedoids/.installed
 	$(BIN)/python benchmarks/peers.py .venv-spopt/bin/python .venv-kmedoids/bin/python

@@ -65,10 +65,32 @@ def at_100_000(b):
         made_up.with_capacities(places, capacitated := Path(folder, "capacitated.csv"), 500, 1.25)
         for name, work in (
             ("median, p = 50", f"{places} --problem median -p 50"),
-            ("cover, 110 km", f"{places} --problem cover --radius 110"),
             ("capacitated, p = 500", f"{capacitated} --problem capacitated -p 500"),
         ):
             yield f"100,000 clustered places, {name}, B/2", measure(f"{work} --time-limit {b / 2}")
+
+
+def large_covers(b):
+    """Three layouts of places, each with a small radius and a large one."""
+    layouts = (
+        (100_000, 1, 300, 0.9, (40, 110)),
+        (120_000, 7, 40, 1.5, (25, 150)),
+        (110_000, 8, 2000, 0.3, (15, 70)),
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        for n, seed, towns, widest, radii in layouts:
+            path = Path(folder, "places.csv")
+            made_up.clustered_places(path, n, seed=seed, towns=towns, widest=widest)
+            for radius in radii:
+                work = f"{path} --problem cover --radius {radius} --time-limit {b / 2}"
+                yield f"cover, {n:,} places around {towns:,} towns, {radius} km, B/2", measure(work)
+
+
+def warehouses(b):
+    names = [f"cap{tens}{unit}" for tens in (7, 10, 13) for unit in range(1, 5)]
+    work = f"{' '.join(names)} capa capb capc --problem simple-location --time-limit {b}"
+    for algorithm in "auto", "dual-ascent", "mip":
+        yield f"the 15 warehouse files, {algorithm}, B each", measure(f"{work} --algo {algorithm}")
 
 
 def general_forms(b):

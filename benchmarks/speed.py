@@ -22,8 +22,10 @@ from planners import (
     capacitated_sets,
     covers,
     general_forms,
+    large_covers,
     median,
     plans,
+    warehouses,
 )
 
 from pcbench.bench.machine import describe
@@ -38,6 +40,7 @@ WARM_UP = (
     "euc3000 --problem median -p 5 --time-limit 0.1",
     "euc50 --problem cover --radius 50",
     "euc50 --alpha 2",
+    "euc9000 --problem cover --radius 50 --time-limit 0.1",
     "euc20-cap4 --problem capacitated-median",
     "euc50 --problem max-cover --radius 50 -p 3",
     "uncertain10 --problem robust --gamma 1 --algo tabu",
@@ -180,6 +183,8 @@ BENCHMARKS = {
         median,
         covers,
         at_100_000,
+        large_covers,
+        warehouses,
         general_forms,
         capacitated_median,
         plans,

@@ -97,7 +97,7 @@ def _checked(record: Record, source: Source, cache: InstanceCache) -> Instance:
         except InputError as failure:
             failures.append(failure)
             continue
-        for each in _with_or_without_loads(instance) if is_from_release_0_1(record) else [instance]:
+        for each in _as_it_may_have_been(instance, record):
             if each.checksum == record["checksum"]:
                 return each
     if len(failures) == len(readings):
@@ -105,7 +105,11 @@ def _checked(record: Record, source: Source, cache: InstanceCache) -> Instance:
     raise WrongSolution(f"{source.spec} is no longer the instance that was solved; run it again")
 
 
-def _with_or_without_loads(instance: Instance) -> Iterator[Instance]:
-    """pcbench 0.1 skipped CVRPLIB's demands and capacity, which --attributes could then give."""
-    for demands, capacities in product((instance.demands, None), (instance.capacities, None)):
-        yield replace(instance, demands=demands, capacities=capacities)
+def _as_it_may_have_been(instance: Instance, record: Record) -> Iterator[Instance]:
+    """Yield the instance, and then what earlier releases may have made of the same files."""
+    yield instance
+    if instance.other_setup_costs:  # up to 0.3, only the first type's setup costs were kept
+        yield (instance := replace(instance, other_setup_costs=()))
+    if is_from_release_0_1(record):  # it skipped CVRPLIB's loads, which --attributes could give
+        for demands, capacities in product((instance.demands, None), (instance.capacities, None)):
+            yield replace(instance, demands=demands, capacities=capacities)
