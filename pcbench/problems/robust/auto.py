@@ -25,7 +25,8 @@ Box = tuple[float, int, int, int, int, float]
 
 
 _PLAIN_SHARE = 0.05  # of the time limit
-_LARGE_SHARE, _LARGE_SECONDS = 0.35, 60  # of the time left, at most, for each plain problem
+_LARGE_SHARE, _LARGE_SECONDS = 0.3, 60  # of the time left, at most, for each step without a matrix
+_SECONDS_PER_PAIR = 1e-6  # with less time left, the tabu search on the matrix would not end
 _BYTES_PER_PAIR = 80  # two matrices of costs, and the copies that the boxes sort
 
 
@@ -40,7 +41,6 @@ def auto(task: Task) -> None:
     All of `tabu` runs before the boxes, so that this never ends with a worse solution.
     """
     run = task.run
-    needed = _BYTES_PER_PAIR * math.prod(task.instance.distances.shape)
     is_large = run.route is not Route.DENSE
     share = (_LARGE_SHARE if is_large else _PLAIN_SHARE) if task.gamma else 1
     watch = task.take_plain if is_large or not task.gamma else None
@@ -50,7 +50,7 @@ def auto(task: Task) -> None:
         return
     if is_large:
         task.take_best_of(plain)
-        _without_a_matrix(task, needed)
+        _without_a_matrix(task)
     sites = np.array((run.solution or plain.solution).centers)
     task.offer(task.nearest(sites))
     order = np.concatenate([task.open_sites, sites, np.arange(task.nominal.shape[1])])
@@ -71,12 +71,13 @@ def _part(task: Task, share: float, watch: Callable[[Event], None] | None) -> Ru
     return task.run.part(watch=watch, solver=BUILT_IN, time_limit=max(seconds, 1e-9))
 
 
-def _without_a_matrix(task: Task, bytes_needed: float) -> None:
+def _without_a_matrix(task: Task) -> None:
     """Raise the bound by the model `per-client`, and move centers. Returns if a proof is to follow.
 
     The worst client's extra cost always counts min(gamma, 1) times, so that model is a relaxation.
     """
-    run = task.run
+    run, search = task.run, Relocation(task)
+    search.until_it_stalls(_LARGE_SHARE * run.remaining)
 
     def take_bound(event: Event) -> None:
         if isinstance(event, Bound):
@@ -84,10 +85,10 @@ def _without_a_matrix(task: Task, bytes_needed: float) -> None:
 
     raised = replace(task.instance, weights=task.weights + min(task.gamma, 1) * task.deviations)
     task.take_best_of(solve_center(raised, _part(task, _LARGE_SHARE, take_bound), center.auto))
-    search = Relocation(task)
+    pairs = math.prod(task.instance.distances.shape)
     while True:
         search.until_it_stalls()
-        if run.proof_fits(bytes_needed):
+        if run.remaining > _SECONDS_PER_PAIR * pairs and run.proof_fits(_BYTES_PER_PAIR * pairs):
             return
 
 
