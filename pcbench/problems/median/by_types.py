@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -34,6 +35,8 @@ def auto(task: DenseTask | LargeTypes) -> None:
     types = _Types(instance, run)
     if types.start():
         types.until_they_stall()
+        if is_location(run):
+            types.solve_on_the_free_sites()
         while not dense_task_fits(instance, run):
             if not types.until_they_stall():
                 return
@@ -53,7 +56,7 @@ class _Types:
 
         self._run = run
         problem = "simple-location" if is_location(run) else "median"
-        by_type = instance.by_type(len(run.options.p or [None]))
+        self._by_type = by_type = instance.by_type(len(run.options.p or [None]))
         limits = run.options.p or [None] * len(by_type)
         self._roots = [
             Root(SparseTask(own, run.part(watch=self._take, problem=problem, p=p)))
@@ -94,6 +97,31 @@ class _Types:
             roots = [root for root in roots if not (root.has_stalled or root.task.run.finished)]
         return True
 
+    def solve_on_the_free_sites(self) -> None:
+        """Solve each later type again, with the sites of the types before it priced out.
+
+        With setup costs all types want the same cheap sites, so to step aside is not enough.
+        """
+        from pcbench.problems.median.sparse.root import Root
+
+        first, *later = self._roots
+        chosen = [first.task.centers[0]]
+        for own, root in zip(self._by_type[1:], later, strict=True):
+            setup_costs = root.task.fixed_costs.copy()
+            setup_costs[np.concatenate(chosen)] += np.ceil(root.task.run.upper)
+            part = self._run.part(problem="simple-location", p=None)
+            again = Root(SparseTask(replace(own, setup_costs=setup_costs), part))
+            with suppress(Finished):
+                again.task.offer(root.task.centers)
+                if again.start():
+                    while not again.has_stalled:
+                        again.step()
+            chosen.append(again.task.centers[0])
+            self._offer_sites(
+                chosen + [each.task.centers[0] for each in self._roots[len(chosen) :]]
+            )
+            self._run.checkpoint()
+
     def _take(self, event: Event) -> None:
         """Add the types' bounds up whenever one rises."""
         parts = [root.task.run for root in self._roots]
@@ -103,15 +131,18 @@ class _Types:
             self._run.prove(bound if is_exact else bound * (1 - 1e-15))
 
     def _offer(self) -> None:
-        """Offer the types' best sites, if those have changed. Each type avoids those before it."""
+        """Offer the types' best sites, if those have changed."""
         total = sum(root.task.run.upper for root in self._roots)
-        if not total < self._sum_shown:
-            return
-        self._sum_shown = total
+        if total < self._sum_shown:
+            self._sum_shown = total
+            self._offer_sites([root.task.centers[0] for root in self._roots])
+
+    def _offer_sites(self, wanted: list[Ints]) -> None:
+        """Offer the sites that each type wants. A type steps aside for those before it."""
         is_taken = np.zeros(self._roots[0].task.m, bool)
         centers, terms = [], []
-        for root, near in zip(self._roots, self._neighbours, strict=True):
-            sites = _moved_aside(near, root.task.centers[0], is_taken)
+        for root, near, own in zip(self._roots, self._neighbours, wanted, strict=True):
+            sites = _moved_aside(near, own, is_taken)
             if not len(sites):
                 return
             is_taken[sites] = True
