@@ -38,7 +38,7 @@ class PoolSearch:
         self._found: Ints | None = None
         """The best sites that have not been offered yet."""
         self._best_before, self._goal = math.inf, Goal(math.inf, 0.0)
-        self._has_all_sites = False
+        self._has_all_sites, self._epochs_done = False, 0
         self._first_sites = task.sites if task.problem == "center" else task.open_sites
         self._measured = math.inf, np.empty(0)
         self.pairs = 0.0
@@ -50,6 +50,8 @@ class PoolSearch:
             self._begin_epoch()
         assert self._search is not None
         warmth = (self._epoch_end - self.work) / (self._epoch_end - self._epoch_start)
+        if not self._epochs_done and not task.serves_all:  # the greedy answer is first polished
+            warmth = 0
         effort = task.run.tuned(GeneralTuning()).slice
         found, work = self._search.advance(self._goal, effort, warmth**2)
         self.work += work + effort // 50
@@ -78,6 +80,7 @@ class PoolSearch:
         task, tuning, last = self.task, self.tuning, self._search
         if last is not None:
             self._learn_from_the_epoch(last)
+            self._epochs_done += 1
         self._best_before, set_up = task.best, 0
         self._goal = self._first_goal()
         if last is None or task.problem == "center" or not self._has_all_sites:
