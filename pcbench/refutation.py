@@ -1,6 +1,5 @@
 """Why some clients have no cover, in a form that can be checked. docs/proofs.md has the format."""
 
-import itertools
 import json
 import threading
 import uuid
@@ -20,46 +19,76 @@ _GZIP = 31
 
 @dataclass(frozen=True)
 class Steps:
-    """JSON lines in gzip: what is in the file, and then the tail."""
+    """The steps of a tree, as JSON lines in gzip. They are in the parts, one after the other."""
 
-    file: Path | None
-    tail: bytes
+    parts: tuple[Path | bytes, ...]
 
     def pieces(self) -> Iterator[bytes]:
-        if self.file is not None:
-            with self.file.open("rb") as file:
-                yield from iter(lambda: file.read(_PIECE_BYTES), b"")
-        yield self.tail
+        for part in self.parts:
+            if isinstance(part, bytes):
+                yield part
+            else:
+                with part.open("rb") as file:
+                    while piece := file.read(_PIECE_BYTES):
+                        yield piece
 
     def in_memory(self) -> "Steps":
-        return Steps(None, b"".join(self.pieces()))
+        return Steps((b"".join(self.pieces()),))
 
 
 class StepLog:
     """Compresses steps as they come, and once they are many, streams them to a file in `folder`."""
 
     def __init__(self, folder: Path | None) -> None:
-        self._folder = folder
+        self._folder, self._next_number = folder, 0
+        self._earlier: tuple[Path | bytes, ...] = ()
         self._file: Path | None = None
         self._packer, self._tail = zlib.compressobj(1, wbits=_GZIP), b""
         self._lock = threading.Lock()
-        self.node_numbers = itertools.count(1)
+
+    def reserve(self, count: int) -> int:
+        """Return the first of `count` numbers for nodes and rows, which nothing else will get."""
+        with self._lock:
+            self._next_number += count
+            return self._next_number - count
 
     def write(self, *step: object) -> None:
         line = json.dumps(step, separators=(",", ":")).encode() + b"\n"
         with self._lock:
-            self._tail += self._packer.compress(line)
-            if self._folder is not None and len(self._tail) > _PIECE_BYTES:
-                self._file = self._file or self._folder / uuid.uuid4().hex
-                with writing(self._file):
-                    self._folder.mkdir(parents=True, exist_ok=True)
-                    with self._file.open("ab") as file:
-                        file.write(self._tail)
-                self._tail = b""
+            self._add(self._packer.compress(line))
+
+    def extend(self, packed: bytes) -> None:
+        """Add the steps that another log has finished."""
+        with self._lock:
+            self._end_member()
+            self._add(packed)
 
     def finish(self) -> Steps:
+        """Return all the steps so far. More may be written afterwards."""
         with self._lock:
-            return Steps(self._file, self._tail + self._packer.flush())
+            self._end_member()
+            self._earlier += (self._tail,) if self._file is None else (self._file, self._tail)
+            self._file, self._tail = None, b""
+            return Steps(self._earlier)
+
+    def start_from(self, steps: Steps, next_number: int) -> None:
+        """Put these steps in the place of all that `finish` has returned so far."""
+        self._earlier, self._next_number = steps.parts, next_number
+
+    def _end_member(self) -> None:
+        """End the gzip member that is being written. The format lets another follow it."""
+        self._tail += self._packer.flush()
+        self._packer = zlib.compressobj(1, wbits=_GZIP)
+
+    def _add(self, packed: bytes) -> None:
+        self._tail += packed
+        if self._folder is not None and len(self._tail) > _PIECE_BYTES:
+            self._file = self._file or self._folder / uuid.uuid4().hex
+            with writing(self._file):
+                self._folder.mkdir(parents=True, exist_ok=True)
+                with self._file.open("ab") as file:
+                    file.write(self._tail)
+            self._tail = b""
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
-from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
+from pcbench.bench import checkpoints
 from pcbench.bench.jobs import InstanceCache, Job
 from pcbench.bench.proof_file import write_proof
 from pcbench.bench.record import Record, best_of, make_record, signed
@@ -19,7 +19,7 @@ from pcbench.bench.worker import Report
 from pcbench.errors import InputError
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
-from pcbench.runs.events import Bound, Event, Incumbent
+from pcbench.runs.events import Bound, Event, Incumbent, Resumed
 from pcbench.solving.result import conclude
 
 Work = tuple[Job, Instance]
@@ -37,8 +37,8 @@ class Watcher(Protocol):
 class Pool(Protocol):
     """Where jobs run: on this machine, or on a cluster."""
 
-    def results(self, work: Iterator[Work], watcher: Watcher, scratch: Path) -> Iterator[Done]:
-        """A job may keep files in `scratch / job.id`."""
+    def results(self, work: Iterator[Work], watcher: Watcher, store: Store) -> Iterator[Done]:
+        """Run the jobs. Each may keep files in the store's scratch folder, and a checkpoint."""
 
     def close(self) -> None: ...
 
@@ -55,9 +55,11 @@ def run_campaign(
     work = _with_instances(jobs, cache, time.monotonic() + start_within)
     running = _Running(watcher)
     try:
-        for job, instance, report in pool.results(work, running, store.scratch):
-            record = _recorded(job, instance, report, store)
+        for job, instance, report in pool.results(work, running, store):
+            record = _with_the_earlier_record(job, instance, report, store)
             store.append(record)
+            if record["status"] in ("optimal", "infeasible"):
+                checkpoints.discard(store.resolved_folder, job)
             if job.options.proof or job.users:
                 shutil.rmtree(store.scratch / job.id, ignore_errors=True)
             running.finished(job, record)
@@ -66,7 +68,7 @@ def run_campaign(
             with suppress(OSError, InputError):
                 instance = cache.get(job.source)
                 if not store.is_finished(job.id) and instance.checksum == job.checksum:
-                    store.append(_interrupted(job, instance, report, store))
+                    store.append(_with_the_earlier_record(job, instance, report, store, True))
         raise
 
 
@@ -76,19 +78,24 @@ def _recorded(job: Job, instance: Instance, report: Report, store: Store) -> Rec
     return make_record(job, instance, result, store.resolved_folder, report.environment, proof)
 
 
-def _interrupted(job: Job, instance: Instance, report: Report, store: Store) -> Record:
-    """Return the record of an interrupted run, with what its earlier interruptions had found."""
-    earlier = store.interrupted(job.id)
-    if earlier is None:
-        return signed(_recorded(job, instance, report, store) | {"interrupted": True})
+def _with_the_earlier_record(
+    job: Job, instance: Instance, report: Report, store: Store, is_interrupted: bool = False
+) -> Record:
+    """Return the run's record. If the run goes on from an earlier one, or is interrupted again,
+    the record also has what the earlier one had found."""
+    marks: Any = {"interrupted": True} if is_interrupted else {}
+    if any(isinstance(event, Resumed) for event in report.events) and report.error is None:
+        earlier = next(store.records([job.id]), None)
+    else:
+        earlier = store.interrupted(job.id) if is_interrupted else None
+    if earlier is None or earlier["status"] == "error":
+        record = _recorded(job, instance, report, store)
+        return signed(record | marks) if marks else record
     # A weaker bound must not replace the earlier one's proof file either.
-    events = [
-        event
-        for event in report.events
-        if not (isinstance(event, Bound) and event.value <= (earlier["lower_bound"] or 0))
-    ]
+    floor = (earlier["lower_bound"] or 0) if job.options.proof or is_interrupted else -math.inf
+    events = [e for e in report.events if not (isinstance(e, Bound) and e.value <= floor)]
     later = _recorded(job, instance, replace(report, events=events), store)
-    return best_of(earlier, later | {"interrupted": True})
+    return best_of(earlier, later | marks)
 
 
 class _Running:

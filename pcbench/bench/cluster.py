@@ -17,13 +17,18 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from pcbench.atomic import write_atomically
 from pcbench.bench import machine
 from pcbench.bench.campaign import Done, Watcher, Work
+from pcbench.bench.checkpoints import long_proof_of
+from pcbench.bench.store import Store
 from pcbench.bench.worker import Report, borrowed
 from pcbench.errors import InputError, warn
 from pcbench.instances.instance import Instance
+from pcbench.kernels.compiling import import_together
 from pcbench.refutation import ByTree
 from pcbench.runs.events import Bound, Event
+from pcbench.runs.long_proof import STATE_FILE, LongProof
 from pcbench.runs.options import Options
 from pcbench.runs.spec import UsersCode
 from pcbench.solving.result import best_proof
@@ -59,14 +64,14 @@ class Cluster:
         if not self._threads:
             warn(f"{address} has no workers yet; waiting")
 
-    def results(self, work: Iterator[Work], watcher: Watcher, scratch: Path) -> Iterator[Done]:
+    def results(self, work: Iterator[Work], watcher: Watcher, store: Store) -> Iterator[Done]:
         from distributed import KilledWorker
 
         ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         running: dict[Any, tuple[Work, int]] = {}
 
         def submit(taken: Work, losses: int) -> None:
-            future = self._submit(taken)
+            future = self._submit(taken, long_proof_of(store.resolved_folder, taken[0]))
             running[future] = taken, losses
             future.add_done_callback(ended.put)
 
@@ -82,7 +87,8 @@ class Cluster:
                 continue
             taken, losses = running.pop(future)
             try:
-                report = future.result()
+                report, files = future.result()
+                _put_files(long_proof_of(store.resolved_folder, taken[0]).checkpoint, files)
             except KilledWorker:
                 if losses < _RESUBMISSIONS:
                     submit(taken, losses + 1)
@@ -93,9 +99,10 @@ class Cluster:
             future.release()
             yield *taken, report
 
-    def _submit(self, taken: Work) -> Any:
+    def _submit(self, taken: Work, long_proof: LongProof) -> Any:
         job, instance = taken
-        arguments = _packed(instance), pickle.dumps((job.options, job.users))
+        saved = long_proof.identity, _files_in(long_proof.checkpoint)
+        arguments = _packed(instance), pickle.dumps((job.options, job.users, *saved))
         key = f"pcbench-{uuid.uuid4().hex}"
         try:
             with warnings.catch_warnings(action="ignore"):  # that a large instance is large
@@ -118,6 +125,18 @@ class Cluster:
     def _failure(self, error: Exception) -> ClusterError:
         return ClusterError(f"the cluster at {self._address}: {type(error).__name__}: {error}")
 
+    def load_the_tree(self) -> None:
+        """Have the workers load the kernels that a split proof needs, while the run begins."""
+        from distributed import fire_and_forget
+
+        modules = ["pcbench.cover.branch_and_cut.split", "pcbench.cover.branch_and_cut.trials"]
+        for worker in self._client.nthreads():
+            fire_and_forget(
+                self._client.submit(
+                    import_together, modules, workers=[worker], allow_other_workers=True, pure=False
+                )
+            )
+
     def close(self) -> None:
         self._client.close()
 
@@ -131,16 +150,19 @@ def _unpacked(packed: bytes) -> Instance:
     return pickle.loads(packed)  # type: ignore[no-any-return]
 
 
-def _run_on_worker(version: str, instance: bytes, order: bytes) -> Report:
+def _run_on_worker(version: str, instance: bytes, order: bytes) -> tuple[Report, dict[str, bytes]]:
+    """Return the run's report, and the files of its checkpoint if the proof is still open."""
     from distributed import get_worker
 
     if version != __version__:
         raise RuntimeError(f"a worker has pcbench {__version__}, and this machine has {version}")
     options: Options
     users: UsersCode
-    options, users = pickle.loads(order)
+    options, users, identity, files = pickle.loads(order)
     task = get_worker().state.tasks[get_worker().get_current_task()]
     with borrowed() as worker, tempfile.TemporaryDirectory() as scratch:
+        checkpoint = Path(scratch, "checkpoint") if identity else None
+        _put_files(checkpoint, files)
         # Dask cannot stop a task's thread. It only marks the task when its client has gone.
         report = worker.run(
             _unpacked(instance),
@@ -148,8 +170,23 @@ def _run_on_worker(version: str, instance: bytes, order: bytes) -> Report:
             users=users,
             cancelled=lambda: task.state == "cancelled",
             scratch=Path(scratch),
+            long_proof=LongProof(checkpoint, identity),
         )
-        return replace(report, events=_portable(report.events), environment=machine.describe())
+        report = replace(report, events=_portable(report.events), environment=machine.describe())
+        return report, _files_in(checkpoint)
+
+
+def _files_in(checkpoint: Path | None) -> dict[str, bytes]:
+    if checkpoint is None or not checkpoint.is_dir():
+        return {}
+    return {path.name: path.read_bytes() for path in checkpoint.iterdir()}
+
+
+def _put_files(checkpoint: Path | None, files: dict[str, bytes]) -> None:
+    """Write a checkpoint's files. The one that names the others comes last."""
+    if checkpoint is not None:
+        for name in sorted(files, key=lambda name: name == STATE_FILE):
+            write_atomically(checkpoint / name, files[name])
 
 
 def _portable(events: list[Event]) -> list[Event]:

@@ -5,13 +5,13 @@ import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
 from pcbench.bench.worker import Worker
 
 if TYPE_CHECKING:
     from pcbench.bench.campaign import Done, Watcher, Work
+    from pcbench.bench.store import Store
 
 
 T = TypeVar("T")
@@ -26,7 +26,9 @@ def _next_of(items: "queue.Queue[T]") -> T:
 
 
 class LocalPool:
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, scheduler: str | None = None) -> None:
+        """`scheduler` is the address of the cluster over which runs with --split spread."""
+        self._scheduler = scheduler
         self._workers = [Worker() for _ in range(size)]
 
     def preload(self, problem: str, code: str) -> None:
@@ -34,9 +36,11 @@ class LocalPool:
             worker.preload(problem, code)
 
     def results(
-        self, work: Iterator["Work"], watcher: "Watcher", scratch: Path
+        self, work: Iterator["Work"], watcher: "Watcher", store: "Store"
     ) -> Iterator["Done"]:
         """Each worker is fed by a thread, so the next job runs while the caller checks one."""
+        from pcbench.bench.checkpoints import long_proof_of
+
         done: queue.Queue[Done | BaseException | None] = queue.Queue(
             _UNCHECKED + len(self._workers)
         )
@@ -53,7 +57,12 @@ class LocalPool:
                     watcher.started(job)
                     on_event = partial(watcher.reported, job)
                     report = worker.run(
-                        instance, job.options, on_event, job.users, scratch=scratch / job.id
+                        instance,
+                        job.options,
+                        on_event,
+                        job.users,
+                        scratch=store.scratch / job.id,
+                        long_proof=long_proof_of(store.resolved_folder, job, self._scheduler),
                     )
                     done.put((*taken, report))
                 done.put(None)

@@ -42,7 +42,7 @@ def make_record(
 
     Records are shared and committed, so they do not hold the path of the working folder.
     """
-    options = job.options
+    options = result.options or job.options
     record: Record = {
         "format_version": FORMAT_VERSION,
         "id": job.id,
@@ -102,7 +102,7 @@ def signed(record: Record) -> Record:
 
 
 def best_of(earlier: Record, later: Record) -> Record:
-    """Join two interrupted records of one run: the better solution, with the better bound."""
+    """Join two records of one run: the better solution, with the better bound."""
     if later["status"] in ("optimal", "infeasible") or earlier["lower_bound"] is None:
         return signed(later)
     by_solution = min(
@@ -112,6 +112,10 @@ def best_of(earlier: Record, later: Record) -> Record:
     )
     by_bound = max(earlier, later, key=lambda each: each["lower_bound"] or 0)
     joined = by_solution | {"lower_bound": by_bound["lower_bound"]}
+    if "interrupted" in later:
+        joined["interrupted"] = True
+    elif joined.pop("interrupted", False):
+        joined["timed_out"] = later["timed_out"]
     joined["certificate"] = by_bound["certificate"]
     if "proof" in by_bound:
         joined["proof"] = by_bound["proof"]

@@ -193,6 +193,10 @@ class Store:
         """Return whether the run is done. An error or an interrupted run is not."""
         return self.has_record(run_id) and run_id not in self._failed
 
+    def reopen(self, run_id: str) -> None:
+        """Count a run that a time limit ended as not finished, so that it goes on."""
+        self._failed.add(run_id)
+
     def has_record(self, run_id: str) -> bool:
         return run_id in self._offsets and run_id not in self._stale
 

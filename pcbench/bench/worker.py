@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 from pcbench.bench.process import WorkerProcess
 from pcbench.bench.watchdog import LOOK_EVERY_SECONDS, Ending, Watchdog
+from pcbench.errors import InputError
+from pcbench.runs.long_proof import IN_THIS_PROCESS, LongProof
 from pcbench.runs.spec import NONE_OF_USERS, UsersCode
 
 if TYPE_CHECKING:
@@ -56,7 +58,10 @@ class Worker:
         users: UsersCode = NONE_OF_USERS,
         cancelled: Callable[[], bool] = lambda: False,
         scratch: Path | None = None,
+        long_proof: LongProof = IN_THIS_PROCESS,
     ) -> Report:
+        if options.split and long_proof.scheduler is None:
+            raise InputError("--split needs --scheduler, the cluster to spread the proof over")
         process = self._running(users)
         if _has_grown(process, options):
             self._discard(users)
@@ -70,7 +75,7 @@ class Worker:
 
         try:
             unsent = None if instance is process.instance else instance
-            process.send("run", unsent, options, users, scratch)
+            process.send("run", unsent, options, users, scratch, long_proof)
             process.instance = instance
             while not (ending := Ending("cancelled") if cancelled() else watchdog.ending()):
                 try:

@@ -84,13 +84,20 @@ def main() -> None:
             with suppress(Exception), without_pandas():  # the run imports again what fails here
                 preload(*order)
             continue
-        sent, options, users, scratch = order
+        sent, options, users, scratch, long_proof = order
         instance = sent or instance
         report = partial(send, "event")
         meter.new_run()
         try:
             if not users:
-                seconds = execute(instance, options, report, on_start=on_start, scratch=scratch)
+                seconds = execute(
+                    instance,
+                    options,
+                    report,
+                    on_start=on_start,
+                    scratch=scratch,
+                    long_proof=long_proof,
+                )
             else:
                 from pcbench.solving.plugins.execute import Signals, execute_users
 

@@ -30,7 +30,8 @@ scheduler_flag = click.option("--scheduler", metavar="ADDRESS", help="Run on a D
 resume_flag = click.option(
     "--resume",
     is_flag=True,
-    help="Go on from what --out holds, and keep the finished runs of your own code too.",
+    help="Go on from what --out holds: continue the proofs that a time limit left open, "
+    "and keep the finished runs of your own code.",
 )
 settings_flag = click.option(
     "--set", "settings", multiple=True, metavar="NAME=VALUE", help="An algorithm's own."

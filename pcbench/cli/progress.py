@@ -14,7 +14,7 @@ from pcbench.bench.record import Record, case_name
 from pcbench.cli.output import say
 from pcbench.kernels.compiling import NOTICE
 from pcbench.output.table import show
-from pcbench.runs.events import Bound, Compiling, Event, Incumbent
+from pcbench.runs.events import Bound, Compiling, Event, Incumbent, ProofProgress
 from pcbench.solving.plugins.words import short_name
 
 _LOG_EVERY_SECONDS = 10.0
@@ -26,15 +26,32 @@ class _Bounds:
         case = case_name(job.name, options.p, options.radius)
         self.name = show(f"{case} {short_name(options.algorithm)}")
         self.lower, self.upper = 0.0, math.inf
+        self.proof: ProofProgress | None = None
 
     def take(self, event: Event) -> None:
         if isinstance(event, Incumbent):
-            self.upper = event.value
+            self.upper, self.proof = event.value, None
+        elif isinstance(event, ProofProgress):
+            self.proof = event
         elif isinstance(event, Bound):
             self.lower = max(self.lower, event.value)
 
     def __str__(self) -> str:
-        return f"{self.name}: bounds {show(self.lower)} to {show(self.upper)}"
+        text = f"{self.name}: bounds {show(self.lower)} to {show(self.upper)}"
+        if self.proof is None:
+            return text
+        return f"{text}; {proof_progress(self.proof.share_done, self.proof.seconds_left)}"
+
+
+def proof_progress(share_done: float, seconds_left: float) -> str:
+    """Return an estimate of how far a proof is, in words."""
+    count, unit = seconds_left, "s"
+    for size, larger in (60, "min"), (60, "h"), (24, "days"), (365, "years"):
+        if count < 2 * size:
+            break
+        count, unit = count / size, larger
+    left = "centuries" if count > 200 else f"about {max(count, 1):.0f} {unit}"
+    return f"proof {math.floor(1000 * share_done) / 10:g}% done, {left} of processor time left"
 
 
 class _Live:

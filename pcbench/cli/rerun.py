@@ -58,6 +58,7 @@ def rerun(
             store.mark_stale(run_ids)
         running.prepare_folder(store, planned, resume)
         for place, cache, own in groups:
-            with chdir(place), running.open_pool(jobs, scheduler) as pool:
+            split = any(job.options.split for job in own)
+            with chdir(place), running.open_pool(jobs, scheduler, split) as pool:
                 running.run_missing(own, cache, store, pool)
         return running.present(store, run_ids, form, BEST_KNOWN)

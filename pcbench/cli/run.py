@@ -84,7 +84,7 @@ def run(
     problem = registry.name_of(options)
     methods = [registry.algorithm(problem, name) for name in algorithms]
     ours = [method.code for method in methods if not method.plugin]
-    with running.open_pool(jobs, scheduler) as pool:
+    with running.open_pool(jobs, scheduler, options["split"]) as pool:
         if isinstance(pool, LocalPool) and ours and not is_users_solver(options["solver"]):
             pool.preload(problem, ours[0])
 

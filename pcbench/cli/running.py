@@ -20,16 +20,29 @@ from pcbench.errors import InputError, warn
 if TYPE_CHECKING:
     from pcbench.bench.campaign import Pool
     from pcbench.bench.jobs import InstanceCache, Job
+    from pcbench.bench.record import Record
     from pcbench.bench.store import Store
     from pcbench.published.best import BestKnown
 
+_PROOFS_SHOWN = 5  # lines; the records have the estimates of all
 
-def open_pool(jobs: int | None, scheduler: str | None) -> AbstractContextManager["Pool"]:
+
+def open_pool(
+    jobs: int | None, scheduler: str | None, split: bool = False
+) -> AbstractContextManager["Pool"]:
+    """Return where the runs are made. With `split` that is here, and the cluster helps them."""
     if scheduler is None:
+        if split:
+            raise InputError("--split needs --scheduler, the cluster to spread the proofs over")
         return closing(LocalPool(jobs or 1))
     from pcbench.bench.cluster import Cluster
 
-    return closing(Cluster(scheduler, jobs))
+    cluster = Cluster(scheduler, jobs)
+    if not split:
+        return closing(cluster)
+    with closing(cluster):
+        cluster.load_the_tree()
+    return closing(LocalPool(jobs or 1, scheduler))
 
 
 def warn_if_crowded(jobs: int, threads: int) -> None:
@@ -82,6 +95,7 @@ def prepare_folder(store: "Store", jobs: Sequence["Job"], resume: bool) -> None:
 
     say_what_is_outdated(store, {(job.source.spec, job.name, job.checksum) for job in jobs})
     if resume:
+        _reopen_proofs(store, jobs)
         return
     users_runs = list({job.id for job in jobs if job.users})
     if finished := sum(map(store.is_finished, users_runs)):
@@ -90,6 +104,27 @@ def prepare_folder(store: "Store", jobs: Sequence["Job"], resume: bool) -> None:
             "so they are made again; --resume would keep them."
         )
     store.mark_stale(users_runs)
+
+
+def _reopen_proofs(store: "Store", jobs: Sequence["Job"]) -> None:
+    """Let the proofs that a time limit left open go on.
+
+    While a command has runs still to make, its finished runs get no more time than those will.
+    """
+    from pcbench.bench.checkpoints import take_over
+    from pcbench.cli.output import say
+
+    saved = [job for job in jobs if take_over(store.resolved_folder, job)]
+    timed_out = [
+        record["id"]
+        for record in store.records([job.id for job in saved if store.is_finished(job.id)])
+        if record["timed_out"]
+    ]
+    if all(store.is_finished(job.id) for job in jobs):
+        for run_id in timed_out:
+            store.reopen(run_id)
+    elif timed_out:
+        say(f"The missing runs come first. Then --resume continues {len(timed_out)} open proofs.")
 
 
 def say_what_is_outdated(store: "Store", inputs: Iterable[tuple[str, str, str]]) -> None:
@@ -156,7 +191,25 @@ def present(store: "Store", run_ids: list[str], form: str, known: "BestKnown") -
     say(f"Records: {store.folder / store.path.name}")
     for news in new_bests(records(), known):
         say(news)
+    _say_how_far_proofs_are(records())
     failed = faults(records, known)
     for record, cause in failed:
         say(f"FAILED {run_name(record)}: {cause}")
     return 1 if failed else 0
+
+
+def _say_how_far_proofs_are(records: Iterable["Record"]) -> None:
+    """Give the estimates for the few open proofs that are nearest to their end."""
+    from pcbench.bench.record import run_name
+    from pcbench.cli.output import say
+    from pcbench.cli.progress import proof_progress
+
+    estimates = sorted(
+        (details["seconds_left"], details["share_proved"], run_name(record))
+        for record in records
+        if "seconds_left" in (details := record.get("details", {}))
+    )
+    for seconds_left, share, name in estimates[:_PROOFS_SHOWN]:
+        say(f"{name}: {proof_progress(share, seconds_left)}")
+    if estimates:
+        say("An open proof goes on with --resume and the same --out.")

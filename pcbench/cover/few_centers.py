@@ -5,8 +5,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pcbench.arrays import Floats
-from pcbench.cover.answer import Answer
 from pcbench.cover.branch_and_cut.tree import BranchAndCut
 from pcbench.cover.reduce import Reduced
 from pcbench.kernels.compiling import import_when_reached
@@ -39,38 +37,26 @@ def estimated_work(reduced: Reduced, budget: int, seed: int) -> float:
     return total / _PROBES
 
 
-class TreeOrEnumeration:
+class TreeOrEnumeration(BranchAndCut):
     """Branch and cut, until it looks set to take longer than trying everything."""
 
     def __init__(self, reduced: Reduced, budget: int, seed: int) -> None:
-        self._tree = BranchAndCut(reduced.covers, budget, seed)
-        self._cover, self._seed, self._tree_work = (reduced, budget), seed, 0
+        super().__init__(reduced.covers, budget, seed)
+        self._cover, self._seed = (reduced, budget), seed
         self._estimate: float | None = None
         self._enumeration: Enumeration | None = None
-        self._lock = threading.Lock()
-
-    @property
-    def answer(self) -> Answer | None:
-        return self._tree.answer or (self._enumeration.answer if self._enumeration else None)
-
-    @property
-    def lp_solved(self) -> bool:
-        return self._tree.lp_solved
-
-    @property
-    def fractional(self) -> Floats | None:
-        return self._tree.fractional
+        self._enumerating = threading.Lock()
 
     @property
     def name(self) -> str:
-        return self._tree.name if self._tree.answer else "enumeration"
+        return "enumeration" if self._enumeration and self._enumeration.answer else super().name
 
     @property
     def promising(self) -> bool:
-        return self._enumeration is not None or self._tree.promising
+        return self._enumeration is not None or super().promising
 
     def step(self) -> int:
-        if self._lock.acquire(blocking=False):
+        if self._enumerating.acquire(blocking=False):
             try:
                 if self._enumeration is None and self._is_quicker():
                     import_when_reached("pcbench.cover.enumeration")
@@ -78,15 +64,16 @@ class TreeOrEnumeration:
 
                     self._enumeration = Enumeration(*self._cover)
                 if self._enumeration is not None:
-                    return 0 if self.answer else self._enumeration.step()
+                    work = 0 if self.answer else self._enumeration.step()
+                    self.answer = self.answer or self._enumeration.answer
+                    return work
             finally:
-                self._lock.release()
-        self._tree_work += (work := self._tree.step())
-        return work
+                self._enumerating.release()
+        return super().step()
 
     def _is_quicker(self) -> bool:
-        if self._tree.nodes == 1 or self._tree_work < _LEAST_TREE_WORK:
+        if self.nodes == 1 or self.work < _LEAST_TREE_WORK:
             return False
         if self._estimate is None:
             self._estimate = estimated_work(*self._cover, self._seed)
-        return self._estimate < self._tree_work * (1 / max(self._tree.progress, 0.05) - 1)
+        return self._estimate < self.work * (1 / max(self.progress, 0.05) - 1)

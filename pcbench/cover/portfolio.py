@@ -5,17 +5,22 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from enum import Enum
-from typing import Protocol, Self
+from typing import TYPE_CHECKING, Protocol, Self
 
 import numpy as np
 
 from pcbench.arrays import Bits, Floats, Ints
 from pcbench.cover.answer import UNKNOWN, Answer, Verdict
 from pcbench.cover.bits import transpose
+from pcbench.cover.branch_and_cut.node import OpenTree
+from pcbench.cover.branch_and_cut.tree import BranchAndCut
 from pcbench.cover.distinct import columns_of
 from pcbench.cover.reduce import Reduced
 from pcbench.cover.swaps import SwapSearch
 from pcbench.work import count_work, counting_along
+
+if TYPE_CHECKING:
+    from pcbench.cover.branch_and_cut.split import Split
 
 _FIRST_SLICE, _LONGEST_SLICE = 400_000, 20_000_000
 
@@ -58,6 +63,8 @@ class Strategy:
     seed: int
     threads: int
     stop: Callable[[], bool]
+    longest_proof: float = 0
+    """The work of a tree that still gets most of the turns, if the tree's own limit is lower."""
 
 
 class Portfolio:
@@ -72,6 +79,8 @@ class Portfolio:
         self._searches: dict[int, SwapSearch] = {}
         self._provers = list(strategy.provers)
         self._proof: Prover | None = None
+        self.split: Split | None = None
+        """What explores the tree on a cluster, in place of the threads here."""
         self._lock = threading.Lock()
         # Most covers that exist are found in less time than their LP takes.
         self._head_start = 800_000 + 3 * len(reduced.clients) * len(reduced.sites)
@@ -90,7 +99,21 @@ class Portfolio:
 
     @property
     def promising(self) -> bool:
+        if (tree := self.tree) and tree.work_left < self.strategy.longest_proof:
+            return True
         return self._proof is not None and self._proof.promising
+
+    @property
+    def tree(self) -> BranchAndCut | None:
+        """Our own tree, once its root's LP is solved."""
+        return self._proof if isinstance(self._proof, BranchAndCut) and self.lp_solved else None
+
+    def take_up(self, tree: OpenTree, search_work: int) -> None:
+        """Go on from a tree that was saved for this cover, after that much search."""
+        self._proof = proof = self._provers.pop(0)(self.reduced, self.budget)
+        assert isinstance(proof, BranchAndCut)
+        proof.take_up(tree)
+        self.search_work, self.proof_work = search_work, tree.work
 
     @property
     def lp_solved(self) -> bool:
@@ -144,7 +167,7 @@ class Portfolio:
             proof = self._proof
         if proof is None:
             return False
-        work = proof.step()
+        work = self.split.step() if self.split and proof is self.tree else proof.step()
         count_work(work)
         with self._lock:
             self.proof_work += work

@@ -105,6 +105,22 @@ class Note:
 
 
 @dataclass(frozen=True)
+class ProofProgress:
+    """An estimate of how far the proof of the incumbent is."""
+
+    share_done: float
+    seconds_left: float
+    """Processor time, which several threads or workers share."""
+
+
+@dataclass(frozen=True)
+class Resumed:
+    """The run goes on from a checkpoint, which earlier runs took this long to reach."""
+
+    seconds: float
+
+
+@dataclass(frozen=True)
 class Claim:
     """A lower bound on a plug-in's word. Infinity says that the instance is infeasible."""
 
@@ -150,6 +166,8 @@ Event = (
     | Bound
     | Subproblem
     | Note
+    | ProofProgress
+    | Resumed
     | Claim
     | Doubt
     | Remark

@@ -157,6 +157,7 @@ class Options:
     cost_limit: float | None = _variant(
         None, float, "For max-cover: on the centers' setup_cost.", "C", check=_from_zero
     )
+    split: bool = _method(False, bool, "Spread each run's proof over the workers of --scheduler.")
 
     def __post_init__(self) -> None:
         several = isinstance(self.p, tuple | list)

@@ -22,6 +22,7 @@ from pcbench.runs.events import (
     Solution,
     Subproblem,
 )
+from pcbench.runs.long_proof import IN_THIS_PROCESS, LongProof
 from pcbench.runs.options import BUILT_IN, Options
 from pcbench.runs.route import Route
 from pcbench.solvers.tuning import Settings
@@ -47,11 +48,15 @@ class Run:
         tunings: Sequence[object] = (),
         scratch: Path | None = None,
         users_solver: "CoverSolver | None" = None,
+        long_proof: LongProof = IN_THIS_PROCESS,
     ) -> None:
         """Long proofs are streamed to files in `scratch`, or else stay in memory."""
         self.options = replace(options, target=None)  # it may be a published value
         self._target = -math.inf if options.target is None else options.target
         self.users_solver = users_solver
+        self.long_proof = long_proof
+        self.earlier_seconds = 0.0
+        """The time that the runs took whose checkpoint this one goes on from."""
         self.route = route
         self._tunings = tunings
         self.lower = 0.0
@@ -146,10 +151,10 @@ class Run:
 
     def doubt(self, reason: str) -> None:
         """Says why, if the run should end with a gap."""
-        self._tell(Doubt(reason))
+        self.tell(Doubt(reason))
 
     def remark(self, text: str) -> None:
-        self._tell(Remark(text))
+        self.tell(Remark(text))
 
     def refute_if(self, reason: str | None) -> None:
         """End the run as infeasible, if there is a reason to."""
@@ -165,14 +170,14 @@ class Run:
             method: str, radius: float | None, size: Size, verdict: str, reducing: float = 0.0
         ) -> None:
             seconds = clock.now() - start
-            self._tell(Subproblem(method, radius, *size, str(verdict), seconds, reducing))
+            self.tell(Subproblem(method, radius, *size, str(verdict), seconds, reducing))
 
         return log
 
     def note(self, name: str, value: float) -> None:
-        self._tell(Note(name, float(value)))
+        self.tell(Note(name, float(value)))
 
-    def _tell(self, event: Event) -> None:
+    def tell(self, event: Event) -> None:
         with self._lock:
             self._report(event)
 
@@ -188,7 +193,7 @@ class Run:
 
         def relay(event: Event) -> None:
             if isinstance(event, Subproblem):
-                self._tell(event)
+                self.tell(event)
             elif isinstance(event, Bound) and bounds_count:
                 self.prove(event.value, event.certificate, event.reason, event.proof)
             elif watch is not None:

@@ -15,6 +15,7 @@ from pcbench.runs.run import Run
 QUICK_EFFORT = 10**7
 _FIRST_TOP_EFFORT = 2 * 10**8
 _LP_EFFORT = 10**9
+_SHORT_WAIT = 60  # seconds; if the proof should end within them, no lower bound is wanted meanwhile
 
 
 class Attempt(Protocol):
@@ -29,6 +30,10 @@ class Attempt(Protocol):
     @property
     def promising(self) -> bool:
         """Whether a proof is in sight."""
+
+    @property
+    def seconds_left(self) -> float:
+        """An estimate of the processor time that its proof needs; infinity if there is none."""
 
     @property
     def lp_solved(self) -> bool: ...
@@ -52,13 +57,16 @@ class Descent:
         self._climb: Attempt | None = None
         self._ceiling, self._allowance = math.inf, 0
 
-    def go(self, patience: float = math.inf) -> None:
+    def go(self, patience: float = math.inf, resumed: Attempt | None = None) -> None:
+        """`resumed` is an attempt at the incumbent's value that has taken up a checkpoint."""
         run = self.run
         floor = run.lower
         while True:
-            self._bisect(floor)
+            if resumed is None:
+                self._bisect(floor)
             before = run.upper
-            if self._attack_top(patience) is not Verdict.YES:
+            top, resumed = resumed or self.oracle.attempt(run.upper), None
+            if self._attack_top(top, patience) is not Verdict.YES:
                 return
             # Where radii lie close together, one success suggests that more are near.
             floor = run.upper - 4 * (before - run.upper)
@@ -70,22 +78,33 @@ class Descent:
             if self.oracle.attempt(limit).play(QUICK_EFFORT) is Verdict.UNKNOWN:
                 floor = limit
 
-    def _attack_top(self, patience: float) -> Verdict:
+    def _attack_top(self, attempt: Attempt, patience: float) -> Verdict:
         """Beat the incumbent or prove it best, now and then stopping to raise the lower bound."""
         run = self.run
-        attempt = self.oracle.attempt(run.upper)
+        earlier_work = attempt.work
         effort = min(patience, _FIRST_TOP_EFFORT)
-        while (verdict := attempt.play(effort)) is Verdict.UNKNOWN:
+        while (verdict := attempt.play(earlier_work + effort)) is Verdict.UNKNOWN:
             if self.oracle.can_prove:
-                # The first rounds bring the LP's bound; later ones matter if no proof is in sight.
-                share = 1 / 16 if attempt.promising else 1 / 4
-                self._raise_bound(max(share * effort, min(effort, _LP_EFFORT) / 2))
+                self._raise_bound(self._effort_for_the_bound(attempt, effort))
             if run.upper < attempt.limit:
                 return Verdict.YES
             if effort >= patience or attempt.seconds >= (run.options.subproblem_limit or math.inf):
                 break
             effort = min(patience, 2 * effort)
         return verdict
+
+    def _effort_for_the_bound(self, top: Attempt, top_effort: float) -> float:
+        """Return the effort that lower radii get, after the top attempt has had `top_effort`."""
+        run = self.run
+        if top.seconds_left < min(run.remaining, _SHORT_WAIT):
+            return 0
+        has_its_bound = run.earlier_seconds and not run.options.proof
+        if top.promising and (self._allowance or has_its_bound):
+            is_in_reach = top.seconds_left < run.remaining or has_its_bound
+            return 0 if is_in_reach else top_effort / 16
+        # The first rounds bring the LP's bound; later ones matter if no proof is in sight.
+        share = 1 / 16 if top.promising else 1 / 4
+        return max(share * top_effort, min(top_effort, _LP_EFFORT) / 2)
 
     def _raise_bound(self, effort: float) -> None:
         """Search upwards with proofs, so that a run that is cut short still has a good bound.

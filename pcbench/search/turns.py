@@ -19,6 +19,9 @@ class TurnTuning:
     patience: float = 30  # times the work up to the last gain, while a proof is far off
     last_patience: float = 3  # the same once the gap is small, or no proof would fit
     small_gap: float = 0.04  # relative; below it a proof often succeeds
+    near_gap: float = 0.0  # relative; below it a proof is in reach, and a better bound no help
+    near_gain: float = 0.3  # of the gap: what counts as progress there
+    near_patience: float = 1.5  # times the work up to the last such gain
     work_per_pair: float = 30  # that the proof would hold: no less than setting it up costs
     bytes_per_pair: float = 4  # of the proof: its bitsets and the costs between the bounds
     work_without_proof: float = 1e11  # before a run with no time limit and no room gives up
@@ -80,9 +83,13 @@ class _Stall:
     def after(self, work: int, proof_pairs: int) -> bool:
         run, tuning = self.run, self.tuning
         gap = 1 - run.lower / (run.upper or 1)
-        if gap < (1 - tuning.least_gain) * self.gap:
+        least_gain, patience = tuning.least_gain, tuning.patience
+        if gap < tuning.near_gap:
+            least_gain, patience = tuning.near_gain, tuning.near_patience
+        elif gap < tuning.small_gap:
+            patience = tuning.last_patience
+        if gap < (1 - least_gain) * self.gap:
             self.gap, self.work_at_last_gain = gap, work
-        patience = tuning.last_patience if gap < tuning.small_gap else tuning.patience
         least_work = tuning.work_per_pair * proof_pairs
         if memory_shortfall(tuning.bytes_per_pair * proof_pairs):
             patience = tuning.last_patience

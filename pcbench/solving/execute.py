@@ -14,6 +14,7 @@ from pcbench.instances.instance import Instance
 from pcbench.kernels.compiling import import_together
 from pcbench.limits import within_limit
 from pcbench.runs.events import Effort, Event
+from pcbench.runs.long_proof import IN_THIS_PROCESS, LongProof
 from pcbench.runs.options import BUILT_IN, SEVERAL_TYPES, SOLVERS, Options
 from pcbench.runs.route import Route
 from pcbench.runs.run import Finished, Run
@@ -46,6 +47,7 @@ def execute(
     route: Route | None = None,
     tunings: Sequence[object] = (),
     users_solver: Any = None,
+    long_proof: LongProof = IN_THIS_PROCESS,
 ) -> float:
     """Returns the seconds taken, without imports, compilation or the route's distance matrix.
 
@@ -61,7 +63,7 @@ def execute(
     instance = on_route(instance, route)
 
     on_start()
-    run, task = Run(options, report, route, tunings, scratch, users_solver), None
+    run, task = Run(options, report, route, tunings, scratch, users_solver, long_proof), None
     with counting() as tally, within_limit(options.memory_limit):
         with suppress(Finished):
             on_task(task := prepare(instance, run))
@@ -96,6 +98,7 @@ def modules_for(instance: Instance, options: Options, route: Route) -> list[str]
         or (options.solver in SOLVERS and not asks_covers_alone),
         "pcbench.cover.fractional": solves_lps,
         "pcbench.cover.built_in": options.solver == BUILT_IN,
+        "pcbench.cover.branch_and_cut.split": options.split,
         "pcbench.cover.warm_start": options.warm_start,
         "pcbench.instances.distances.planar": computes_points,
         "pcbench.nearby.globe": computes_points and instance.distances.is_on_earth,

@@ -21,7 +21,9 @@ from pcbench.runs.events import (
     Note,
     OwnFigures,
     Proof,
+    ProofProgress,
     Remark,
+    Resumed,
     Share,
     Subproblem,
 )
@@ -142,7 +144,32 @@ def conclude(
     if options.proof and result.timed_out:  # no time was left to back up what has no proof
         backed = float(result.proof.bound) if result.proof else 0.0
         result = replace(result, lower_bound=min(backed, result.lower_bound or 0.0))
+    if result.status == "feasible":
+        result = replace(result, details={**result.details, **_proof_progress(events)})
+    if resumed := next((e for e in events if isinstance(e, Resumed)), None):
+        result = _with_earlier_runs(result, options, resumed.seconds)
     return result
+
+
+def _proof_progress(events: Sequence[Event]) -> dict[str, float]:
+    """Return the last estimate of how far the proof is, unless a better solution came after it."""
+    last = next((e for e in reversed(events) if isinstance(e, ProofProgress | Incumbent)), None)
+    if not isinstance(last, ProofProgress):
+        return {}
+    return {"share_proved": round(last.share_done, 6), "seconds_left": round(last.seconds_left, 1)}
+
+
+def _with_earlier_runs(result: Result, options: Options, seconds: float) -> Result:
+    """Count the time up to the checkpoint too, so that the run can be compared with whole ones."""
+    limit = options.time_limit and round(options.time_limit + seconds, 3)
+    return replace(
+        result,
+        seconds=result.seconds + seconds,
+        cpu_seconds=None,
+        options=replace(options, time_limit=limit),
+        trace=tuple((at + seconds, lower, upper) for at, lower, upper in result.trace),
+        details={**result.details, "earlier_seconds": round(seconds, 3)},
+    )
 
 
 def _statistics(events: Sequence[Event]) -> dict[str, float]:

@@ -56,6 +56,10 @@ def settle(instance: "Instance", options: Options) -> Options:
             else f"{name} runs on nothing else"
         )
         raise InputError(f"--proof keeps no proof from {solver}; {hint}")
+    if options.split and not has_long_proofs(replace(options, solver=solver)):
+        raise InputError(
+            "--split is for auto on its own solver, and the plain center, cover or absolute problem"
+        )
     warm = (
         bool(options.warm_start)
         and (method.warm_starts or bool(method.plugin))
@@ -67,6 +71,12 @@ def settle(instance: "Instance", options: Options) -> Options:
     if method.plugin is None or method.plugin.kind != "cmd":
         return replace(settled, answer=None, from_zero=False, from_one=False)
     return settled
+
+
+def has_long_proofs(options: Options) -> bool:
+    """Return whether a run with these settled options can save its proof, and split it."""
+    is_ours = options.algorithm == "auto" and options.solver == BUILT_IN
+    return is_ours and name_of(options) in ("center", "cover", "absolute")
 
 
 def _check_plugin(plugin: Plugin, instance: "Instance", options: Options) -> None:

@@ -1,8 +1,5 @@
 """What a node of the tree writes down, so that its closing can be checked later."""
 
-import itertools
-from collections.abc import Iterator
-
 import numpy as np
 
 from pcbench.arrays import Ints
@@ -21,6 +18,10 @@ class Trail:
 
     def cut(self, rows_summed: list[Ints]) -> None: ...
 
+    def numbers(self) -> Ints:
+        """Return the numbers that the proof gives to this node, and then to each of its rows."""
+        return np.empty(0, np.int64)
+
     def branched(self, sites: Ints) -> tuple["Trail", "Trail"]:
         """For the side without a center among `sites`, and the side with a new row that asks for
         one."""
@@ -30,15 +31,24 @@ class Trail:
 class WrittenTrail(Trail):
     """A cut is written only once it is used, and most never are."""
 
-    def __init__(self, log: StepLog, node: int, rows: Ints, row_numbers: Iterator[int]) -> None:
-        self._log, self._node, self._row_numbers = log, node, row_numbers
+    def __init__(self, log: StepLog, node: int, rows: Ints) -> None:
+        self._log, self._node = log, node
         self._rows = rows
         """The number in the proof of each row of the LP."""
         self._unwritten: dict[int, Ints] = {}
 
     @classmethod
     def root(cls, log: StepLog, clients: int) -> "WrittenTrail":
-        return cls(log, 0, np.arange(clients), itertools.count(clients))
+        log.reserve(clients)  # the clients' rows have the first numbers
+        return cls(log, 0, np.arange(clients))
+
+    @classmethod
+    def of_numbers(cls, log: StepLog, numbers: Ints) -> "WrittenTrail":
+        return cls(log, int(numbers[0]), numbers[1:])
+
+    def numbers(self) -> Ints:
+        self._write_cuts_among(self._rows)
+        return np.append(self._node, self._rows)
 
     def closed(self, proof: DualProof) -> None:
         self._write_multipliers("leaf", proof)
@@ -52,15 +62,16 @@ class WrittenTrail(Trail):
         self._unwritten = {}
 
     def cut(self, rows_summed: list[Ints]) -> None:
-        self._unwritten = {next(self._row_numbers): self._rows[rows] for rows in rows_summed}
+        numbered = enumerate(rows_summed, start=self._log.reserve(len(rows_summed)))
+        self._unwritten = {number: self._rows[rows] for number, rows in numbered}
         self._rows = np.append(self._rows, np.array(list(self._unwritten), np.int64))
 
     def branched(self, sites: Ints) -> tuple[Trail, Trail]:
-        row = next(self._row_numbers)
-        nodes = next(self._log.node_numbers), next(self._log.node_numbers)
+        row = self._log.reserve(3)
+        nodes = row + 1, row + 2
         self._log.write("branch", self._node, row, sites.tolist(), *nodes)
-        without = WrittenTrail(self._log, nodes[0], self._rows, self._row_numbers)
-        within = WrittenTrail(self._log, nodes[1], np.append(self._rows, row), self._row_numbers)
+        without = WrittenTrail(self._log, nodes[0], self._rows)
+        within = WrittenTrail(self._log, nodes[1], np.append(self._rows, row))
         return without, within
 
     def _write_multipliers(self, kind: str, proof: DualProof) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -21,8 +22,9 @@ from pcbench.problems.center.task import Task as VertexTask
 from pcbench.problems.center.working_set import SubsetTuning
 from pcbench.refutation import Refutation
 from pcbench.runs.route import Route
-from pcbench.search.attempt import SubsetAttempt, strategy_for
+from pcbench.search.attempt import SubsetAttempt, go_on_from, strategy_for
 from pcbench.search.descent import QUICK_EFFORT, Descent
+from pcbench.search.keeper import saved_proof
 
 _SUBSETS = SubsetTuning(clients_per_center=20)  # sooner than on nodes, as its covers are wider
 _BYTES_PER_PAIR = 40  # the matrix in floats and in whole numbers, and the copies of an attempt
@@ -36,6 +38,14 @@ def auto(task: Task) -> None:
     """
 
     run, needed = task.run, _BYTES_PER_PAIR * task.n**2
+    if saved := saved_proof(run):
+        task.offer(
+            [Point(k, m, length, Fraction(offset)) for k, m, length, offset in saved.centers]
+        )
+        oracle = Edges(task)
+        oracle.clients, oracle.points = saved.clients, task.best_points
+        go_on_from(saved, oracle.attempt(run.upper), oracle)
+        return
 
     def quick_vertex_search(vertex: VertexTask) -> None:
         Descent(vertex.run, center.Covering(vertex, can_prove=True)).go(10 * QUICK_EFFORT)
@@ -101,6 +111,12 @@ class EdgeAttempt(SubsetAttempt):
         if missed := self._worst_missed(*self.task.offer(self.oracle.points)):
             self.oracle.clients = np.append(self.oracle.clients, missed)
         return not missed
+
+    def _subset_clients(self) -> Ints:
+        return self._clients
+
+    def _best_centers(self) -> list[Any]:
+        return [[k, m, length, str(offset)] for k, m, length, offset in self.task.best_points]
 
     def _refute(self, refutation: Refutation | None) -> None:
         self.task.refute(self.exact_limit, refutation and refutation.among(self._clients))

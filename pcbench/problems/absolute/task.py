@@ -46,6 +46,8 @@ class Task:
         self._an_edge_at = {
             end: (end, other) for k, m in network.edges.tolist() for end, other in ((k, m), (m, k))
         }
+        self.best_points: list[Point] = []
+        """The centers of the best solution, without the sites that were open already."""
         self.best: Fraction | None = None
         """The incumbent's exact radius."""
 
@@ -143,6 +145,7 @@ class Task:
     def _submit(self, points: Sequence[Point], radius: Fraction) -> None:
         if self.best is None or radius < self.best:
             self.best = radius
+            self.best_points = list(points[: len(points) - len(self.open)])
             centers = sorted({self._edge_point(point) for point in points})
             self.run.offer(self.in_units(radius), Solution(tuple(centers)), is_better=True)
 

@@ -61,7 +61,7 @@ class Attempt:
         self.oracle, self.limit = oracle, limit
         self.task, self.run, self.tuning = oracle.task, oracle.task.run, oracle.tuning
         self.seconds = 0.0
-        self.work = 0
+        self.work, self.seconds_left = 0, math.inf
         self.promising = self.task.shape[0] <= self.tuning.small_clients
         self._sites = oracle.packer.sites_for(limit)
         self._has_all_sites = len(self._sites) == self.task.shape[1]

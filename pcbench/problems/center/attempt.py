@@ -41,6 +41,9 @@ class CoverAttempt(SubsetAttempt):
     def _subset_portfolio(self) -> Portfolio:
         return self._portfolio_among(self._candidates(), self.strategy)
 
+    def _subset_clients(self) -> Ints:
+        return self.working.clients[: len(self._bits)]
+
     def _submit(self, sites: Ints) -> bool:
         sites = np.unique(sites if len(sites) else self.working.sites)
         return self.working.submit(sites, self.limit, len(self._bits))

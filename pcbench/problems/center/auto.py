@@ -16,12 +16,18 @@ from pcbench.problems.center.bounds import far_apart_bound, farthest_first
 from pcbench.problems.center.task import Task
 from pcbench.problems.center.working_set import WorkingSet
 from pcbench.runs.route import Route
-from pcbench.search.attempt import strategy_for
+from pcbench.search.attempt import go_on_from, strategy_for
 from pcbench.search.descent import Descent
+from pcbench.search.keeper import saved_proof
 
 
 def auto(task: Task) -> None:
     """Exact. The model at each radius is the set cover: min sum(y), every client covered."""
+    if saved := saved_proof(task.run):
+        task.offer(np.setdiff1d(saved.centers, task.open_sites))
+        oracle = Covering(task, can_prove=True, saved_clients=saved.clients)
+        go_on_from(saved, oracle.attempt(task.run.upper), oracle)
+        return
     hardest = None
     if task.run.route is Route.SAMPLED:
         from pcbench.problems.center.sampled import narrow
@@ -49,7 +55,14 @@ def back_up(task: Task, bound: float) -> None:
 class Covering:
     """The oracle for a Descent."""
 
-    def __init__(self, task: Task, can_prove: bool, hardest: Ints | None = None) -> None:
+    def __init__(
+        self,
+        task: Task,
+        can_prove: bool,
+        hardest: Ints | None = None,
+        saved_clients: Ints | None = None,
+    ) -> None:
+        """A subset begins with clients who lie far apart and the `hardest`, or as it was saved."""
         run = task.run
         sites, far_apart = farthest_first(task, [0])
         task.offer(sites)
@@ -58,7 +71,10 @@ class Covering:
         self.can_prove = can_prove
         if hardest is not None and len(task.sites):
             sites, far_apart = task.sites, np.append(far_apart, hardest)
-        self.working = WorkingSet(task, far_apart, sites)
+        if saved_clients is None:
+            self.working = WorkingSet(task, np.unique(far_apart), sites)
+        else:
+            self.working = WorkingSet(task, saved_clients, task.sites)
         self.strategy = strategy_for(run, can_prove)
 
     def attempt(self, limit: float) -> CoverAttempt:

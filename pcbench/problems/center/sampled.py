@@ -1,6 +1,7 @@
 """What `auto` does first on the sampled route: it narrows the gap until that stalls."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from pcbench.search.turns import TurnTuning, take_turns
 
 _SLOW_ENTRIES = 10**7  # nodes that the searches of a network reach: about a second's work
 _FEW_CENTERS = 25  # up to here a proof is in reach whatever the gap, so the turns end sooner
+_ROOT_GAP_IN_REACH = 3  # centers between the LP and the budget; past it a proof takes weeks
 
 
 def narrow(task: Task) -> Ints:
@@ -47,7 +49,9 @@ def narrow(task: Task) -> Ints:
         for thread in range(run.options.threads)
     ]
     proof_clients = min(costs.shape[0], run.tuned(SubsetTuning()).clients_per_center * task.p)
-    tuning = run.tuned(TurnTuning(small_gap=1) if task.p <= _FEW_CENTERS else TurnTuning())
+    # The sites that a cover needs fall with about the square of its radius.
+    tuning = TurnTuning(near_gap=_ROOT_GAP_IN_REACH / (2 * task.p))
+    tuning = run.tuned(replace(tuning, small_gap=1) if task.p <= _FEW_CENTERS else tuning)
     take_turns(
         run, _Bound(task, sampling), searches, lambda: proof_clients * costs.shape[1], tuning
     )

@@ -29,7 +29,7 @@ class SubsetTuning:
 
 
 class WorkingSet:
-    def __init__(self, task: Task, far_apart: Ints, sites: Ints) -> None:
+    def __init__(self, task: Task, first_clients: Ints, sites: Ints) -> None:
         self.sites = sites
         """The last sites found, for the next search to start from."""
         self.task = task
@@ -40,7 +40,7 @@ class WorkingSet:
         n = task.costs.shape[0]
         self.tuning = task.run.tuned(SubsetTuning())
         self.is_subset = n > max(self.tuning.least_clients, self.tuning.clients_per_center * task.p)
-        self.add(np.unique(far_apart) if self.is_subset else np.arange(n))
+        self.add(first_clients if self.is_subset else np.arange(n))
 
     def add(self, clients: Ints) -> None:
         run, costs = self.task.run, self.task.costs

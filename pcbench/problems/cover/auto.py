@@ -3,15 +3,18 @@
 import math
 from itertools import islice
 
+import numpy as np
+
 from pcbench.arrays import Ints
 from pcbench.cover.portfolio import Portfolio, Strategy
 from pcbench.problems.cover.on_lists import ListBound, ListSearch
 from pcbench.problems.cover.task import Task
-from pcbench.problems.cover.working_set import WorkingSet
+from pcbench.problems.cover.working_set import Subset, WorkingSet
 from pcbench.refutation import Refutation
 from pcbench.runs.route import Route
-from pcbench.search.attempt import SubsetAttempt, strategy_for
+from pcbench.search.attempt import SubsetAttempt, go_on_from, strategy_for
 from pcbench.search.descent import Descent
+from pcbench.search.keeper import saved_proof
 from pcbench.search.spreading import spread
 from pcbench.search.turns import TurnTuning, take_turns
 
@@ -26,6 +29,12 @@ def auto(task: Task) -> None:
     """The model is that of `mip`. A swap search and the LP narrow the gap; once that stalls, the
     center problem's search and proof are asked whether one center fewer will do."""
     run = task.run
+    if saved := saved_proof(run):
+        task.offer(np.setdiff1d(saved.centers, task.open_sites))
+        oracle = _Counts(WorkingSet(task))
+        oracle.working.subset = Subset(task, saved.clients)
+        go_on_from(saved, oracle.attempt(run.upper), oracle)
+        return
     task.offer_at(task.costs.cheapest[1][task.clients], task.radius)
     if run.route is Route.SAMPLED:
         _narrow_on_pools(task)
@@ -79,7 +88,11 @@ class _Attempt(SubsetAttempt):
 
     def _subset_portfolio(self) -> Portfolio:
         subset, p = self.working.subset, int(self.limit) - 1 - len(self.task.open_sites)
+        self._clients = subset.clients
         return Portfolio.starting_at(self._sites, subset.bits, subset.reduced, p, self.strategy)
+
+    def _subset_clients(self) -> Ints:
+        return self._clients
 
     def _submit(self, sites: Ints) -> bool:
         self._sites = sites

@@ -58,7 +58,7 @@ class Attempt:
         self.seconds = self._proof_effort = 0.0
         self.work = 0
         self.lp_solved = False
-        self.promising = True
+        self.promising, self.seconds_left = True, math.inf
 
     def play(self, effort: float, goal: Goal = Goal.ANSWER) -> Verdict:
         run, oracle, start = self.task.run, self.oracle, clock.now()
