@@ -17,6 +17,7 @@ from pcbench.search.sampled.sampling import evenly_drawn
 
 _WORK_PER_PAIR = 70  # of listing it, and setting the search up
 _SAME_RADIUS = 1.15  # the crowds are measured again once the radius has changed by this factor
+_FEW_SITES = 200  # with more open, the first epoch is too short to anneal, and only polishes
 _MENDING_ROUNDS = 6  # in which clients that a pool fails get sites of their own
 
 
@@ -38,7 +39,7 @@ class PoolSearch:
         self._found: Ints | None = None
         """The best sites that have not been offered yet."""
         self._best_before, self._goal = math.inf, Goal(math.inf, 0.0)
-        self._has_all_sites, self._epochs_done = False, 0
+        self._has_all_sites = self._is_polishing = False
         self._first_sites = task.sites if task.problem == "center" else task.open_sites
         self._measured = math.inf, np.empty(0)
         self.pairs = 0.0
@@ -50,7 +51,7 @@ class PoolSearch:
             self._begin_epoch()
         assert self._search is not None
         warmth = (self._epoch_end - self.work) / (self._epoch_end - self._epoch_start)
-        if not self._epochs_done and not task.serves_all:  # the greedy answer is first polished
+        if self._is_polishing:
             warmth = 0
         effort = task.run.tuned(GeneralTuning()).slice
         found, work = self._search.advance(self._goal, effort, warmth**2)
@@ -80,7 +81,6 @@ class PoolSearch:
         task, tuning, last = self.task, self.tuning, self._search
         if last is not None:
             self._learn_from_the_epoch(last)
-            self._epochs_done += 1
         self._best_before, set_up = task.best, 0
         self._goal = self._first_goal()
         if last is None or task.problem == "center" or not self._has_all_sites:
@@ -90,6 +90,8 @@ class PoolSearch:
             set_up = _WORK_PER_PAIR * (len(lists.value) + 3 * task.n)
             greedy_goal = self._goal._replace(spared=task.spared)
             self.work += set_up + self._search.fill_greedily(greedy_goal)
+        has_many_sites = self._search is not None and len(self._search.sites) > _FEW_SITES
+        self._is_polishing = last is None and has_many_sites and not task.serves_all
         length = max(tuning.set_ups_per_epoch * set_up, tuning.epoch_share * self.work)
         self._epoch_start, self._epoch_end = self.work, self.work + int(length) + 1
 

@@ -22,7 +22,7 @@ from pcbench.runs.route import Route
 from pcbench.runs.run import Run
 from pcbench.search.reachability import out_of_reach
 
-_NEXT_SHOWN = 0.4  # of a center problem's radius: valuing each smaller gain would take too long
+_NEXT_SHOWN = 0.7  # of a center problem's radius: valuing each smaller gain would take too long
 
 
 def violation_probability(n: int, gamma: float) -> float:
