@@ -1,6 +1,7 @@
 """A real Dask scheduler and two workers, on loopback, with no file in common with the client."""
 
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -143,3 +144,28 @@ def test_a_lost_scheduler_is_one_line(command, tmp_path, tmp_path_factory):
     assert client.returncode == 1
     assert "Traceback" not in errors, errors
     assert errors.splitlines()[-1].startswith(f"pcbench: the cluster at {address}")
+
+
+def test_a_split_proof_outlives_a_worker_and_checks(command, tmp_path):
+    with running_cluster(tmp_path, workers=2) as (address, _), Client(address) as client:
+        arguments = "rand120", "-p", 12, "--proof", "--split", "--scheduler", address
+        process = command.start("run", *arguments, "--out", "out")
+
+        def busy_workers():
+            tasks = client.processing().items()
+            return [worker for worker, keys in tasks if any("explore" in key for key in keys)]
+
+        worker = wait_until(busy_workers)[0]
+        psutil.Process(client.run(os.getpid, workers=[worker])[worker]).kill()
+        process.communicate(timeout=120)
+    (record,) = stored(tmp_path / "out")
+    assert (record["status"], record["options"]["split"]) == ("optimal", True)
+    assert "1 of 1 records verified" in command("verify", "out", "--strict").stdout
+    assert not (tmp_path / "out" / "checkpoints").exists()
+
+
+def test_a_proof_that_a_time_limit_left_open_goes_on_there(command, cluster):
+    arguments = "rand300", "-p", 14, "--scheduler", cluster, "--out", "out", "--resume"
+    command.records(*arguments, "--time-limit", 1.5)
+    (record,) = command.records(*arguments, "--time-limit", 0.3)
+    assert record["details"]["earlier_seconds"] >= 1.5

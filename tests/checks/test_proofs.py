@@ -113,8 +113,9 @@ def test_a_long_proof_goes_to_disk_as_it_grows(tmp_path, monkeypatch):
     for row in rows.tolist():
         log.write(*row)
     steps = log.finish()
-    assert steps.file.stat().st_size > len(steps.tail)
-    text = gzip.decompress(steps.in_memory().tail)
+    file, tail = steps.parts
+    assert file.stat().st_size > len(tail)
+    text = gzip.decompress(b"".join(steps.pieces()))
     assert list(map(json.loads, text.splitlines())) == rows.tolist()
 
 

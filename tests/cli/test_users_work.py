@@ -150,7 +150,7 @@ def test_a_second_interruption_keeps_the_better_of_each_bound(
 ):
     for site, radius, bound in (1, 45, 20), (0, 50, 5), (2, 40, 10):
 
-        def interrupted(pool, work, watcher, scratch, found=(site, radius, bound)):
+        def interrupted(pool, work, watcher, store, found=(site, radius, bound)):
             job = next(work)[0]
             watcher.started(job)
             watcher.reported(job, Incumbent(0.1, found[1], Solution((found[0],))))
