@@ -33,7 +33,7 @@ _WORK_PER_TURN = 20_000_000  # of the simplex method, between two looks at the c
 @dataclass(frozen=True)
 class LpTuning:
     first_steps: int = 50  # of the first round from nothing; they double from round to round
-    steps: int = 400  # of a round; the objective is then known to about 0.005
+    steps: int = 250  # of a round; the objective is then known to about 0.01
     settling_steps: int = 1000  # from nothing, before the objective is believed
     closing_rounds: int = 5  # while the objective is past the budget, and the duals do not show it
     balance: float = 2  # a cut or a branch moves x more than the duals, so x gets longer steps

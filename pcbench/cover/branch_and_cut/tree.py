@@ -34,13 +34,13 @@ _FIRST_LOOK = 2 * 10**9  # the work that a tree gets before its size is judged
 
 @dataclass(frozen=True)
 class TreeTuning:
-    least_rounds: int = 2  # of cuts at a node
+    least_rounds: int = 1  # of cuts at a node
     root_rounds: int = 10  # the same at the root, where a cut serves every node
     most_rounds: int = 400
     root_gain: float = 0.03  # of the gap; a round of cuts that closes less is the last
     node_gain: float = 0.2  # the same below the root
     growth: float = 4  # a subtree has about exp(growth * gap) nodes, with the gap in centers
-    round_cost: float = 1  # in nodes; cuts go on while a round saves more nodes than that
+    round_cost: float = 0.25  # in nodes; cuts go on while a round saves more nodes than that
     promising_work: float = 7e12  # about two hours: with more left, other methods get most turns
     near_budget: float = 0.01  # centers; a plain LP this near the budget gets more steps
     candidates: int = 32  # sets for a branch; their sides fill whole vector instructions
@@ -131,7 +131,7 @@ class BranchAndCut:
             self.work += work
             self.nodes += 2 * (len(successors) == 2)
             count_statistics(nodes=2 * (len(successors) == 2))
-            self.progress += node.share * (not successors)
+            self.progress += 0 if successors else float(node.share)
             self._end_if_closed()
         return work
 

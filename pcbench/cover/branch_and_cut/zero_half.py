@@ -25,7 +25,7 @@ _WORK_PER_ROW = 700  # of an elimination
 class CutTuning:
     most_slack: float = 0.1  # of a row in a sum; a looser one seldom leaves the cut violated
     reach: int = 160  # rows that the walk from a seed must find, for its region to be chosen from
-    rows_per_seed: float = 7  # so each row is in about nine regions
+    rows_per_seed: float = 14  # so each row is in four or five regions
     orders: int = 2  # of elimination in a region, each of which gives its best sum
     rows_per_cut: float = 7  # of the nearly tight ones, in a round
     least_cuts: int = 20  # in a round, if there are that many
