@@ -1,4 +1,4 @@
-"""The samples of releases 0.2 and 0.3 and of table configs 2 and 3. Never rewrite them."""
+"""Samples of releases 0.2 and 0.3, table configs 2 and 3, and checkpoints. Never rewrite them."""
 
 import shutil
 from pathlib import Path
@@ -60,3 +60,11 @@ def test_a_version_3_table_config_opens_whole(command, tmp_path):
     assert "DBR2 proves every row: holds on SCIP (4 of 4 rows)." in shown
     assert "35* (30\N{EN DASH}35)" in shown and "A star: not proved." in shown
     assert "Further rows" in (tmp_path / "o" / "table-table-details.md").read_text()
+
+
+def test_a_version_1_checkpoint_goes_on_to_a_proof_that_checks(command, tmp_path):
+    shutil.copytree(HERE / "checkpoint-1", tmp_path / "runs")
+    (record,) = command.records("rand100", "-p", 12, "--proof", "--out", "runs", "--resume")
+    assert (record["status"], record["objective"], record["message"]) == ("optimal", 9, None)
+    assert record["details"]["earlier_seconds"] > 0
+    assert "2 of 2 records verified" in command("verify", "runs", "--strict").stdout
