@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from pcbench.instances.distances.base import Points
+from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
 from pcbench.kernels.compiling import import_together
 from pcbench.limits import within_limit
@@ -101,6 +102,8 @@ def modules_for(instance: Instance, options: Options, route: Route) -> list[str]
         "pcbench.cover.branch_and_cut.split": options.split,
         "pcbench.cover.warm_start": options.warm_start,
         "pcbench.instances.distances.planar": computes_points,
+        "pcbench.instances.distances.swept": isinstance(instance.distances, Network)
+        and not route.has_matrix,
         "pcbench.nearby.globe": computes_points and instance.distances.is_on_earth,
         "scipy.spatial": computes_points,
         "pcbench.nearby.index": route.has_index,

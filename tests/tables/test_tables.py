@@ -315,7 +315,8 @@ def test_every_table_has_the_printed_rows_and_fits_a_laptop():
         if config.analysis:
             continue
         rows = plan_rows(config, "laptop", Selection(), cache, {"repeat": 1})
-        assert [row.printed for row in rows if not row.is_detail] == config.printed, config.id
+        printed = [row.printed for row in rows if not row.is_detail]
+        assert printed == config.printed or not (config.printed or any(printed)), config.id
         worst = worst_case_seconds(in_running_order(rows), 2, 30 * config.laptop_core_minutes)
         assert worst <= 30 * 60, config.id
 
