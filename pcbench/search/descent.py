@@ -15,7 +15,9 @@ from pcbench.runs.run import Run
 QUICK_EFFORT = 10**7
 _FIRST_TOP_EFFORT = 2 * 10**8
 _LP_EFFORT = 10**9
-_SHORT_WAIT = 60  # seconds; if the proof should end within them, no lower bound is wanted meanwhile
+_FAIR_BOUND = 0.9  # of the incumbent: good enough to report, if a proof is cut short after all
+_SHORT_WAIT = 60  # seconds; if the proof should end within them, a fair bound is not raised
+_WAIT_PER_SECOND = 10  # that a run has taken: a user may well stop a proof that is further off
 
 
 class Attempt(Protocol):
@@ -96,11 +98,13 @@ class Descent:
     def _effort_for_the_bound(self, top: Attempt, top_effort: float) -> float:
         """Return the effort that lower radii get, after the top attempt has had `top_effort`."""
         run = self.run
-        if top.seconds_left < min(run.remaining, _SHORT_WAIT):
+        has_a_fair_bound = run.lower >= _FAIR_BOUND * run.upper
+        if has_a_fair_bound and top.seconds_left < min(run.remaining, _SHORT_WAIT):
             return 0
         has_its_bound = run.earlier_seconds and not run.options.proof
         if top.promising and (self._allowance or has_its_bound):
-            is_in_reach = top.seconds_left < run.remaining or has_its_bound
+            wait = min(run.remaining, _SHORT_WAIT + _WAIT_PER_SECOND * run.elapsed)
+            is_in_reach = top.seconds_left < wait or has_its_bound
             return 0 if is_in_reach else top_effort / 16
         # The first rounds bring the LP's bound; later ones matter if no proof is in sight.
         share = 1 / 16 if top.promising else 1 / 4

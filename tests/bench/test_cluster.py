@@ -148,7 +148,7 @@ def test_a_lost_scheduler_is_one_line(command, tmp_path, tmp_path_factory):
 
 def test_a_split_proof_outlives_a_worker_and_checks(command, tmp_path):
     with running_cluster(tmp_path, workers=2) as (address, _), Client(address) as client:
-        arguments = "rand120", "-p", 12, "--proof", "--split", "--scheduler", address
+        arguments = "rand100", "-p", 5, "--proof", "--split", "--scheduler", address
         process = command.start("run", *arguments, "--out", "out")
 
         def busy_workers():

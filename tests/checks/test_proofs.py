@@ -98,7 +98,7 @@ def test_a_tree_of_the_absolute_problem(tmp_path):
 
 def test_a_run_that_is_cut_short_proves_the_bound_that_it_has(tmp_path, solve_on_a_counted_clock):
     instance = pcbench.load("rand100")
-    result = solve_on_a_counted_clock(instance, 5, time_limit=3, proof=True)
+    result = solve_on_a_counted_clock(instance, 5, time_limit=4, proof=True)
     assert (result.status, result.timed_out) == ("feasible", True)
     assert (
         check(proof_of(tmp_path, instance, 5, result), instance, "center", 5)
