@@ -15,6 +15,7 @@ from pathlib import Path
 
 import made_up
 import yardstick
+from long_proofs import middle_sized, slices_and_split, tsplib_huge
 from measure import measure, median_of_three
 from planners import (
     at_100_000,
@@ -177,6 +178,9 @@ BENCHMARKS = {
     each.__name__: each
     for each in (
         *CENTER,
+        middle_sized,
+        tsplib_huge,
+        slices_and_split,
         absolute,
         capacitated,
         capacitated_sets,
