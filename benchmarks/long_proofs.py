@@ -7,9 +7,10 @@ import threading
 from dataclasses import replace
 from pathlib import Path
 
+import psutil
 from measure import measure
 
-_LONG_CASE = "rl5934 -p 30 --proof"
+_LONG_CASE = "u2152 -p 50 --proof"
 
 
 def middle_sized(b):
@@ -27,7 +28,7 @@ def slices_and_split(b):
     """Yield one proof as a whole, in four slices, and on two workers with and without a loss."""
     from distributed import LocalCluster
 
-    yield "rl5934, p = 30, --proof", (whole := checked(_LONG_CASE))
+    yield "u2152, p = 50, --proof", (whole := checked(_LONG_CASE))
     with tempfile.TemporaryDirectory() as folder:
         one_slice = f"{_LONG_CASE} --resume --time-limit {whole.records[0]['seconds'] / 4}"
         slices = [measure(one_slice, Path(folder)) for _ in range(3)]
@@ -38,7 +39,7 @@ def slices_and_split(b):
         where = {"host": "127.0.0.1", "dashboard_address": None}
         with LocalCluster(n_workers=2, threads_per_worker=1, **where) as cluster:
             if loses_one:  # its nanny then starts another
-                process = cluster.workers[0].process.process
+                process = psutil.Process(cluster.workers[0].pid)
                 threading.Timer(whole.seconds / 3, process.kill).start()
             split = checked(f"{_LONG_CASE} --split --scheduler {cluster.scheduler_address}")
         yield "the same split over two workers" + (", one killed" if loses_one else ""), split
