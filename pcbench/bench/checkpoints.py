@@ -51,7 +51,7 @@ def take_over(run_folder: Path, job: Job) -> bool:
 
 
 def discard(run_folder: Path, job: Job) -> None:
-    """Delete the checkpoint of a job whose proof has ended."""
+    """Delete the checkpoint of a job whose proof has ended, or that is to be made afresh."""
     if (own := long_proof_of(run_folder, job).checkpoint) and own.exists():
         shutil.rmtree(own, ignore_errors=True)
         with suppress(OSError):

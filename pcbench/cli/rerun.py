@@ -25,6 +25,7 @@ def rerun(
     folder: Path, out: Path | None, resume: bool, jobs: int | None, scheduler: str | None, form: str
 ) -> int:
     """Make the runs of a folder again, with today's code and today's build of your own."""
+    from pcbench.bench import checkpoints
     from pcbench.bench.again import jobs_again
     from pcbench.bench.outputs import SUMMARY
     from pcbench.bench.store import folder_of, read_records
@@ -55,6 +56,9 @@ def rerun(
         if not resume:
             if finished := sum(map(store.is_finished, run_ids)):
                 say(f"{finished} of the runs in {out} are made again; --resume would keep them.")
+            for job in planned:
+                if store.is_finished(job.id):
+                    checkpoints.discard(store.resolved_folder, job)
             store.mark_stale(run_ids)
         running.prepare_folder(store, planned, resume)
         for place, cache, own in groups:

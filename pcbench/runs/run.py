@@ -57,6 +57,8 @@ class Run:
         self.long_proof = long_proof
         self.earlier_seconds = 0.0
         """The time that the runs took whose checkpoint this one goes on from."""
+        self.save_open_proof: Callable[[], None] | None = None
+        """Writes a checkpoint of the proof that is under way, if there is one."""
         self.route = route
         self._tunings = tunings
         self.lower = 0.0

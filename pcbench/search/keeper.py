@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from pcbench import clock
@@ -75,10 +76,8 @@ class Keeper:
             self._seconds += threads * (clock.now() - start)
             self._work += portfolio.proof_work - before
         run.tell(ProofProgress(tree.progress, self.seconds_left(tree)))
-        if run.remaining <= 0:
-            with clock.paused():  # so that the run is not ended for being late
-                self._save(portfolio, tree)
-        elif run.elapsed >= self._save_at:
+        run.save_open_proof = partial(self._save, portfolio, tree)
+        if run.elapsed >= self._save_at and run.remaining > 0:
             self._save(portfolio, tree)
         self._split_if_it_pays(portfolio, tree)
 
@@ -96,7 +95,7 @@ class Keeper:
 
     def _save(self, portfolio: Portfolio, tree: BranchAndCut) -> None:
         run, tuning, start = self._run, self.tuning, self._run.elapsed
-        if (folder := run.long_proof.checkpoint) is None:
+        if (folder := run.long_proof.checkpoint) is None or portfolio.answer is not None:
             return
         centers, clients = self._state()
         checkpoint = Checkpoint(

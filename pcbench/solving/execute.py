@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from pcbench import clock
 from pcbench.instances.distances.base import Points
 from pcbench.instances.distances.network import Network
 from pcbench.instances.instance import Instance
@@ -69,6 +70,9 @@ def execute(
         with suppress(Finished):
             on_task(task := prepare(instance, run))
             algorithm(task)
+        if run.save_open_proof and long_proof.checkpoint and run.lower < run.upper:
+            with clock.paused():  # or the run would be ended for being late
+                run.save_open_proof()
         if back_up and task and run.backed < run.lower and run.remaining > 0:
             task.run = run.backing()
             with suppress(Finished):

@@ -39,3 +39,10 @@ def test_a_proof_goes_on_after_a_kill(command, tmp_path):
 
 def test_split_is_refused_where_it_could_do_nothing(command):
     assert "--split needs --scheduler" in command.refusal("run", "example20", "-p", 2, "--split")
+
+
+def test_rerun_begins_afresh(command, tmp_path):
+    command(*OPEN_FOR_HOURS, "--time-limit", 1.5)
+    for _ in range(2):
+        command("rerun", "out", "--out", "again")
+    assert not any("earlier_seconds" in each["details"] for each in stored(tmp_path / "again"))

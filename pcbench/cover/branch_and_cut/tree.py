@@ -26,9 +26,7 @@ from pcbench.work import count_statistics
 _WORK_PER_ENTRY = 20  # of an LP that is made anew
 _WORK_PER_NODE = 10**9  # as measured on covers of thousands of clients, where an estimate is wanted
 _TRUSTED_SHARE = 0.01  # of the tree: once that is closed, the work tells as much as the root's gap
-_LENT_NUMBERS = (
-    10**6
-)  # for the rows and nodes of a lent part: minutes of work would not use them up
+_LENT_NUMBERS = 10**6  # for the rows and nodes of a lent part: enough for minutes of work
 _FIRST_LOOK = 2 * 10**9  # the work that a tree gets before its size is judged
 
 
