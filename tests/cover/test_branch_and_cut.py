@@ -11,8 +11,9 @@ from pcbench.cover.branch_and_cut import inverse, pivot, relaxation
 from pcbench.cover.branch_and_cut.branching import candidate_sets
 from pcbench.cover.branch_and_cut.multiple import MultipleCover
 from pcbench.cover.branch_and_cut.relaxation import Lp, LpTuning
-from pcbench.cover.branch_and_cut.tree import BranchAndCut, TreeTuning
+from pcbench.cover.branch_and_cut.tree import BranchAndCut
 from pcbench.cover.branch_and_cut.trials import estimated_bounds
+from pcbench.cover.branch_and_cut.tuning import TreeTuning
 from pcbench.cover.branch_and_cut.zero_half import CutTuning, find_cuts
 from pcbench.cover.fractional import fractional_cover, solve_by
 from pcbench.kernels.sparse import sparse_rows

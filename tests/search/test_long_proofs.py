@@ -14,7 +14,8 @@ from pcbench.checks.proof.file import check
 from pcbench.cli.progress import proof_progress
 from pcbench.cover.answer import Verdict
 from pcbench.cover.branch_and_cut.split import explore
-from pcbench.cover.branch_and_cut.tree import BranchAndCut, TreeTuning
+from pcbench.cover.branch_and_cut.tree import BranchAndCut
+from pcbench.cover.branch_and_cut.tuning import TreeTuning
 from pcbench.instances.source import Source
 from pcbench.runs.events import ProofProgress, Resumed
 from pcbench.runs.long_proof import STATE_FILE, LongProof

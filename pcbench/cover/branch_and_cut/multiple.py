@@ -11,7 +11,8 @@ import numpy as np
 from pcbench.arrays import Array, Floats, Ints
 from pcbench.cover.answer import NO, Answer, Verdict
 from pcbench.cover.branch_and_cut.relaxation import Lp
-from pcbench.cover.branch_and_cut.tree import BranchAndCut, TreeTuning
+from pcbench.cover.branch_and_cut.tree import BranchAndCut
+from pcbench.cover.branch_and_cut.tuning import TreeTuning
 
 _NEARLY_OPEN = 0.6  # a site with a larger x is tried as one that is open
 _LEAST_VIOLATION = 0.05  # more than the LP's own noise

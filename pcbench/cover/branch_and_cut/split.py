@@ -20,7 +20,8 @@ from pcbench.arrays import Bools
 from pcbench.cover.answer import Answer, Verdict
 from pcbench.cover.bits import pack, unpack
 from pcbench.cover.branch_and_cut.node import OpenTree
-from pcbench.cover.branch_and_cut.tree import BranchAndCut, TreeTuning
+from pcbench.cover.branch_and_cut.tree import BranchAndCut
+from pcbench.cover.branch_and_cut.tuning import TreeTuning
 from pcbench.refutation import StepLog
 from pcbench.version import __version__
 

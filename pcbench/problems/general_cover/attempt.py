@@ -9,7 +9,7 @@ from pcbench import clock
 from pcbench.arrays import Ints
 from pcbench.cover.answer import Verdict
 from pcbench.cover.branch_and_cut.multiple import MultipleCover
-from pcbench.cover.branch_and_cut.tree import TreeTuning
+from pcbench.cover.branch_and_cut.tuning import TreeTuning
 from pcbench.cover.portfolio import Goal
 from pcbench.limits import memory_shortfall
 from pcbench.nearby.lists import CostLists
