@@ -15,7 +15,7 @@ from pcbench.runs.run import Run
 QUICK_EFFORT = 10**7
 _FIRST_TOP_EFFORT = 2 * 10**8
 _LP_EFFORT = 10**9
-_FAIR_BOUND = 0.9  # of the incumbent: good enough to report, if a proof is cut short after all
+_FAIR_BOUND = 0.95  # of the incumbent: good enough to report, if a proof is cut short after all
 _SHORT_WAIT = 60  # seconds; if the proof should end within them, a fair bound is not raised
 _WAIT_PER_SECOND = 10  # that a run has taken: a user may well stop a proof that is further off
 

@@ -22,6 +22,7 @@ from pcbench.search.turns import TurnTuning, take_turns
 _SLOW_ENTRIES = 10**7  # nodes that the searches of a network reach: about a second's work
 _FEW_CENTERS = 25  # up to here a proof is in reach whatever the gap, so the turns end sooner
 _ROOT_GAP_IN_REACH = 3  # centers between the LP and the budget; past it a proof takes weeks
+_WIDEST_NEAR_GAP = 0.05  # relative; a run that is cut short in its proof keeps about this gap
 
 
 def narrow(task: Task) -> Ints:
@@ -50,7 +51,7 @@ def narrow(task: Task) -> Ints:
     ]
     proof_clients = min(costs.shape[0], run.tuned(SubsetTuning()).clients_per_center * task.p)
     # The sites that a cover needs fall with about the square of its radius.
-    tuning = TurnTuning(near_gap=_ROOT_GAP_IN_REACH / (2 * task.p))
+    tuning = TurnTuning(near_gap=min(_ROOT_GAP_IN_REACH / (2 * task.p), _WIDEST_NEAR_GAP))
     tuning = run.tuned(replace(tuning, small_gap=1) if task.p <= _FEW_CENTERS else tuning)
     take_turns(
         run, _Bound(task, sampling), searches, lambda: proof_clients * costs.shape[1], tuning
