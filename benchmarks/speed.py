@@ -101,7 +101,7 @@ def longest_proofs(b):
     for best_known.py."""
     shutil.rmtree(kept := Path("build/longest-proofs"), ignore_errors=True)
     for name, p, lower, upper in (
-        ("pcb3038", 200, 139, 140),
+        ("pcb3038", 200, 140, 140),
         ("pcb3038", 100, 201, 206),
         ("pcb3038", 50, 293, 298),
         ("pcb3038", 40, 332, 336),
