@@ -50,7 +50,7 @@ def proof_progress(share_done: float, seconds_left: float) -> str:
         if count < 2 * size:
             break
         count, unit = count / size, larger
-    left = "centuries" if count > 200 else f"about {max(count, 1):.0f} {unit}"
+    left = "centuries" if unit == "years" and count > 200 else f"about {max(count, 1):.0f} {unit}"
     return f"proof {math.floor(1000 * share_done) / 10:g}% done, {left} of processor time left"
 
 

@@ -145,6 +145,7 @@ def test_an_earlier_run_counts_in_the_time_and_in_the_limit():
         (0.99999, 0.2, "proof 99.9% done, about 1 s"),
         (0.25, 600, "proof 25% done, about 10 min"),
         (0, 3 * 86400, "proof 0% done, about 3 days"),
+        (0, 300 * 86400, "proof 0% done, about 300 days"),
         (0, 1e30, "proof 0% done, centuries"),
     ],
 )
