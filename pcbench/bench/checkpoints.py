@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pcbench.bench.jobs import Job
 from pcbench.output.names import file_stem
-from pcbench.runs.long_proof import STATE_FILE, LongProof
+from pcbench.runs.long_proof import IN_THIS_PROCESS, STATE_FILE, LongProof
 from pcbench.solving.settling import has_long_proofs
 
 CHECKPOINTS = "checkpoints"
@@ -27,7 +27,7 @@ _LIMITS = (
 def long_proof_of(run_folder: Path, job: Job, scheduler: str | None = None) -> LongProof:
     """Return where this job's proof is saved, if it can be, and which cluster splits it."""
     if not has_long_proofs(job.options):
-        return LongProof()
+        return IN_THIS_PROCESS
     folder = run_folder / CHECKPOINTS / f"{_stem(job)}-{job.id[:8]}"
     return LongProof(folder, _identity(job), scheduler if job.options.split else None)
 
@@ -40,13 +40,14 @@ def take_over(run_folder: Path, job: Job) -> bool:
     own = long_proof_of(run_folder, job).checkpoint
     if own is None or not own.parent.is_dir():
         return False
-    alike = [each for each in own.parent.iterdir() if each.name.startswith(f"{_stem(job)}-")]
-    if not (saved := [each for each in alike if (each / STATE_FILE).exists()]):
+    if (own / STATE_FILE).exists():
+        return True
+    prefix = f"{_stem(job)}-"
+    alike = [each / STATE_FILE for each in own.parent.iterdir() if each.name.startswith(prefix)]
+    if not (saved := [state for state in alike if state.exists()]):
         return False
-    latest = max(saved, key=lambda folder: (folder / STATE_FILE).stat().st_mtime)
-    if not (own / STATE_FILE).exists():
-        shutil.rmtree(own, ignore_errors=True)
-        latest.rename(own)
+    shutil.rmtree(own, ignore_errors=True)
+    max(saved, key=lambda state: state.stat().st_mtime).parent.rename(own)
     return True
 
 
