@@ -37,7 +37,7 @@ from pcbench.version import __version__
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 1.0
 _RESUBMISSIONS = 2
-"""On top of Dask's own. Past them, the run itself is taken to be what ends its workers."""
+"""How often a run is sent again after Dask gives it up. Then it is taken to kill its workers."""
 
 
 class ClusterError(OSError):
@@ -146,7 +146,7 @@ _packed = lru_cache(1)(pickle.dumps)
 
 @lru_cache(4)
 def _unpacked(packed: bytes) -> Instance:
-    """The same object for the same bytes, so that a worker process keeps its distance matrix."""
+    """Return the same instance for the same bytes, so that a worker keeps its distance matrix."""
     return pickle.loads(packed)  # type: ignore[no-any-return]
 
 
@@ -190,7 +190,7 @@ def _put_files(checkpoint: Path | None, files: dict[str, bytes]) -> None:
 
 
 def _portable(events: list[Event]) -> list[Event]:
-    """With only the best proof, and all of that in memory."""
+    """Return the events without any proof but the best, whose steps are read into memory."""
     best = portable = best_proof(events)
     if best and isinstance(tree := best.refutation, ByTree):
         portable = replace(best, refutation=replace(tree, steps=tree.steps.in_memory()))

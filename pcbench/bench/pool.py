@@ -19,7 +19,7 @@ _UNCHECKED = 20  # runs that may wait for their check, so that a slow one stalls
 
 
 def _next_of(items: "queue.Queue[T]") -> T:
-    """On Windows, Ctrl-C cannot end a wait that has no time limit."""
+    """Wait for the next item in short spells, as on Windows Ctrl-C cannot end an endless wait."""
     while True:
         with suppress(queue.Empty):
             return items.get(timeout=0.1)

@@ -124,7 +124,7 @@ class Store:
         self.folder = folder
         """The run folder's path as the user gave it."""
         self.resolved_folder = folder.resolve()
-        """Its absolute path, which stays right while `rerun` works in another folder."""
+        """The run folder's absolute path, which stays right while `rerun` works elsewhere."""
         self.path = self.resolved_folder / RUNS
         self.scratch = self.resolved_folder / ".pcbench-scratch"
         """The folder for the files that runs write as they go."""

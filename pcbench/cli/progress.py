@@ -83,7 +83,7 @@ class _Live:
 
 
 class _Log:
-    """For a file or a CI log: quiet on quick work, and a line now and then on long work."""
+    """Shows progress in a file or a CI log: a line now and then, and none on quick work."""
 
     def __init__(self, total: int) -> None:
         self._total, self._done = total, 0

@@ -1,4 +1,4 @@
-"""With a tiny budget and a weak LP, it is quickest to try everything.
+"""Decide a cover by trying every choice, which is quickest with a tiny budget and a weak LP.
 
 Take the uncovered client that has the fewest sites left, and open each of them in turn. A site that
 has been tried stays closed in the later branches.

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from pcbench.cover.enumeration import Enumeration
 
 LARGEST_BUDGET = 10
-"""With more centers than this, trying every choice is never the quicker way."""
+"""The most centers for which trying every choice can be quicker than a tree."""
 _LEAST_TREE_WORK = 10**8  # about nanoseconds; a tree that ends sooner leaves nothing to gain
 _PROBES = 20  # random paths, from which the size of an enumeration is estimated
 

@@ -89,7 +89,7 @@ class Portfolio:
     def starting_at(
         cls, sites: Ints, by_client: Bits, reduced: Reduced, p: int, strategy: Strategy
     ) -> Self:
-        """For p sites of the cover `by_client`. The search starts as near to `sites` as it can."""
+        """Return a portfolio for p sites of the cover `by_client`, which starts near `sites`."""
         start = transpose(columns_of(by_client, sites)[reduced.clients], len(sites))
         return cls(reduced, p - len(reduced.forced), start, strategy)
 

@@ -46,7 +46,7 @@ class Instance:
     benchmark: str | None = None
     """The library data and distance convention, when they are exactly a published one's."""
     reading: str | None = None
-    """For a user's own files, how they were read."""
+    """A sentence that says how the user's own files were read."""
     read_as: dict[str, dict[str, Any]] | None = field(default=None, repr=False)
     """Every decision that was made in reading those files, so that a record can repeat them."""
     lone_column: str | None = None
@@ -68,7 +68,7 @@ class Instance:
         object.__setattr__(self, "open_sites", self.sites_of(self.open_sites))
 
     def sites_of(self, sites: Any) -> tuple[int, ...]:
-        """From indices, labels as text, or a Boolean mask."""
+        """Return the indices of sites that are given as indices, labels or a Boolean mask."""
         sites = [sites] if isinstance(sites, str) else list(sites)
         is_boolean = [isinstance(site, bool | np.bool_) for site in sites]
         if any(is_boolean):
@@ -251,7 +251,7 @@ class Instance:
 
     @cached_property
     def checksum(self) -> str:
-        """Of all that can change an answer or its labels; not of the name or the default p."""
+        """A digest of all that can change an answer or its labels: not the name or default p."""
         digest = hashlib.sha256()
         parts = list(self.distances.content())
         for name in (*CLIENT_ATTRIBUTES, *SITE_ATTRIBUTES, "client_labels", "site_labels"):

@@ -10,9 +10,7 @@ from pcbench.instances.distances.base import Distances, Points
 from pcbench.instances.distances.metrics import FORMULAS
 from pcbench.instances.distances.network import Network
 
-_LOOKED_AT_PER_GROUP = (
-    8  # points among which remote ones are sought; each costs a query of a k-d tree
-)
+_LOOKED_AT_PER_GROUP = 8  # points among which remote ones are sought, at one k-d query each
 _ROUNDING_ERROR = 2.0  # the most that rounding two distances can change their difference
 _FLOAT_ERROR = 1e-9  # relative
 

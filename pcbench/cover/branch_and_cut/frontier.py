@@ -18,7 +18,7 @@ _FIRST_LOOK = 2 * 10**9  # the work that a tree gets before its size is judged
 
 
 class Frontier(ABC):
-    """Works depth first, in short steps, which several threads may take at once."""
+    """A tree's open nodes, explored depth first in short steps that threads may take at once."""
 
     def __init__(self, tuning: TreeTuning, log: StepLog | None) -> None:
         self.tuning = tuning

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from pcbench.cover.branch_and_cut.simplex import Simplex
 
 MAX_ENTRY = 1000
-"""Of a row or its right side: far within what 32-bit floats hold exactly."""
+"""The largest entry of a row or its right side. It is far within what 32-bit floats hold."""
 
 _MULTIPLIER_UNIT = 2**23  # a dual of 1
 _WORK_PER_ROUND = 300_000  # that Python adds
@@ -78,7 +78,7 @@ class Lp:
     def of_cover(
         cls, covers: Array, tuning: LpTuning, needs: Floats | None = None
     ) -> tuple["Lp", Ints]:
-        """With the site of each of its columns. Each client needs 1, unless `needs` is given."""
+        """Return a cover's LP, and the site of each column. A client needs 1, or its `needs`."""
         m, n = covers.shape
         by_row = sparse_rows(covers)
         chain = chain_of_columns(by_row, transposed(by_row, n), transpose(pack(covers > 0), n))

@@ -34,7 +34,7 @@ _MOST_LOSSES = 5  # of tasks that Dask gave up, since they seemed to end their w
 
 
 class Split:
-    """Takes the place of a tree's own `step`."""
+    """Explores a tree on a cluster. Its `step` takes the place of the tree's own."""
 
     def __init__(self, tree: BranchAndCut, scheduler: str) -> None:
         self._tree, self._client = tree, _client(scheduler)

@@ -23,8 +23,7 @@ class Trail:
         return np.empty(0, np.int64)
 
     def branched(self, sites: Ints) -> tuple["Trail", "Trail"]:
-        """For the side without a center among `sites`, and the side with a new row that asks for
-        one."""
+        """Return the trails of the side with no center among `sites`, and of the side with one."""
         return self, self
 
 

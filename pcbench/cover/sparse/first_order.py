@@ -35,7 +35,7 @@ class Covering(NamedTuple):
     costs: Floats
     needs: Floats
     penalties: Floats
-    """For each unit of a need that is not met. It is the largest that the row's dual can be."""
+    """What each unit of a row's need costs if it is not met. The row's dual cannot be larger."""
 
     @classmethod
     def plain(cls, spans: Spans, costs: Floats, needs: Floats | None = None) -> "Covering":

@@ -1,4 +1,4 @@
-"""With the sites in a spatial order, the k that reach a client are about sqrt(k) unbroken spans."""
+"""Each client's sites as unbroken spans. In a spatial order, k sites make about sqrt(k) spans."""
 
 from typing import NamedTuple
 
@@ -39,7 +39,7 @@ class Spans(NamedTuple):
 
 @kernel
 def sum_over_sites(spans: Spans, values: Floats) -> Floats:
-    """For each client."""
+    """Return, for each client, the sum of its sites' values."""
     start, first, end = spans
     before, sums = np.zeros(len(values) + 1), np.empty(len(start) - 1)
     for site in range(len(values)):
@@ -54,7 +54,7 @@ def sum_over_sites(spans: Spans, values: Floats) -> Floats:
 
 @kernel
 def sum_over_clients(spans: Spans, values: Floats, site_count: int) -> Floats:
-    """For each site. With whole values that add up to less than 2**53, it is exact."""
+    """Return, for each site, the sum of its clients' values. Whole sums below 2**53 are exact."""
     start, first, end = spans
     sums = np.zeros(site_count + 1)
     for client in range(len(values)):

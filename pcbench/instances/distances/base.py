@@ -67,7 +67,7 @@ class Distances(ABC):
 
     @abstractmethod
     def head(self, count: int) -> "Distances":
-        """The same distances among the first `count` nodes."""
+        """Return the distances among the first `count` nodes."""
 
     @abstractmethod
     def content(self) -> tuple[Any, ...]:
@@ -84,7 +84,7 @@ class Distances(ABC):
         return matrix
 
     def nearest(self, sites: Ints) -> tuple[Floats, Ints]:
-        """For each client, the distance to the nearest of `sites`, and its position among them."""
+        """Return each client's distance to the nearest of `sites`, and that site's position."""
         distance = np.empty(self.shape[0])
         chosen = np.empty(self.shape[0], np.int64)
         for clients in pieces(self.shape[0], len(sites)):
@@ -104,7 +104,7 @@ class Distances(ABC):
         return np.vstack([part[0] for part in parts]), np.vstack([part[1] for part in parts])
 
     def between(self, clients: Ints, sites: Ints) -> Floats:
-        """From each of these clients to the site beside it."""
+        """Return the distance from each of `clients` to the site at the same place in `sites`."""
         if "matrix" in vars(self):
             return np.asarray(self.matrix[clients, sites])
         order, distances = np.argsort(sites, kind="stable"), np.empty(len(sites))
@@ -236,7 +236,7 @@ class Points(Distances):
 
     @cached_property
     def on_sphere(self) -> tuple[Floats, Floats]:
-        """As `axes`, but in space."""
+        """The clients' and the sites' coordinates on the unit sphere, with a row for each axis."""
         clients = np.ascontiguousarray(on_unit_sphere(self.clients).T)
         if self.sites is None:
             return clients, clients

@@ -94,7 +94,7 @@ class Network(Distances):
 
     @cached_property
     def backwards(self) -> Any:
-        """For searches that start at a site."""
+        """The graph with every arc reversed, for searches that start at a site."""
         return self.graph.T.tocsr() if self.directed else self.graph
 
     @cached_property

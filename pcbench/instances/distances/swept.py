@@ -15,7 +15,7 @@ from pcbench.instances.distances.exact_paths import arcs_of
 
 
 class Swept:
-    """Its methods take and return nodes in the network's own numbers, and paths in its scale."""
+    """A network renumbered for quick searches. Callers use the network's own numbers and scale."""
 
     def __init__(self, graph: Any, is_directed: bool) -> None:
         self._nodes = reverse_cuthill_mckee(graph, not is_directed).astype(np.int64)

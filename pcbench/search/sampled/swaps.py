@@ -158,9 +158,8 @@ class SampledSearch:
         self._has_all_sites = not ((chance > 0) & (chance < 1)).any()
         kept = evenly_drawn(chance, self._rng)
         kept[self._place[self.sites]] = True
-        kept[spans.first[spans.start[:-1][sum_over_sites(spans, kept.astype(np.float64)) == 0]]] = (
-            True
-        )
+        has_no_site = sum_over_sites(spans, kept.astype(np.float64)) == 0
+        kept[spans.first[spans.start[:-1][has_no_site]]] = True
         return np.asarray(kept)
 
     def _end_search(self) -> None:
